@@ -1,0 +1,48 @@
+from snakemake.utils import min_version
+
+from grilse.project import RULES
+
+min_version("9.0")
+
+
+configfile: "config/config.yaml"
+
+
+include: RULES / "common.smk"
+include: RULES / "inputs.smk"
+include: RULES / "prepare.smk"
+include: RULES / "fits.smk"
+include: RULES / "juveniles.smk"
+include: RULES / "scenarios.smk"
+include: RULES / "validate.smk"
+include: RULES / "report.smk"
+
+
+rule report:
+    default_target: True
+    input:
+        rules.render.output,
+
+
+rule prepare:
+    input:
+        PREPARED,
+        figures(*PREPARE_CHAPTERS),
+
+
+rule fits:
+    input:
+        rules.diagnostics.output,
+        rules.summarise.output,
+        JUVENILE_TABLES,
+
+
+rule scenarios:
+    input:
+        SCENARIO_TABLES,
+
+
+rule validate:
+    input:
+        VALIDATED,
+        rules.render.output,

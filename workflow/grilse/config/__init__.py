@@ -1,0 +1,1 @@
+"""The typed configuration: every prior, rate and switch, with its default."""

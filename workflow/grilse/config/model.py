@@ -1,0 +1,108 @@
+"""The whole config."""
+
+import re
+from typing import Any, Literal
+
+from pydantic import field_validator, model_validator
+
+from grilse.config.base import Section, key, merged
+from grilse.config.fits import DEFAULT_FITS, Fallback, Fit, FitSettings, Observation, Rates, Sampler
+from grilse.config.priors import Priors
+from grilse.config.stages import (
+    Fecundity,
+    Juveniles,
+    Reading,
+    Scales,
+    Scenarios,
+    Traps,
+    Validation,
+    Window,
+)
+
+PUBLIC_SCORFF = "public:scorff"
+
+
+def _with_text_keys(value: Any) -> Any:
+    """YAML reads a scenario named 9 as a number."""
+    if isinstance(value, dict):
+        return {str(name): _with_text_keys(item) for name, item in value.items()}
+    return value
+
+
+class Config(Section):
+    name: str = key(None, "The folder under `results/`. Null: the name of the `raw` folder.")
+    raw: str = key("raw/demo", f"The folder of input tables, or `{PUBLIC_SCORFF}`.")
+    river: str | None = key(None, "The river's name in the report. Null: `name`.")
+    author: str | None = key(None, "The report's author.")
+    mirror: str | None = key(None, "A folder to read public files from, in place of the network.")
+    seed: int = key(1, "Seed of every random number.", ge=0)
+    first_smolt_year: int | None = key(None, "First smolt year to fit. Null: from the data.")
+    last_smolt_year: int | None = key(None, "Last smolt year to fit. Null: from the data.")
+    abundance_from: Literal["table", "trap"] = key(
+        "table", "Which wins where both give a year: the abundance `table` or the `trap` model."
+    )
+    conservation_limit: float | None = key(None, "The river's limit, in eggs.", gt=0)
+    engine: Literal["auto", "quarto", "pandoc"] = key(
+        "auto", "What renders the report. `auto`: `quarto` if it is on the PATH, else `pandoc`."
+    )
+    reading: Reading = Reading()
+    fallback: Fallback = Fallback()
+    traps: Traps = Traps()
+    scales: Scales = Scales()
+    fecundity: Fecundity = Fecundity()
+    rates: Rates = Rates()
+    observation: Observation = Observation()
+    priors: Priors = Priors()
+    sampler: Sampler = Sampler()
+    fits: dict[str, Fit | None] = key(
+        DEFAULT_FITS, "Fits by name. Yours are laid over the defaults; null removes one."
+    )
+    scenarios: Scenarios = Scenarios()
+    juveniles: Juveniles = Juveniles()
+    validation: Validation = Validation()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _over_defaults(cls, given: dict[str, Any]) -> dict[str, Any]:
+        values = merged(cls.defaults(), _with_text_keys(given))
+        if values["name"] is None:
+            values["name"] = re.sub(
+                r"\W+", "_", re.split(r"[/\\:]", str(values["raw"]).rstrip("/"))[-1]
+            )
+        return values
+
+    @classmethod
+    def defaults(cls) -> dict[str, Any]:
+        return cls.model_construct().model_dump()
+
+    @field_validator("name")
+    @classmethod
+    def _one_folder(cls, name: str) -> str:
+        if not re.fullmatch(r"\w([\w .-]*\w)?", name):
+            raise ValueError(
+                "it names a folder, so use letters, digits, spaces, dots and dashes only, "
+                "and put the river's full name under `river`"
+            )
+        return name
+
+    @property
+    def window(self) -> Window:
+        return Window(first_smolt_year=self.first_smolt_year, last_smolt_year=self.last_smolt_year)
+
+    @property
+    def active_fits(self) -> dict[str, Fit]:
+        return {name: fit for name, fit in self.fits.items() if fit}
+
+    def fit_settings(self, name: str) -> FitSettings:
+        fit = self.active_fits[name]
+        return FitSettings.model_validate(
+            {
+                "variant": fit.variant,
+                "priors": merged(self.priors.model_dump(), fit.priors),
+                "rates": merged(self.rates.model_dump(), fit.rates),
+                "sex_weights": fit.sex_weights,
+                "observation": self.observation,
+                "sampler": self.sampler,
+                "seed": self.seed,
+            }
+        )

@@ -1,0 +1,106 @@
+"""The priors of the three Bayesian models. Normal priors take a standard deviation."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from grilse.config.base import Section, key
+
+
+class Normal(Section):
+    mean: float
+    sd: float = Field(gt=0)
+
+    def __str__(self) -> str:
+        return f"Normal({self.mean:.3g}, sd {self.sd:.3g})"
+
+
+class LogNormal(Section):
+    log_mean: float
+    log_sd: float = Field(gt=0)
+
+    def __str__(self) -> str:
+        return f"Log-normal({self.log_mean:.3g}, sd {self.log_sd:.3g})"
+
+
+class Beta(Section):
+    a: float = Field(gt=0)
+    b: float = Field(gt=0)
+
+    def __str__(self) -> str:
+        return "Uniform(0, 1)" if self.a == self.b == 1 else f"Beta({self.a:g}, {self.b:g})"
+
+
+class Uniform(Section):
+    lower: float = Field(ge=0)
+    upper: float
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.upper <= self.lower:
+            raise ValueError("upper must be above lower")
+        return self
+
+    def __str__(self) -> str:
+        return f"Uniform({self.lower:g}, {self.upper:g})"
+
+
+type Prior = Normal | LogNormal | Beta | Uniform
+
+
+def prior_data(**priors: Prior) -> dict[str, float]:
+    """The priors' numbers by the names that the densities read, such as `h2_a`."""
+    return {
+        f"{name}_{part}": value
+        for name, prior in priors.items()
+        for part, value in prior.model_dump().items()
+    }
+
+
+_SD = Uniform(lower=0, upper=5)
+_LOGIT = Normal(mean=0, sd=2)
+
+
+class Priors(Section):
+    """Favreau (2022), Appendix IV. A prior left null is scaled to the river."""
+
+    capacity: LogNormal | None = key(None, "Parr capacity, k. Null: 6 × the typical smolt run.")
+    egg_survival: Beta = key(Beta(a=0.14, b=1.86), "Egg-to-parr survival at low density, α.")
+    recruitment_sd: Uniform = key(_SD, "Standard deviation of log recruitment.")
+    age1_share: Beta = key(Beta(a=2, b=2), "Share of a parr cohort that smolts at age 1.")
+    female_share: Beta = key(Beta(a=10, b=10), "Share of females in a year's smolts.")
+    first_smolts: LogNormal | None = key(None, "The first smolt run. Null: the typical run.")
+    first_1sw: LogNormal | None = key(None, "The first three 1SW runs. Null: the typical run.")
+    first_2sw: LogNormal | None = key(None, "The first four 2SW runs. Null: the typical run.")
+    first_female_share: Beta = key(Beta(a=1, b=1), "Share of females in those first adult runs.")
+    exploitation: Beta = key(Beta(a=1, b=2), "Exploitation rate, by year and sea age.")
+    survival_mean: Normal = key(Normal(mean=0, sd=3.1623), "Mean logit post-smolt survival, ν.")
+    survival_sd: Uniform = key(_SD, "Standard deviation of logit post-smolt survival.")
+    maturation_mean: Normal = key(_LOGIT, "Logit maturation common to the sexes, μ.")
+    sex_effect: Normal = key(_LOGIT, "Each sex's addition to logit maturation.")
+    maturation_sd: Uniform = key(_SD, "Residual standard deviation of logit maturation.")
+    growth_slope: Normal = key(_LOGIT, "Slope of logit maturation on the growth anomaly.")
+    h2: Beta = key(Beta(a=1, b=1), "Heritability. `{a: 1, b: 1}` is uniform.")
+    smolt_age_effect: Normal = key(
+        Normal(mean=0, sd=2.8284), "Logit maturation of age-1 minus age-2 smolts."
+    )
+    other: dict[str, Normal] = key({}, "Priors that a variant of your own names.")
+
+    def named(self, name: str) -> Prior:
+        return self.other[name] if name in self.other else getattr(self, name)
+
+
+class TrapPriors(Section):
+    efficiency: Normal = key(Normal(mean=0, sd=2.5), "Mean logit efficiency of a sample.")
+    efficiency_sd: Uniform = key(Uniform(lower=0, upper=3), "Its spread between years.")
+    flow_slope: Normal = key(Normal(mean=0, sd=1), "Its slope on standardised log flow.")
+    run: Normal = key(Normal(mean=6, sd=5), "Mean log run of a stage.")
+    run_sd: Uniform = key(Uniform(lower=0.1, upper=3), "Spread of the log run between years.")
+
+
+class JuvenilePriors(Section):
+    baseline: Normal = key(Normal(mean=0, sd=1.5), "The logits α1, β1, γ1 and δ1.")
+    trade_off: Normal = key(Normal(mean=0, sd=1.5), "The survival differences α2 and δ2.")
+    gradient: Normal = key(Normal(mean=0, sd=0.3), "The reaction norm's slope β2, per mm.")
+    heterogeneity: Normal = key(Normal(mean=0, sd=1), "σ of the random effect, cut at zero.")
+    probability: Beta = key(Beta(a=1, b=1), "Each detection probability, and Δ.")

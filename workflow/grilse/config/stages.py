@@ -1,0 +1,124 @@
+"""The settings of the stages before and after the life-cycle fits."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from grilse.config.base import Section, key
+from grilse.config.priors import JuvenilePriors, TrapPriors
+
+type BackCalculation = Literal[
+    "dahl_lea",
+    "fraser_lee",
+    "bph",
+    "sph",
+    "monastyrsky_bph",
+    "monastyrsky_sph",
+    "campana",
+    "modified_fry",
+]
+
+
+class Reading(Section):
+    columns: dict[str, dict[str, str]] = key(
+        {}, "Your headings, by table and column: `{catches: {catch: Rod total}}`."
+    )
+    encoding: str | None = key(None, "Code page of text files that are not Unicode or Western.")
+    decimal: Literal[".", ","] | None = key(None, "Decimal mark, where a file leaves it in doubt.")
+
+
+class Window(Section):
+    first_smolt_year: int | None = None
+    last_smolt_year: int | None = None
+
+
+class Traps(Section):
+    flow_effect: bool = key(True, "Let efficiency follow flow, where the table gives it.")
+    priors: TrapPriors = TrapPriors()
+
+
+class Scales(Section):
+    models: list[BackCalculation] = key(
+        [
+            "fraser_lee",
+            "bph",
+            "sph",
+            "monastyrsky_bph",
+            "monastyrsky_sph",
+            "campana",
+            "modified_fry",
+        ],
+        "Back-calculation models to average. The eighth is `dahl_lea`.",
+        min_length=1,
+    )
+    by_sea_age: bool = key(False, "Fit the regressions by sea age as well as river age.")
+    bootstrap: int = key(200, "Bootstrap resamples of the regressions.", ge=20)
+    growth_measure: Literal["auto", "body", "scale"] = key(
+        "auto", "Growth as `body` length or `scale` radius. `auto`: body, where lengths allow."
+    )
+
+
+class Fecundity(Section):
+    region: str = key(
+        "Brittany",
+        "A region of your fecundity table, or `Brittany`, `Normandy` or `England and Wales`.",
+    )
+    total_length_intercept: float = key(2.804969, "Fork to total length: intercept, mm.")
+    total_length_slope: float = key(1.032038, "Fork to total length: slope.", gt=0)
+
+
+class Juveniles(Section):
+    male_share: float = key(0.5, "Share of males among 1+ parr.", gt=0, lt=1)
+    quadrature_nodes: int = key(61, "Points at which the random effect is summed.", ge=5, le=301)
+    priors: JuvenilePriors = JuvenilePriors()
+
+
+class Exploitation(Section):
+    h_1sw: float = key(..., "Exploitation rate of 1SW fish.", ge=0, le=1)
+    h_2sw: float = key(..., "Exploitation rate of 2SW fish.", ge=0, le=1)
+
+
+THESIS_SCENARIOS = {
+    str(number): Exploitation(h_1sw=h_1sw, h_2sw=h_2sw)
+    for number, (h_1sw, h_2sw) in enumerate(
+        [
+            (0.067, 0.123),
+            (0.085, 0.085),
+            (0.06, 0.16),
+            (0.06, 0.3),
+            (0.06, 0.5),
+            (0.1, 0.06),
+            (0.3, 0.06),
+            (0.5, 0.06),
+        ],
+        start=1,
+    )
+}
+
+
+class Scenarios(Section):
+    fit: str = key("breeder", "The fit to project.")
+    compare: list[str] = key(
+        ["breeder_sd_weights", "breeder_low_survival"], "Fits to project beside it."
+    )
+    draws: int = key(4000, "Posterior draws to project; a quarter of it for `compare`.", ge=20)
+    exploitation: dict[str, Exploitation | None] = key(
+        THESIS_SCENARIOS,
+        "Scenarios by name. Yours are added to the thesis's eight; null removes one. "
+        "`fitted` and `no_fishing` always run.",
+    )
+
+
+class Validation(Section):
+    replicates: int = key(40, "Simulated rivers for recovery, and for false positives.", ge=2)
+    power_replicates: int = key(20, "Simulated rivers for each h² and length.", ge=2)
+    power_h2: list[Annotated[float, Field(gt=0, lt=1)]] = key(
+        [0.25, 0.5], "True heritabilities to detect. Zero is always run beside them."
+    )
+    power_years: list[Annotated[int, Field(ge=8, le=400)]] = key(
+        [25, 50, 100], "Lengths of series to try.", min_length=1
+    )
+    detection: float = key(0.1, "h² is detected when its 5% quantile is above this.", gt=0, lt=1)
+    peels: int = key(5, "Most years that a retrospective fit drops.", ge=1)
+    replicates_per_job: int = key(10, "Simulated rivers in one job.", ge=1)
+    draws: int = key(500, "Kept draws in each of a refit's two chains.", ge=50)

@@ -1,0 +1,1 @@
+"""Figures, one module to a chapter, drawn from the result tables alone."""

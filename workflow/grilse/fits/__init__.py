@@ -1,0 +1,1 @@
+"""The Bayesian life-cycle model of Favreau (2022)."""

@@ -1,0 +1,181 @@
+"""Checks of what the numbers say: within a row, within a table and between tables."""
+
+import numpy as np
+import pandas as pd
+
+from grilse.files import Tables
+from grilse.inputs.problems import FileFindings
+from grilse.inputs.schemas import SCHEMAS
+
+MAX_YEARS = 400
+_STRAY_GAP = 25  # Years between a lone row and all the others
+_SHORTEST_MM = {"smolt": 60, "1SW": 250, "2SW": 250, "parr": 25}
+_LONGEST_SMOLT_MM = 350
+_MANY = 0.05  # A share of older fish beyond which the model's two ages are a poor description
+
+type Reports = dict[str, FileFindings]
+
+
+def _duplicates(name: str, table: pd.DataFrame, report: FileFindings) -> None:
+    key = list(SCHEMAS[name].key)
+    if key:
+        groups = [table[column] for column in (*key, "older") if column in table]
+        first = table.index.to_series().groupby(groups, dropna=False).transform("min")
+        repeats = first[first != table.index].to_frame("first")
+        report.rows(repeats, " and ".join(key), "it repeats row {first}. Merge or delete one.")
+
+
+def _stray_years(tables: Tables, reports: Reports) -> None:
+    columns = {n: c for n, t in tables.items() for c in ("year", "smolt_year") if c in t and len(t)}
+    if not columns:
+        return
+    years = pd.concat(tables[name][column] for name, column in columns.items())
+    distinct = np.unique(years)
+    runs = np.split(distinct, np.flatnonzero(np.diff(distinct) > _STRAY_GAP) + 1)
+    main = max(runs, key=len)
+    for name, column in columns.items():
+        table = tables[name]
+        reports[name].rows(
+            table.loc[~table[column].between(main[0], main[-1]), [column]],
+            column,
+            f"{{{column}}} is far from the other years ({main[0]}–{main[-1]}). Correct it.",
+        )
+        if main[-1] - main[0] >= MAX_YEARS and table[column].max() - main[0] >= MAX_YEARS:
+            reports[name].error(f"the data span more than {MAX_YEARS} years, which is the limit.")
+
+
+def _lengths(name: str, table: pd.DataFrame, report: FileFindings) -> None:
+    stage = table.get("stage", pd.Series("parr" if name == "juveniles" else "1SW", table.index))
+    columns = [column for column in ("fork_length_mm", "total_length_mm") if column in table]
+    for column in columns:
+        cells = pd.DataFrame({"length": table[column], "stage": stage})
+        short = table[column] < stage.map(_SHORTEST_MM)
+        message = "{length:g} mm is too short for this fish. If it is in cm, multiply it by 10."
+        report.rows(cells[short], column, message)
+        long = (stage == "smolt") & (table[column] > _LONGEST_SMOLT_MM)
+        report.rows(cells[long], column, "{length:g} mm is too long for a smolt. Check the stage.")
+    if columns and name != "juveniles" and table[columns].isna().all(axis=None):
+        report.error("it has no lengths. Add a `fork_length_mm` or `total_length_mm` column.")
+
+
+def _together(table: pd.DataFrame, report: FileFindings, *columns: str) -> None:
+    """Cells that mean nothing without each other."""
+    some = table[list(columns)].notna().any(axis="columns")
+    for column in columns:
+        others = " and ".join(other for other in columns if other != column)
+        report.rows(
+            table[some & table[column].isna()],
+            column,
+            f"it has no usable value, though {others} has. Give it (0 for none), or empty both.",
+        )
+
+
+def _at_most(table: pd.DataFrame, report: FileFindings, part: str, whole: str) -> None:
+    message = f"{{{part}:g}} is more than the {{{whole}:g}} {whole}. Correct one of them."
+    report.rows(table[table[part] > table[whole]], part, message)
+
+
+def _histories(table: pd.DataFrame, report: FileFindings) -> None:
+    seen = table.fillna(0)
+    smolt1 = seen[["smolt1_upper", "smolt1_lower"]].any(axis="columns")
+    smolt2 = seen[["smolt2_upper", "smolt2_lower"]].any(axis="columns")
+    parr1, late = seen["parr1"] == 1, table["tagged_at"] == 1
+    impossible = {
+        ("parr1", "left as a 1+ smolt, so cannot be a 1+ parr that autumn"): smolt1 & parr1 & ~late,
+        ("smolt2_upper or smolt2_lower", "left as a 1+ smolt, so cannot be a 2+ smolt"): (
+            smolt1 & smolt2 & ~late
+        ),
+        ("smolt1_upper or smolt1_lower", "was a 1+ smolt before it was tagged at 1+"): smolt1
+        & late,
+        ("spermiating", "was spermiating, but not caught as a 1+ parr"): (
+            (seen["spermiating"] == 1) & ~parr1 & ~late
+        ),
+        ("fork_length_mm", "was tagged at 0+, but has no length"): (
+            table["fork_length_mm"].isna() & ~late
+        ),
+    }
+    for (column, what), bad in impossible.items():
+        report.rows(table[bad], column, f"tag {{tag}} {what}. Correct or delete the row.")
+    if late.all():
+        report.error("no fish was tagged at 0+, and the model needs some.", None, "tagged_at")
+
+
+def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
+    _duplicates(name, table, report)
+    _lengths(name, table, report)
+    if name == "abundance":
+        _together(table, report, "mean", "sd")
+    if name in ("trap", "fin_clips"):
+        _together(table, report, "recaptured", "unmarked")
+        _at_most(table, report, "recaptured", "marked")
+    if name == "trap":
+        unknown = table["marked"].isna() & table["recaptured"].notna()
+        report.rows(table[unknown], "marked", "it is needed beside the recaptures. Fill it.")
+    if name == "fin_clips":
+        message = "the juvenile model has smolts of ages 1 and 2 only. Delete the row."
+        report.rows(table[table["river_age"] > 2], "river_age", message)
+    if name == "sexing":
+        _together(table, report, "females", "males")
+    if name == "smolt_age":
+        _together(table, report, "aged", "age1")
+        _at_most(table, report, "age1", "aged")
+    if name in ("catches", "eggs"):
+        message = "this table is for adults. Use 1SW or 2SW, or delete the row."
+        report.rows(table[table["stage"] == "smolt"], "stage", message)
+    if name == "juveniles":
+        _histories(table, report)
+
+
+def _against_runs(tables: Tables, reports: Reports) -> None:
+    if "abundance" not in tables:
+        return
+    runs = tables["abundance"].dropna().groupby(["year", "stage"])[["mean", "sd"]].sum()
+    counted = {"sexing": ["females", "males"], "catches": ["catch"], "smolt_age": ["aged"]}
+    for name, columns in counted.items():
+        if name in tables:
+            table = tables[name].assign(stage=tables[name].get("stage", "smolt"))
+            by_run = table.groupby(["year", "stage"])[columns].transform("sum")
+            table = table.assign(fish=by_run.sum(axis="columns")).join(runs, on=["year", "stage"])
+            reports[name].rows(
+                table[table["fish"] > np.ceil(table["mean"] + 4 * table["sd"])],
+                " + ".join(columns),
+                "{fish:g} fish are more than the {stage} run of {year} can hold "
+                "({mean:g} ± {sd:g} in the abundance table). Correct one of them.",
+            )
+
+
+def _scales(tables: Tables, reports: Reports) -> None:
+    if "scale_marks" in tables and "fish" in tables:
+        marks = tables["scale_marks"].drop_duplicates("fish_id")
+        reports["scale_marks"].rows(
+            marks[~marks["fish_id"].isin(tables["fish"]["fish_id"])],
+            "fish_id",
+            "{fish_id} is not a usable row of the fish table. Add it there, or correct it here.",
+        )
+
+
+def _assumptions(name: str, table: pd.DataFrame, report: FileFindings) -> None:
+    sizes = [c for c in ("mean", "caught", "females", "males", "catch") if c in table]
+    fish = table[sizes].sum(axis="columns") if sizes else pd.Series(1, table.index)
+    if "older" in table and table["older"].any():
+        share = fish[table["older"]].sum() / max(fish[table["stage"] != "smolt"].sum(), 1)
+        advice = " That is too many for a model of two sea ages to describe well." * (share > _MANY)
+        report.warn(f"{share:.1%} of adults are 3SW or older, and are counted as 2SW.{advice}")
+    if "river_age" in table and (table["river_age"] > 2).any():
+        share = fish[table["river_age"] > 2].sum() / max(fish[table["river_age"].notna()].sum(), 1)
+        advice = " That is too many: some parents are placed in the wrong year." * (share > _MANY)
+        report.warn(f"{share:.1%} of fish smolted at age 3 or more; the model has 1 and 2.{advice}")
+    if name == "smolt_age" and table["age1"].sum() < _MANY * table["aged"].sum():
+        report.warn(
+            "hardly any smolts are age 1. The model takes all the others to be age 2; if many are "
+            "age 3, it places their parents in the wrong year."
+        )
+
+
+def check_plausibility(tables: Tables, reports: Reports) -> None:
+    for name, table in tables.items():
+        _within(name, table, reports[name])
+        _assumptions(name, table, reports[name])
+    _stray_years(tables, reports)
+    _against_runs(tables, reports)
+    _scales(tables, reports)

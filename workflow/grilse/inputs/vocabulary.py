@@ -1,0 +1,76 @@
+"""The field's words, in English and French, for headings, classes and missing values."""
+
+import re
+import unicodedata
+
+
+def plain(text: str) -> str:
+    """Lower-case letters and digits alone, so that `Année` and ` annee ` are one word."""
+    text = unicodedata.normalize("NFKD", text.casefold())
+    return re.sub(r"[^a-z0-9]", "", text)
+
+
+def _spellings(**meanings: str) -> dict[str, str]:
+    return {
+        plain(word): meaning.lstrip("_")
+        for meaning, words in meanings.items()
+        for word in (meaning, *words.split())
+    }
+
+
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "missing", "unknown", "inconnu"}
+    | {"nd", "n.d.", "n/d", "nr", "#n/a", "<na>", "\\n", "-", "--", "–", "—", ".", "?"}
+)
+
+_OLDER = "3SW 4SW 3HM 4HM"
+# Fish of three or more sea winters are counted with the 2SW, and the check says how many.
+OLDER_THAN_2SW = frozenset(map(plain, _OLDER.split()))
+STAGE = _spellings(
+    smolt="smolts saumoneau saumoneaux",
+    _1SW="1HM grilse castillon castillons",
+    _2SW=f"MSW 2HM PHM spring printemps saumon_de_printemps {_OLDER}",
+)
+SEX = _spellings(female="f females femelle femelles", male="m males")
+RIVER_AGE = _spellings(_1="1FW 1HR S1", _2="2FW 2HR S2", _3="3FW 3HR S3", _4="4FW 4HR S4")
+YES_NO = _spellings(_1="yes y true oui o vrai x", _0="no n false non faux")
+TAGGING_AGE = _spellings(_0="parr0", _1="parr1")
+MARK = _spellings(
+    circulus="circuli",
+    transition="sea_entry",
+    winter_start="debut_hiver start_of_winter",
+    winter_end="fin_hiver end_of_winter",
+)
+
+# Other headings for a column, besides its own name.
+HEADINGS = {
+    "year": "annee an yr capture_year annee_capture",
+    "smolt_year": "annee_smolt annee_smoltification year annee",
+    "stage": "stade life_stage sea_age age_mer age_de_mer",
+    "mean": "moyenne estimate estimation abundance abondance",
+    "sd": "se standard_deviation standard_error ecart_type",
+    "caught": "captures captured trapped pieges",
+    "marked": "marques",
+    "recaptured": "recaptures",
+    "unmarked": "non_marques",
+    "flow": "debit discharge",
+    "females": "female femelles femelle f",
+    "males": "male m",
+    "river_age": "age_riviere age_de_riviere freshwater_age smolt_age",
+    "aged": "ages n_aged",
+    "age1": "1FW 1HR",
+    "catch": "catches captures prises",
+    "increment_mm": "increment accroissement accroissement_mm",
+    "eggs_per_female": "oeufs_par_femelle ufs_par_femelle fecundity fecondite",
+    "fish_id": "id fish poisson id_poisson",
+    "sex": "sexe",
+    "fork_length_mm": "fork_length fl lf longueur_fourche longueur_fourche_mm",
+    "total_length_mm": "total_length tl lt longueur_totale longueur_totale_mm",
+    "scale_radius_mm": "scale_radius rayon_ecaille rayon_ecaille_mm",
+    "radius_mm": "radius rayon rayon_mm",
+    "mark": "repere",
+    "tag": "pit pit_tag marque",
+    "eggs": "oeufs ufs fecundity fecondite",
+    "tagged_at": "age_at_tagging age_marquage",
+    "adult": "adulte",
+}

@@ -1,0 +1,1 @@
+"""The juvenile mark-recapture model of Buoro, Prévost and Gimenez (2010)."""

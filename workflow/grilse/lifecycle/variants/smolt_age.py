@@ -1,0 +1,5 @@
+"""Age-1 and age-2 smolts mature at different rates: Favreau (2022), eq. A1."""
+
+from grilse.lifecycle.maturation import Variant
+
+VARIANT = Variant("Smolt age", by_smolt_age=True)

@@ -1,0 +1,87 @@
+"""What a run will do, given its config and the tables that the river has."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from grilse.config.loading import checked_config
+from grilse.config.model import PUBLIC_SCORFF, Config
+from grilse.errors import GrilseError
+from grilse.inputs import analyses
+from grilse.inputs.folder import TRUTH, find_tables
+from grilse.inputs.scorff_files import TABLES as SCORFF_TABLES
+from grilse.lifecycle.variants import variants
+
+_held: list[FileLock] = []
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: Config
+    results: str
+    raw: Path
+    files: dict[str, list[Path]]  # By table
+    truth: Path | None
+
+    @classmethod
+    def of(cls, given: dict[str, Any]) -> "Plan":
+        config = checked_config(given)
+        results = f"results/{config.name}"
+        if config.raw == PUBLIC_SCORFF:
+            raw = Path(results, "imported")
+            return cls(config, results, raw, {t: [raw / f"{t}.csv"] for t in SCORFF_TABLES}, None)
+        raw = Path(config.raw).expanduser()
+        if raw.resolve().is_relative_to(Path(results).resolve()):
+            raise GrilseError(
+                f"{raw} is inside {results}, which a run overwrites. Move it to raw/."
+            )
+        truth = raw / TRUTH if (raw / TRUTH).is_file() else None
+        if truth and not config.conservation_limit:
+            limit = json.loads(truth.read_text(encoding="utf-8"))["conservation_limit"]
+            config = config.model_copy(update={"conservation_limit": limit})
+        return cls(config, results, raw, find_tables(raw), truth)
+
+    def runs(self, analysis: str) -> bool:
+        return analysis in analyses.possible(self.files)
+
+    @property
+    def fits(self) -> list[str]:
+        """The life-cycle fits that the tables allow. A sensitivity run goes with its fit."""
+        active = self.config.active_fits
+        allowed = [
+            n
+            for n, f in active.items()
+            if self.runs("growth") or not variants()[f.variant].uses_growth
+        ]
+        return [name for name in allowed if active[name].sensitivity_of in (None, *allowed)]
+
+    @property
+    def main_fits(self) -> list[str]:
+        return [name for name in self.fits if not self.config.active_fits[name].sensitivity_of]
+
+    @property
+    def projected_fits(self) -> list[str]:
+        scenarios = self.config.scenarios
+        wanted = [scenarios.fit, *scenarios.compare] if scenarios.fit in self.fits else []
+        return [name for name in dict.fromkeys(wanted) if name in self.fits]
+
+    def needs_baseline(self, fit: str) -> bool:
+        return bool(variants()[self.config.active_fits[fit].variant].uses_parents)
+
+    def settings(self, *keys: str) -> str:
+        """These keys of the config, as JSON: a job is rerun when they change, and only then."""
+        return self.config.model_dump_json(include=set(keys) or None)
+
+    def claim_results(self) -> None:
+        """Keep a second run off this river's results. Unlike Snakemake's lock, it dies with us."""
+        Path(self.results).mkdir(parents=True, exist_ok=True)
+        try:
+            _held.append(FileLock(Path(self.results, ".lock")))
+            _held[-1].acquire(blocking=False)
+        except Timeout:
+            raise GrilseError(
+                f"Another run is writing to {self.results}. Wait for it to end."
+            ) from None

@@ -1,0 +1,1 @@
+"""Checked tables to the annual series that the life-cycle model reads."""

@@ -1,0 +1,180 @@
+"""Eggs per female from body length: Nevoux et al. (2020), part 2."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+
+from grilse.config.stages import Fecundity
+from grilse.errors import GrilseError
+from grilse.files import Tables
+from grilse.inputs.vocabulary import plain
+from grilse.intervals import Z90, interval
+from grilse.prepare.gam import Gam, best, comparison, fit_gams
+from grilse.prepare.sex_ratio import every_year
+
+DRAWS = 4000
+MIN_RECORDS = 5
+
+# Intercept and slope of log eggs on log total length in mm. The last is from Pope et al. (1961).
+PUBLISHED = {
+    "Brittany": (-9.8184, 2.7730),
+    "Normandy": (-9.6081, 2.7730),
+    "England and Wales": (-(0.582 + 2.3345) * np.log(10), 2.3345),
+}
+_FRENCH = {"bretagne": "brittany", "normandie": "normandy"}
+
+
+@dataclass(frozen=True)
+class Curve:
+    """log eggs = intercept + slope × log length. A published curve has no stated error."""
+
+    region: str
+    coefficients: np.ndarray
+    covariance: np.ndarray
+    residual_variance: float = 0.0
+    records: int = 0
+
+
+def total_length(table: pd.DataFrame, settings: Fecundity) -> pd.Series:
+    converted = (
+        settings.total_length_intercept + settings.total_length_slope * table["fork_length_mm"]
+    )
+    return table["total_length_mm"].fillna(converted)
+
+
+def fit_curves(records: pd.DataFrame) -> list[Curve]:
+    """One regression, with a line for each region and one residual variance."""
+    usable = records.groupby("region").filter(
+        lambda rows: len(rows) >= MIN_RECORDS and rows["length"].nunique() > 1
+    )
+    if usable.empty:
+        return []
+    regions = usable["region"].value_counts().sort_index()
+    line = np.column_stack([np.ones(len(usable)), np.log(usable["length"])])
+    design = np.hstack([line * (usable[["region"]] == name).to_numpy() for name in regions.index])
+    fit = OLS(np.log(usable["eggs"].to_numpy()), design).fit()
+    return [
+        Curve(name, fit.params[at], fit.cov_params()[at, at], fit.scale, count)
+        for place, (name, count) in enumerate(regions.items())
+        for at in [slice(2 * place, 2 * place + 2)]
+    ]
+
+
+def _records(table: pd.DataFrame | None, settings: Fecundity) -> pd.DataFrame:
+    if table is None:
+        return pd.DataFrame(columns=["region", "length", "eggs"])
+    region = table["region"].fillna(settings.region)
+    # Spellings of one region that differ in case or accents are one region.
+    region = region.groupby(region.map(_region_key)).transform("first")
+    return pd.DataFrame(
+        {"region": region, "length": total_length(table, settings), "eggs": table["eggs"]}
+    ).dropna()
+
+
+def _region_key(name: str) -> str:
+    return _FRENCH.get(plain(name), plain(name) or name)
+
+
+def choose_curve(fitted: list[Curve], region: str) -> Curve:
+    """The region's own records, else the only region in the records, else a published curve."""
+    published = [Curve(n, np.array(line), np.zeros((2, 2))) for n, line in PUBLISHED.items()]
+
+    def named(curves: list[Curve]) -> list[Curve]:
+        return [curve for curve in curves if _region_key(curve.region) == _region_key(region)]
+
+    candidates = named(fitted) or (fitted if len(fitted) == 1 else named(published))
+    if not candidates:
+        known = ", ".join(dict.fromkeys(curve.region for curve in fitted + published))
+        raise GrilseError(f"No fecundity curve for {region!r}. Set `fecundity.region` to: {known}.")
+    return candidates[0]
+
+
+@dataclass(frozen=True)
+class EggModel:
+    lengths: pd.DataFrame
+    gams: dict[str, Gam]
+    records: pd.DataFrame
+    curves: list[Curve]
+    curve: Curve
+
+    def simulate(self, rows: pd.DataFrame, rng: np.random.Generator) -> np.ndarray:
+        """Draws of mean eggs per female, for rows of `year` and `age`.
+
+        Egg deposition needs the mean over females, which is above the curve at their mean
+        length: lengths vary, and so do egg counts around the curve.
+        """
+        gam, curve = best(self.gams), self.curve
+        length = np.maximum(gam.simulate(rows, DRAWS, rng), 1)
+        intercept, slope = rng.multivariate_normal(curve.coefficients, curve.covariance, DRAWS).T
+        intercept, slope = intercept[:, None], slope[:, None]
+        spread = 1 + slope * (slope - 1) * gam.scale / (2 * length**2)
+        return np.exp(intercept + slope * np.log(length) + curve.residual_variance / 2) * spread
+
+
+def egg_model(tables: Tables, settings: Fecundity) -> EggModel | None:
+    """None where too few adults were measured."""
+    fish = tables["fish"]
+    lengths = pd.DataFrame(
+        {"year": fish["year"], "age": fish["stage"], "value": total_length(fish, settings)}
+    )
+    lengths = lengths.query("age != 'smolt'").dropna()
+    lengths = lengths.groupby("age").filter(lambda rows: rows["value"].nunique() >= MIN_RECORDS)
+    if lengths.empty:
+        return None
+    records = _records(tables.get("fecundity"), settings)
+    curves = fit_curves(records)
+    gams = fit_gams(lengths, binomial=False)
+    return EggModel(lengths, gams, records, curves, choose_curve(curves, settings.region))
+
+
+def _curve_table(model: EggModel) -> pd.DataFrame:
+    curves = model.curves + ([] if model.curve.records else [model.curve])
+    return pd.DataFrame(
+        {
+            "region": curve.region,
+            "records": curve.records,
+            "intercept": curve.coefficients[0],
+            "slope": curve.coefficients[1],
+            "intercept_se": np.sqrt(curve.covariance[0, 0]),
+            "slope_se": np.sqrt(curve.covariance[1, 1]),
+            "residual_sd": np.sqrt(curve.residual_variance),
+            "used": curve is model.curve,
+        }
+        for curve in curves
+    )
+
+
+def _change(grid: pd.DataFrame, draws: np.ndarray) -> pd.DataFrame:
+    """Relative change from the first year to the last, by sea age and on average."""
+    first, last = grid["year"].min(), grid["year"].max()
+    ratio = draws[:, grid["year"] == last] / draws[:, grid["year"] == first]
+    changes = dict(zip(grid["age"].unique(), (ratio - 1).T, strict=True))
+    changes["both"] = (ratio - 1).mean(axis=1)
+    return pd.DataFrame(
+        {"stage": stage, "first_year": first, "last_year": last, **interval(change)}
+        for stage, change in changes.items()
+    )
+
+
+def fecundity_tables(tables: Tables, settings: Fecundity, seed: int) -> Tables:
+    model = egg_model(tables, settings)
+    if model is None:
+        return {}
+    grid = every_year(model.lengths)
+    length, error = best(model.gams).predict(grid)
+    observed = model.lengths.groupby(["age", "year"])["value"].agg(fish="size", observed="mean")
+    lengths = grid.join(observed, on=["age", "year"]).assign(
+        median=length, q05=length - Z90 * error, q95=length + Z90 * error
+    )
+    draws = model.simulate(grid, np.random.default_rng(seed))
+    eggs = grid.assign(**interval(draws)).rename(columns={"median": "eggs_per_female"})
+    return {
+        "length_models": comparison(model.gams),
+        "lengths": lengths.rename(columns={"age": "stage"}),
+        "fecundity_records": model.records.rename(columns={"length": "total_length_mm"}),
+        "fecundity_curves": _curve_table(model),
+        "eggs_per_female": eggs.rename(columns={"age": "stage"}),
+        "fecundity_change": _change(grid, draws),
+    }

@@ -1,0 +1,1 @@
+"""Compiles a log-density through PyMC once, and samples it with nutpie."""

@@ -1,0 +1,62 @@
+"""Each posterior draw's river, run on from its own final state."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import logit
+
+from grilse.biology import SEA_AGES
+from grilse.lifecycle.forward import Outcome, advance
+from grilse.lifecycle.transitions import both_sexes, egg_deposition
+from grilse.scenarios.fitted_river import FittedRiver
+from grilse.scenarios.selection import MOST_EXPLOITATION
+
+
+@dataclass(frozen=True)
+class Year:
+    """One projected smolt year. Each array is by scenario and draw."""
+
+    number: int  # 1 is the year after the fit
+    logit_maturation: np.ndarray
+    returns: dict[str, np.ndarray]
+    catch: np.ndarray
+    eggs: np.ndarray  # Laid in the year when this cohort's 1SW fish return
+    females: np.ndarray  # Spawning in that year
+
+
+def _year(
+    number: int, outcome: Outcome, spawning: dict, fitted: FittedRiver, shape: tuple[int, int]
+) -> Year:
+    def fish(logarithm: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(np.exp(logarithm), shape)
+
+    return Year(
+        number,
+        np.broadcast_to(outcome.joint_maturation(fitted.river), shape),
+        {age: fish(both_sexes(run.returns)) for age, run in outcome.runs.items()},
+        np.add(*(fish(run.catch()) for run in outcome.runs.values())),
+        fish(egg_deposition(spawning)),
+        np.add(*(fish(run.spawners()["female"]) for run in spawning.values())),
+    )
+
+
+def project(fitted: FittedRiver, rates: np.ndarray, wanted: list[int], seed: int) -> Iterator[Year]:
+    """The `wanted` years under each row of `rates`, a pair of 1SW and 2SW exploitation rates.
+
+    Chance is drawn once for each draw and year, so every scenario meets the same.
+    """
+    rng, stock, kept = np.random.default_rng(seed), fitted.stock(fitted.years), set(wanted)
+    rates = logit(np.clip(rates, 1e-15, MOST_EXPLOITATION))
+    exploitation = {age: rates[:, [place]] for place, age in enumerate(SEA_AGES)}
+    shape = len(rates), len(fitted.yearly["smolts"])
+    for number in range(1, max(wanted) + 1):
+        stock, outcome = advance(fitted.river, stock, fitted.chance(exploitation, rng))
+        if number in kept:
+            spawning = {"1SW": stock.runs["1SW"][-1], "2SW": stock.runs["2SW"][-2]}
+            yield _year(number, outcome, spawning, fitted, shape)
+
+
+def without_evolution(fitted: FittedRiver) -> FittedRiver:
+    parameters = {**fitted.river.parameters, "h2": 0.0}
+    return replace(fitted, river=replace(fitted.river, parameters=parameters))

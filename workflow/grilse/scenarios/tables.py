@@ -1,0 +1,125 @@
+"""The fishing scenarios as tables."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import expit
+
+from grilse.config.stages import Scenarios
+from grilse.files import Tables
+from grilse.intervals import interval
+from grilse.scenarios import selection
+from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
+from grilse.scenarios.projection import Year, project, without_evolution
+from grilse.summaries.estimates import mean_exploitation
+
+SHORT, LONG = 15, 1000
+KEPT_YEARS = [*range(1, 31), *range(40, LONG + 1, 10)]
+# The decision table averages the short horizon's last generation, as single years are noisy.
+DECISION_YEARS = list(range(SHORT - 4, SHORT + 1))
+
+
+def exploitation_rates(fit: xr.DataTree, settings: Scenarios) -> pd.DataFrame:
+    rates = {name: (r.h_1sw, r.h_2sw) for name, r in settings.exploitation.items() if r}
+    young, old = (round(float(draws.mean()), 9) for draws in mean_exploitation(fit).values())
+    rates |= {"fitted": (young, old), "no_fishing": (0.0, 0.0)}
+    return pd.DataFrame(rates, index=["h_1sw", "h_2sw"]).T.rename_axis("scenario")
+
+
+def _trajectory(year: Year, names: pd.Index, last_fitted: int) -> pd.DataFrame:
+    logits = interval(year.logit_maturation.T)
+    quantities = {
+        "maturation": {name: expit(q) for name, q in logits.items()},
+        "logit_maturation": logits,
+    }
+    quantities |= {f"returns_{age.lower()}": interval(fish.T) for age, fish in year.returns.items()}
+    labels = {
+        "scenario": names,
+        "years_ahead": year.number,
+        "smolt_year": last_fitted + year.number,
+    }
+    lost = (year.females < 1).mean(axis=1)
+    return pd.concat(
+        pd.DataFrame(labels | {"quantity": name} | summary | {"probability_extinct": lost})
+        for name, summary in quantities.items()
+    )
+
+
+def _outcomes(fitted: FittedRiver, rates: pd.DataFrame, paths: pd.DataFrame) -> pd.DataFrame:
+    def at(years: int, quantity: str, column: str = "median") -> pd.Series:
+        rows = paths[(paths["years_ahead"] == years) & (paths["quantity"] == quantity)]
+        return rows.set_index("scenario")[column]
+
+    by_sex = selection.log_differentials(fitted, rates["h_1sw"], rates["h_2sw"])
+    return rates.assign(
+        **{f"differential_{sex}": np.exp(value) for sex, value in by_sex.items()},
+        maturation_15y=at(SHORT, "maturation"),
+        maturation_1000y=at(LONG, "maturation"),
+        mean_log_differential=selection.mean_log_differential(
+            fitted, rates["h_1sw"], rates["h_2sw"]
+        ),
+        maturation_15y_q05=at(SHORT, "maturation", "q05"),
+        maturation_15y_q95=at(SHORT, "maturation", "q95"),
+        logit_maturation_1000y=at(LONG, "logit_maturation"),
+        probability_extinct_1000y=at(LONG, "maturation", "probability_extinct"),
+    ).reset_index()
+
+
+def _decisions(
+    fitted: FittedRiver, rates: pd.DataFrame, limit: float | None, seed: int
+) -> pd.DataFrame:
+    years = list(project(fitted, rates.to_numpy(), DECISION_YEARS, seed))
+    maturation = np.mean([expit(year.logit_maturation) for year in years], axis=0)
+    quantities = {
+        "maturation_change": maturation - maturation[rates.index.get_loc("no_fishing")],
+        "returns_2sw": np.mean([year.returns["2SW"] for year in years], axis=0),
+        "catch": np.mean([year.catch for year in years], axis=0),
+    }
+    columns = {
+        name if level == "median" else f"{name}_{level}": values.round(9)
+        for name, draws in quantities.items()
+        for level, values in interval(draws.T).items()
+    }
+    met = np.mean([year.eggs >= limit for year in years], axis=(0, 2)) if limit else np.nan
+    return rates.assign(**columns, probability_limit_met=met).reset_index()
+
+
+def _projected(
+    fit: xr.DataTree, settings: Scenarios, draws: int, years: list[int], seed: int
+) -> Tables:
+    fitted, rates = FittedRiver.of(fit, spaced_draws(fit, draws)), exploitation_rates(fit, settings)
+    last = int(fit["posterior"]["smolt_year"].max())
+    paths = pd.concat(
+        _trajectory(year, rates.index, last)
+        for year in project(fitted, rates.to_numpy(), years, seed)
+    )
+    return {"scenarios": _outcomes(fitted, rates, paths), "projections": paths}
+
+
+def scenario_tables(
+    fits: Mapping[str, xr.DataTree], settings: Scenarios, limit: float | None, seed: int
+) -> Tables:
+    """`fits` holds the fit that `settings` names, and any to compare it with."""
+    fit = fits[settings.fit]
+    fitted = FittedRiver.of(fit, spaced_draws(fit, settings.draws))
+    rates = exploitation_rates(fit, settings)
+    tables = _projected(fit, settings, settings.draws, KEPT_YEARS, seed)
+    compared = {settings.fit: tables["scenarios"]} | {
+        name: _projected(other, settings, settings.draws // 4, [SHORT, LONG], seed)["scenarios"]
+        for name, other in fits.items()
+        if name != settings.fit
+    }
+    decisions = {True: fitted, False: without_evolution(fitted)}
+    return tables | {
+        "scenario_comparison": pd.concat(
+            table.assign(fit=name) for name, table in compared.items()
+        ),
+        "decisions": pd.concat(
+            _decisions(river, rates, limit, seed).assign(evolution=evolves)
+            for evolves, river in decisions.items()
+        ),
+        "selection_surface": selection.selection_surface(fitted),
+        "neutral_line": selection.neutral_line(fitted),
+    }

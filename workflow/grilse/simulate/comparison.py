@@ -1,0 +1,51 @@
+"""A simulated river's truth beside what was estimated from its data."""
+
+from typing import Any
+
+import pandas as pd
+
+from grilse.files import Tables
+
+
+def _parameters(truth: dict[str, Any], tables: Tables) -> pd.DataFrame:
+    """The fit that has the true model's form, or the nearest that was run."""
+    fits = list(tables["parameters"]["fit"])
+    fit = next(name for name in ("growth_heritability", "heritability", "baseline") if name in fits)
+    rows = tables["parameters"][tables["parameters"]["fit"] == fit]
+    rows = rows.assign(truth=rows["parameter"].map(truth["parameters"])).dropna(subset="truth")
+    if len(change := tables.get("fecundity_change", pd.DataFrame())):
+        change = change[change["stage"] == change["stage"].iloc[-1]][["median", "q05", "q95"]]
+        known = {
+            "fit": fit,
+            "parameter": "fecundity_change",
+            "truth": truth["design"]["fecundity_change"],
+        }
+        rows = pd.concat([rows, change.assign(**known)])
+    return rows
+
+
+def truth_tables(truth: dict[str, Any], tables: Tables) -> Tables:
+    years = pd.Index(truth["smolt_year"], name="smolt_year")
+    maturation = (
+        pd.DataFrame(truth["maturation"], years)
+        .reset_index()
+        .melt("smolt_year", var_name="sex", value_name="truth")
+    )
+    result = {
+        "truth_parameters": _parameters(truth, tables),
+        "truth_maturation": tables["maturation"].query("fit == 'baseline'").merge(maturation),
+    }
+    if len(growth := tables.get("growth_anomalies", pd.DataFrame())):
+        result["truth_growth"] = growth.join(
+            pd.Series(truth["growth"], years, name="truth"), "smolt_year", "inner"
+        )
+    if "trap_abundance" in tables:
+        result["truth_runs"] = tables["trap_abundance"].merge(
+            pd.DataFrame(truth["runs"]).rename(columns={"run": "truth"})
+        )
+    if "juveniles" in tables:
+        juveniles = tables["juveniles"]
+        result["truth_juveniles"] = juveniles.assign(
+            truth=juveniles["parameter"].map(truth["juveniles"])
+        )
+    return result

@@ -1,0 +1,56 @@
+"""A simulated river as a folder of raw tables, with its truth beside them."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from grilse.files import Tables, write_json, write_table, write_text
+from grilse.inputs.folder import TRUTH
+from grilse.simulate import juveniles
+from grilse.simulate.counts import count_tables
+from grilse.simulate.fish import fish_tables
+from grilse.simulate.river import Design, SimulatedRiver, simulate_river
+
+_NOTICE = """# Simulated data
+
+`grilse simulate` wrote these tables. They describe no real river. `truth.json` holds the values
+behind them, and makes the report label its results as simulated.
+
+The one exception is `fin_clips.csv`, which holds real counts from Table 1 of Buoro, Prévost and
+Gimenez (2010), *Evolution*. The tagged juveniles are simulated from that paper's Table 3.
+"""
+
+
+def raw_tables(river: SimulatedRiver) -> Tables:
+    counts, fish, tagged = (np.random.default_rng([river.design.seed, part]) for part in (1, 2, 3))
+    return (
+        count_tables(river.rows, counts)
+        | fish_tables(river.rows, fish)
+        | juveniles.juvenile_tables(tagged)
+    )
+
+
+def truth_of(river: SimulatedRiver) -> dict[str, Any]:
+    smolts = river.rows[river.rows["stage"] == "smolt"]
+    return {
+        "design": asdict(river.design),
+        "conservation_limit": 630_000 * river.design.size,
+        "parameters": river.design.parameters,
+        "juveniles": {name: round(value, 5) for name, value in juveniles.PARAMETERS.items()},
+        "smolt_year": smolts["year"].tolist(),
+        "growth": smolts["growth"].round(5).tolist(),
+        "maturation": {
+            sex: rate[0].round(5).tolist() for sex, rate in river.history.maturation.items()
+        },
+        "runs": river.rows[["stage", "year", "run"]].to_dict("list"),
+    }
+
+
+def write_river(folder: Path, design: Design) -> None:
+    river = simulate_river(design)
+    for name, table in raw_tables(river).items():
+        write_table(table, folder / f"{name}.csv")
+    write_json(truth_of(river), folder / TRUTH)
+    write_text(_NOTICE, folder / "README.md")

@@ -1,0 +1,1 @@
+"""Checks of whether this river's estimates can be trusted."""

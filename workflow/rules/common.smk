@@ -1,0 +1,86 @@
+"""The run's plan, and the paths and resources that the rules share."""
+
+import sys
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+from grilse.errors import GrilseError
+from grilse.plan import Plan
+from grilse.project import ROOT, SCRIPTS, sources
+
+try:
+    PLAN = Plan.of(config)
+except GrilseError as error:
+    raise WorkflowError(str(error)) from None
+
+RESULTS = PLAN.results
+RAW = [str(file) for files in PLAN.files.values() for file in files]
+SUMMARY = f"{RESULTS}/checked/summary.json"
+
+
+onstart:
+    try:
+        PLAN.claim_results()
+    except GrilseError as error:
+        raise WorkflowError(str(error)) from None
+
+
+def checked(*names):
+    """Those of these input tables that the river has."""
+    return [f"{RESULTS}/checked/{name}.parquet" for name in names if name in PLAN.files]
+
+
+def tables(*names):
+    return [f"{RESULTS}/tables/{name}.csv" for name in names]
+
+
+def fit_files(*names):
+    return [f"{RESULTS}/fits/{name}.nc" for name in names]
+
+
+def figures(*chapters):
+    return [f"{RESULTS}/figures/{chapter}" for chapter in chapters]
+
+
+def logged(name):
+    return f"{RESULTS}/logs/{name}.log"
+
+
+def if_runs(analysis, files):
+    return list(files) if PLAN.runs(analysis) else []
+
+
+def code(script, *modules):
+    """The library files behind a script. As inputs, they rerun it when they are edited."""
+    return [str(file) for file in sources(SCRIPTS / f"{script}.py", *modules)]
+
+
+def verbatim(value):
+    """A parameter in which Snakemake must not take braces for wildcards."""
+    return lambda wildcards: value
+
+
+def settings(*keys):
+    return verbatim(PLAN.settings(*keys))
+
+
+def growing(amount):
+    """A resource that grows with each retry."""
+    return lambda wildcards, attempt: amount * attempt
+
+
+def rule_graph(files):
+    """Pairs of rules, the first of which feeds the second, behind these files."""
+    edges, seen = set(), set()
+    waiting = [(str(file), "render") for file in files]
+    while waiting:
+        file, user = waiting.pop()
+        maker = next((rule for rule in workflow.rules if rule.is_producer(file)), None)
+        if maker:
+            edges.add((maker.name, user))
+            if file not in seen:
+                seen.add(file)
+                inputs = maker.expand_input(maker.get_wildcards(file))[0]
+                waiting += [(str(each), maker.name) for each in inputs]
+    return sorted(edge for edge in edges if edge[0] != edge[1])

@@ -1,0 +1,85 @@
+"""The life-cycle fits and their summaries."""
+
+
+rule compile_model:
+    """Compile the one graph that all fits share, while their data are being prepared."""
+    input:
+        code=code("compile_model"),
+    output:
+        touch(f"{RESULTS}/fits/.compiled"),
+    log:
+        logged("compile_model"),
+    benchmark:
+        f"{RESULTS}/benchmarks/compile_model.tsv"
+    priority: 2
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(15),
+    script:
+        "../scripts/compile_model.py"
+
+
+rule fit:
+    """One fit. Those with a midparent take its means and spreads from the baseline fit."""
+    input:
+        series=tables("series")[0],
+        baseline=lambda wildcards: fit_files("baseline") * PLAN.needs_baseline(wildcards.fit),
+        raw=RAW,
+        compiled=ancient(rules.compile_model.output[0]),
+        code=code("fit"),
+    output:
+        fit_files("{fit}"),
+    log:
+        logged("fit_{fit}"),
+    benchmark:
+        f"{RESULTS}/benchmarks/{{fit}}.tsv"
+    wildcard_constraints:
+        fit="|".join(PLAN.fits),
+    threads: 2
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(20),
+    params:
+        fit=lambda wildcards: PLAN.config.fit_settings(wildcards.fit).model_dump_json(),
+    script:
+        "../scripts/fit.py"
+
+
+rule diagnostics:
+    """R-hat, effective sample sizes and divergences of every Bayesian fit."""
+    input:
+        fits=fit_files(*PLAN.fits)
+        + if_runs("traps", fit_files("traps"))
+        + if_runs("juveniles", fit_files("juveniles", "juveniles_homogeneous")),
+        code=code("diagnostics"),
+    output:
+        tables("diagnostics", "mixing", "sampling"),
+    log:
+        logged("diagnostics"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    script:
+        "../scripts/diagnostics.py"
+
+
+rule summarise:
+    """Estimates, fit to the data and prior sensitivity."""
+    input:
+        fits=fit_files(*PLAN.fits),
+        code=code("summarise"),
+    output:
+        tables("parameters", "maturation", "maturation_residuals", "maturation_by_smolt_age", "rates", "response_points", "response_curves", "explained_variance", "data_fit", "data_fit_summary", "priors", "prior_shift", "prior_posterior", "power_scaling"),
+    log:
+        logged("summarise"),
+    threads: 1
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(10),
+    script:
+        "../scripts/summarise.py"
+
+

@@ -1,0 +1,67 @@
+"""Raw files to checked tables."""
+
+from grilse.config.model import PUBLIC_SCORFF
+from grilse.inputs.scorff_files import FILES
+
+if PLAN.config.raw == PUBLIC_SCORFF:
+
+    rule retrieve:
+        """Fetch the public files. It is local, because compute nodes may have no network."""
+        input:
+            code=code("retrieve"),
+        output:
+            [f"{RESULTS}/retrieved/{file.name}" for file in FILES],
+        log:
+            logged("retrieve"),
+        localrule: True
+        threads: 1
+        resources:
+            mem_mb=growing(500),
+            runtime=growing(15),
+        params:
+            mirror=lambda wildcards, output: PLAN.config.mirror,
+        script:
+            "../scripts/retrieve.py"
+
+
+    rule import_scorff:
+        """Reshape them into the input tables."""
+        input:
+            files=rules.retrieve.output,
+            code=code("import_scorff"),
+        output:
+            RAW,
+        log:
+            logged("import_scorff"),
+        localrule: True
+        threads: 1
+        resources:
+            mem_mb=growing(500),
+            runtime=growing(5),
+        script:
+            "../scripts/import_scorff.py"
+
+
+rule check:
+    """Read the raw tables, and stop the run on any problem."""
+    input:
+        raw=RAW,
+        code=code("check"),
+    output:
+        tables=checked(*PLAN.files),
+        summary=SUMMARY,
+        coverage=tables("coverage")[0],
+    log:
+        logged("check"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        settings=settings("reading", "first_smolt_year", "last_smolt_year"),
+        folder=verbatim(str(PLAN.raw)),
+    script:
+        "../scripts/check.py"
+
+

@@ -1,0 +1,48 @@
+"""The juvenile mark-recapture model, for a river with tagged parr."""
+
+
+rule fit_juveniles:
+    """The model with its random effect, or without."""
+    input:
+        tables=checked("juveniles", "fin_clips"),
+        code=code("fit_juveniles"),
+    output:
+        fit_files("{model}"),
+    log:
+        logged("fit_{model}"),
+    benchmark:
+        f"{RESULTS}/benchmarks/{{model}}.tsv"
+    wildcard_constraints:
+        model="juveniles|juveniles_homogeneous",
+    threads: 2
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(15),
+    params:
+        settings=settings("juveniles", "sampler", "seed"),
+    script:
+        "../scripts/fit_juveniles.py"
+
+
+rule summarise_juveniles:
+    """Estimates, trade-offs, predicted counts and the comparison by LOO."""
+    input:
+        heterogeneous=fit_files("juveniles")[0],
+        homogeneous=fit_files("juveniles_homogeneous")[0],
+        tables=checked("juveniles", "fin_clips"),
+        code=code("summarise_juveniles"),
+    output:
+        tables("juveniles", "juvenile_reaction_norm", "juvenile_trade_offs", "juvenile_trade_off_densities", "juvenile_survivors", "juvenile_counts", "juvenile_loo"),
+    log:
+        logged("summarise_juveniles"),
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        settings=settings("juveniles", "seed"),
+    script:
+        "../scripts/summarise_juveniles.py"
+
+
+JUVENILE_TABLES = if_runs("juveniles", rules.summarise_juveniles.output)

@@ -1,0 +1,136 @@
+"""Checked tables to annual series."""
+
+
+rule traps:
+    """Abundance from mark-recapture counts."""
+    input:
+        tables=checked("trap"),
+        code=code("traps"),
+    output:
+        fit=fit_files("traps")[0],
+        tables=tables("trap_abundance", "trap_efficiency"),
+    log:
+        logged("traps"),
+    benchmark:
+        f"{RESULTS}/benchmarks/traps.tsv"
+    priority: 1
+    threads: 2
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(15),
+    params:
+        settings=settings("traps", "sampler", "seed"),
+    script:
+        "../scripts/traps.py"
+
+
+rule scales:
+    """Back-calculated lengths and growth anomalies."""
+    input:
+        tables=checked("fish", "scale_marks"),
+        code=code("scales"),
+    output:
+        tables("scale_fish", "unusable_scales", "scale_regressions", "back_calculated", "back_calculated_example", "scale_recaptures", "scale_validation", "smolt_lengths", "growth_anomalies"),
+    log:
+        logged("scales"),
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    params:
+        settings=settings("scales", "seed"),
+    script:
+        "../scripts/scales.py"
+
+
+rule sex_ratio:
+    """Trends in the share of males."""
+    input:
+        tables=checked("sexing"),
+        code=code("sex_ratio"),
+    output:
+        tables("sex_ratio_models", "sex_ratio"),
+    log:
+        logged("sex_ratio"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    script:
+        "../scripts/sex_ratio.py"
+
+
+rule fecundity:
+    """Trends in length, and eggs per female."""
+    input:
+        tables=checked("fish", "fecundity"),
+        code=code("fecundity"),
+    output:
+        tables("length_models", "lengths", "fecundity_records", "fecundity_curves", "eggs_per_female", "fecundity_change"),
+    log:
+        logged("fecundity"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        settings=settings("fecundity", "seed"),
+    script:
+        "../scripts/fecundity.py"
+
+
+rule series:
+    """The series that the life-cycle fits read, and what had to be assumed."""
+    input:
+        tables=checked("abundance", "sexing", "smolt_age", "catches", "growth", "eggs")
+        + if_runs("traps", tables("trap_abundance"))
+        + if_runs("scales", tables("growth_anomalies"))
+        + if_runs("lengths", tables("eggs_per_female")),
+        summary=SUMMARY,
+        code=code("series"),
+    output:
+        tables("runs", "series", "assumptions", "trap_comparison"),
+    log:
+        logged("series"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        settings=settings("abundance_from", "fallback"),
+    script:
+        "../scripts/series.py"
+
+
+rule egg_deposition:
+    """Eggs laid each year, against the conservation limit."""
+    input:
+        tables=checked("sexing", "catches", "eggs", "fish", "fecundity") + tables("runs"),
+        code=code("egg_deposition"),
+    output:
+        tables("egg_deposition"),
+    log:
+        logged("egg_deposition"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        settings=settings("fallback", "fecundity", "conservation_limit", "seed"),
+    script:
+        "../scripts/egg_deposition.py"
+
+
+PREPARED = [
+    *tables("coverage"),
+    *if_runs("traps", rules.traps.output.tables),
+    *if_runs("scales", rules.scales.output),
+    *if_runs("sex_ratio", rules.sex_ratio.output),
+    *if_runs("lengths", rules.fecundity.output),
+    *rules.series.output,
+    *rules.egg_deposition.output,
+]

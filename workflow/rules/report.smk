@@ -1,0 +1,125 @@
+"""Figures and the report."""
+
+
+rule truth:
+    """For a simulated river, the true values beside the estimates."""
+    input:
+        truth=str(PLAN.truth),
+        tables=tables("parameters", "maturation")
+        + if_runs("traps", tables("trap_abundance"))
+        + if_runs("scales", tables("growth_anomalies"))
+        + if_runs("lengths", tables("fecundity_change"))
+        + if_runs("juveniles", tables("juveniles")),
+        code=code("truth"),
+    output:
+        tables("truth_parameters", "truth_maturation", "truth_growth", "truth_runs", "truth_juveniles"),
+    log:
+        logged("truth"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    script:
+        "../scripts/truth.py"
+
+
+# The tables behind each chapter's figures. A chapter without any is left out.
+CHAPTERS = {
+    "data": PREPARED,
+    "scales": if_runs("scales", rules.scales.output),
+    "maturation": [*rules.summarise.output, *tables("series")],
+    "diagnostics": [*rules.diagnostics.output, *tables("data_fit")],
+    "scenarios": SCENARIO_TABLES and [*SCENARIO_TABLES, *tables("maturation")],
+    "juveniles": JUVENILE_TABLES,
+    "truth": list(rules.truth.output) if PLAN.truth else [],
+}
+CHAPTERS = {chapter: files for chapter, files in CHAPTERS.items() if files}
+PREPARE_CHAPTERS = [chapter for chapter in ("data", "scales") if chapter in CHAPTERS]
+DRAWN_FROM = CHAPTERS | {
+    "workflow": tables("rule_graph"),
+    "validation": list(rules.summarise_validation.output.tables),
+}
+
+# The report waits for the validation only when that is asked for. Otherwise it names the results
+# by absolute paths, which no rule makes, so that a new fit cannot set off hours of checks.
+VALIDATION_IN_REPORT = (
+    VALIDATED
+    if "validate" in sys.argv
+    else [str(Path(file).resolve()) for file in VALIDATED if Path(file).exists()]
+)
+
+
+rule figures:
+    """One chapter's figures."""
+    input:
+        tables=lambda wildcards: DRAWN_FROM[wildcards.chapter],
+        code=lambda wildcards: code("figures", f"grilse.figures.{wildcards.chapter}"),
+    output:
+        report(
+            directory(figures("{chapter}")[0]),
+            patterns=["{name}.png"],
+            category="Simulated river" if PLAN.truth else "Figures",
+            subcategory="{chapter}",
+        ),
+    log:
+        logged("figures_{chapter}"),
+    localrule: True
+    wildcard_constraints:
+        chapter="|".join(DRAWN_FROM),
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        simulated=bool(PLAN.truth),
+    script:
+        "../scripts/figures.py"
+
+
+rule provenance:
+    """Which rule feeds which."""
+    input:
+        code=code("provenance"),
+    output:
+        tables("rule_graph"),
+    log:
+        logged("provenance"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        edges=lambda wildcards: rule_graph(figures(*CHAPTERS)),
+    script:
+        "../scripts/provenance.py"
+
+
+rule render:
+    """Fill in the Quarto source, and render it as HTML and PDF."""
+    input:
+        tables=sorted({file for files in CHAPTERS.values() for file in files}),
+        figures=figures(*CHAPTERS, "workflow"),
+        summary=SUMMARY,
+        validation=VALIDATION_IN_REPORT,
+        sources=sorted(str(file) for file in (ROOT / "report").rglob("*.*")),
+        code=code("render"),
+    output:
+        qmd=f"{RESULTS}/report/report.qmd",
+        html=report(f"{RESULTS}/report/report.html", category="Report"),
+        pdf=report(f"{RESULTS}/report/report.pdf", category="Report"),
+    log:
+        logged("render"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        settings=settings(),
+        simulated=bool(PLAN.truth),
+    script:
+        "../scripts/render.py"
+
+

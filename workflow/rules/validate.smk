@@ -1,0 +1,79 @@
+"""Slow checks of whether this river's estimates can be trusted. They run only on request."""
+
+from grilse.validation.design import batches
+
+VALIDATION = PLAN.config.validation
+BATCHES = batches(VALIDATION, PLAN.fits)
+
+
+rule refit_twins:
+    """Simulate a batch of rivers like this one, and refit each."""
+    input:
+        truth=lambda wildcards: fit_files(BATCHES[wildcards.batch]["truth"])[0],
+        model=lambda wildcards: fit_files(BATCHES[wildcards.batch]["model"])[0],
+        code=code("refit_twins"),
+    output:
+        f"{RESULTS}/validation/twins/{{batch}}.csv",
+    log:
+        logged("twins_{batch}"),
+    benchmark:
+        f"{RESULTS}/benchmarks/twins_{{batch}}.tsv"
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(30),
+    params:
+        settings=settings("seed"),
+        batch=lambda wildcards: BATCHES[wildcards.batch],
+        draws=VALIDATION.draws,
+    script:
+        "../scripts/refit_twins.py"
+
+
+rule retrospective:
+    """Refit the main fits without their last years."""
+    input:
+        fits=fit_files(*PLAN.main_fits),
+        code=code("retrospective"),
+    output:
+        f"{RESULTS}/validation/peels/{{dropped}}.csv",
+    log:
+        logged("retrospective_{dropped}"),
+    benchmark:
+        f"{RESULTS}/benchmarks/retrospective_{{dropped}}.tsv"
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(20),
+    params:
+        settings=settings("seed"),
+        draws=VALIDATION.draws,
+    script:
+        "../scripts/retrospective.py"
+
+
+rule summarise_validation:
+    """Bias, coverage, false positives, power, Mohn's rho and forecast skill."""
+    input:
+        replicates=expand(rules.refit_twins.output, batch=BATCHES),
+        peels=expand(rules.retrospective.output, dropped=range(1, VALIDATION.peels + 1)),
+        fits=fit_files(*PLAN.main_fits),
+        parameters=tables("parameters")[0],
+        code=code("summarise_validation"),
+    output:
+        tables=tables("validation_replicates", "validation_recovery", "validation_false_positives", "validation_power", "validation_peels", "validation_mohn", "validation_skill"),
+        record=f"{RESULTS}/validation/record.json",
+    log:
+        logged("summarise_validation"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        settings=settings("validation"),
+    script:
+        "../scripts/summarise_validation.py"
+
+
+VALIDATED = [rules.summarise_validation.output.record, *figures("validation")]

@@ -1,0 +1,15 @@
+"""Read and check the raw tables."""
+
+from pathlib import Path
+
+from snakemake.iocontainers import snakemake
+
+from grilse.files import write_table
+from grilse.inputs.check import check_folder, coverage
+from grilse.inputs.record import record
+from grilse.jobs import job
+
+with job(snakemake) as config:
+    checked = check_folder(Path(snakemake.params.folder), config.reading, config.window)
+    record(checked, snakemake.output.tables, snakemake.output.summary)
+    write_table(coverage(checked.tables), snakemake.output.coverage)

@@ -1,0 +1,14 @@
+"""Set egg deposition against the conservation limit."""
+
+from snakemake.iocontainers import snakemake
+
+from grilse.files import read_tables, write_table
+from grilse.jobs import job
+from grilse.prepare.deposition import egg_deposition
+
+with job(snakemake) as config:
+    tables, limit = read_tables(snakemake.input.tables), config.conservation_limit
+    eggs = egg_deposition(
+        tables, tables["runs"], config.fallback, config.fecundity, limit, config.seed
+    )
+    write_table(eggs, snakemake.output[0])

@@ -1,0 +1,13 @@
+"""Draw one chapter's figures."""
+
+from pathlib import Path
+
+from grilse.figures.chapters import draw_chapter
+from snakemake.iocontainers import snakemake
+
+from grilse.files import read_tables
+from grilse.jobs import job
+
+with job(snakemake):
+    tables, folder = read_tables(snakemake.input.tables), Path(snakemake.output[0])
+    draw_chapter(snakemake.wildcards.chapter, tables, folder, simulated=snakemake.params.simulated)

@@ -1,0 +1,17 @@
+"""Fit one variant of the life-cycle model."""
+
+from snakemake.iocontainers import snakemake
+
+from grilse.config.fits import FitSettings
+from grilse.fits.posterior import standard_from
+from grilse.fits.run import fit_life_cycle
+from grilse.jobs import job
+from grilse.lifecycle.parents import UNSCALED
+from grilse.prepare.series import Series
+from grilse.sampling.storage import open_fit, save_fit
+
+with job(snakemake):
+    settings, files = FitSettings.model_validate_json(snakemake.params.fit), snakemake.input
+    standard = standard_from(open_fit(files.baseline[0]), settings) if files.baseline else UNSCALED
+    fit = fit_life_cycle(Series.read(files.series), settings, standard, snakemake.threads)
+    save_fit(fit, snakemake.output[0], [files.series, *files.baseline, *files.raw])

@@ -1,0 +1,19 @@
+"""Fit the juvenile model."""
+
+from snakemake.iocontainers import snakemake
+
+from grilse.files import read_tables
+from grilse.jobs import job
+from grilse.juveniles.fit import fit_juveniles
+from grilse.sampling.storage import save_fit
+
+with job(snakemake) as config:
+    fit = fit_juveniles(
+        read_tables(snakemake.input.tables),
+        config.juveniles,
+        snakemake.wildcards.model == "juveniles",
+        config.sampler,
+        config.seed,
+        snakemake.threads,
+    )
+    save_fit(fit, snakemake.output[0], snakemake.input.tables)

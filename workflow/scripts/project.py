@@ -1,0 +1,13 @@
+"""Project the river under each fishing scenario."""
+
+from snakemake.iocontainers import snakemake
+
+from grilse.files import write_tables
+from grilse.jobs import job
+from grilse.sampling.storage import open_fits
+from grilse.scenarios.tables import scenario_tables
+
+with job(snakemake) as config:
+    fits = dict(open_fits(snakemake.input.fits))
+    tables = scenario_tables(fits, config.scenarios, config.conservation_limit, config.seed)
+    write_tables(tables, snakemake.output)

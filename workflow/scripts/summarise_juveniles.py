@@ -1,0 +1,13 @@
+"""Summarise and compare the juvenile fits."""
+
+from snakemake.iocontainers import snakemake
+
+from grilse.files import read_tables, write_tables
+from grilse.jobs import job
+from grilse.juveniles.summary import juvenile_tables
+from grilse.sampling.storage import open_fit
+
+with job(snakemake) as config:
+    fits = {model: open_fit(snakemake.input[model]) for model in ("heterogeneous", "homogeneous")}
+    tables = read_tables(snakemake.input.tables)
+    write_tables(juvenile_tables(fits, tables, config.juveniles, config.seed), snakemake.output)

@@ -1,0 +1,17 @@
+"""Summarise the validation, and note which fits it speaks of."""
+
+from snakemake.iocontainers import snakemake
+
+from grilse.files import hashes, read_table, read_tables, write_json, write_tables
+from grilse.jobs import job
+from grilse.validation.summary import validation_tables
+
+with job(snakemake) as config:
+    files = snakemake.input
+    replicates, peels = read_tables(files.replicates), read_tables(files.peels)
+    tables = validation_tables(
+        replicates, peels, read_table(files.parameters), config.validation.detection
+    )
+    write_tables(tables, snakemake.output.tables)
+    record = {"fits": hashes(files.fits), "detection": config.validation.detection}
+    write_json(record, snakemake.output.record)

@@ -1,0 +1,15 @@
+"""Estimate abundance from the trap counts."""
+
+from snakemake.iocontainers import snakemake
+
+from grilse.files import read_tables, write_tables
+from grilse.inputs.check import informative
+from grilse.jobs import job
+from grilse.prepare.traps import fit_traps, trap_tables
+from grilse.sampling.storage import save_fit
+
+with job(snakemake) as config:
+    trap = informative(read_tables(snakemake.input.tables)["trap"])
+    fit = fit_traps(trap, config.traps, config.sampler, config.seed, snakemake.threads)
+    save_fit(fit, snakemake.output.fit, snakemake.input.tables)
+    write_tables(trap_tables(fit), snakemake.output.tables)

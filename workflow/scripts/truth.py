@@ -1,0 +1,11 @@
+"""Set a simulated river's truth beside the estimates."""
+
+from snakemake.iocontainers import snakemake
+
+from grilse.files import read_json, read_tables, write_tables
+from grilse.jobs import job
+from grilse.simulate.comparison import truth_tables
+
+with job(snakemake):
+    tables = truth_tables(read_json(snakemake.input.truth), read_tables(snakemake.input.tables))
+    write_tables(tables, snakemake.output)
