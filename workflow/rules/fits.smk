@@ -1,4 +1,4 @@
-"""The life-cycle fits and their summaries."""
+# The life-cycle fits and their summaries.
 
 
 rule compile_model:
@@ -72,7 +72,23 @@ rule summarise:
         fits=fit_files(*PLAN.fits),
         code=code("summarise"),
     output:
-        tables("parameters", "maturation", "maturation_residuals", "maturation_by_smolt_age", "rates", "response_points", "response_curves", "explained_variance", "data_fit", "data_fit_summary", "priors", "prior_shift", "prior_posterior", "power_scaling"),
+        tables(
+            "parameters",
+            "maturation",
+            "maturation_residuals",
+            "maturation_by_smolt_age",
+            "rates",
+            "response_points",
+            "response_curves",
+            "explained_variance",
+            "data_fit",
+            "data_fit_summary",
+            "fits",
+            "priors",
+            "prior_shift",
+            "prior_posterior",
+            "power_scaling",
+        ),
     log:
         logged("summarise"),
     threads: 1
@@ -81,5 +97,3 @@ rule summarise:
         runtime=growing(10),
     script:
         "../scripts/summarise.py"
-
-

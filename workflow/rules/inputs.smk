@@ -1,4 +1,4 @@
-"""Raw files to checked tables."""
+# Raw files to checked tables.
 
 from grilse.config.model import PUBLIC_SCORFF
 from grilse.inputs.scorff_files import FILES
@@ -22,7 +22,6 @@ if PLAN.config.raw == PUBLIC_SCORFF:
             mirror=lambda wildcards, output: PLAN.config.mirror,
         script:
             "../scripts/retrieve.py"
-
 
     rule import_scorff:
         """Reshape them into the input tables."""
@@ -63,5 +62,3 @@ rule check:
         folder=verbatim(str(PLAN.raw)),
     script:
         "../scripts/check.py"
-
-

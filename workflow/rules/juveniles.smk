@@ -1,4 +1,4 @@
-"""The juvenile mark-recapture model, for a river with tagged parr."""
+# The juvenile mark-recapture model, for a river with tagged parr.
 
 
 rule fit_juveniles:
@@ -32,7 +32,15 @@ rule summarise_juveniles:
         tables=checked("juveniles", "fin_clips"),
         code=code("summarise_juveniles"),
     output:
-        tables("juveniles", "juvenile_reaction_norm", "juvenile_trade_offs", "juvenile_trade_off_densities", "juvenile_survivors", "juvenile_counts", "juvenile_loo"),
+        tables(
+            "juveniles",
+            "juvenile_reaction_norm",
+            "juvenile_trade_offs",
+            "juvenile_trade_off_densities",
+            "juvenile_survivors",
+            "juvenile_counts",
+            "juvenile_loo",
+        ),
     log:
         logged("summarise_juveniles"),
     threads: 1

@@ -1,4 +1,4 @@
-"""Checked tables to annual series."""
+# Checked tables to annual series.
 
 
 rule traps:
@@ -30,7 +30,17 @@ rule scales:
         tables=checked("fish", "scale_marks"),
         code=code("scales"),
     output:
-        tables("scale_fish", "unusable_scales", "scale_regressions", "back_calculated", "back_calculated_example", "scale_recaptures", "scale_validation", "smolt_lengths", "growth_anomalies"),
+        tables(
+            "scale_fish",
+            "unusable_scales",
+            "scale_regressions",
+            "back_calculated",
+            "back_calculated_example",
+            "scale_recaptures",
+            "scale_validation",
+            "smolt_lengths",
+            "growth_anomalies",
+        ),
     log:
         logged("scales"),
     threads: 1
@@ -67,7 +77,14 @@ rule fecundity:
         tables=checked("fish", "fecundity"),
         code=code("fecundity"),
     output:
-        tables("length_models", "lengths", "fecundity_records", "fecundity_curves", "eggs_per_female", "fecundity_change"),
+        tables(
+            "length_models",
+            "lengths",
+            "fecundity_records",
+            "fecundity_curves",
+            "eggs_per_female",
+            "fecundity_change",
+        ),
     log:
         logged("fecundity"),
     localrule: True

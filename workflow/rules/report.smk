@@ -1,4 +1,4 @@
-"""Figures and the report."""
+# Figures and the report.
 
 
 rule truth:
@@ -12,7 +12,9 @@ rule truth:
         + if_runs("juveniles", tables("juveniles")),
         code=code("truth"),
     output:
-        tables("truth_parameters", "truth_maturation", "truth_growth", "truth_runs", "truth_juveniles"),
+        tables(
+            "truth_parameters", "truth_maturation", "truth_growth", "truth_runs", "truth_juveniles"
+        ),
     log:
         logged("truth"),
     localrule: True
@@ -64,9 +66,9 @@ rule figures:
         ),
     log:
         logged("figures_{chapter}"),
-    localrule: True
     wildcard_constraints:
         chapter="|".join(DRAWN_FROM),
+    localrule: True
     threads: 1
     resources:
         mem_mb=growing(1000),
@@ -121,5 +123,3 @@ rule render:
         simulated=bool(PLAN.truth),
     script:
         "../scripts/render.py"
-
-

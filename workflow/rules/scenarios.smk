@@ -1,4 +1,4 @@
-"""Fishing scenarios."""
+# Fishing scenarios.
 
 
 rule project:
@@ -7,7 +7,14 @@ rule project:
         fits=fit_files(*PLAN.projected_fits),
         code=code("project"),
     output:
-        tables("scenarios", "projections", "scenario_comparison", "decisions", "selection_surface", "neutral_line"),
+        tables(
+            "scenarios",
+            "projections",
+            "scenario_comparison",
+            "decisions",
+            "selection_surface",
+            "neutral_line",
+        ),
     log:
         logged("project"),
     benchmark:

@@ -1,4 +1,4 @@
-"""Slow checks of whether this river's estimates can be trusted. They run only on request."""
+# Slow checks of whether this river's estimates can be trusted. They run only on request.
 
 from grilse.validation.design import batches
 
@@ -61,7 +61,15 @@ rule summarise_validation:
         parameters=tables("parameters")[0],
         code=code("summarise_validation"),
     output:
-        tables=tables("validation_replicates", "validation_recovery", "validation_false_positives", "validation_power", "validation_peels", "validation_mohn", "validation_skill"),
+        tables=tables(
+            "validation_replicates",
+            "validation_recovery",
+            "validation_false_positives",
+            "validation_power",
+            "validation_peels",
+            "validation_mohn",
+            "validation_skill",
+        ),
         record=f"{RESULTS}/validation/record.json",
     log:
         logged("summarise_validation"),

@@ -1,9 +1,12 @@
 """Compile the life-cycle model, once for all fits."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.fits.warm_up import compile_life_cycle
 from grilse.jobs import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake):
     compile_life_cycle()

@@ -1,10 +1,13 @@
 """Collect every fit's convergence diagnostics."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import write_tables
 from grilse.jobs import job
 from grilse.summaries.collect import diagnostic_tables
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake):
     write_tables(diagnostic_tables(snakemake.input.fits), snakemake.output)

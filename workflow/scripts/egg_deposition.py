@@ -1,10 +1,13 @@
 """Set egg deposition against the conservation limit."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import read_tables, write_table
 from grilse.jobs import job
 from grilse.prepare.deposition import egg_deposition
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     tables, limit = read_tables(snakemake.input.tables), config.conservation_limit

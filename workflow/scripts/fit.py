@@ -1,6 +1,6 @@
 """Fit one variant of the life-cycle model."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.config.fits import FitSettings
 from grilse.fits.posterior import standard_from
@@ -9,6 +9,9 @@ from grilse.jobs import job
 from grilse.lifecycle.parents import UNSCALED
 from grilse.prepare.series import Series
 from grilse.sampling.storage import open_fit, save_fit
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake):
     settings, files = FitSettings.model_validate_json(snakemake.params.fit), snakemake.input

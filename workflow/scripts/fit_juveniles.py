@@ -1,11 +1,14 @@
 """Fit the juvenile model."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import read_tables
 from grilse.jobs import job
 from grilse.juveniles.fit import fit_juveniles
 from grilse.sampling.storage import save_fit
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     fit = fit_juveniles(

@@ -1,12 +1,14 @@
 """Turn the Scorff's public files into the input tables."""
 
 from pathlib import Path
-
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import write_tables
 from grilse.inputs.scorff import import_scorff
 from grilse.jobs import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake):
     write_tables(import_scorff(Path(snakemake.input.files[0]).parent), snakemake.output)

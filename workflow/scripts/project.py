@@ -1,11 +1,14 @@
 """Project the river under each fishing scenario."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import write_tables
 from grilse.jobs import job
 from grilse.sampling.storage import open_fits
 from grilse.scenarios.tables import scenario_tables
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     fits = dict(open_fits(snakemake.input.fits))

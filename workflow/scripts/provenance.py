@@ -1,10 +1,14 @@
 """Record the graph of rules behind this report."""
 
+from typing import TYPE_CHECKING
+
 import pandas as pd
-from snakemake.iocontainers import snakemake
 
 from grilse.files import write_table
 from grilse.jobs import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake):
     write_table(

@@ -1,11 +1,14 @@
 """Simulate and refit a batch of the river's twins."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import write_table
 from grilse.jobs import job
 from grilse.sampling.storage import open_fit
 from grilse.validation.experiments import run_experiment
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     fits = {role: open_fit(snakemake.input[role]) for role in ("truth", "model")}

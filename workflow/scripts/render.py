@@ -1,13 +1,15 @@
 """Fill in the report and render it."""
 
 from pathlib import Path
-
-from grilse.report.render import write_report
-from grilse.report.results import Results
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.jobs import job
 from grilse.project import ROOT
+from grilse.report.render import write_report
+from grilse.report.results import Results
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     files = snakemake.input

@@ -1,11 +1,14 @@
 """Refit without the last years."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import write_table
 from grilse.jobs import job
 from grilse.sampling.storage import open_fits
 from grilse.validation.retrospective import peel
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     fits, dropped = dict(open_fits(snakemake.input.fits)), int(snakemake.wildcards.dropped)

@@ -1,10 +1,13 @@
 """Back-calculate lengths and first-summer growth."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import read_tables, write_tables
 from grilse.jobs import job
 from grilse.prepare.scales import scale_tables
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     tables = read_tables(snakemake.input.tables)

@@ -1,10 +1,13 @@
 """Lay every source on the model's years."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import read_json, read_tables, write_tables
 from grilse.jobs import job
 from grilse.prepare.assemble import series_tables
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     tables, years = (

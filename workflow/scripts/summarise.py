@@ -1,10 +1,13 @@
 """Summarise the life-cycle fits."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import write_tables
 from grilse.jobs import job
 from grilse.summaries.collect import life_cycle_tables
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake):
     write_tables(life_cycle_tables(snakemake.input.fits), snakemake.output)

@@ -1,11 +1,14 @@
 """Summarise and compare the juvenile fits."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import read_tables, write_tables
 from grilse.jobs import job
 from grilse.juveniles.summary import juvenile_tables
 from grilse.sampling.storage import open_fit
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     fits = {model: open_fit(snakemake.input[model]) for model in ("heterogeneous", "homogeneous")}

@@ -1,10 +1,13 @@
 """Summarise the validation, and note which fits it speaks of."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import hashes, read_table, read_tables, write_json, write_tables
 from grilse.jobs import job
 from grilse.validation.summary import validation_tables
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     files = snakemake.input

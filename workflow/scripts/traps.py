@@ -1,12 +1,15 @@
 """Estimate abundance from the trap counts."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import read_tables, write_tables
 from grilse.inputs.check import informative
 from grilse.jobs import job
 from grilse.prepare.traps import fit_traps, trap_tables
 from grilse.sampling.storage import save_fit
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     trap = informative(read_tables(snakemake.input.tables)["trap"])

@@ -1,10 +1,13 @@
 """Set a simulated river's truth beside the estimates."""
 
-from snakemake.iocontainers import snakemake
+from typing import TYPE_CHECKING
 
 from grilse.files import read_json, read_tables, write_tables
 from grilse.jobs import job
 from grilse.simulate.comparison import truth_tables
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with job(snakemake):
     tables = truth_tables(read_json(snakemake.input.truth), read_tables(snakemake.input.tables))

@@ -38,7 +38,7 @@ def _explained(error: ValidationError, prefix: str = "") -> Iterator[str]:
         place = found["loc"]
         key = prefix + ".".join(map(str, place))
         if found["type"] == "extra_forbidden":
-            yield f"{key}: there is no such key. {_suggestion(str(place[-1]), _keys_at(place[:-1]))}"
+            yield f"{key}: no such key. {_suggestion(str(place[-1]), _keys_at(place[:-1]))}"
         elif found["type"] == "missing":
             yield f"{key}: it is required."
         else:
@@ -51,9 +51,9 @@ def _fit_problems(config: Config) -> Iterator[str]:
         yield "fits.baseline: the other fits are measured against it, so keep it and its variant."
     for name, fit in fits.items():
         if not re.fullmatch(r"\w+", name, re.ASCII) or name in OTHER_FITS:
-            yield f"fits.{name}: use letters, digits and _ only, and none of {', '.join(OTHER_FITS)}."
+            yield f"fits.{name}: use letters, digits and _ only, and none of {OTHER_FITS}."
         if fit.sensitivity_of and fit.sensitivity_of not in config.fits:
-            yield f"fits.{name}.sensitivity_of: no such fit. {_suggestion(fit.sensitivity_of, fits)}"
+            yield f"fits.{name}.sensitivity_of: unknown. {_suggestion(fit.sensitivity_of, fits)}"
         if fit.variant not in variants():
             yield f"fits.{name}.variant: no such variant. {_suggestion(fit.variant, variants())}"
             continue
@@ -79,7 +79,7 @@ def _other_problems(config: Config) -> Iterator[str]:
             continue
         columns = [column.name for column in SCHEMAS[table].columns]
         for column in set(mapping) - set(columns):
-            yield f"reading.columns.{table}.{column}: no such column. {_suggestion(column, columns)}"
+            yield f"reading.columns.{table}.{column}: unknown. {_suggestion(column, columns)}"
     for key in ("raw", "mirror"):
         if re.search(r"[{}]", getattr(config, key) or ""):
             yield f"{key}: Snakemake reads braces in a path as wildcards. Rename the folder."

@@ -51,7 +51,7 @@ def _text_table(
     ]
     for name in absent:
         report.error(
-            f"not found among the headings {[h for h in headings if h.strip()][:20]}. Rename yours, "
+            f"not among the headings {[h for h in headings if h.strip()][:20]}. Rename yours, "
             f"or give it in the config under `reading.columns.{table}.{name}`.",
             line,
             name,

@@ -58,6 +58,8 @@ class Conditions:
     # Where they are known, these replace what the parr would give.
     smolts: Array | None = None
     age1_share: Array | None = None
+    # Where given, this replaces the age-1 share as the weight of the younger parents.
+    parent_mix: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,8 @@ def advance(river: River, stock: Stock, conditions: Conditions) -> tuple[Stock, 
     age1_share = age1_share if conditions.age1_share is None else conditions.age1_share
 
     parents = river.parents(spawning, stock.runs["2SW"][1])
-    mixed = parents.mixed_with(stock.older_parents or parents, age1_share)
+    mix = age1_share if conditions.parent_mix is None else conditions.parent_mix
+    mixed = parents.mixed_with(stock.older_parents or parents, mix)
     cohort = Cohort(stock.time, smolts, conditions.growth, mixed, river.standard)
     maturation = _maturation(river, cohort, age1_share, conditions.maturation_deviation)
 

@@ -122,7 +122,7 @@ def _validation(
 
 def _back_calculate(fish: pd.DataFrame, marks: pd.DataFrame, settings: Scales, seed: int) -> Tables:
     """Also fills the `body_increment_mm` of `fish`."""
-    rng, models = np.random.default_rng(seed), list(settings.models)
+    rng, models = np.random.default_rng(seed), list(map(str, settings.models))
     measured, all_smolts = fish[fish["no_lengths"] == ""], fish[fish["stage"] == "smolt"]
     observed = measured[measured["stage"] == "smolt"].assign(model="observed")
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
@@ -184,7 +184,7 @@ def scale_tables(tables: Tables, settings: Scales, seed: int) -> Tables:
     elif measure == "body" and fish["body_increment_mm"].isna().all():
         raise GrilseError(
             "No fish can be back-calculated: that needs fork lengths, scale radii and river ages "
-            "of smolts and adults. Add them to the fish table, or set `scales.growth_measure: scale`."
+            "of smolts and adults. Add them, or set `scales.growth_measure: scale`."
         )
     reasons = fish.melt(["fish_id", "year", "stage"], ["no_growth", "no_lengths"], "lost", "reason")
     reasons["lost"] = reasons["lost"].map({"no_growth": "growth", "no_lengths": "back-calculation"})

@@ -45,13 +45,19 @@ def project(fitted: FittedRiver, rates: np.ndarray, wanted: list[int], seed: int
     """The `wanted` years under each row of `rates`, a pair of 1SW and 2SW exploitation rates.
 
     Chance is drawn once for each draw and year, so every scenario meets the same.
+
+    The two parent years are weighted by the river's usual mix of smolt ages. Each year's own mix
+    would favour the parents of strong years, whose commoner sea age is over-represented, and on
+    the logit scale that makes the commoner age spread even where nothing selects for it.
     """
     rng, stock, kept = np.random.default_rng(seed), fitted.stock(fitted.years), set(wanted)
     rates = logit(np.clip(rates, 1e-15, MOST_EXPLOITATION))
     exploitation = {age: rates[:, [place]] for place, age in enumerate(SEA_AGES)}
     shape = len(rates), len(fitted.yearly["smolts"])
+    usual_mix = logit(fitted.river.usual_age1_share)
     for number in range(1, max(wanted) + 1):
-        stock, outcome = advance(fitted.river, stock, fitted.chance(exploitation, rng))
+        conditions = replace(fitted.chance(exploitation, rng), parent_mix=usual_mix)
+        stock, outcome = advance(fitted.river, stock, conditions)
         if number in kept:
             spawning = {"1SW": stock.runs["1SW"][-1], "2SW": stock.runs["2SW"][-2]}
             yield _year(number, outcome, spawning, fitted, shape)

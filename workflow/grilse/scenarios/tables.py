@@ -12,13 +12,9 @@ from grilse.files import Tables
 from grilse.intervals import interval
 from grilse.scenarios import selection
 from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
+from grilse.scenarios.horizons import DECISION_YEARS, KEPT_YEARS, LONG, SHORT
 from grilse.scenarios.projection import Year, project, without_evolution
 from grilse.summaries.estimates import mean_exploitation
-
-SHORT, LONG = 15, 1000
-KEPT_YEARS = [*range(1, 31), *range(40, LONG + 1, 10)]
-# The decision table averages the short horizon's last generation, as single years are noisy.
-DECISION_YEARS = list(range(SHORT - 4, SHORT + 1))
 
 
 def exploitation_rates(fit: xr.DataTree, settings: Scenarios) -> pd.DataFrame:

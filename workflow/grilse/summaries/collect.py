@@ -1,12 +1,15 @@
 """The tables of all fits, read one fit at a time."""
 
+import math
 from collections.abc import Iterable
 
 import pandas as pd
 import xarray as xr
 
+from grilse.config.fits import FitSettings
 from grilse.files import Tables
 from grilse.fits.posterior import settings_of
+from grilse.lifecycle.variants import variants
 from grilse.sampling.storage import open_fits
 from grilse.summaries.data_fit import data_fit_tables
 from grilse.summaries.estimates import estimate_tables, explained_variance
@@ -50,15 +53,55 @@ def diagnostic_tables(paths: Iterable[str]) -> Tables:
     return _stacked((name, _diagnostics(fit)) for name, fit in open_fits(paths))
 
 
+def _settings(settings: FitSettings) -> Tables:
+    variant, rates = variants()[settings.variant], settings.rates
+    priors = {
+        name: prior for name, prior in settings.priors if name != "other"
+    } | settings.priors.other
+    row = {
+        "variant": settings.variant,
+        "model": variant.label,
+        "h2_prior": str(settings.priors.h2) if "h2" in variant.coefficients else None,
+        **{f"survival_{age.lower()}": math.exp(s) for age, s in rates.log_sea_survival().items()},
+        "male_fecundity_ratio": rates.male_fecundity_ratio,
+        "sex_weights": settings.sex_weights,
+    }
+    return {
+        "fits": pd.DataFrame([row]),
+        "priors": pd.DataFrame(
+            {"parameter": list(priors), "prior": list(map(str, priors.values()))}
+        ),
+    }
+
+
+def _assumes(fits: pd.DataFrame) -> list[str | None]:
+    """What each fit assumes that the baseline does not."""
+    phrases = {
+        "survival_1sw": "1SW survival {:.2f}",
+        "survival_2sw": "2SW survival {:.2f}",
+        "male_fecundity_ratio": "2SW males {:g} × as fecund",
+        "sex_weights": "Sexes weighted by {}",
+    }
+    baseline = fits.set_index("fit").loc["baseline"]
+    return [
+        ", ".join(
+            text.format(fit[key]) for key, text in phrases.items() if fit[key] != baseline[key]
+        )
+        or None
+        for fit in fits.to_dict("records")
+    ]
+
+
 def _life_cycle(fit: xr.DataTree) -> Tables:
-    priors = settings_of(fit).priors
-    used = {name: prior for name, prior in priors if name != "other"} | priors.other
-    listed = pd.DataFrame({"parameter": list(used), "prior": list(map(str, used.values()))})
     return (
-        estimate_tables(fit) | data_fit_tables(fit) | sensitivity_tables(fit) | {"priors": listed}
+        estimate_tables(fit)
+        | data_fit_tables(fit)
+        | sensitivity_tables(fit)
+        | _settings(settings_of(fit))
     )
 
 
 def life_cycle_tables(paths: Iterable[str]) -> Tables:
     tables = _stacked((name, _life_cycle(fit)) for name, fit in open_fits(paths))
+    tables["fits"]["assumes"] = _assumes(tables["fits"])
     return tables | {"explained_variance": explained_variance(tables["parameters"])}

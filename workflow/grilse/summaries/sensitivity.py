@@ -38,7 +38,7 @@ def _priors(fit: xr.DataTree) -> dict[str, Any]:
 def _power_scaling(fit: xr.DataTree) -> pd.DataFrame:
     names = [str(name) for name, values in fit["posterior"].data_vars.items() if values.ndim == 2]
     by_group = {
-        group: psense(fit, var_names=names, group=group).to_dataset().to_pandas()
+        group: psense(fit, var_names=names, group=group).to_pandas()
         for group in ("prior", "likelihood")
     }
     table = pd.DataFrame(by_group).rename_axis("parameter").reset_index()

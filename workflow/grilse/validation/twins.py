@@ -52,10 +52,9 @@ def twin_of(
     for time, year in enumerate(years):
         past = fitted.past(year)
         new = fitted.chance(past.exploitation, rng)
-        first = {} if time else {"smolts": past.smolts, "age1_share": past.age1_share}
-        conditions.append(
-            replace(new, growth=past.growth, eggs_per_female=past.eggs_per_female, **first)
-        )
+        if time == 0:
+            new = replace(new, smolts=past.smolts, age1_share=past.age1_share)
+        conditions.append(replace(new, growth=past.growth, eggs_per_female=past.eggs_per_female))
     history = live(replace(fitted.river, parameters=parameters), fitted.stock(0), conditions)
 
     series = _stretched(series_of(fit), years)

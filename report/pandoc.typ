@@ -1,0 +1,33 @@
+// The page around the report when pandoc renders it. Quarto brings its own.
+#set document(title: [$title$])
+#set page(paper: "a4", margin: (x: 2.1cm, y: 2.3cm), numbering: "1")
+#set text(size: 10.5pt, lang: "en", region: "GB")
+#set par(justify: true)
+#set heading(numbering: "1.1")
+#set math.equation(numbering: "(1)")
+#set figure(numbering: none) // crossref.lua has put the numbers in the captions.
+#show figure: set block(spacing: 1.6em)
+#show heading: set block(above: 1.5em, below: 0.9em)
+#show heading.where(level: 1): it => {
+  if it.at("label", default: none) in (<sec-introduction>, <sec-provenance>) { pagebreak(weak: true) }
+  it
+}
+#show <refs>: set par(hanging-indent: 1.5em, justify: false)
+$style.typ()$
+
+#page(numbering: none)[
+  #set par(justify: false)
+  #v(0.6cm)
+  #text(size: 22pt, weight: "bold")[$title$]
+
+  #text(size: 13pt)[$subtitle$]
+$if(author)$
+
+  #text(size: 12pt)[$author$]
+$endif$
+  #v(0.4cm)
+  #set text(size: 9.5pt)
+  #outline(depth: 2)
+]
+
+$body$

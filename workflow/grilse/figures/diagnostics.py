@@ -1,0 +1,61 @@
+"""Convergence, and fit to the data."""
+
+from matplotlib.figure import Figure
+
+from grilse.biology import STAGES
+from grilse.figures.style import NAMES, band, dots, log_axis, look, needs, panels
+from grilse.files import Tables
+from grilse.labels import label
+
+
+@needs("mixing")
+def convergence(tables: Tables) -> Figure:
+    fits = list(tables["mixing"].groupby("fit", sort=False))
+    figure, axes = panels(1, 3, height=0.9 + 0.19 * len(fits), sharey=True)
+    for ax, (column, title) in zip(
+        axes, {"rhat": "R-hat", "ess_bulk": "Bulk ESS", "ess_tail": "Tail ESS"}.items(), strict=True
+    ):
+        values = [rows[column].dropna() for _, rows in fits]
+        ax.boxplot(values, orientation="horizontal", whis=(0, 100), medianprops={"color": "black"})
+        ax.set_xlabel(title)
+    axes[1].set_xlim(0)
+    axes[2].set_xlim(0)
+    axes[0].set_yticks(range(1, len(fits) + 1), [label(fit) for fit, _ in fits])
+    axes[0].invert_yaxis()
+    return figure
+
+
+def _fit_to_data(tables: Tables, *fits: str) -> Figure | None:
+    """The first of `fits` that was run."""
+    table = tables["data_fit"]
+    fit = next((fit for fit in fits if fit in set(table["fit"])), None)
+    if fit is None:
+        return None
+    figure, axes = panels(3, 3, height=5.6, sharex=True)
+    sources = [("abundance",) * 3, ("female share",) * 3, ("age-1 share", "catch", "catch")]
+    cells = [(source, stage) for row in sources for source, stage in zip(row, STAGES, strict=True)]
+    for ax, (source, stage) in zip(axes, cells, strict=True):
+        rows = table[
+            (table["fit"] == fit) & (table["source"] == source) & (table["stage"] == stage)
+        ]
+        band(ax, rows, "year", look(stage))
+        ax.vlines(rows["year"], rows["predicted_q05"], rows["predicted_q95"], color="0.6", lw=0.6)
+        dots(ax, rows["year"], rows["observed"], look(""), markersize=2.2)
+        unit = "Share" if source.endswith("share") else "Fish"
+        ax.set(title=f"{NAMES.get(stage, stage)}: {source}", ylabel=unit)
+        if source == "abundance":
+            log_axis(ax.yaxis)
+        else:
+            ax.set_ylim(0, 1.02 if unit == "Share" else max(ax.get_ylim()[1], 1))
+    axes[7].set_xlabel("Year")
+    return figure
+
+
+@needs("data_fit")
+def fit_to_data(tables: Tables) -> Figure | None:
+    return _fit_to_data(tables, "growth_heritability", "heritability", "baseline")
+
+
+@needs("data_fit")
+def breeder_fit_to_data(tables: Tables) -> Figure | None:
+    return _fit_to_data(tables, "breeder")

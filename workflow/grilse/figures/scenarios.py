@@ -1,0 +1,199 @@
+"""Selection by fishing, and the projections."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from grilse.biology import SEA_AGES, SEXES
+from grilse.figures.style import (
+    GREY,
+    NAMES,
+    band,
+    dots,
+    legend_below,
+    line,
+    log_axis,
+    look,
+    needs,
+    nth_look,
+    panels,
+)
+from grilse.files import Tables
+from grilse.labels import scenario_label
+from grilse.scenarios.horizons import SHORT
+
+_RATE = "Share maturing as 1SW"
+
+
+def _surface(tables: Tables, column: str) -> tuple[pd.Index, pd.Index, pd.DataFrame]:
+    grid = tables["selection_surface"].pivot(index="h_2sw", columns="h_1sw", values=column)
+    return grid.columns, grid.index, grid
+
+
+def _rate_axes(ax: Axes) -> None:
+    ax.set(xlabel="1SW exploitation rate", ylabel="2SW exploitation rate", aspect="equal")
+
+
+@needs("selection_surface")
+def selection_surfaces(tables: Tables) -> Figure:
+    figure, axes = panels(1, 2, height=3.1, sharey=True)
+    for ax, sex in zip(axes, SEXES, strict=True):
+        x, y, differential = _surface(tables, f"differential_{sex}")
+        mesh = ax.pcolormesh(
+            x, y, differential, norm=LogNorm(0.25, 4), cmap="PiYG", shading="gouraud"
+        )
+        levels = [0.5, 0.75, 1, 1.5, 2]
+        ax.clabel(
+            ax.contour(
+                x, y, differential, levels, colors="black", linewidths=[0.4, 0.4, 1.3, 0.4, 0.4]
+            ),
+            fmt="%g",
+        )
+        dots(
+            ax, tables["scenarios"]["h_1sw"], tables["scenarios"]["h_2sw"], look(""), clip_on=False
+        )
+        _rate_axes(ax)
+        ax.set_title(NAMES[sex])
+    bar = figure.colorbar(
+        mesh,
+        ax=axes,
+        label="Fitness of 1SW / 2SW",
+        shrink=0.8,
+        ticks=[0.25, 0.5, 1, 2, 4],
+        format="%g",
+    )
+    bar.minorticks_off()
+    return figure
+
+
+@needs("selection_surface")
+def selection_zones(tables: Tables) -> Figure:
+    figure, (ax,) = panels(height=3.9)
+    x, y, female = _surface(tables, "differential_female")
+    male = _surface(tables, "differential_male")[2]
+    colours = [look("2SW")["color"], "0.88", look("1SW")["color"]]
+    # Zero where the sexes disagree, so its contours are the zones' edges.
+    agreement = np.log(np.minimum(female, male)).clip(lower=0) + np.log(
+        np.maximum(female, male)
+    ).clip(upper=0)
+    ax.contourf(
+        x,
+        y,
+        agreement,
+        [-99, -1e-9, 1e-9, 99],
+        cmap=ListedColormap(colours),
+        alpha=0.45,
+        vmin=-50,
+        vmax=50,
+    )
+    neutral = tables["neutral_line"]
+    line(
+        ax,
+        neutral["h_1sw"],
+        neutral["h_2sw"],
+        look("Selects for neither age") | {"linestyle": "--"},
+    )
+    for row in tables["scenarios"].itertuples():
+        dots(ax, row.h_1sw, row.h_2sw, look(""), clip_on=False)
+        name = row.scenario if row.scenario.isdigit() else scenario_label(row.scenario)
+        side = -1 if row.scenario.isdigit() and row.h_1sw > 0.03 else 1
+        ax.annotate(
+            name,
+            (row.h_1sw, row.h_2sw),
+            (4 * side, 1),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+        )
+    _rate_axes(ax)
+    texts = ["Both sexes gain as 2SW", "The sexes disagree", "Both sexes gain as 1SW"]
+    zones = [
+        Patch(color=colour, alpha=0.45, label=text)
+        for colour, text in zip(colours, texts, strict=True)
+    ]
+    ax.legend(
+        handles=[*zones[::-1], *ax.get_legend_handles_labels()[0]],
+        loc="center left",
+        bbox_to_anchor=(1.03, 0.5),
+    )
+    return figure
+
+
+def _paths(
+    tables: Tables, quantity: str, horizon: float = math.inf
+) -> list[tuple[dict, pd.DataFrame]]:
+    paths = tables["projections"]
+    paths = paths[(paths["quantity"] == quantity) & (paths["years_ahead"] <= horizon)]
+    return [
+        (nth_look(place, scenario_label(name)), rows)
+        for place, (name, rows) in enumerate(paths.groupby("scenario", sort=False))
+    ]
+
+
+def _hindcast(ax: Axes, tables: Tables) -> None:
+    past = tables["maturation"].query("fit == 'baseline' and sex == 'both'")
+    band(ax, past, "smolt_year", {"color": GREY, "label": "Fitted years"})
+
+
+@needs("projections")
+def short_term(tables: Tables) -> Figure:
+    figure, (ax,) = panels(height=3.4)
+    _hindcast(ax, tables)
+    for style, rows in _paths(tables, "maturation", SHORT):
+        line(ax, rows["smolt_year"], rows["median"], style)
+    ax.set(xlabel="Smolt year", ylabel=_RATE)
+    legend_below(figure)
+    return figure
+
+
+@needs("projections")
+def long_term(tables: Tables) -> Figure:
+    figure, (ax,) = panels(height=3.3)
+    for style, rows in _paths(tables, "maturation"):
+        line(ax, rows["years_ahead"], rows["median"], style)
+    ax.set(xlabel="Years ahead", ylabel=_RATE, ylim=(-0.02, 1.02))
+    legend_below(figure)
+    return figure
+
+
+def _each_scenario(tables: Tables, horizon: float) -> Figure:
+    paths, short = _paths(tables, "maturation", horizon), horizon == SHORT
+    rows = math.ceil(len(paths) / 4)
+    figure, axes = panels(rows, 4, height=0.6 + 1.25 * rows, sharex=True, sharey=True)
+    for ax, (style, path) in zip(axes, paths, strict=False):
+        if short:
+            _hindcast(ax, tables)
+        band(ax, path, "smolt_year" if short else "years_ahead", look(""))
+        ax.set(title=style["label"], ylim=(0, 1))
+    for ax in axes[len(paths) :]:
+        ax.remove()
+    figure.supxlabel("Smolt year" if short else "Years ahead", size="medium")
+    figure.supylabel(_RATE, size="medium")
+    return figure
+
+
+@needs("projections")
+def short_term_bands(tables: Tables) -> Figure:
+    return _each_scenario(tables, SHORT)
+
+
+@needs("projections")
+def long_term_bands(tables: Tables) -> Figure:
+    return _each_scenario(tables, math.inf)
+
+
+@needs("projections")
+def long_term_returns(tables: Tables) -> Figure:
+    figure, axes = panels(1, 2, height=3.3, sharey=True)
+    for ax, age in zip(axes, SEA_AGES, strict=True):
+        for style, rows in _paths(tables, f"returns_{age.lower()}"):
+            line(ax, rows["years_ahead"], rows["median"].clip(lower=1e-3), style)
+        log_axis(ax.yaxis)
+        ax.set(title=age, xlabel="Years ahead")
+    axes[0].set(ylabel="Returns (fish)", ylim=0.5)
+    legend_below(figure)
+    return figure

@@ -1,0 +1,85 @@
+"""What readers see in place of the names in the tables."""
+
+BACK_CALCULATION = {
+    "dahl_lea": "Dahl-Lea",
+    "fraser_lee": "Fraser-Lee",
+    "bph": "Linear BPH",
+    "sph": "Linear SPH",
+    "monastyrsky_bph": "Monastyrsky BPH",
+    "monastyrsky_sph": "Monastyrsky SPH",
+    "campana": "Campana",
+    "modified_fry": "Modified Fry",
+    "average": "Model average",
+}
+
+_LABELS = BACK_CALCULATION | {
+    "h2": "Heritability, h²",
+    "egg_survival": "Egg survival at low density, α",
+    "capacity": "Parr capacity, k",
+    "survival_mean": "Mean logit survival, ν",
+    "survival_sd": "SD of logit survival",
+    "recruitment_sd": "SD of log recruitment",
+    "maturation_mean": "Common logit maturation, μ",
+    "maturation_sd": "Residual SD of maturation",
+    "maturation_mean_female": "Mean logit maturation, females",
+    "maturation_mean_male": "Mean logit maturation, males",
+    "maturation_sd_female": "Residual SD, females",
+    "maturation_sd_male": "Residual SD, males",
+    "growth_slope_female": "Growth slope, females",
+    "growth_slope_male": "Growth slope, males",
+    "maturation_female": "Maturation, females",
+    "maturation_male": "Maturation, males",
+    "maturation_both": "Maturation, both sexes",
+    "joint_maturation": "Maturation, both sexes",
+    "post_smolt_survival": "Post-smolt survival",
+    "age1_share": "Share of a cohort smolting at age 1",
+    "female_share": "Share of females in smolts",
+    "first_smolts": "First smolt run",
+    "first_1sw": "First three 1SW runs",
+    "first_2sw": "First four 2SW runs",
+    "first_female_share": "Share of females in those runs",
+    "fitted": "As fished",
+    "no_fishing": "No fishing",
+    "female": "Females",
+    "male": "Males",
+    "both": "Both sexes",
+    "smolt": "Smolts",
+    "adult": "Adults",
+    "heterogeneous": "With the random effect",
+    "homogeneous": "Without it",
+    # The juvenile model
+    "alpha1": "α1, first-winter survival of future parr (logit)",
+    "alpha2": "α2, what smolting adds to it",
+    "beta1": "β1, smolting at the mean length (logit)",
+    "beta2": "β2, slope of the reaction norm (per mm)",
+    "delta1": "δ1, second-winter survival if immature (logit)",
+    "delta2": "δ2, what maturing adds to it",
+    "gamma1": "γ1, maturation of males (logit)",
+    "psi_male": "ψ, chance that a male parr matures",
+    "delta_survival": "Δ, summer's gain on winter survival",
+    "sigma": "σ, spread of the random effect",
+    "length_at_50": "Length at 50% smolting (mm)",
+    "pL1": "Upper trap, 1+ smolts",
+    "pP1": "Lower trap, 1+ smolts",
+    "pL2": "Upper trap, 2+ smolts",
+    "pP2": "Lower trap, 2+ smolts",
+    "pA1": "Smolt returns and is caught as an adult",
+    "pC1": "Electrofishing, 1+ parr",
+    "pD": "A mature male is seen to be so",
+}
+
+
+def label(name: str) -> str:
+    words = name.replace("_", " ")
+    return _LABELS.get(name, words[:1].upper() + words[1:])
+
+
+def scenario_label(name: str) -> str:
+    """A user's own scenario keeps its name as typed."""
+    return (
+        label(name)
+        if name in ("fitted", "no_fishing")
+        else f"Scenario {name}"
+        if name.isdigit()
+        else name
+    )

@@ -1,0 +1,103 @@
+"""Values as Markdown. Whatever is not `Markdown` already is escaped, so users' text stays text."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from grilse.labels import label, scenario_label
+
+_SPECIAL = re.compile(
+    r"""[\\`*_{}\[\]<>#$@&|~^"']|-(?=-)|\.(?=\.)|:(?=:)|^[-+:](?= )|(?<=^\d)\.(?= )"""
+)
+_MISSING = "–"
+
+
+class Markdown(str):
+    """Text that is markup on purpose."""
+
+
+def escaped(value: Any) -> str:
+    if isinstance(value, Markdown):
+        return value
+    return _SPECIAL.sub(r"\\\g<0>", " ".join(str(value).split()))
+
+
+def _signed(text: str) -> str:
+    """A true minus sign, and none on a value that rounds to zero."""
+    return re.sub(r"^[-+]", "", text) if not re.search(r"[1-9]", text) else text.replace("-", "−")
+
+
+def number(value: float, places: int = 2) -> str:
+    return _MISSING if pd.isna(value) else _signed(f"{value:,.{places}f}")
+
+
+def percent(value: float, places: int = 0) -> str:
+    return _MISSING if pd.isna(value) else _signed(f"{value:.{places}%}")
+
+
+def points(value: float) -> str:
+    """A difference of shares, in percentage points."""
+    return _signed(f"{100 * value:+.1f}")
+
+
+def auto(value: float) -> str:
+    """Enough places for the value's size."""
+    return number(value, 0 if abs(value) >= 100 else 2 if abs(value) >= 0.1 else 3)
+
+
+def year(value: float) -> str:
+    return f"{value:.0f}"
+
+
+def chance(value: float) -> str:
+    """A probability from draws, which cannot show certainty."""
+    return "over 99%" if value > 0.99 else "under 1%" if value < 0.01 else percent(value)
+
+
+FORMATS: dict[str, Callable[..., str]] = {
+    "text": lambda value: _MISSING if pd.isna(value) else str(value),
+    "label": label,
+    "scenario": scenario_label,
+    "yes": lambda value: "yes" if value else "no",
+    "number": number,
+    "whole": lambda value: number(value, 0),
+    "tenths": lambda value: number(value, 1),
+    "fine": lambda value: number(value, 3),
+    "percent": percent,
+    "points": points,
+    "auto": auto,
+    "year": year,
+}
+_WORDS = ("text", "label", "scenario", "yes")
+
+
+def estimate(row: Mapping[str, Any], form: str = "number", column: str = "median") -> str:
+    """A value and its interval: `q05` and `q95`, or `q025` and `q975`, prefixed by `column`."""
+    show, prefix = FORMATS[form], "" if column == "median" else f"{column}_"
+    ends = ("q05", "q95") if f"{prefix}q05" in row else ("q025", "q975")
+    lower, upper = (show(row[prefix + end]) for end in ends)
+    return f"{show(row[column])} ({lower} to {upper})"
+
+
+def table(rows: pd.DataFrame, name: str, caption: str, columns: Mapping[str, str]) -> Markdown:
+    """A pipe table. Each heading maps to `column format`, with `±` after it for an interval."""
+    body, rules = [], []
+    for heading, recipe in columns.items():
+        column, form, *with_interval = recipe.split()
+        cells = [
+            estimate(row, form, column) if with_interval else FORMATS[form](row[column])
+            for row in rows.to_dict("records")
+        ]
+        # Pandoc shares the page's width out in proportion to the dashes.
+        longest_word = max(len(word) for text in (heading, *cells) for word in (*text.split(), ""))
+        dashes = "-" * (max(longest_word, min(max(map(len, cells), default=0), 34)) + 3)
+        rules.append(f":{dashes}" if form in _WORDS else f"{dashes}:")
+        body.append([heading, *map(escaped, cells)])
+    heads, *lines = (f"| {' | '.join(row)} |" for row in zip(*body, strict=True))
+    return Markdown(
+        "\n".join(
+            ["", heads, f"|{'|'.join(rules)}|", *lines, "", f": {caption} {{#tbl-{name}}}", ""]
+        )
+    )

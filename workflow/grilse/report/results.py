@@ -1,0 +1,81 @@
+"""One river's results, as the report's templates see them."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from grilse.config.model import PUBLIC_SCORFF, Config
+from grilse.files import Tables, hashes, read_json, read_tables
+from grilse.inputs import analyses
+
+
+@dataclass(frozen=True)
+class Results:
+    config: Config
+    folder: Path
+    tables: Tables
+    checked: dict[str, Any]
+    simulated: bool
+    validation: dict[str, Any] | None  # Its record, if it was made from these very fits
+    stale_validation: bool
+
+    @classmethod
+    def read(
+        cls, config: Config, paths: Iterable[str], summary: Path, simulated: bool
+    ) -> "Results":
+        folder, tables = summary.parents[1], read_tables(paths)
+        record, validation = folder / "validation" / "record.json", None
+        if record.exists():
+            found = read_json(record)
+            fits = [folder / "fits" / name for name in found["fits"]]
+            if hashes(fit for fit in fits if fit.exists()) == found["fits"]:
+                validation = found
+                tables |= read_tables(folder.glob("tables/validation_*.csv"))
+        stale = record.exists() and not validation
+        return cls(config, folder, tables, read_json(summary), simulated, validation, stale)
+
+    @property
+    def river(self) -> str:
+        return self.config.river or self.config.name
+
+    @property
+    def is_scorff(self) -> bool:
+        return self.config.raw == PUBLIC_SCORFF
+
+    @property
+    def left_out(self) -> list[str]:
+        possible = analyses.possible(self.checked["rows"])
+        return [
+            f"{title} (needs the {analyses.needs(name)} table)"
+            for name, (title, _) in analyses.ANALYSES.items()
+            if name not in possible
+        ]
+
+    @property
+    def versions(self) -> dict[str, str]:
+        return json.loads(self.row("sampling", fit="baseline")["versions"])
+
+    def rows(self, table: str, **equal: Any) -> pd.DataFrame:
+        """A table's rows with these values, or with any of a list. No table gives no rows."""
+        found = self.tables.get(table, pd.DataFrame())
+        for column, value in equal.items():
+            if len(found):
+                found = found[found[column].isin(value if isinstance(value, list) else [value])]
+        return found
+
+    def has(self, table: str, **equal: Any) -> bool:
+        return len(self.rows(table, **equal)) > 0
+
+    def row(self, table: str, **equal: Any) -> dict[str, Any]:
+        """The first such row, or an empty one."""
+        return next(iter(self.rows(table, **equal).head(1).to_dict("records")), {})
+
+    def parameter(self, fit: str, name: str) -> dict[str, Any]:
+        return self.row("parameters", fit=fit, parameter=name)
+
+    def figure_file(self, name: str) -> Path:
+        return self.folder / "figures" / f"{name}.png"

@@ -1,0 +1,91 @@
+"""Filling the Jinja templates with one river's results."""
+
+import json
+import re
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+import yaml
+
+from grilse.report import markdown, verdicts
+from grilse.report.markdown import Markdown
+from grilse.report.published import published_and_reproduced
+from grilse.report.results import Results
+from grilse.scenarios import horizons
+
+
+def _changed(values: dict, defaults: dict) -> dict:
+    return {
+        key: _changed(value, defaults[key])
+        if isinstance(value, dict) and isinstance(defaults.get(key), dict)
+        else value
+        for key, value in values.items()
+        if key not in defaults or value != defaults[key]
+    }
+
+
+def _config_listing(results: Results) -> Markdown:
+    """What differs from the defaults, as a code block that no user's text can close."""
+    changed = _changed(results.config.model_dump(), results.config.defaults())
+    text = yaml.safe_dump(
+        changed, allow_unicode=True, sort_keys=False, default_flow_style=None, width=80
+    )
+    fence = "`" * max([2, *map(len, re.findall("`+", text))]) + "`"
+    return Markdown(f'{fence}{{.text shortcodes="false"}}\n{text}{fence}')
+
+
+def fill(results: Results, templates: Path, engine: str) -> tuple[str, list[str]]:
+    """The Quarto source, and the figures that it shows."""
+    shown = []
+
+    def drawn(name: str) -> bool:
+        return results.figure_file(name).exists()
+
+    def figure(name: str, caption: str, alt: str) -> Markdown:
+        if not drawn(name):
+            return Markdown("")
+        shown.append(name)
+        key = name.split("/")[1].replace("_", "-")
+        return Markdown(
+            f'\n![{caption}](figures/{name}.png){{#fig-{key} fig-alt="{alt}" width=100%}}\n'
+        )
+
+    def table(
+        rows: pd.DataFrame, name: str, caption: str, columns: dict[str, str], data: bool = True
+    ) -> Markdown:
+        return markdown.table(
+            rows, name, caption + " Simulated data." * (results.simulated and data), columns
+        )
+
+    # Square brackets, because braces belong to LaTeX and to Quarto's labels.
+    environment = jinja2.Environment(
+        *("[%", "%]", "[[", "]]", "[#", "#]"),
+        loader=jinja2.FileSystemLoader(templates),
+        undefined=jinja2.StrictUndefined,
+        finalize=markdown.escaped,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= markdown.FORMATS | {
+        "estimate": markdown.estimate,
+        "chance": markdown.chance,
+        "direction": verdicts.direction,
+        "listed": verdicts.listed,
+        "yaml": lambda text: Markdown(json.dumps(markdown.escaped(text), ensure_ascii=False)),
+    }
+    environment.globals |= {
+        "r": results,
+        "config": results.config,
+        "verdicts": verdicts,
+        "horizons": horizons,
+        "engine": engine,
+        "drawn": drawn,
+        "figure": figure,
+        "table": table,
+        "frame": pd.DataFrame,
+        "published": lambda: published_and_reproduced(results),
+        "config_listing": lambda: _config_listing(results),
+    }
+    source = environment.get_template("report.qmd").render()
+    return re.sub(r"\n\s*\n", "\n\n", source), shown
