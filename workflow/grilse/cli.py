@@ -31,8 +31,8 @@ def _init(arguments: argparse.Namespace) -> int:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from grilse.config.loading import read_config
     from grilse.inputs.check import account, check_folder
+    from grilse.settings import read_config
 
     default = Path("config/config.yaml")
     config = read_config(*[default] * default.is_file(), *arguments.configfile)

@@ -38,6 +38,7 @@ _LABELS = BACK_CALCULATION | {
     "first_1sw": "First three 1SW runs",
     "first_2sw": "First four 2SW runs",
     "first_female_share": "Share of females in those runs",
+    "growth_heritability": "Growth and heritability",
     "fitted": "As fished",
     "no_fishing": "No fishing",
     "female": "Females",

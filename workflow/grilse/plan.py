@@ -7,13 +7,13 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from grilse.config.loading import checked_config
 from grilse.config.model import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
 from grilse.inputs import analyses
 from grilse.inputs.folder import TRUTH, find_tables
 from grilse.inputs.scorff_files import TABLES as SCORFF_TABLES
 from grilse.lifecycle.variants import variants
+from grilse.settings import checked_config
 
 _held: list[FileLock] = []
 

@@ -120,7 +120,7 @@ def egg_deposition(tables: Tables) -> Figure:
     figure, axes = panels(1 + has_limit, height=2.6 + 1.4 * has_limit, sharex=True)
     labels = {
         "constants": "With constant sex ratio and fecundity",
-        "trends": "With the river's own",
+        "trends": "From this river’s data",
     }
     for place, (method, rows) in enumerate(table.groupby("method")):
         style = nth_look(place, labels[method])
@@ -129,7 +129,7 @@ def egg_deposition(tables: Tables) -> Figure:
             axes[1].plot(rows["year"], rows["probability_met"], **style)
     if has_limit:
         rule_at(axes[0], table["limit"].iloc[0] / 1e6)
-        axes[1].set(ylabel="Chance of meeting the limit", ylim=(-0.03, 1.03))
+        axes[1].set(ylabel="Chance limit is met", ylim=(-0.03, 1.03))
     axes[0].set(ylabel="Eggs (millions)", ylim=0)
     axes[-1].set_xlabel("Year")
     legend_below(figure)

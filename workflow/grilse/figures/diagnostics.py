@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from grilse.biology import STAGES
-from grilse.figures.style import NAMES, band, dots, log_axis, look, needs, panels
+from grilse.figures.style import NAMES, band, dots, look, needs, panels
 from grilse.files import Tables
 from grilse.labels import label
 
@@ -43,10 +43,7 @@ def _fit_to_data(tables: Tables, *fits: str) -> Figure | None:
         dots(ax, rows["year"], rows["observed"], look(""), markersize=2.2)
         unit = "Share" if source.endswith("share") else "Fish"
         ax.set(title=f"{NAMES.get(stage, stage)}: {source}", ylabel=unit)
-        if source == "abundance":
-            log_axis(ax.yaxis)
-        else:
-            ax.set_ylim(0, 1.02 if unit == "Share" else max(ax.get_ylim()[1], 1))
+        ax.set_ylim(0, 1.02 if unit == "Share" else max(ax.get_ylim()[1], 1))
     axes[7].set_xlabel("Year")
     return figure
 

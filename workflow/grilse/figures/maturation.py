@@ -68,14 +68,15 @@ def _h2(ax: Axes, tables: Tables, labels: dict[str, str], priors: bool = False) 
                 rows["prior"],
                 style | {"linestyle": ":", "label": None, "linewidth": 1},
             )
-    ax.set(xlabel=label("h2"), ylabel="Density", xlim=(0, 1), ylim=0)
-    ax.legend()
+    ax.set(xlabel=label("h2"), ylabel="Density", xlim=(0, 1), ylim=(0, None))
+    ax.legend(loc="upper right")
 
 
 def _under_priors(tables: Tables, variant: str) -> Figure | None:
     fits = tables["fits"][(tables["fits"]["variant"] == variant) & tables["fits"]["assumes"].isna()]
     if fits.empty:
         return None
+    fits = fits.sort_values("h2_prior", ascending=False)  # A prior keeps its colour.
     figure, (ax,) = panels(height=2.4)
     _h2(ax, tables, dict(zip(fits["fit"], fits["h2_prior"], strict=True)), priors=True)
     return figure
@@ -107,7 +108,7 @@ def h2_by_assumption(tables: Tables) -> Figure | None:
     changed = list(fits.dropna(subset="assumes").groupby("variant", sort=False))
     if not changed:
         return None
-    figure, axes = panels(1, len(changed), sharey=True)
+    figure, axes = panels(len(changed), height=2 * len(changed))
     for ax, (variant, runs) in zip(axes, changed, strict=True):
         main = {variant: "As configured"} if variant in set(fits["fit"]) else {}
         _h2(ax, tables, main | dict(zip(runs["fit"], runs["assumes"], strict=True)), priors=True)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -22,6 +22,7 @@ from grilse.figures.style import (
     needs,
     nth_look,
     panels,
+    tint,
 )
 from grilse.files import Tables
 from grilse.labels import scenario_label
@@ -76,21 +77,10 @@ def selection_zones(tables: Tables) -> Figure:
     figure, (ax,) = panels(height=3.9)
     x, y, female = _surface(tables, "differential_female")
     male = _surface(tables, "differential_male")[2]
-    colours = [look("2SW")["color"], "0.88", look("1SW")["color"]]
-    # Zero where the sexes disagree, so its contours are the zones' edges.
-    agreement = np.log(np.minimum(female, male)).clip(lower=0) + np.log(
-        np.maximum(female, male)
-    ).clip(upper=0)
-    ax.contourf(
-        x,
-        y,
-        agreement,
-        [-99, -1e-9, 1e-9, 99],
-        cmap=ListedColormap(colours),
-        alpha=0.45,
-        vmin=-50,
-        vmax=50,
-    )
+    colours = [tint("2SW"), "#f0f0f0", tint("1SW")]
+    ax.set_facecolor(colours[1])
+    ax.contourf(x, y, np.maximum(female, male), [0, 1], colors=colours[:1])
+    ax.contourf(x, y, np.minimum(female, male), [1, 1e9], colors=colours[2:])
     neutral = tables["neutral_line"]
     line(
         ax,
@@ -105,16 +95,13 @@ def selection_zones(tables: Tables) -> Figure:
         ax.annotate(
             name,
             (row.h_1sw, row.h_2sw),
-            (4 * side, 1),
+            (5 * side, 1),
             textcoords="offset points",
             ha="left" if side > 0 else "right",
         )
     _rate_axes(ax)
     texts = ["Both sexes gain as 2SW", "The sexes disagree", "Both sexes gain as 1SW"]
-    zones = [
-        Patch(color=colour, alpha=0.45, label=text)
-        for colour, text in zip(colours, texts, strict=True)
-    ]
+    zones = [Patch(color=colour, label=text) for colour, text in zip(colours, texts, strict=True)]
     ax.legend(
         handles=[*zones[::-1], *ax.get_legend_handles_labels()[0]],
         loc="center left",
@@ -162,8 +149,8 @@ def long_term(tables: Tables) -> Figure:
 
 def _each_scenario(tables: Tables, horizon: float) -> Figure:
     paths, short = _paths(tables, "maturation", horizon), horizon == SHORT
-    rows = math.ceil(len(paths) / 4)
-    figure, axes = panels(rows, 4, height=0.6 + 1.25 * rows, sharex=True, sharey=True)
+    rows = math.ceil(len(paths) / 5)
+    figure, axes = panels(rows, 5, height=0.6 + 1.3 * rows, sharex=True, sharey=True)
     for ax, (style, path) in zip(axes, paths, strict=False):
         if short:
             _hindcast(ax, tables)

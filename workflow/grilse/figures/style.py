@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
@@ -58,9 +59,14 @@ def look(name: str) -> dict[str, Any]:
     return {"color": colour, "marker": marker, "linestyle": dashes, "label": NAMES.get(name, name)}
 
 
+def tint(name: str) -> str:
+    """A class's colour, pale enough to write on."""
+    return to_hex(tuple(0.6 + 0.4 * part for part in to_rgb(look(name)["color"])))  # type: ignore[arg-type]
+
+
 def nth_look(place: int, label: str) -> dict[str, Any]:
     """For series that are not a sex or an age."""
-    dashes = DASHES[(place + place // len(PALETTE)) % len(DASHES)]
+    dashes = DASHES[place % len(DASHES)]
     return {
         "color": PALETTE[place % len(PALETTE)],
         "marker": "o",

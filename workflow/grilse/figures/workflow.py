@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from grilse.figures.style import GREY, look, needs, panels
+from grilse.figures.style import GREY, needs, panels, tint
 from grilse.files import Tables
 
 type Places = dict[str, tuple[float, float]]
@@ -29,7 +29,13 @@ def _diagram(
         for name, (x, y) in places.items()
     }
     for start, end, text in arrows:
-        ends = {"patchA": boxes[start].get_bbox_patch(), "patchB": boxes[end].get_bbox_patch()}
+        # An arrow that skips a level bends, to pass beside the boxes there.
+        bend = 0.3 if not text and places[start][1] - places[end][1] > 1.5 else 0
+        ends = {
+            "connectionstyle": f"arc3,rad={bend}",
+            "patchA": boxes[start].get_bbox_patch(),
+            "patchB": boxes[end].get_bbox_patch(),
+        }
         ax.annotate(
             "",
             places[end],
@@ -54,10 +60,6 @@ def _diagram(
     ax.set_axis_off()
 
 
-def _tint(name: str) -> str:
-    return look(name)["color"] + "55"
-
-
 @needs()
 def life_cycle(tables: Tables) -> Figure:
     figure, (ax,) = panels(height=4.1)
@@ -78,9 +80,9 @@ def life_cycle(tables: Tables) -> Figure:
         ("1SW spawners", "Eggs", "f₁"), ("2SW spawners", "Eggs", "f₂"),
     ]  # fmt: skip
     fills = {
-        "Smolts,\nby sex": _tint("smolt"),
-        "1SW returns": _tint("1SW"),
-        "2SW returns": _tint("2SW"),
+        "Smolts,\nby sex": tint("smolt"),
+        "1SW returns": tint("1SW"),
+        "2SW returns": tint("2SW"),
     }
     _diagram(ax, places, arrows, fills)
     return figure
@@ -108,7 +110,7 @@ def cohorts(tables: Tables) -> Figure:
         (smolts, young, ""),
         (smolts, old, ""),
     ]
-    _diagram(ax, places, arrows, {smolts: _tint("smolt"), young: _tint("1SW"), old: _tint("2SW")})
+    _diagram(ax, places, arrows, {smolts: tint("smolt"), young: tint("1SW"), old: tint("2SW")})
     return figure
 
 
@@ -127,6 +129,8 @@ def rule_graph(tables: Tables) -> Figure:
             implied | before,
         )
         arrows += [(each, rule, "") for each in sorted(before - implied)]
+    for rule in set(level) - set(feeds):  # One without inputs sits just above its first user.
+        level[rule] = min(level[after] for after in feeds if rule in feeds[after]) - 1
     places: Places = {}
     for depth in range(max(level.values()) + 1):
         rules = sorted(rule for rule in level if level[rule] == depth)
@@ -134,6 +138,6 @@ def rule_graph(tables: Tables) -> Figure:
         places |= {
             rule: (i - len(rules) / 2 + 0.35 * (depth % 2), -depth) for i, rule in enumerate(rules)
         }
-    figure, (ax,) = panels(height=0.55 * (max(level.values()) + 1))
+    figure, (ax,) = panels(height=0.42 * (max(level.values()) + 1))
     _diagram(ax, places, arrows, {}, size=7.5)
     return figure

@@ -10,7 +10,7 @@ ANALYSES = {
     "growth": ("The effect of growth on maturation", [["fish", "scale_marks"], ["growth"]]),
     "sex_ratio": ("Sex-ratio trends", [["sexing"]]),
     "lengths": ("Length and fecundity trends", [["fish"]]),
-    "fecundity": ("The river's own fecundity curve", [["fish", "fecundity"]]),
+    "fecundity": ("The river’s own fecundity curve", [["fish", "fecundity"]]),
     "juveniles": ("Juvenile trade-offs", [["juveniles"]]),
 }
 

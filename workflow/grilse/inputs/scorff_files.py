@@ -15,7 +15,6 @@ _CHECKSUMS = {
     "adult/data/data_listrev_ED.txt": (
         "2edbcc06fc1d96675741a454f5a64736f4f5af8b07f64459a3ceb9d6a9d9942d"
     ),
-    "adult/data/data_oD.txt": ("8b19fa730b61e6f7212fd94abf3be75fba43d333af0240452bd6757b82ad63be"),
     "adult/data/data_sex.csv": ("f51939d4e36a89efaa7ec69c4b1863b13037d91c41c599aa5a37a6beebac68d7"),
     "adult/results/Results_adult_2024.csv": (
         "b865853d41a40c7a0e91a2f7efeb5ab82f4729d88aa6a46f855ce6971dc0d1c2"

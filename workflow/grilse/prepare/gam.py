@@ -46,8 +46,7 @@ class _Spline:
         return cls(knots, to_basis @ centred, root @ centred)
 
     def basis(self, years: np.ndarray) -> np.ndarray:
-        """Outside the years with data, the trend holds its last value."""
-        return self._raw(np.clip(years, *self.knots[[0, -1]]), self.knots) @ self.to_basis
+        return self._raw(years, self.knots) @ self.to_basis
 
 
 @dataclass(frozen=True)
@@ -55,14 +54,17 @@ class _Design:
     model: str
     ages: list[str]
     spline: _Spline | None
+    spans: pd.DataFrame  # The first and last year with data, by age
 
     def blocks(self, rows: pd.DataFrame) -> list[np.ndarray]:
         """The parametric columns, then those of each smooth."""
         by_age = np.column_stack([rows["age"] == age for age in self.ages]).astype(float)
         blocks = [np.ones((len(rows), 1)) if self.model == "constant" else by_age]
         if self.spline:
-            basis = self.spline.basis(rows["year"].to_numpy(float))
-            shared = self.model == "age + trend"
+            shared, own = self.model == "age + trend", self.spans.loc[rows["age"]].to_numpy().T
+            # Outside the years that inform it, a trend holds its last value.
+            limits = self.spline.knots[[0, -1]] if shared else own
+            basis = self.spline.basis(np.clip(rows["year"].to_numpy(float), *limits))
             blocks += [basis] if shared else [basis * column[:, None] for column in by_age.T]
         return blocks
 
@@ -157,10 +159,10 @@ def fit_gams(rows: pd.DataFrame, binomial: bool) -> dict[str, Gam]:
         and years.min() >= MIN_TREND_YEARS
         and (binomial or len(rows) > 4 * MAX_BASIS),
     }
-    gams = {}
+    gams, spans = {}, rows.groupby("age")["year"].agg(["min", "max"])
     for model in filter(supported.get, MODELS):
         spline = _Spline.through(rows["year"].to_numpy(float)) if "trend" in model else None
-        gams[model] = _fit(_Design(model, ages, spline), rows, binomial)
+        gams[model] = _fit(_Design(model, ages, spline, spans), rows, binomial)
     return gams
 
 

@@ -50,7 +50,7 @@ class Results:
     def left_out(self) -> list[str]:
         possible = analyses.possible(self.checked["rows"])
         return [
-            f"{title} (needs the {analyses.needs(name)} table)"
+            f"{title} (input needed: {analyses.needs(name)})"
             for name, (title, _) in analyses.ANALYSES.items()
             if name not in possible
         ]

@@ -24,8 +24,8 @@ def heritability(estimate: Estimate) -> str:
 
 
 def confounded(alone: Estimate, with_growth: Estimate) -> bool:
-    """Whether allowing for growth takes away a third of h² or more."""
-    return with_growth["median"] < alone["median"] * 2 / 3
+    """Whether allowing for growth takes away a third or more of an h² that was not small."""
+    return heritability(alone) != "small" and with_growth["median"] < alone["median"] * 2 / 3
 
 
 def listed(items: Iterable[Any]) -> str:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logit
 
+from grilse.arrays import Array
 from grilse.biology import SEA_AGES
-from grilse.lifecycle.forward import Outcome, advance
+from grilse.lifecycle.forward import Outcome, Stock, advance
 from grilse.lifecycle.transitions import both_sexes, egg_deposition
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.scenarios.selection import MOST_EXPLOITATION
@@ -22,12 +23,15 @@ class Year:
     returns: dict[str, np.ndarray]
     catch: np.ndarray
     eggs: np.ndarray  # Laid in the year when this cohort's 1SW fish return
-    females: np.ndarray  # Spawning in that year
+    collapsed: np.ndarray  # Whether any year so far had less than one 1SW female's eggs
 
 
 def _year(
-    number: int, outcome: Outcome, spawning: dict, fitted: FittedRiver, shape: tuple[int, int]
+    number: int, outcome: Outcome, stock: Stock, fewest_eggs: Array, fitted: FittedRiver
 ) -> Year:
+    spawning = {"1SW": stock.runs["1SW"][-1], "2SW": stock.runs["2SW"][-2]}
+    shape = np.shape(spawning["1SW"].catch())
+
     def fish(logarithm: np.ndarray) -> np.ndarray:
         return np.broadcast_to(np.exp(logarithm), shape)
 
@@ -37,7 +41,7 @@ def _year(
         {age: fish(both_sexes(run.returns)) for age, run in outcome.runs.items()},
         np.add(*(fish(run.catch()) for run in outcome.runs.values())),
         fish(egg_deposition(spawning)),
-        np.add(*(fish(run.spawners()["female"]) for run in spawning.values())),
+        np.broadcast_to(fewest_eggs < fitted.recent_fecundity["1SW"], shape),
     )
 
 
@@ -53,14 +57,14 @@ def project(fitted: FittedRiver, rates: np.ndarray, wanted: list[int], seed: int
     rng, stock, kept = np.random.default_rng(seed), fitted.stock(fitted.years), set(wanted)
     rates = logit(np.clip(rates, 1e-15, MOST_EXPLOITATION))
     exploitation = {age: rates[:, [place]] for place, age in enumerate(SEA_AGES)}
-    shape = len(rates), len(fitted.yearly["smolts"])
+    fewest_eggs = np.inf
     usual_mix = logit(fitted.river.usual_age1_share)
     for number in range(1, max(wanted) + 1):
         conditions = replace(fitted.chance(exploitation, rng), parent_mix=usual_mix)
         stock, outcome = advance(fitted.river, stock, conditions)
+        fewest_eggs = np.minimum(fewest_eggs, outcome.eggs)
         if number in kept:
-            spawning = {"1SW": stock.runs["1SW"][-1], "2SW": stock.runs["2SW"][-2]}
-            yield _year(number, outcome, spawning, fitted, shape)
+            yield _year(number, outcome, stock, fewest_eggs, fitted)
 
 
 def without_evolution(fitted: FittedRiver) -> FittedRiver:

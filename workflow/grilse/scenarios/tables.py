@@ -36,9 +36,9 @@ def _trajectory(year: Year, names: pd.Index, last_fitted: int) -> pd.DataFrame:
         "years_ahead": year.number,
         "smolt_year": last_fitted + year.number,
     }
-    lost = (year.females < 1).mean(axis=1)
+    lost = year.collapsed.mean(axis=1)
     return pd.concat(
-        pd.DataFrame(labels | {"quantity": name} | summary | {"probability_extinct": lost})
+        pd.DataFrame(labels | {"quantity": name} | summary | {"probability_collapse": lost})
         for name, summary in quantities.items()
     )
 
@@ -59,7 +59,7 @@ def _outcomes(fitted: FittedRiver, rates: pd.DataFrame, paths: pd.DataFrame) -> 
         maturation_15y_q05=at(SHORT, "maturation", "q05"),
         maturation_15y_q95=at(SHORT, "maturation", "q95"),
         logit_maturation_1000y=at(LONG, "logit_maturation"),
-        probability_extinct_1000y=at(LONG, "maturation", "probability_extinct"),
+        probability_collapse_1000y=at(LONG, "maturation", "probability_collapse"),
     ).reset_index()
 
 

@@ -35,15 +35,26 @@ def _yearly(years: np.ndarray, draws: np.ndarray, **labels: str) -> pd.DataFrame
     return pd.DataFrame({"smolt_year": years, **labels, **interval(draws)})
 
 
+def trend(rates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Draws of the change from first year to last along a straight line through each draw's years.
+
+    The line's own error is drawn too. Without it, any run of chance years would pass for a trend.
+    """
+    years = rates.shape[1]
+    time = np.linspace(-0.5, 0.5, years)
+    change = rates @ time / (time @ time)
+    residuals = rates - rates.mean(axis=1, keepdims=True) - change[:, None] * time
+    error = np.sqrt((residuals**2).sum(axis=1) / (years - 2) / (time @ time))
+    return change + error * rng.standard_t(years - 2, len(rates))
+
+
 def _parameters(fit: xr.DataTree) -> pd.DataFrame:
     posterior = fit["posterior"].to_dataset()
     draws = {str(name): flat(values) for name, values in posterior.items() if values.ndim == 2}
-    time = posterior["smolt_year"].to_numpy()
-    time = time - time.mean()
+    rng = np.random.default_rng(settings_of(fit).seed)
     for sex, maturation in maturation_draws(fit).items():
         draws[f"mean_maturation_{sex}"] = maturation.mean(axis=1)
-        # The change along the straight line through the years, from the first to the last.
-        draws[f"maturation_change_{sex}"] = maturation @ time / (time @ time) * np.ptp(time)
+        draws[f"maturation_change_{sex}"] = trend(maturation, rng)
     draws |= {f"maturation_variance_{sex}": draws[f"maturation_sd_{sex}"] ** 2 for sex in SEXES}
     draws["maturation_sex_gap"] = draws["mean_maturation_male"] - draws["mean_maturation_female"]
     draws["mean_post_smolt_survival"] = flat(posterior["post_smolt_survival"]).mean(axis=1)

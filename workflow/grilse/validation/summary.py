@@ -22,7 +22,9 @@ def _recovery(rows: pd.DataFrame) -> pd.DataFrame:
         bias=rows["median"] - rows["truth"],
         coverage=rows["truth"].between(rows["q05"], rows["q95"]),
     )
-    means = rows.groupby(["quantity", "replicate"], sort=False)[["bias", "coverage"]].mean()
+    rows["mean_error"] = rows["bias"].abs()
+    scores = ["mean_error", "bias", "coverage"]
+    means = rows.groupby(["quantity", "replicate"], sort=False)[scores].mean()
     by_quantity = means.groupby("quantity", sort=False)
     table = by_quantity.mean().join(by_quantity.sem(), rsuffix="_se")
     return table.assign(replicates=by_quantity.size()).reset_index()

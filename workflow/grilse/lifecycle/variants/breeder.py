@@ -12,4 +12,4 @@ def response_to_selection(parameters: Parameters, cohort: Cohort, sex: str) -> A
 
 
 RESPONSE = Term("response", response_to_selection, {"h2": "h2"}, uses_parents="before")
-VARIANT = Variant("Breeder's equation", (RESPONSE,), has_mean=False)
+VARIANT = Variant("Breeder’s equation", (RESPONSE,), has_mean=False)

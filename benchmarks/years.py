@@ -1,0 +1,21 @@
+"""How a fit's cost grows with the length of the series."""
+
+from benchmarks.measure import cost_of_python, result_of
+
+_JOB = """
+import sys
+import numpy as np
+from grilse.config.fits import FitSettings
+from grilse.fits.run import fit_life_cycle
+from grilse.sampling.storage import open_fit
+from grilse.validation.twins import twin_of
+twin = twin_of(open_fit(sys.argv[1]), np.random.default_rng(1), length=int(sys.argv[2]))
+fit = fit_life_cycle(twin.series, FitSettings(variant="baseline"), threads=2)
+shown = ("min_ess_bulk", "attempts", "converged")
+print({name: round(fit.attrs[name]) for name in shown}, file=sys.stderr)
+"""
+
+if __name__ == "__main__":
+    for years in (26, 65, 130, 260):
+        cost = cost_of_python(_JOB, result_of("results/demo/fits/baseline.nc"), str(years))
+        print(f"{years} years: {cost}", flush=True)

@@ -1,0 +1,39 @@
+import os
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+# Set before NumPy is imported. Every test, and every workflow that a test runs, shares one cache.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("GRILSE_CACHE", str(ROOT / ".grilse-cache"))
+
+import pytest  # noqa: E402
+
+from grilse.files import write_tables  # noqa: E402
+from grilse.inputs.retrieval import retrieve  # noqa: E402
+from grilse.inputs.scorff import import_scorff  # noqa: E402
+from grilse.inputs.scorff_files import FILES, TABLES  # noqa: E402
+from rivers import checked, unavailable  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def public():
+    """The mirror folder of public data."""
+    folder = Path(os.environ.get("GRILSE_MIRROR", ROOT.parent / "shared" / "public")).resolve()
+    if not folder.is_dir():
+        unavailable("needs the public data: set GRILSE_MIRROR (see docs/scorff.md)")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def scorff(public, tmp_path_factory):
+    """The Scorff's checked tables."""
+    files, raw = tmp_path_factory.mktemp("public"), tmp_path_factory.mktemp("scorff")
+    for file in FILES:
+        retrieve(file, files / file.name, str(public))
+    write_tables(import_scorff(files), [raw / f"{name}.csv" for name in TABLES])
+    return checked(raw).tables
+
+
+@pytest.fixture(scope="session")
+def demo():
+    return checked(ROOT / "raw" / "demo").tables

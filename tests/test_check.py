@@ -1,0 +1,181 @@
+"""`grilse check`, the config's checks, and the other commands."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+from grilse.cli import main
+from grilse.config import reference
+from grilse.errors import GrilseError
+from grilse.files import hashes
+from grilse.plan import Plan
+from grilse.settings import checked_config, read_config
+from rivers import ROOT, annual_tables, checked, write_folder
+
+
+def check(folder, capsys, *flags):
+    return main(["check", str(folder), *flags]), capsys.readouterr().out
+
+
+def test_a_good_folder_is_described(tmp_path, capsys):
+    tables = annual_tables(years=12)
+    tables["abundance"] = tables["abundance"].query(
+        "not (stage == 'smolt' and year in (2000, 2001))"
+    )
+    status, out = check(write_folder(tmp_path, tables), capsys)
+    assert status == 0
+    for words in (
+        "smolt 1996–1999, 2002–2007",
+        "Smolt years to fit: 1996–2007",
+        "maturation: will run",
+        "trade-offs: left out (needs juveniles)",
+    ):
+        assert words in out
+
+
+def test_every_problem_is_reported_at_once(tmp_path, capsys):
+    write_folder(tmp_path, annual_tables(years=12))
+    files = {
+        "catches": "year,stage,catch\n2000,1SW,5\n2000,1SW,6\n2001,2SW,-3\n"
+        "2002,parr,1\n2003,2SW,9000\n2105,1SW,1\n",
+        "sexing": "year,stage,females,males\n2000,2SW,4000,1\n2001,2SW,2.5,1\n",
+        "trap": "year,stage,caught,marked,recaptured,unmarked\n2000,1SW,50,50,60,5\n",
+        "smolt_age": "year,aged,age1\n2000,10,11\n",
+        "fish": "fish_id,year,stage,fork_length_mm\na,2000,1SW,62.5\n",
+        "scale_marks": "fish_id,circulus,radius_mm,mark\nb,1,0.1,\n",
+        "catchs": "year\n",
+    }
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    status, out = check(tmp_path, capsys)
+    assert status == 1
+    for words in (
+        "catches.csv, row 3, column year and stage: it repeats row 2",
+        "catches.csv, row 4, column catch: -3 is negative",
+        "catches.csv, row 5, column stage: 'parr' is not a known value",
+        "catches.csv, row 6, column catch: 9000 fish are more than the 2SW run of 2003",
+        "catches.csv, row 7, column year: 2105 is far from the other years",
+        "sexing.csv, row 2, column females + males: 4001 fish are more than",
+        "sexing.csv, row 3, column females: 2.5 is not a whole number",
+        "trap.csv, row 2, column recaptured: 60 is more than the 50 marked",
+        "smolt_age.csv, row 2, column age1: 11 is more than the 10 aged",
+        "fish.csv, row 2, column fork_length_mm: 62.5 mm is too short",
+        "scale_marks.csv, row 2, column fish_id: b is not",
+        "Did you mean catches.csv?",
+    ):
+        assert words in out
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("0+,80,1,0,1,0,0,0,0", "column parr1: tag X9 left as a 1+ smolt"),
+        ("0+,80,0,1,0,0,0,1,0", "tag X9 left as a 1+ smolt, so cannot be a 2+ smolt"),
+        ("0+,80,0,0,0,1,0,0,0", "column spermiating: tag X9 was spermiating"),
+        ("1+,,1,0,1,0,0,0,0", "tag X9 was a 1+ smolt before it was tagged"),
+        ("0+,,0,0,0,0,0,0,0", "tag X9 was tagged at 0+, but has no length"),
+    ],
+)
+def test_an_impossible_history_is_refused_by_tag_and_row(tmp_path, capsys, row, words):
+    write_folder(tmp_path, annual_tables(years=8))
+    opening = (ROOT / "raw/demo/juveniles.csv").read_text().splitlines()[:2]
+    (tmp_path / "juveniles.csv").write_text("\n".join([*opening, f"X9,{row}"]))
+    status, out = check(tmp_path, capsys)
+    assert status == 1
+    assert words in out and "juveniles.csv, row 3" in out
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda runs: runs.query("stage != 'smolt'"), "lacks them for smolt"),
+        (lambda runs: runs.query("year < 2001"), "are too few"),
+        (
+            lambda runs: pd.concat(
+                [
+                    runs,
+                    runs.head(1)
+                    .merge(pd.DataFrame({"y": range(2020, 2420, 20)}), "cross")
+                    .assign(year=lambda t: t["y"]),
+                ]
+            ),
+            "more than 400 years",
+        ),
+    ],
+)
+def test_too_little_or_too_much_is_refused(tmp_path, capsys, change, words):
+    status, out = check(
+        write_folder(tmp_path, {"abundance": change(annual_tables()["abundance"])}), capsys
+    )
+    assert status == 1
+    assert words in out
+
+
+def test_two_files_for_one_table_are_refused(tmp_path, capsys):
+    write_folder(tmp_path, annual_tables(years=8))
+    shutil.copy(tmp_path / "catches.csv", tmp_path / "Catches.tsv")
+    assert "holds the same table" in check(tmp_path, capsys)[1]
+
+
+def test_older_fish_are_pooled_and_warned_of(tmp_path):
+    tables = annual_tables(years=8)
+    runs = tables["abundance"]
+    tables["abundance"] = pd.concat([runs, runs.query("stage == '2SW'").assign(stage="3SW")])
+    tables["sexing"]["river_age"] = tables["sexing"]["river_age"].replace(2, 3)
+    result = checked(write_folder(tmp_path, tables))
+    pooled = result.tables["abundance"].query("stage == '2SW'")
+    assert pooled["mean"].tolist() == pytest.approx(2 * runs.query("stage == '2SW'")["mean"])
+    assert pooled["sd"].tolist() == pytest.approx(2**0.5 * runs.query("stage == '2SW'")["sd"])
+    warnings = " ".join(result.findings.warnings)
+    assert (
+        "3SW or older" in warnings
+        and "age 3 or more" in warnings
+        and warnings.count("too many") == 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"last_smolt_yaer": 2018}, "Did you mean `last_smolt_year`?"),
+        ({"priors": {"capcity": None}}, "priors.capcity: no such key. Did you mean `capacity`?"),
+        ({"fits": {"mine": {"variant": "grwth"}}}, "Did you mean `growth`?"),
+        ({"fits": {"growth": {"priors": {"h3": {}}}}}, "fits.growth.priors.h3: no such key"),
+        ({"priors": {"h2": {"a": -1}}}, "priors.h2.a: Input should be greater than 0"),
+        ({"name": "../elsewhere"}, "it names a folder"),
+        ({"fits": {"baseline": None}}, "keep it"),
+        ({"reading": {"columns": {"catch": {}}}}, "Did you mean `catches`?"),
+    ],
+)
+def test_a_wrong_config_says_what_to_change(given, words):
+    with pytest.raises(GrilseError) as error:
+        checked_config(given)
+    assert words in str(error.value)
+
+
+def test_the_config_files_match_the_typed_config():
+    assert (ROOT / "config/config.yaml").read_text() == reference.config_yaml()
+    assert (ROOT / "config/README.md").read_text() == reference.readme()
+    assert read_config(ROOT / "config/config.yaml") == checked_config({})
+
+
+def test_another_raw_folder_gets_its_own_results_and_analyses(tmp_path):
+    folder = write_folder(tmp_path / "Ellé 2", {"abundance": annual_tables(years=8)["abundance"]})
+    plan = Plan.of({"raw": str(folder), "fits": {"breeder": None}})
+    assert plan.results == "results/Ellé_2"
+    assert plan.main_fits == ["baseline", "heritability", "smolt_age"]
+    assert not plan.projected_fits and not any("breeder" in name for name in plan.fits)
+
+
+def test_the_simulator_writes_the_committed_river(tmp_path):
+    assert main(["simulate", str(tmp_path)]) == 0
+    assert hashes(tmp_path.iterdir()) == hashes((ROOT / "raw/demo").iterdir())
+
+
+@pytest.mark.parametrize("command", ["init", "simulate"])
+def test_commands_overwrite_nothing(tmp_path, capsys, command):
+    (tmp_path / "Snakefile").write_text("mine")
+    assert main([command, str(tmp_path)]) == 1
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+    assert "nothing was written" in capsys.readouterr().err

@@ -1,0 +1,129 @@
+"""The same tables from a cluster as from a local run."""
+
+import getpass
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+
+from analysis import Analysis, only_fits
+from rivers import annual_tables
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition):
+    for _ in range(120):
+        if condition():
+            return
+        time.sleep(0.5)
+    pytest.fail("SLURM did not start")
+
+
+@pytest.fixture
+def slurm(monkeypatch):
+    """A one-node SLURM of the test's own, on loopback, with its own key, config and state."""
+    monkeypatch.setenv("PATH", f"{os.environ['PATH']}:/usr/sbin")
+    if os.geteuid() or not all(map(shutil.which, ("munged", "slurmctld", "slurmd", "sbatch"))):
+        pytest.fail("needs root, and Debian's munge, slurmctld, slurmd and slurm-client")
+    host = socket.gethostname().split(".")[0]
+    if not socket.gethostbyname(host).startswith("127."):
+        pytest.fail(f"SLURM binds to the address of {host}: point it at loopback in /etc/hosts")
+    with tempfile.TemporaryDirectory() as scratch:  # A short path, because it holds a socket
+        folder = Path(scratch)
+        folder.chmod(0o755)
+        settings = {
+            "ClusterName": "grilse",
+            "SlurmctldHost": f"{host}(127.0.0.1)",
+            "SlurmctldPort": free_port(),
+            "SlurmdPort": free_port(),
+            "CommunicationParameters": "NoInAddrAny,NoCtldInAddrAny",
+            "AuthInfo": f"socket={folder}/munge",
+            "SlurmUser": getpass.getuser(),
+            "ProctrackType": "proctrack/linuxproc",
+            "TaskPlugin": "task/none",
+            "MpiDefault": "none",
+            "SelectType": "select/cons_tres",
+            "SelectTypeParameters": "CR_CPU_Memory",
+            "SlurmdParameters": "config_overrides",
+            "MinJobAge": 3600,
+            "StateSaveLocation": folder,
+            "SlurmdSpoolDir": folder / "spool",
+            "SlurmctldPidFile": folder / "controller.pid",
+            "SlurmdPidFile": folder / "node.pid",
+            "NodeName": f"{host} NodeAddr=127.0.0.1 CPUs=4 RealMemory=12000",
+            "PartitionName": "main Nodes=ALL Default=YES State=UP",
+        }
+        (folder / "slurm.conf").write_text(
+            "".join(f"{key}={value}\n" for key, value in settings.items())
+        )
+        monkeypatch.setenv("SLURM_CONF", str(folder / "slurm.conf"))
+        (folder / "key").touch(0o600)
+        (folder / "key").write_bytes(os.urandom(128))
+        files = [f"--{name}-file={folder}/{name}" for name in ("key", "pid", "seed")]
+        daemons = [subprocess.Popen(["munged", "--foreground", f"--socket={folder}/munge", *files])]
+        try:
+            wait_for((folder / "munge").exists)
+            daemons += [subprocess.Popen([name, "-D"]) for name in ("slurmctld", "slurmd")]
+            wait_for(lambda: "idle" in subprocess.getoutput("sinfo"))
+            yield
+        finally:
+            for daemon in reversed(daemons):
+                daemon.terminate()
+                daemon.wait(30)
+
+
+def same_as_local(analysis, *arguments):
+    analysis.run(*arguments)
+    remote = analysis.tables()
+    analysis.configure(name="local")
+    analysis.run()
+    assert len(remote) > 20
+    assert analysis.tables() == remote
+
+
+@pytest.mark.slurm
+def test_slurm(slurm, tmp_path):
+    analysis = Analysis(
+        tmp_path, scales={"bootstrap": 20}, **only_fits("growth_heritability", "breeder")
+    )
+    flags = (
+        "--slurm-status-command",
+        "squeue",
+        "--slurm-no-account",
+        "--slurm-init-seconds-before-status-checks",
+        "5",
+    )
+    same_as_local(analysis, "--profile", "profiles/slurm", *flags)
+    states = subprocess.getoutput("squeue --states=all --noheader --format=%T").split()
+    assert states == ["COMPLETED"] * 12  # Only the heavy rules were submitted.
+
+
+@pytest.mark.slow
+def test_the_generic_profile_and_its_retries(tmp_path):
+    """A stand-in for qsub runs each job at once. It fails the first fit that it is given."""
+    analysis = Analysis(tmp_path, annual_tables(years=10), **only_fits("breeder"))
+    qsub = tmp_path / "qsub"
+    qsub.write_text(
+        '#!/bin/bash\necho "$@" >> submitted\nscript="${@: -1}"\n'
+        'if [[ "$*" == *"grilse-fit "* ]] && mkdir failed 2>/dev/null; then\n'
+        "  sed -i 's/-m snakemake/-m no_such_module/' \"$script\"\nfi\n"
+        'bash "$script" >/dev/null 2>&1 &\necho $!\n'
+    )
+    qsub.chmod(0o755)
+    analysis.environment["PATH"] += f":{tmp_path}"
+    same_as_local(analysis, "--profile", "profiles/cluster")
+    first, retry = [
+        line for line in (tmp_path / "submitted").read_text().splitlines() if "grilse-fit " in line
+    ][:2]
+    assert "mem=2000mb -l walltime=1200" in first
+    assert "mem=4000mb -l walltime=2400" in retry

@@ -1,0 +1,47 @@
+"""A killed run, and a second run on the same river."""
+
+import os
+import signal
+import subprocess
+import time
+
+from analysis import Analysis, only_fits
+from grilse.sampling.storage import open_fit
+from rivers import annual_tables
+
+
+def test_the_same_command_finishes_a_killed_run_with_the_same_tables(tmp_path):
+    analysis = Analysis(tmp_path, annual_tables(years=10), **only_fits("heritability"))
+    log, finished = (
+        analysis.results / "logs/fit_heritability.log",
+        analysis.results / "fits/baseline.nc",
+    )
+    run = subprocess.Popen(
+        analysis.command("fits"),
+        cwd=tmp_path,
+        env=analysis.environment,
+        start_new_session=True,
+        stderr=subprocess.DEVNULL,
+    )
+    try:
+        while not log.exists():
+            assert run.poll() is None
+            time.sleep(0.02)
+        os.killpg(run.pid, signal.SIGSTOP)
+        assert "Another run is writing" in analysis.run("fits", succeeds=False)
+    finally:
+        os.killpg(run.pid, signal.SIGKILL)
+        run.wait()
+    unfinished = analysis.results / "fits/heritability.nc"
+    assert not unfinished.exists()
+    unfinished.write_bytes(b"even half a file is not taken for a result")
+    kept = finished.stat().st_mtime_ns
+
+    analysis.run("fits")
+    assert finished.stat().st_mtime_ns == kept
+    assert "h2" in open_fit(unfinished)["posterior"]
+
+    resumed = analysis.tables()
+    analysis.configure(name="unbroken")
+    analysis.run("fits")
+    assert analysis.tables() == resumed

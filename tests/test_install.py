@@ -1,0 +1,68 @@
+"""Installing into a clean environment outside the checkout, and running from there."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from analysis import BIN, Analysis, only_fits
+from rivers import ROOT, annual_tables
+
+pytestmark = pytest.mark.slow
+
+
+def call(*command, folder=None):
+    subprocess.run(command, cwd=folder, check=True)
+
+
+@pytest.fixture
+def source(tmp_path):
+    """A git repository of the working tree's own files."""
+    listed = subprocess.check_output(
+        ["git", "ls-files", "-co", "--exclude-standard"], cwd=ROOT, text=True
+    )
+    for name in filter(lambda name: (ROOT / name).exists(), listed.splitlines()):
+        (tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / "source" / name)
+    identity = ("-c", "user.name=test", "-c", "user.email=test@example.org")
+    for arguments in (("init", "-q"), ("add", "."), (*identity, "commit", "-qm", "Snapshot")):
+        call("git", *arguments, folder=tmp_path / "source")
+    return tmp_path / "source"
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_init_then_snakemake_gives_the_report(source, tmp_path, route):
+    package = f"git+{source.as_uri()}"
+    if route == "wheel":
+        call(
+            BIN / "hatchling", "build", "--target", "wheel", "--directory", tmp_path, folder=source
+        )
+        (package,) = tmp_path.glob("*.whl")
+    environment, folder = tmp_path / "environnement", tmp_path / "Ellé et Isole"
+    call(BIN / "uv", "venv", "--quiet", "--python", sys._base_executable, environment)
+    # The pins only constrain: what is installed is what the package asks for.
+    pins = ("--constraint", ROOT / "envs/requirements.txt")
+    call(
+        BIN / "uv",
+        "pip",
+        "install",
+        "--quiet",
+        "--compile-bytecode",
+        "--python",
+        environment,
+        *pins,
+        package,
+        folder=tmp_path,
+    )
+    shutil.rmtree(source)
+
+    call(environment / "bin/grilse", "init", folder)
+    call(environment / "bin/grilse", "check", folder / "raw/demo")
+    analysis = Analysis(folder, annual_tables(years=10), **only_fits("breeder"))
+    analysis.bin = environment / "bin"
+    analysis.environment["PATH"] = f"{analysis.bin}{os.pathsep}{os.defpath}"
+    analysis.run()
+    assert "fishing scenarios" in (analysis.results / "report/report.html").read_text()
+    assert (analysis.results / "report/report.pdf").read_bytes().startswith(b"%PDF")

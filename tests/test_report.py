@@ -1,0 +1,143 @@
+"""The prose follows the results: rivers with opposite truths, gaps and failed fits."""
+
+import os
+import re
+import shutil
+
+import pytest
+
+from grilse.errors import GrilseError
+from grilse.figures.chapters import draw_chapter
+from grilse.files import read_tables, write_tables
+from grilse.fits.posterior import standard_from
+from grilse.fits.run import fit_life_cycle
+from grilse.inputs.check import coverage
+from grilse.lifecycle.parents import UNSCALED
+from grilse.prepare.assemble import series_tables
+from grilse.prepare.series import Series
+from grilse.report.render import write_report
+from grilse.report.results import Results
+from grilse.sampling.storage import save_fit
+from grilse.settings import checked_config
+from grilse.summaries.collect import diagnostic_tables, life_cycle_tables
+from rivers import ROOT, SHORT, annual_tables
+
+TEMPLATES = ROOT / "report"
+
+
+def results_of(folder, tables, fits, **sampler):
+    """The workflow's steps for a river of annual series, without Snakemake's start-up time."""
+    config = checked_config(
+        {"name": "river", "sampler": SHORT.model_dump() | sampler, "engine": "pandoc"}
+    )
+    years = tables["abundance"].query("stage == 'smolt'")["year"].agg(["min", "max"]).tolist()
+    found, baseline = series_tables(tables, years, "table", config.fallback), None
+    paths = [folder / f"{name}.nc" for name in fits]
+    for name, path in zip(fits, paths, strict=True):
+        settings = config.fit_settings(name)
+        fit = fit_life_cycle(
+            Series(found["series"]),
+            settings,
+            standard_from(baseline, settings) if baseline else UNSCALED,
+        )
+        baseline = baseline or fit
+        save_fit(fit, path, [])
+    found |= diagnostic_tables(paths) | life_cycle_tables(paths) | {"coverage": coverage(tables)}
+    found["rule_graph"] = found["runs"].head(1).assign(before="check", after="render")
+    files = [folder / "tables" / f"{name}.csv" for name in found]
+    write_tables(found, files)
+    found = read_tables(files)
+    for chapter in ("data", "maturation", "diagnostics", "workflow"):
+        draw_chapter(chapter, found, folder / "figures" / chapter, False)
+    summary = {
+        "smolt_years": years,
+        "warnings": [],
+        "rows": dict.fromkeys(tables, 1),
+        "hashes": {"a.csv": "0" * 64},
+    }
+    return Results(config, folder, found, summary, False, None, False)
+
+
+def prose_of(results):
+    """Rendering also fails on any reference to a figure or table that was left out."""
+    write_report(results, TEMPLATES, results.folder / "report")
+    prose = (results.folder / "report/report.qmd").read_text()
+    assert "Scorff" not in prose and "imulated" not in prose
+    assert not re.search(r"\b(nan|None|inf)\b", prose)
+    assert not re.search(r"(?m)^(## .*\n\n#|# .*\n\n# )", prose), "an empty section"
+    return prose
+
+
+FITS = ["baseline", "growth", "heritability", "growth_heritability"]
+
+
+def test_a_river_where_growth_delays_maturity_and_nothing_is_inherited(tmp_path):
+    tables = annual_tables(years=60, size=5, h2=0, growth_slope_female=-0.7, growth_slope_male=-0.9)
+    prose = prose_of(results_of(tmp_path, tables, FITS))
+    assert "The share rose over these years" in prose
+    assert "Fewer females matured early after a summer of good growth" in prose
+    assert "Males matured early more often than females" in prose
+    assert "Any inherited part in the change is small" in prose
+
+
+def test_a_river_with_the_opposite_truth(tmp_path):
+    design = {"h2": 0.7, "growth_slope_female": 0.5, "growth_slope_male": 0.5}
+    tables = annual_tables(
+        years=60, size=5, maturation_mean_female=1.5, maturation_mean_male=0, **design
+    )
+    prose = prose_of(results_of(tmp_path, tables, FITS))
+    assert "The share fell over these years" in prose
+    assert "More females matured early after a summer of good growth" in prose
+    assert "Females matured early more often than males" in prose
+    assert "The data support an inherited part" in prose
+
+
+@pytest.fixture(scope="module")
+def bare(tmp_path_factory):
+    tables = {"abundance": annual_tables(years=10)["abundance"]}
+    return results_of(tmp_path_factory.mktemp("bare"), tables, ["baseline"], min_ess_bulk=1e6)
+
+
+def test_missing_tables_and_an_unconverged_fit_are_owned_up_to(bare):
+    prose = prose_of(bare)
+    assert prose.index("not every fit converged") < prose.index("**Maturation.**")
+    for words in (
+        "No smolts were aged",
+        "No 1SW fish were sexed",
+        "exploitation is fixed at 0%",
+        "Left out: the effect of growth",
+    ):
+        assert words in prose
+    assert "**Growth at sea.**" not in prose and "fishing scenarios {#" not in prose
+
+
+def test_a_broken_reference_fails_the_render(bare, tmp_path):
+    shutil.copytree(TEMPLATES, tmp_path / "templates")
+    with (tmp_path / "templates/chapters/introduction.qmd").open("a") as file:
+        file.write("\nSee @fig-nowhere.\n")
+    with pytest.raises(GrilseError, match="fig-nowhere"):
+        write_report(bare, tmp_path / "templates", tmp_path / "report")
+
+
+def test_quarto_is_used_when_it_is_on_the_path(bare, tmp_path, monkeypatch):
+    """A stand-in records the calls. It shows how Quarto is called, not what Quarto makes."""
+    stand_in = tmp_path / "quarto"
+    stand_in.write_text('#!/bin/sh\necho "$@" >> calls\necho "<p>ok</p>" > report.html\n')
+    stand_in.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    automatic = Results(
+        **vars(bare) | {"config": bare.config.model_copy(update={"engine": "auto"})}
+    )
+    write_report(automatic, TEMPLATES, tmp_path / "report")
+    calls = (tmp_path / "report/calls").read_text().splitlines()
+    assert calls == ["render report.qmd --to html", "render report.qmd --to typst"]
+
+
+@pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not on the PATH")
+def test_real_quarto_renders_both_formats(bare, tmp_path):
+    with_quarto = Results(
+        **vars(bare) | {"config": bare.config.model_copy(update={"engine": "quarto"})}
+    )
+    write_report(with_quarto, TEMPLATES, tmp_path)
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+    assert "Figure" in (tmp_path / "report.html").read_text()

@@ -1,0 +1,99 @@
+"""The GAMs, fecundity and egg deposition. tests/reference/make.R made the reference values."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from scipy.special import expit
+
+from grilse.config.fits import Fallback
+from grilse.config.stages import Fecundity
+from grilse.errors import GrilseError
+from grilse.prepare.deposition import egg_deposition
+from grilse.prepare.fecundity import choose_curve, egg_model, fecundity_tables, fit_curves
+from grilse.prepare.gam import best
+from grilse.prepare.sex_ratio import sex_ratio_gams, sex_ratio_tables
+from rivers import ROOT
+
+
+def reference(name):
+    return pd.read_csv(ROOT / "tests" / "reference" / f"{name}.csv")
+
+
+def against_mgcv(gams, group):
+    """Our fitted values and mgcv's, once the choice of model and the errors have been checked."""
+    aic = reference("mgcv_aic").query("group == @group").set_index("model")["aic"]
+    assert aic[best(gams).design.model] - aic.min() < 2
+    assert {model: gam.aic for model, gam in gams.items()} == pytest.approx(aic.to_dict(), abs=0.5)
+    expected = reference("mgcv_fitted").query("group == @group")
+    link, error = best(gams).predict(expected)
+    np.testing.assert_allclose(error, expected["se"], rtol=0.1)
+    return link, expected["link"]
+
+
+@pytest.mark.parametrize("group", ["adult", "smolt"])
+def test_sex_ratio_gams_agree_with_mgcv(scorff, group):
+    found, expected = against_mgcv(sex_ratio_gams(scorff["sexing"], group), group)
+    np.testing.assert_allclose(expit(found), expit(expected), atol=0.03)
+
+
+def test_length_gams_agree_with_mgcv(demo):
+    np.testing.assert_allclose(
+        *against_mgcv(egg_model(demo, Fecundity()).gams, "length"), rtol=0.01
+    )
+
+
+def test_sparse_sexing_gets_only_the_models_that_it_can_support():
+    sexing = pd.DataFrame(
+        {
+            "year": [2000, 2001, 2000],
+            "stage": ["1SW", "1SW", "2SW"],
+            "females": [5, 4, 6],
+            "males": [5, 6, 0],
+            "river_age": np.nan,
+        }
+    )
+    tables = sex_ratio_tables(sexing)
+    assert tables["sex_ratio_models"]["model"].tolist() == ["constant", "age"]
+    assert tables["sex_ratio"][["median", "q05", "q95"]].notna().all(axis=None)
+
+
+def test_the_fecundity_regression_is_lms(public):
+    trout = pd.read_csv(public / "fishR-Core-Team/FSAdata/data-raw/LakeTroutEggs.csv")
+    (curve,) = fit_curves(trout.rename(columns={"tl": "length"}).assign(region="Superior"))
+    expected = reference("lake_trout_lm")
+    np.testing.assert_allclose(curve.coefficients, expected["estimate"], rtol=1e-8)
+    np.testing.assert_allclose(np.sqrt(np.diag(curve.covariance)), expected["se"], rtol=1e-8)
+    assert curve.residual_variance**0.5 == pytest.approx(expected["sigma"][0])
+
+
+@pytest.mark.parametrize(("region", "eggs"), [("Bretagne", 3015), ("England and Wales", 4000)])
+def test_published_curves_at_620_mm(region, eggs):
+    intercept, slope = choose_curve([], region).coefficients
+    assert np.exp(intercept) * 620**slope == pytest.approx(eggs, rel=0.002)
+
+
+def test_an_unknown_region_is_refused_with_the_choices():
+    with pytest.raises(GrilseError, match="Brittany, Normandy"):
+        choose_curve([], "Galicia")
+
+
+def test_the_fall_in_fecundity_is_recovered(demo):
+    change = (
+        fecundity_tables(demo, Fecundity(), 1)["fecundity_change"].set_index("stage").loc["both"]
+    )
+    assert change["q05"] < -0.15 < change["q95"] < -0.05
+
+
+def test_the_chance_of_meeting_the_limit_has_its_closed_form():
+    runs = pd.DataFrame(
+        {"year": 2000, "stage": ["1SW", "2SW"], "mean": [500.0, 100.0], "sd": [100.0, 0.0]}
+    )
+    catches = runs[["year", "stage"]].assign(catch=[50.0, 20.0])
+    limit = 1.2e6
+    (found,) = egg_deposition(
+        {"catches": catches}, runs, Fallback(), Fecundity(), limit, 1
+    ).itertuples()
+    needed = (limit - 80 * 0.8 * 6900) / (0.45 * 3500) + 50
+    returns = stats.lognorm(np.sqrt(np.log(1.04)), scale=500 / np.sqrt(1.04))
+    assert found.probability_met == pytest.approx(returns.sf(needed), abs=0.03)

@@ -1,0 +1,190 @@
+"""The simulated river from raw tables to its report, and what makes each job run again."""
+
+import json
+import os
+import shutil
+import zipfile
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
+
+from analysis import Analysis, only_fits
+from grilse.files import hashes, read_table
+from grilse.sampling.storage import open_fit
+from rivers import ROOT, unavailable
+
+RIVER = "<b>Ellé</b> $x$ #1 {{ y }}"
+SCENARIO = "=$a$ | *b* [[ c ]]"
+FITS = [
+    "baseline",
+    "growth",
+    "heritability",
+    "growth_heritability",
+    "breeder",
+    "smolt_age",
+    "breeder_sd_weights",
+]
+
+
+@pytest.fixture(scope="module")
+def analysis(tmp_path_factory):
+    """It runs a copy of the code, which tests can edit, from a path with a space and an accent."""
+    analysis = Analysis(
+        tmp_path_factory.mktemp("run") / "rivière à saumon",
+        river=RIVER,
+        scales={"bootstrap": 20},
+        scenarios={"exploitation": {SCENARIO: {"h_1sw": 0.2, "h_2sw": 0}}},
+        **only_fits(*FITS),
+    )
+    for name in ("workflow", "report"):
+        shutil.copytree(ROOT / name, analysis.folder / name)
+    analysis.environment["PYTHONPATH"] = str(analysis.folder / "workflow")
+    analysis.run()
+    return analysis
+
+
+@pytest.fixture
+def edit(analysis):
+    """Append to a file for the length of one test."""
+    edited = []
+
+    def append(name, text):
+        file = analysis.folder / name
+        edited.append((file, file.read_text(), file.stat()))
+        file.write_text(edited[-1][1] + text)
+
+    yield append
+    for file, text, stat in edited:
+        file.write_text(text)
+        os.utime(file, ns=(stat.st_atime_ns, stat.st_mtime_ns))
+
+
+CONTRACT = {
+    "diagnostics": "fit max_rhat min_ess_bulk min_ess_tail divergences converged",
+    "parameters": "fit parameter median q05 q95",
+    "maturation": "fit smolt_year sex median q05 q95",
+    "scenarios": "scenario h_1sw h_2sw differential_female differential_male "
+    "maturation_15y maturation_1000y",
+    "sex_ratio_models": "group model aic edf selected",
+    "juveniles": "parameter median q025 q975",
+}
+
+
+@pytest.mark.parametrize("name", CONTRACT)
+def test_the_promised_tables(analysis, name):
+    table, columns = read_table(analysis.results / "tables" / f"{name}.csv"), CONTRACT[name].split()
+    assert list(table)[: len(columns)] == columns
+    assert len(table) and table[columns].notna().all(axis=None)
+
+
+def test_a_fit_records_where_it_came_from(analysis):
+    fit = open_fit(analysis.results / "fits/heritability.nc")
+    assert fit["posterior"]["maturation"].dims == ("chain", "draw", "sex", "smolt_year")
+    assert '"variant":"heritability"' in fit.attrs["config"] and "nutpie" in fit.attrs["versions"]
+    assert hashes([ROOT / "raw/demo/trap.csv"])["trap.csv"] in fit.attrs["input_hashes"]
+    assert (analysis.results / "benchmarks/heritability.tsv").exists()
+
+
+def test_raw_files_are_left_alone(analysis):
+    assert hashes((analysis.folder / "raw/demo").iterdir()) == hashes((ROOT / "raw/demo").iterdir())
+
+
+def test_a_second_run_does_nothing(analysis):
+    assert "Nothing to be done" in analysis.run()
+
+
+def test_a_new_prior_reruns_that_fit_alone(analysis):
+    pending = analysis.pending("--config", "fits={growth: {priors: {growth_slope: {sd: 1}}}}")
+    assert pending == {"growth", "summarise", "diagnostics", "truth", "figures", "render", "report"}
+
+
+def test_a_new_scenario_refits_nothing(analysis):
+    pending = analysis.pending(
+        "--config", "scenarios={exploitation: {new: {h_1sw: 0, h_2sw: 0.1}}}"
+    )
+    assert pending == {"project", "figures", "render", "report"}
+
+
+def test_editing_the_model_reruns_the_fits(analysis, edit):
+    edit("workflow/grilse/fits/likelihood.py", "# Edited\n")
+    pending = analysis.pending()
+    assert pending >= set(FITS)
+    assert not pending & {"traps", "scales", "fit_juveniles"}
+
+
+def test_editing_the_text_only_renders(analysis, edit):
+    edit("report/chapters/discussion.qmd", "More.\n")
+    assert analysis.pending() == {"render", "report"}
+
+
+def test_users_text_stays_text_in_the_pdf_and_tables(analysis):
+    pages = [
+        page.extract_text() for page in PdfReader(analysis.results / "report/report.pdf").pages
+    ]
+    assert RIVER in " ".join(pages[0].split())
+    assert "Simulated data" in pages[0]
+    assert SCENARIO in " ".join(" ".join(pages).split())
+    assert "?@" not in "".join(pages)
+    assert f"'{SCENARIO}" in set(pd.read_csv(analysis.results / "tables/scenarios.csv")["scenario"])
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_the_html_in_a_browser(analysis, width):
+    chromium = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if not chromium:
+        unavailable("needs Chromium on the PATH")
+    address, requests = (analysis.results / "report/report.html").as_uri(), []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page(
+            viewport={"width": width, "height": 800}, offline=True
+        )
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(address)
+        assert [url for url in requests if not url.startswith("data:")] == [address]
+        assert page.inner_text("h1.title").endswith(RIVER)
+        text = page.inner_text("body")
+        assert SCENARIO in text and "?@" not in text and "nan" not in text.split()
+        links = page.eval_on_selector_all(
+            "a[href^='#']", "links => links.map(a => !!document.getElementById(a.hash.slice(1)))"
+        )
+        assert len(links) > 100 and all(links)
+        images = page.eval_on_selector_all(
+            "img", "images => images.map(i => i.naturalWidth > 0 && i.alt.length > 15)"
+        )
+        assert len(images) > 30 and all(images)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_snakemakes_own_report(analysis):
+    analysis.run("--report", "snakemake.zip")
+    assert any(
+        name.endswith("maturation.png")
+        for name in zipfile.ZipFile(analysis.folder / "snakemake.zip").namelist()
+    )
+
+
+def test_a_bad_table_stops_the_run_plainly_and_spares_other_rivers(analysis):
+    before = analysis.tables()
+    (analysis.folder / "raw/bad").mkdir()
+    (analysis.folder / "raw/bad/abundance.csv").write_text("year,stage,mean,sd\n2001,1SW,-4,1\n")
+    output = analysis.run("prepare", "--config", "raw=raw/bad", succeeds=False)
+    assert "abundance.csv, row 2, column mean: -4 is negative" in output
+    assert "Traceback" not in output
+    assert analysis.tables() == before and not analysis.pending()
+
+
+def test_a_misspelt_key_stops_the_run_before_any_job(analysis):
+    output = analysis.run("--config", "sed=2", succeeds=False)
+    assert "Did you mean `seed`?" in output
+    assert "Traceback" not in output and "Building DAG" not in output
+
+
+def test_lint_finds_only_what_the_docs_explain(analysis):
+    output = analysis.run("--lint", "json", succeeds=False)
+    lints = json.JSONDecoder().raw_decode(output[output.index("{") :])[0]
+    titles = {lint["title"] for group in lints.values() for item in group for lint in item["lints"]}
+    assert titles == {"Specify a conda environment or container for each rule."}
