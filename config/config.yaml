@@ -145,8 +145,8 @@ priors:
   maturation_mean: {mean: 0.0, sd: 2.0}
   # Each sex's addition to logit maturation.
   sex_effect: {mean: 0.0, sd: 2.0}
-  # Residual standard deviation of logit maturation.
-  maturation_sd: {lower: 0.0, upper: 5.0}
+  # Residual sd of logit maturation. Chance alone gives about 0.1.
+  maturation_sd: {lower: 0.1, upper: 5.0}
   # Slope of logit maturation on the growth anomaly.
   growth_slope: {mean: 0.0, sd: 2.0}
   # Heritability. `{a: 1, b: 1}` is uniform.
@@ -166,7 +166,7 @@ sampler:
   # Acceptance rate that the first attempt aims at.
   target_accept: 0.85
   # Attempts at the bar, each longer and in smaller steps.
-  attempts: 3
+  attempts: 4
   # The bar: largest R-hat.
   max_rhat: 1.01
   # The bar: least bulk effective sample size.

@@ -8,6 +8,7 @@ conservation_limit: 630000
 
 priors:
   capacity: {log_mean: 10.7, log_sd: 1}
+  maturation_sd: {lower: 0, upper: 5}
   first_smolts: {log_mean: 0, log_sd: 10}
   first_1sw: {log_mean: 6.5, log_sd: 1}
   first_2sw: {log_mean: 4.5, log_sd: 1}

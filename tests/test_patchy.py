@@ -82,7 +82,7 @@ def unconverged(tables, years, config, fits):
     series = series_of_tables(tables, years)
     found = {"baseline": fit_life_cycle(series, config.fit_settings("baseline"), threads=2)}
     for name in fits:
-        if "growth" not in name or "growth" in tables:
+        if all(table in tables for table in ("growth", "smolt_age") if table in name):
             settings = config.fit_settings(name)
             found[name] = fit_life_cycle(
                 series, settings, standard_from(found["baseline"], settings), threads=2

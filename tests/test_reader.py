@@ -148,3 +148,10 @@ def test_text_that_looks_like_a_formula_stays_text(tmp_path):
     assert not any(line.startswith(tuple("=+-@")) for line in lines)
     assert all(line.endswith(",-1.5") for line in lines)
     assert read_table(tmp_path / "out.csv")["scenario"].tolist() == names
+
+
+def test_guesses_and_skipped_rows_are_warned_of(tmp_path):
+    path, findings = tmp_path / "abundance.csv", Findings()
+    path.write_bytes((FRENCH + "#2003;1HM;5;1\n").encode("cp1252"))
+    assert len(read_input(path, "abundance", Reading(), FileFindings(findings, path.name))) == 3
+    assert "Windows-1252" in findings.warnings[0] and "rows [5]" in findings.warnings[1]

@@ -7,9 +7,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from grilse.errors import GrilseError
-from grilse.inputs.retrieval import PublicFile, retrieve
+from grilse.inputs.retrieval import retrieve
 from grilse.inputs.scorff import import_scorff
-from grilse.inputs.scorff_files import FILES
+from grilse.inputs.scorff_files import FILES, PublicFile
 
 CONTENT = b"year,fish\n"
 FILE = PublicFile("owner/repo", "abc123", "data/fish.csv", hashlib.sha256(CONTENT).hexdigest())

@@ -115,10 +115,15 @@ def test_the_average_leaves_out_dahl_lea_and_has_both_intervals(tables):
     assert first["bootstrap_q025"] < first["length_mm"] < first["bootstrap_q975"]
 
 
-def test_tagged_fish_validate_the_models(tables):
+def test_tagged_fish_validate_the_models(demo, tables):
     scores = tables["scale_validation"].set_index("model")
     assert (scores["recaptures"] == 14).all()
-    assert scores["sum_of_squares"].idxmax() == "dahl_lea"  # The simulated scales are allometric.
+    squares = 0
+    for _, fish in demo["fish"].groupby("tag"):
+        smolt, adult = fish.sort_values("year").itertuples()
+        estimate = adult.fork_length_mm * smolt.scale_radius_mm / adult.scale_radius_mm
+        squares += (estimate - smolt.fork_length_mm) ** 2
+    assert scores.loc["dahl_lea", "sum_of_squares"] == pytest.approx(squares)
 
 
 def test_regressions_can_be_split_by_sea_age(demo):

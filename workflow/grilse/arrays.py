@@ -32,6 +32,10 @@ def sqrt(x: Array) -> Array:
     return _library(x).sqrt(x)
 
 
+def arcsinh(x: Array) -> Array:
+    return _library(x).arcsinh(x)
+
+
 def minimum(x: Array, y: Array) -> Array:
     return _library(x, y).minimum(x, y)
 
@@ -71,3 +75,26 @@ def join(*parts: Array) -> Array:
 def total(x: Array) -> Array:
     """The sum along the last axis, kept as an axis of length one."""
     return x.sum(axis=-1, keepdims=True)
+
+
+def autoregression(start: Array, slopes: dict[int, Array]) -> Array:
+    """u[t] = start[t] + the sum over lags of slopes[lag][t] × u[t − lag], from a past of zeros."""
+    library, order = _library(start), max(slopes)
+    if library is np:
+        u = np.concatenate([np.zeros((*start.shape[:-1], order)), start], axis=-1)
+        for t in range(start.shape[-1]):
+            u[..., order + t] += sum(
+                s[..., t] * u[..., order + t - lag] for lag, s in slopes.items()
+            )
+        return u[..., order:]
+
+    import pytensor
+
+    def step(first: Array, *rest: Array) -> Array:
+        return first + sum(
+            s * u for s, u in zip(rest[: len(slopes)], rest[len(slopes) :], strict=True)
+        )
+
+    lags = sorted(slopes, reverse=True)
+    past = {"initial": library.zeros(order), "taps": [-lag for lag in lags]}
+    return pytensor.scan(step, [start, *(slopes[lag] for lag in lags)], past, return_updates=False)

@@ -1,6 +1,7 @@
 """The `grilse` command."""
 
 import argparse
+import io
 import shutil
 import sys
 from collections.abc import Sequence
@@ -101,6 +102,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack a table's characters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = _parser().parse_args(argv)
     try:
         return arguments.action(arguments)

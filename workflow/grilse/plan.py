@@ -12,6 +12,7 @@ from grilse.errors import GrilseError
 from grilse.inputs import analyses
 from grilse.inputs.folder import TRUTH, find_tables
 from grilse.inputs.scorff_files import TABLES as SCORFF_TABLES
+from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.variants import variants
 from grilse.settings import checked_config
 
@@ -47,15 +48,15 @@ class Plan:
     def runs(self, analysis: str) -> bool:
         return analysis in analyses.possible(self.files)
 
+    def _allows(self, variant: Variant) -> bool:
+        needs = {"growth": variant.uses_growth, "smolt_age": variant.by_smolt_age}
+        return all(self.runs(analysis) for analysis, needed in needs.items() if needed)
+
     @property
     def fits(self) -> list[str]:
         """The life-cycle fits that the tables allow. A sensitivity run goes with its fit."""
         active = self.config.active_fits
-        allowed = [
-            n
-            for n, f in active.items()
-            if self.runs("growth") or not variants()[f.variant].uses_growth
-        ]
+        allowed = [name for name, fit in active.items() if self._allows(variants()[fit.variant])]
         return [name for name in allowed if active[name].sensitivity_of in (None, *allowed)]
 
     @property

@@ -55,7 +55,7 @@ class Sampler(Section):
     tune: int = key(400, "Warm-up draws in a chain.", ge=50)
     draws: int = key(1000, "Kept draws in a chain.", ge=50)
     target_accept: float = key(0.85, "Acceptance rate that the first attempt aims at.", gt=0, lt=1)
-    attempts: int = key(3, "Attempts at the bar, each longer and in smaller steps.", ge=1, le=6)
+    attempts: int = key(4, "Attempts at the bar, each longer and in smaller steps.", ge=1, le=6)
     max_rhat: float = key(1.01, "The bar: largest R-hat.", gt=1)
     min_ess_bulk: float = key(1000, "The bar: least bulk effective sample size.", ge=0)
     min_ess_tail: float = key(400, "The bar: least tail effective sample size.", ge=0)

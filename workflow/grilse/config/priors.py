@@ -78,7 +78,10 @@ class Priors(Section):
     survival_sd: Uniform = key(_SD, "Standard deviation of logit post-smolt survival.")
     maturation_mean: Normal = key(_LOGIT, "Logit maturation common to the sexes, μ.")
     sex_effect: Normal = key(_LOGIT, "Each sex's addition to logit maturation.")
-    maturation_sd: Uniform = key(_SD, "Residual standard deviation of logit maturation.")
+    maturation_sd: Uniform = key(
+        Uniform(lower=0.1, upper=5),
+        "Residual sd of logit maturation. Chance alone gives about 0.1.",
+    )
     growth_slope: Normal = key(_LOGIT, "Slope of logit maturation on the growth anomaly.")
     h2: Beta = key(Beta(a=1, b=1), "Heritability. `{a: 1, b: 1}` is uniform.")
     smolt_age_effect: Normal = key(

@@ -11,9 +11,9 @@ from scipy.special import expit, logit
 from grilse.arrays import Array
 from grilse.biology import SEA_AGES, SEXES, STAGES
 from grilse.config.fits import FitSettings
-from grilse.fits.states import FIRST_RUNS, parents_of_smolts, spawning_years
+from grilse.fits.states import FIRST_RUNS
 from grilse.lifecycle import transitions
-from grilse.lifecycle.transitions import BySex, Run
+from grilse.lifecycle.transitions import BySex
 from grilse.prepare.series import Series, log_normal
 
 
@@ -53,17 +53,16 @@ def _stage(series: Series, stage: str, settings: FitSettings) -> _Stage:
     )
 
 
-def _exploitation(series: Series, age: str, run: _Stage, catch_sd: float) -> dict[str, np.ndarray]:
+def _exploitation(series: Series, age: str, catch_sd: float) -> dict[str, np.ndarray]:
+    """Log catch − log run where a catch is known, and else the logit rate itself."""
     catch, fixed = series.of(age, "catch"), series.of(age, "exploitation")
-    caught = np.nan_to_num(catch) > 0
-    rate = np.clip(np.fmax(catch, 0.5) / np.exp(run.abundance), 1e-9, 0.8)
-    rate = np.where(np.isnan(catch), 0.25, rate)
-    rate = np.where(np.isnan(fixed), rate, np.maximum(fixed, 1e-12))
-    slope = np.where(caught, 1 / (1 - rate), catch == 0)
+    rate = np.where(np.isnan(fixed), 0.25, np.maximum(fixed, 1e-12))
     return {
-        "intercept": logit(rate) + slope * run.abundance,
-        "slope": slope,
-        "scale": np.where(caught, catch_sd * slope, 1.0),
+        "intercept": np.where(
+            np.isnan(catch), logit(rate), np.log(np.where(catch > 0, catch, 0.5))
+        ),
+        "slope": np.isfinite(catch).astype(float),
+        "scale": np.where(catch > 0, catch_sd, 1.0),
     }
 
 
@@ -112,21 +111,13 @@ def anchors(series: Series, settings: FitSettings) -> tuple[dict[str, Array], di
         "survival_mean": data.pop("survival_estimate").mean(),
         **{f"maturation_mean_{sex}": data[f"maturation_estimate_{sex}"].mean() for sex in SEXES},
     }
-    runs = {}
+    eggs = 0.0
     for age in SEA_AGES:
-        run = stages[age]
-        line = _exploitation(series, age, run, settings.observation.catch_log_sd)
+        run, line = stages[age], _exploitation(series, age, settings.observation.catch_log_sd)
         data |= {f"exploitation_{part}_{age}": value for part, value in line.items()}
-        exploitation = line["intercept"] - line["slope"] * run.abundance
-        runs[age] = Run(run.by_sex, exploitation, np.log(series.of(age, "eggs_per_female")))
+        eggs += np.median(np.exp(run.by_sex["female"]) * series.of(age, "eggs_per_female"))
         start[f"first_{age}"] = run.abundance[: FIRST_RUNS[age]]
         start[f"first_female_share_{age}"] = run.female_share[: FIRST_RUNS[age]]
-
-    eggs, parents = spawning_years(runs, sea_survival, np.log(settings.rates.male_fecundity_ratio))
-    parents = parents_of_smolts(parents, age1_share)
-    for sex in SEXES:
-        data[f"usual_maturation_{sex}"] = start[f"maturation_mean_{sex}"]
-        data[f"rough_before_{sex}"] = parents.before[sex]
-        data[f"rough_after_{sex}"] = parents.after[sex]
-    data |= {"usual_eggs": eggs.mean(), "usual_age1_share": expit(age1_share).mean()}
+    data |= {f"usual_maturation_{sex}": start[f"maturation_mean_{sex}"] for sex in SEXES}
+    data |= {"usual_eggs": np.log(eggs), "usual_age1_share": expit(age1_share).mean()}
     return data | {"years": float(len(smolts))}, start

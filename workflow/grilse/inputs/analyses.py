@@ -8,6 +8,7 @@ ANALYSES = {
     "traps": ("Abundance from trap counts", [["trap"]]),
     "scales": ("Back-calculation from scales", [["fish", "scale_marks"]]),
     "growth": ("The effect of growth on maturation", [["fish", "scale_marks"], ["growth"]]),
+    "smolt_age": ("The effect of smolt age on maturation", [["smolt_age"]]),
     "sex_ratio": ("Sex-ratio trends", [["sexing"]]),
     "lengths": ("Length and fecundity trends", [["fish"]]),
     "fecundity": ("The river’s own fecundity curve", [["fish", "fecundity"]]),

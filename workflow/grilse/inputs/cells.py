@@ -18,6 +18,7 @@ HEADER_WITHIN = 50  # Rows
 
 type Row = tuple[int, list[str]]  # Its number as the user's program shows it, and its cells
 type Score = Callable[[list[str]], int]
+type Warn = Callable[[str], None]
 
 _BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -39,24 +40,28 @@ class Sheet:
     delimiter: str | None  # None in a workbook
 
 
-def _decode(content: bytes, encoding: str | None) -> str:
+def _decode(content: bytes, encoding: str | None, warn: Warn) -> str:
     marked = [name for mark, name in _BOMS.items() if content.startswith(mark)]
-    if not marked and b"\0" in content[:200]:
-        odd, even = content[1:200:2].count(0), content[0:200:2].count(0)
+    odd, even = content[1:200:2].count(0), content[0:200:2].count(0)
+    if not marked and max(odd, even) > len(content[:200]) / 4:
         marked = ["utf-16-le" if odd > even else "utf-16-be"]
     for name in marked[:1] or ["utf-8", encoding or "cp1252"]:
         try:
-            return content.decode(name).replace("\ufeff", "").rstrip("\x1a\0")
+            text = content.decode(name).replace("\ufeff", "").rstrip("\x1a\0")
         except (UnicodeDecodeError, LookupError):
             continue
-    raise GrilseError(
-        "its text cannot be decoded. Save it as CSV UTF-8, or set `reading.encoding`."
-    )
+        if "\0" in text:
+            row = text.count("\n", 0, text.index("\0")) + 1
+            raise GrilseError(f"row {row} holds a NUL byte, so it is damaged. Save it again.")
+        if name == "cp1252" and not encoding:
+            warn("it was read as Windows-1252. If its accents look wrong, set `reading.encoding`.")
+        return text
+    raise GrilseError("its text cannot be decoded. Save it as UTF-8, or set `reading.encoding`.")
 
 
 def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
     # A stray quote in a comment must not swallow the lines after it.
-    text = re.sub(r"(?m)^[ \t]*(#(?![,;\t]|N/A)|//).*$", "", text)
+    text = re.sub(r"(?m)^ *#.*$", lambda comment: comment[0].replace('"', ""), text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     start = 1
     try:
@@ -90,24 +95,33 @@ def _workbook_rows(path: Path) -> dict[str, list[Row]]:
         raise GrilseError("it is not a readable workbook. Save it again as .xlsx or CSV.") from None
 
 
+def _is_comment(cells: list[str]) -> bool:
+    return bool(cells) and bool(re.match(r"\s*(#(?!N/A)|//)", cells[0], re.IGNORECASE))
+
+
 def _best_header(rows: Iterable[Row], score: Score) -> tuple[int, Row]:
     scored = [(score(row[1]), row) for row in islice(rows, HEADER_WITHIN)]
-    return max(scored, key=lambda pair: pair[0], default=(0, (0, [])))
+    # A comment may describe the columns, so it is the header only if no other row is as good.
+    return max(scored, key=lambda s: (s[0], not _is_comment(s[1][1])), default=(0, (0, [])))
 
 
-def _below(header: Row, rows: Iterable[Row], delimiter: str | None) -> Sheet:
-    body = []
+def _below(header: Row, rows: Iterable[Row], delimiter: str | None, warn: Warn) -> Sheet:
+    body, skipped = [], []
     for number, cells in rows:
         if number > MAX_ROWS:
             raise GrilseError(f"it has more than {MAX_ROWS:,} rows, which is the limit.")
-        filled = "".join(cells).strip()
-        is_comment = filled.startswith("#") and not filled.upper().startswith("#N/A")
-        if number > header[0] and filled and not is_comment and cells != header[1]:
+        if number <= header[0] or cells == header[1] or not "".join(cells).strip():
+            continue
+        if not _is_comment(cells):
             body.append((number, cells))
+        elif len(cells) == len(header[1]) and "".join(cells[1:]).strip():
+            skipped.append(number)
+    if skipped:
+        warn(f"rows {skipped[:10]} look like data but start as comments do, so they are skipped.")
     return Sheet(header, body, delimiter)
 
 
-def read_sheet(path: Path, score: Score, encoding: str | None) -> Sheet:
+def read_sheet(path: Path, score: Score, encoding: str | None, warn: Warn) -> Sheet:
     """The rows below the header: the row, delimiter and worksheet with the highest `score`."""
     if path.stat().st_size > MAX_BYTES:
         raise GrilseError(f"it is larger than {MAX_BYTES // 10**6} MB, which is the limit.")
@@ -121,9 +135,9 @@ def read_sheet(path: Path, score: Score, encoding: str | None) -> Sheet:
         best = [name for name, (found, _) in headers.items() if found == top]
         if len(best) > 1 and top:
             raise GrilseError(f"worksheets {best} all look like this table. Keep only one.")
-        return _below(headers[best[0]][1], sheets[best[0]], None)
-    text = _decode(content, encoding).replace("\r\n", "\n").replace("\r", "\n")
+        return _below(headers[best[0]][1], sheets[best[0]], None, warn)
+    text = _decode(content, encoding, warn).replace("\r\n", "\n").replace("\r", "\n")
     opening = "\n".join(text.split("\n", HEADER_WITHIN)[:HEADER_WITHIN])
     headers = {mark: _best_header(_text_rows(opening, mark), score) for mark in ",;\t|"}
     delimiter = max(headers, key=lambda mark: headers[mark][0])
-    return _below(headers[delimiter][1], _text_rows(text, delimiter), delimiter)
+    return _below(headers[delimiter][1], _text_rows(text, delimiter), delimiter, warn)

@@ -159,11 +159,17 @@ def _assumptions(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     fish = table[sizes].sum(axis="columns") if sizes else pd.Series(1, table.index)
     if "older" in table and table["older"].any():
         share = fish[table["older"]].sum() / max(fish[table["stage"] != "smolt"].sum(), 1)
-        advice = " That is too many for a model of two sea ages to describe well." * (share > _MANY)
+        advice = (
+            " That is too many for a model of two sea ages to describe well."
+            if share > _MANY
+            else ""
+        )
         report.warn(f"{share:.1%} of adults are 3SW or older, and are counted as 2SW.{advice}")
     if "river_age" in table and (table["river_age"] > 2).any():
         share = fish[table["river_age"] > 2].sum() / max(fish[table["river_age"].notna()].sum(), 1)
-        advice = " That is too many: some parents are placed in the wrong year." * (share > _MANY)
+        advice = (
+            " That is too many: some parents are placed in the wrong year." if share > _MANY else ""
+        )
         report.warn(f"{share:.1%} of fish smolted at age 3 or more; the model has 1 and 2.{advice}")
     if name == "smolt_age" and table["age1"].sum() < _MANY * table["aged"].sum():
         report.warn(

@@ -164,7 +164,9 @@ def read_input(
     """Read one table, adding its problems to `report`. A bad cell is left missing."""
     schema, mapping = SCHEMAS[table], reading.columns.get(table, {})
     try:
-        sheet = read_sheet(path, lambda row: len(_places(row, schema, mapping)), reading.encoding)
+        sheet = read_sheet(
+            path, lambda row: len(_places(row, schema, mapping)), reading.encoding, report.warn
+        )
     except (GrilseError, OSError) as error:
         report.error(str(error))
         return None

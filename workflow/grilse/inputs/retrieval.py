@@ -1,7 +1,6 @@
 """Fetching pinned public files, from their host or from a mirror folder."""
 
 import hashlib
-from dataclasses import dataclass
 from pathlib import Path
 
 import requests
@@ -10,20 +9,9 @@ from urllib3.util import Retry
 
 from grilse.errors import GrilseError
 from grilse.files import atomic
+from grilse.inputs.scorff_files import PublicFile
 
 HOST = "https://raw.githubusercontent.com"
-
-
-@dataclass(frozen=True)
-class PublicFile:
-    repository: str  # owner/name
-    commit: str
-    path: str
-    sha256: str | None  # None where the importer checks shape and range instead
-
-    @property
-    def name(self) -> str:
-        return Path(self.path).name
 
 
 def _download(file: PublicFile, host: str, timeout: float, backoff: float) -> bytes:

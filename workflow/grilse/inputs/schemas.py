@@ -70,7 +70,7 @@ SCHEMAS = {
     "smolt_age": Schema((YEAR, Column("aged"), *_numbers("age1")), ("year",)),
     "catches": Schema((YEAR, STAGE, *_numbers("catch")), ("year", "stage")),
     "growth": Schema(
-        (replace(YEAR, name="smolt_year"), *_numbers("increment_mm")), ("smolt_year",)
+        (replace(YEAR, name="smolt_year"), *_numbers("increment_mm", highest=999)), ("smolt_year",)
     ),
     "eggs": Schema(
         (YEAR, STAGE, *_numbers("eggs_per_female", lowest=100, highest=50_000)), ("year", "stage")

@@ -1,6 +1,20 @@
 """The public files of the Scorff, pinned to their commits. docs/scorff.md credits them."""
 
-from grilse.inputs.retrieval import PublicFile
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class PublicFile:
+    repository: str  # owner/name
+    commit: str
+    path: str
+    sha256: str | None  # None where the importer checks shape and range instead
+
+    @property
+    def name(self) -> str:
+        return Path(self.path).name
+
 
 _CHECKSUMS = {
     "adult/data/data_F-tot.txt": (

@@ -32,6 +32,8 @@ class Term:
     uses_growth: bool = False
     # The parents' trait whose mean and spread must be fixed first, if the term reads one.
     uses_parents: Literal["before", "after"] | None = None
+    # Its slopes on the midparents before and after selection. They only speed up the sampler.
+    slopes: Callable[[Parameters], tuple[Array, Array]] = lambda parameters: (0, 0)
 
 
 @dataclass(frozen=True)

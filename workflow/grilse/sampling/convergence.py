@@ -16,6 +16,8 @@ from grilse.sampling.target import Target, Values
 
 log = logging.getLogger(__name__)
 
+_LONGEST = 16  # Times the first attempt's length
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -98,9 +100,10 @@ def sample(
         )
         if verdict["converged"]:
             break
-        rejection /= 4 if divergences else 1.5
+        rejection /= 4 if divergences else 1.25
         if not judge(mixing, 0, sampler)["converged"]:
-            length *= 2 if verdict["min_ess_bulk"] > 0.6 * sampler.min_ess_bulk else 3
+            shortfall = sampler.min_ess_bulk / np.fmax(verdict["min_ess_bulk"], 1)
+            length = min(length * int(np.clip(1 + 1.5 * shortfall, 2, 4)), _LONGEST)
     else:
         log.warning("NOT CONVERGED after %d attempts. The fit is kept and flagged.", attempt)
     return Sample(coordinates, posterior, statistics, mixing, verdict)

@@ -11,5 +11,11 @@ def response_to_selection(parameters: Parameters, cohort: Cohort, sex: str) -> A
     return cohort.standard.mean[sex] + before + parameters["h2"] * (after - before)
 
 
-RESPONSE = Term("response", response_to_selection, {"h2": "h2"}, uses_parents="before")
+RESPONSE = Term(
+    "response",
+    response_to_selection,
+    {"h2": "h2"},
+    uses_parents="before",
+    slopes=lambda p: (1 - p["h2"], p["h2"]),
+)
 VARIANT = Variant("Breeder’s equation", (RESPONSE,), has_mean=False)
