@@ -41,21 +41,24 @@ def comparable(fit: xr.DataTree) -> dict[str, np.ndarray]:
 def _data(fit: xr.DataTree) -> dict[str, Any]:
     series, settings = series_of(fit), settings_of(fit)
     seen: dict[str, Any] = observations(series, settings.observation)
-    if any(len(seen[f"{kind}_at"]) for kind in ("sexing", "binomial_smolt_age", "zero_catch")):
-        raise ValueError(
-            "baseline.jags has binomial sex counts, Dirichlet ages and no zero catches."
-        )
+    if any(len(seen[f"{kind}_at"]) for kind in ("sexing", "binomial_smolt_age")):
+        raise ValueError("baseline.jags has binomial sex counts and Dirichlet ages only.")
     years, survival = (
         len(series.smolt_years),
         np.exp(list(settings.rates.log_sea_survival().values())),
     )
+    unused = ("other", "growth_slope", "h2", "smolt_age_effect")
     return {
-        **prior_data(**{name: prior for name, prior in settings.priors if name != "other"}),
+        **prior_data(**{name: prior for name, prior in settings.priors if name not in unused}),
         **{
             name: seen[name]
             for name in ("abundance", "error", "smolt_age", "catch", "catch_log_sd")
         },
-        **{f"{name}_at": seen[f"{name}_at"] + 1 for name in ("abundance", "smolt_age", "catch")},
+        **{
+            f"{name}_at": seen[f"{name}_at"] + 1
+            for name in ("abundance", "smolt_age", "catch", "zero_catch")
+        },
+        "zero_catch": 0 * seen["zero_catch_at"],
         "sexed_at": seen["binomial_sexing_at"] + 1,
         "females": seen["binomial_sexing_females"],
         "sexed": seen["binomial_sexing_females"] + seen["binomial_sexing_males"],

@@ -34,7 +34,9 @@ def cost_of(*command: str | Path, folder: Path | None = None, **environment: str
 
 def cost_of_python(code: str, *arguments: str | Path, **environment: str) -> Cost:
     """The same for Python code in a new interpreter, so that imports are counted."""
-    return cost_of(sys.executable, "-c", code, *arguments, OPENBLAS_NUM_THREADS="1", **environment)
+    return cost_of(
+        sys.executable, "-c", code, *arguments, folder=None, OPENBLAS_NUM_THREADS="1", **environment
+    )
 
 
 def result_of(path: str) -> Path:

@@ -243,4 +243,4 @@ validation:
   # Simulated rivers in one job.
   replicates_per_job: 10
   # Kept draws in each of a refit's two chains.
-  draws: 500
+  draws: 300

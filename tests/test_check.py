@@ -1,5 +1,6 @@
 """`grilse check`, the config's checks, and the other commands."""
 
+import random
 import shutil
 
 import pandas as pd
@@ -179,3 +180,26 @@ def test_commands_overwrite_nothing(tmp_path, capsys, command):
     assert main([command, str(tmp_path)]) == 1
     assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
     assert "nothing was written" in capsys.readouterr().err
+
+
+SAMPLES = {f.stem: f.read_text().splitlines()[:4] for f in (ROOT / "raw/demo").glob("*.csv")} | {
+    name: table.head(3).to_csv(index=False).splitlines()
+    for name, table in annual_tables(years=8).items()
+}
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_damaged_tables_never_give_a_traceback(tmp_path, capsys, seed):
+    rng = random.Random(seed)
+    for name in rng.sample(sorted(SAMPLES), rng.randint(1, len(SAMPLES))):
+        header, *rows = (line.split(",") for line in SAMPLES[name])
+        for _ in range(rng.randint(0, 2)):
+            column, junk = (
+                rng.randrange(len(header)),
+                rng.choice(["", "-1", "0", "x", "3SW", "1e99", "{x}"]),
+            )
+            for row in rng.sample(rows, rng.randint(1, len(rows))):
+                row[column] = junk
+        (tmp_path / f"{name}.csv").write_text("\n".join(map(",".join, [header, *rows])))
+    status, out = check(tmp_path, capsys)
+    assert status == 1 and "Problem: " in out  # Three rows are too few in any case.

@@ -14,9 +14,9 @@ from grilse.config.fits import FitSettings, Rates
 from grilse.config.priors import Beta, Priors
 from grilse.fits.likelihood import hypergeometric
 from grilse.fits.model import life_cycle_target, scaled_to
-from grilse.fits.posterior import describe, flat
+from grilse.fits.posterior import flat
 from grilse.fits.run import fit_life_cycle
-from grilse.fits.states import states_from
+from grilse.fits.states import parents_of_smolts, spawning_years, states_from
 from grilse.lifecycle.parents import Standard
 from grilse.lifecycle.variants import variants
 from grilse.prepare.series import Series
@@ -173,19 +173,22 @@ def test_below_the_wall_the_hypergeometric_is_finite_and_leads_back():
 
 @pytest.mark.parametrize("age", ["1SW", "2SW"])
 def test_a_pulse_of_spawners_reaches_exactly_their_offspring(age):
-    """Fecundity in 2000 changes that year's eggs and parents, and nothing else directly."""
     series = series_of_tables(annual_tables(years=12))
     target, _ = target_for(series, "heritability")
-    x = target.unflatten(target.flatten(target.start)[None, None, target.free])
-    key = f"eggs_per_female_{age}"
-    pulsed = target.data | {key: target.data[key] + (series.of(age, "year") == 2000)}
-    before, after = (
-        describe(x, d, series, variants()["heritability"]) for d in (target.data, pulsed)
+    x = target.unflatten(target.flatten(target.start)[target.free])
+    runs, pulse = states_from(x, target.data).runs, series.of(age, "year") == 2000
+    pulsed = replace(
+        runs[age], returns={sex: fish + pulse for sex, fish in runs[age].returns.items()}
     )
-    changed = abs(after - before).squeeze() > 1e-12
-    assert list(series.smolt_years[changed["maturation_deviation"].all("sex")]) == [2002, 2003]
-    assert list(series.smolt_years[changed["maturation_deviation"].any("sex")]) == [2002, 2003]
-    assert list(before["egg_year"][changed["recruitment_deviation"]]) == [2000]
+    (eggs, parents), (more_eggs, other_parents) = (
+        spawning_years(each, {"1SW": -0.27, "2SW": -0.51}, 0.0)
+        for each in (runs, runs | {age: pulsed})
+    )
+    # Index s of the eggs is the year whose age-1 offspring are the smolts of index s.
+    assert list(series.smolt_years[eggs != more_eggs]) == [2002]
+    plain, changed = (parents_of_smolts(p, x["age1_share"]).after for p in (parents, other_parents))
+    for sex in SEXES:
+        assert list(series.smolt_years[plain[sex] != changed[sex]]) == [2002, 2003]
 
 
 def test_a_fit_finds_the_simulated_maturation():

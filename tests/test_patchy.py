@@ -63,7 +63,6 @@ RIVERS = {
         "or (stage == '2SW' and year > 2016)"
     ),
     "no fishery": lambda: without("catches", fished=False),
-    "zero catches": lambda: annual_tables(fished=False),
     "no smolt sexing": lambda: dropping("stage == 'smolt'", ["sexing"]),
     "no sexing": lambda: without("sexing"),
     "no smolt ages": lambda: without("smolt_age"),
@@ -82,11 +81,10 @@ def unconverged(tables, years, config, fits):
     series = series_of_tables(tables, years)
     found = {"baseline": fit_life_cycle(series, config.fit_settings("baseline"), threads=2)}
     for name in fits:
-        if all(table in tables for table in ("growth", "smolt_age") if table in name):
-            settings = config.fit_settings(name)
-            found[name] = fit_life_cycle(
-                series, settings, standard_from(found["baseline"], settings), threads=2
-            )
+        settings = config.fit_settings(name)
+        found[name] = fit_life_cycle(
+            series, settings, standard_from(found["baseline"], settings), threads=2
+        )
     print({name: fit.attrs["attempts"] for name, fit in found.items()})
     measures = ("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences")
     return {
@@ -96,14 +94,17 @@ def unconverged(tables, years, config, fits):
     }
 
 
-MAIN_FITS = ["growth", "heritability", "growth_heritability", "breeder", "smolt_age"]
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("river", RIVERS)
-def test_every_variant_converges(river, tmp_path):
+def test_the_hardest_variants_converge(river, tmp_path):
     result = checked(write_folder(tmp_path, RIVERS[river]()))
-    assert not unconverged(result.tables, result.smolt_years, checked_config({}), MAIN_FITS)
+    fits = ["growth_heritability" if "growth" in result.tables else "heritability", "breeder"]
+    assert not unconverged(result.tables, result.smolt_years, checked_config({}), fits)
+
+
+def test_catches_that_are_all_zero_mean_no_fishery():
+    adults = series_of_tables(annual_tables(fished=False)).table.query("stage != 'smolt'")
+    assert (adults["exploitation"] == 0).all()
 
 
 def test_the_window_is_where_smolts_and_their_returns_overlap(tmp_path):

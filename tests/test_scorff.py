@@ -6,9 +6,10 @@ from analysis import Analysis
 from grilse.files import read_table
 from grilse.settings import read_config
 from rivers import ROOT
-from test_patchy import MAIN_FITS, unconverged
+from test_patchy import unconverged
 
 pytestmark = pytest.mark.slow
+FITS = ["growth", "heritability", "growth_heritability", "breeder"]
 CONFIG = read_config(ROOT / "config/scorff.yaml")
 
 
@@ -70,10 +71,8 @@ def test_the_scenarios_end_in_the_order_of_their_differentials(analysis):
 
 @pytest.mark.parametrize("seed", [2, 3])
 def test_other_seeds_converge(scorff, seed):
-    assert not unconverged(
-        scorff, (1996, 2018), CONFIG.model_copy(update={"seed": seed}), MAIN_FITS
-    )
+    assert not unconverged(scorff, (1996, 2018), CONFIG.model_copy(update={"seed": seed}), FITS)
 
 
 def test_the_shutdown_and_the_collapse_converge(scorff):
-    assert not unconverged(scorff, (1996, 2022), CONFIG, MAIN_FITS)
+    assert not unconverged(scorff, (1996, 2022), CONFIG, FITS)

@@ -1,7 +1,7 @@
 """The simulated river from raw tables to its report, and what makes each job run again."""
 
-import json
 import os
+import re
 import shutil
 import zipfile
 
@@ -184,7 +184,5 @@ def test_a_misspelt_key_stops_the_run_before_any_job(analysis):
 
 
 def test_lint_finds_only_what_the_docs_explain(analysis):
-    output = analysis.run("--lint", "json", succeeds=False)
-    lints = json.JSONDecoder().raw_decode(output[output.index("{") :])[0]
-    titles = {lint["title"] for group in lints.values() for item in group for lint in item["lints"]}
+    titles = set(re.findall(r"(?m)^    \* (.*):$", analysis.run("--lint", succeeds=False)))
     assert titles == {"Specify a conda environment or container for each rule."}

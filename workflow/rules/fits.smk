@@ -26,7 +26,7 @@ rule fit:
         series=tables("series")[0],
         baseline=lambda wildcards: fit_files("baseline") * PLAN.needs_baseline(wildcards.fit),
         raw=RAW,
-        compiled=ancient(rules.compile_model.output[0]),
+        compiled=rules.compile_model.output,
         code=code("fit"),
     output:
         fit_files("{fit}"),

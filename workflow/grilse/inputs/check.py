@@ -81,7 +81,7 @@ def informative(trap: pd.DataFrame) -> pd.DataFrame:
 
 def _smolt_years(tables: Tables, window: Window, report: FileFindings) -> tuple[int, int] | None:
     runs = estimated(tables)
-    cohort = runs["year"] - runs["stage"].map(YEARS_SINCE_SMOLT)
+    cohort = runs["year"] - runs["stage"].map(YEARS_SINCE_SMOLT).astype(int)
     smolts, adults = cohort[runs["stage"] == "smolt"], cohort[runs["stage"] == SEA_AGES[0]]
     first = window.first_smolt_year or max(smolts.min(), adults.min())
     last = window.last_smolt_year or min(smolts.max(), adults.max())

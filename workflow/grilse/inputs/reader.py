@@ -198,4 +198,7 @@ def read_input(
         result["older"] = text["stage"].map(plain).isin(OLDER_THAN_2SW).astype(bool)
     keys = [column.name for column in schema.columns if column.filled]
     result = result.dropna(subset=keys)
+    if result.empty:
+        report.error("it has no usable rows. Mend it, or take it out of the folder.")
+        return None
     return result.astype({name: int for name in keys if result[name].dtype == float})

@@ -26,7 +26,7 @@ def _recovery(rows: pd.DataFrame) -> pd.DataFrame:
     scores = ["mean_error", "bias", "coverage"]
     means = rows.groupby(["quantity", "replicate"], sort=False)[scores].mean()
     by_quantity = means.groupby("quantity", sort=False)
-    table = by_quantity.mean().join(by_quantity.sem(), rsuffix="_se")
+    table = by_quantity.mean().join(by_quantity.sem().add_suffix("_se"))
     return table.assign(replicates=by_quantity.size()).reset_index()
 
 

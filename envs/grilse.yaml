@@ -1,0 +1,12 @@
+# From the project's root: conda env create --file envs/grilse.yaml
+name: grilse
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.13
+  - quarto>=1.6
+  - pip
+  - pip:
+      - --requirement requirements.txt
+      - --editable ..

@@ -1,0 +1,96 @@
+"""What users rely on between releases: stored files, the Python interface, the documented steps."""
+
+import re
+import shutil
+
+import pytest
+import yaml
+
+import grilse
+from analysis import Analysis, only_fits
+from grilse.config.stages import Scenarios
+from grilse.scenarios.tables import scenario_tables
+from grilse.settings import read_config
+from grilse.summaries.collect import life_cycle_tables
+from rivers import ROOT, annual_tables
+
+STORED = ROOT / "tests" / "stored" / "format_1"
+
+
+def test_a_stored_config_still_reads():
+    config = read_config(STORED / "config.yaml")
+    assert config.fit_settings("breeder").priors.h2.b == 9
+
+
+def test_a_stored_fit_still_opens_summarises_and_projects():
+    fit = grilse.open_fit(STORED / "baseline.nc")
+    assert fit["posterior"]["maturation"].sizes == {
+        "chain": 2,
+        "draw": 50,
+        "sex": 2,
+        "smolt_year": 6,
+    }
+    assert len(life_cycle_tables([STORED / "baseline.nc"])["maturation"]) == 18
+    assert (
+        len(scenario_tables({"baseline": fit}, Scenarios(fit="baseline"), None, 1)["scenarios"])
+        == 10
+    )
+
+
+def test_a_later_format_is_refused(tmp_path):
+    fit = grilse.open_fit(STORED / "baseline.nc")
+    fit.attrs["format_version"] += 1
+    fit.to_netcdf(tmp_path / "later.nc", engine="h5netcdf")
+    with pytest.raises(grilse.GrilseError, match="Upgrade"):
+        grilse.open_fit(tmp_path / "later.nc")
+
+
+def test_the_public_names():
+    assert {"GrilseError", "open_fit", "read_table"} <= set(grilse.__all__)
+    assert len(grilse.read_table(ROOT / "raw/demo/fin_clips.csv")) == 2
+
+
+def test_the_docs_links_lead_somewhere():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    links = [
+        (page, link)
+        for page in pages
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    ]
+    assert len(links) > 15
+    assert not [link for page, link in links if not (page.parent / link).exists()]
+
+
+@pytest.mark.slow
+def test_the_documented_variant_works_and_so_does_validation(tmp_path):
+    page = (ROOT / "docs/development.md").read_text()
+    code, config = (
+        re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("python", "yaml")
+    )
+    small = {
+        "replicates": 2,
+        "power_replicates": 2,
+        "power_h2": [0.5],
+        "power_years": [12],
+        "peels": 1,
+        "draws": 100,
+    }
+    analysis = Analysis(
+        tmp_path, annual_tables(years=12), validation=small, **only_fits("growth", "heritability")
+    )
+    analysis.configure(**yaml.safe_load(config))
+    for name in ("workflow", "report"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    (tmp_path / "workflow/grilse/lifecycle/variants/trend.py").write_text(code)
+    analysis.environment["PYTHONPATH"] = str(tmp_path / "workflow")
+    analysis.run("validate")
+    parameters = grilse.read_table(analysis.results / "tables/parameters.csv")
+    assert (
+        parameters.query("fit == 'trend' and parameter == 'trend_per_decade'")["median"].item() < 0
+    )
+    assert "# Can the estimates be trusted?" in analysis.prose()
+
+    # New fits leave the old validation out of the report, and do not run it again.
+    analysis.configure(fits={"growth": {"priors": {"growth_slope": {"sd": 1}}}})
+    assert "refit_twins" not in analysis.run()
+    assert "results on disk are for earlier fits" in analysis.prose()
