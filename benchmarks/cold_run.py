@@ -1,5 +1,9 @@
-"""The default run in a new folder with empty caches. The targets are 12 minutes and 2 GB a job."""
+"""The default run in a new folder with empty caches. The targets are 12 minutes and 2 GB a job.
 
+Give a folder's name to keep the results there.
+"""
+
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,13 +13,12 @@ from benchmarks.measure import cost_of
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, "analysis")
+        folder = Path(sys.argv[1] if sys.argv[1:] else f"{scratch}/analysis")
         cost_of("grilse", "init", folder)
-        caches = {"PYTENSOR_FLAGS": f"base_compiledir={scratch}", "MPLCONFIGDIR": scratch}
+        caches = dict.fromkeys(("GRILSE_CACHE", "MPLCONFIGDIR"), scratch)
+        caches["PYTENSOR_FLAGS"] = f"base_compiledir={scratch}"
         cost = cost_of("snakemake", "--cores", "8", "--quiet", "all", folder=folder, **caches)
-        jobs = {
-            file.stem: pd.read_csv(file, sep="\t")
-            for file in folder.glob("results/demo/benchmarks/*")
-        }
-        print(pd.concat(jobs).droplevel(1)[["s", "cpu_time", "max_rss"]].sort_index().round())
+        files = sorted(folder.glob("results/demo/benchmarks/*"))
+        jobs = pd.concat({file.stem: pd.read_csv(file, sep="\t") for file in files})
+        print(jobs.droplevel(1)[["s", "cpu_time", "max_rss"]].round())
         print(f"The whole run, and its largest job: {cost}")

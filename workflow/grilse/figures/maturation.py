@@ -113,6 +113,7 @@ def h2_by_assumption(tables: Tables) -> Figure | None:
         main = {variant: "As configured"} if variant in set(fits["fit"]) else {}
         _h2(ax, tables, main | dict(zip(runs["fit"], runs["assumes"], strict=True)), priors=True)
         ax.set_title(runs["model"].iloc[0])
+        ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
     return figure
 
 

@@ -89,9 +89,11 @@ def selection_zones(tables: Tables) -> Figure:
         look("Selects for neither age") | {"linestyle": "--"},
     )
     for row in tables["scenarios"].itertuples():
+        if row.h_1sw > x.max() or row.h_2sw > y.max():
+            continue
         dots(ax, row.h_1sw, row.h_2sw, look(""), clip_on=False)
         name = row.scenario if row.scenario.isdigit() else scenario_label(row.scenario)
-        side = -1 if row.scenario.isdigit() and row.h_1sw > 0.03 else 1
+        side = -1 if row.scenario.isdigit() and row.h_2sw > row.h_1sw else 1
         ax.annotate(
             name,
             (row.h_1sw, row.h_2sw),
@@ -100,6 +102,7 @@ def selection_zones(tables: Tables) -> Figure:
             ha="left" if side > 0 else "right",
         )
     _rate_axes(ax)
+    ax.set(xlim=(0, x.max()), ylim=(0, y.max()))
     texts = ["Both sexes gain as 2SW", "The sexes disagree", "Both sexes gain as 1SW"]
     zones = [Patch(color=colour, label=text) for colour, text in zip(colours, texts, strict=True)]
     ax.legend(

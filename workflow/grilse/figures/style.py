@@ -108,12 +108,12 @@ def whiskers(ax: Axes, x: Any, table: pd.DataFrame, style: dict[str, Any]) -> No
 
 
 def rule_at(ax: Axes, y: float) -> None:
-    ax.axhline(y, color=GREY, lw=0.7, ls=":", zorder=0)
+    ax.axhline(y, color=GREY, lw=1, ls=":", zorder=0)
 
 
 def diagonal(ax: Axes, through: float) -> None:
     ax.axline(
-        (through, through), (1.01 * through + 0.01,) * 2, color=GREY, lw=0.7, ls=":", zorder=0
+        (through, through), (1.01 * through + 0.01,) * 2, color=GREY, lw=1, ls=":", zorder=0
     )
 
 
