@@ -113,6 +113,22 @@ def test_too_little_or_too_much_is_refused(tmp_path, capsys, change, words):
     assert words in out
 
 
+def test_slips_that_look_like_numbers_are_caught(tmp_path, capsys):
+    tables = annual_tables(years=8)
+    tables["abundance"].loc[2, "mean"] /= 1000  # As 8.056 would be, in a file of decimal points
+    tables["abundance"].loc[3, ["mean", "sd"]] /= 1000
+    tables["smolt_age"]["age1"] /= tables["smolt_age"]["aged"]
+    tables["catches"]["Remarque"] = "x"
+    out = check(write_folder(tmp_path, tables), capsys)[1]
+    for words in (
+        "row 4, column sd",
+        "smolts of 1999",
+        "look like shares",
+        "not used: ['Remarque']",
+    ):
+        assert words in out
+
+
 def test_two_files_for_one_table_are_refused(tmp_path, capsys):
     write_folder(tmp_path, annual_tables(years=8))
     shutil.copy(tmp_path / "catches.csv", tmp_path / "Catches.tsv")

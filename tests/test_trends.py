@@ -9,6 +9,7 @@ from scipy.special import expit
 from grilse.config.fits import Fallback
 from grilse.config.stages import Fecundity
 from grilse.errors import GrilseError
+from grilse.prepare.assemble import known_eggs
 from grilse.prepare.deposition import egg_deposition
 from grilse.prepare.fecundity import choose_curve, egg_model, fecundity_tables, fit_curves
 from grilse.prepare.gam import best
@@ -97,3 +98,17 @@ def test_the_chance_of_meeting_the_limit_has_its_closed_form():
     needed = (limit - 80 * 0.8 * 6900) / (0.45 * 3500) + 50
     returns = stats.lognorm(np.sqrt(np.log(1.04)), scale=500 / np.sqrt(1.04))
     assert found.probability_met == pytest.approx(returns.sf(needed), abs=0.03)
+
+
+def test_a_sample_of_females_alone_means_mostly_females():
+    sexing = pd.DataFrame(
+        {"year": [2008, 2009], "stage": "2SW", "females": [6, 3], "males": 0, "river_age": np.nan}
+    )
+    assert sex_ratio_tables(sexing)["sex_ratio"]["q95"].max() < 0.4
+
+
+def test_lengths_replace_the_eggs_table_only_in_their_own_years():
+    table = pd.DataFrame({"year": [2000, 2001, 2002], "stage": "1SW", "eggs_per_female": 4000.0})
+    from_lengths = table.iloc[[1]].assign(eggs_per_female=3300.0)
+    known = known_eggs({"eggs": table, "eggs_per_female": from_lengths}, "1SW")
+    assert known.to_dict() == {2000: 4000, 2001: 3300, 2002: 4000}

@@ -13,7 +13,7 @@ from grilse.config.base import Section, merged
 from grilse.config.model import Config
 from grilse.errors import GrilseError
 from grilse.inputs.schemas import SCHEMAS
-from grilse.lifecycle.variants import variants
+from grilse.lifecycle.variants import all_terms, variants
 
 OTHER_FITS = ("traps", "juveniles", "juveniles_homogeneous")
 
@@ -68,6 +68,10 @@ def _fit_problems(config: Config) -> Iterator[str]:
 
 
 def _other_problems(config: Config) -> Iterator[str]:
+    for name, variant in variants().items():
+        for term in variant.terms:
+            if term != all_terms()[term.name]:
+                yield f"variant {name}: another term is also named `{term.name}`. Rename yours."
     for name in (config.scenarios.fit, *config.scenarios.compare):
         if name not in config.fits:
             yield f"scenarios: there is no fit `{name}`. {_suggestion(name, config.active_fits)}"

@@ -112,9 +112,7 @@ def rule_at(ax: Axes, y: float) -> None:
 
 
 def diagonal(ax: Axes, through: float) -> None:
-    ax.axline(
-        (through, through), (1.01 * through + 0.01,) * 2, color=GREY, lw=1, ls=":", zorder=0
-    )
+    ax.axline((through, through), (1.01 * through + 0.01,) * 2, color=GREY, lw=1, ls=":", zorder=0)
 
 
 def log_axis(axis: Any) -> None:

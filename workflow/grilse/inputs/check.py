@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from grilse.biology import SEA_AGES, STAGES, YEARS_SINCE_SMOLT
+from grilse.biology import SEA_AGES, STAGES
 from grilse.config.stages import Reading, Window
 from grilse.files import Tables
 from grilse.inputs import analyses
 from grilse.inputs.folder import SUFFIXES, TRUTH, files_in, find_tables, table_of
-from grilse.inputs.plausibility import check_plausibility
+from grilse.inputs.plausibility import check_plausibility, smolt_year
 from grilse.inputs.problems import FileFindings, Findings
 from grilse.inputs.reader import read_input
 from grilse.inputs.schemas import SCHEMAS
@@ -57,7 +57,7 @@ def _pool_older_fish(name: str, table: pd.DataFrame) -> pd.DataFrame:
         if "sd" in table:
             table["sd"] **= 2
         groups = table.groupby(key, dropna=False)
-        pooled = groups.sum(min_count=1)
+        pooled = groups.sum(skipna=False)
         pooled[averaged] = groups[averaged].first()
         table = pooled.reset_index()[table.columns]
         if "sd" in table:
@@ -81,7 +81,7 @@ def informative(trap: pd.DataFrame) -> pd.DataFrame:
 
 def _smolt_years(tables: Tables, window: Window, report: FileFindings) -> tuple[int, int] | None:
     runs = estimated(tables)
-    cohort = runs["year"] - runs["stage"].map(YEARS_SINCE_SMOLT).astype(int)
+    cohort = smolt_year(runs)
     smolts, adults = cohort[runs["stage"] == "smolt"], cohort[runs["stage"] == SEA_AGES[0]]
     first = window.first_smolt_year or max(smolts.min(), adults.min())
     last = window.last_smolt_year or min(smolts.max(), adults.max())
@@ -118,6 +118,17 @@ def _covariates(checked: Checked, reports: dict[str, FileFindings]) -> None:
         for stage in set(tables["trap"]["stage"]) - set(informative(tables["trap"])["stage"]):
             reports["trap"].warn(
                 f"no {stage} fish was ever recaptured, so those rows are not used."
+            )
+    if {"fish", "scale_marks"} <= set(tables) and "growth" not in tables and checked.smolt_years:
+        marks, read = tables["scale_marks"], tables["fish"].query("stage != 'smolt'")
+        for mark in ("transition", "winter_start"):
+            read = read[read["fish_id"].isin(marks.loc[marks["mark"] == mark, "fish_id"])]
+        years = smolt_year(read)
+        if years[years.between(*checked.smolt_years)].nunique() < MIN_ESTIMATES:
+            reports["scale_marks"].error(
+                f"fewer than {MIN_ESTIMATES} of the fitted smolt years have an adult's scale with "
+                "a transition and a winter_start. Add more, or take the file out of the folder.",
+                column="mark",
             )
     if "growth" in tables and "scale_marks" not in tables and checked.smolt_years:
         growth = tables["growth"][tables["growth"]["smolt_year"].between(*checked.smolt_years)]
@@ -168,6 +179,8 @@ def account(checked: Checked) -> str:
     covered = coverage(checked.tables)
     for name, table in checked.tables.items():
         lines.append(f"  {checked.files[name].name}: {len(table):,} rows")
+        if ignored := checked.findings.ignored[checked.files[name].name]:
+            lines.append(f"    columns not used: {ignored}")
         for stage in STAGES:
             if len(years := covered.query("table == @name and stage == @stage")["year"]):
                 lines.append(f"    {stage:<6}{spans(years)}")

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from grilse.biology import YEARS_SINCE_SMOLT
 from grilse.files import Tables
 from grilse.inputs.problems import FileFindings
 from grilse.inputs.schemas import SCHEMAS
@@ -14,6 +15,10 @@ _LONGEST_SMOLT_MM = 350
 _MANY = 0.05  # A share of older fish beyond which the model's two ages are a poor description
 
 type Reports = dict[str, FileFindings]
+
+
+def smolt_year(table: pd.DataFrame) -> pd.Series:
+    return table["year"] - table["stage"].map(YEARS_SINCE_SMOLT).astype(int)
 
 
 def _duplicates(name: str, table: pd.DataFrame, report: FileFindings) -> None:
@@ -55,7 +60,11 @@ def _lengths(name: str, table: pd.DataFrame, report: FileFindings) -> None:
         long = (stage == "smolt") & (table[column] > _LONGEST_SMOLT_MM)
         report.rows(cells[long], column, "{length:g} mm is too long for a smolt. Check the stage.")
     if columns and name != "juveniles" and table[columns].isna().all(axis=None):
-        report.error("it has no lengths. Add a `fork_length_mm` or `total_length_mm` column.")
+        # Fish without lengths can still date their scales.
+        (report.warn if name == "fish" else report.error)(
+            "it has no lengths. Add a `fork_length_mm` or `total_length_mm` column, or give your "
+            f"heading in the config under `reading.columns.{name}`."
+        )
 
 
 def _together(table: pd.DataFrame, report: FileFindings, *columns: str) -> None:
@@ -66,7 +75,7 @@ def _together(table: pd.DataFrame, report: FileFindings, *columns: str) -> None:
         report.rows(
             table[some & table[column].isna()],
             column,
-            f"it has no usable value, though {others} has. Give it (0 for none), or empty both.",
+            f"it has no usable value, though {others} has. Give both, or neither.",
         )
 
 
@@ -105,6 +114,12 @@ def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     _lengths(name, table, report)
     if name == "abundance":
         _together(table, report, "mean", "sd")
+        message = (
+            "{sd:g} is over five times the mean, {mean:g}. Check both, and their decimal marks."
+        )
+        report.rows(table[table["sd"] > 5 * table["mean"].clip(lower=1)], "sd", message)
+        if 0 < table["sd"].max() < 1:
+            report.warn("every sd is below one fish. If they are CVs, multiply each by its mean.")
     if name in ("trap", "fin_clips"):
         _together(table, report, "recaptured", "unmarked")
         _at_most(table, report, "recaptured", "marked")
@@ -119,6 +134,8 @@ def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     if name == "smolt_age":
         _together(table, report, "aged", "age1")
         _at_most(table, report, "age1", "aged")
+        if table["age1"].max() <= 1 and (table["age1"] % 1 > 0).any():
+            report.error("these look like shares. Give the number of fish.", None, "age1")
     if name in ("catches", "eggs"):
         message = "this table is for adults. Use 1SW or 2SW, or delete the row."
         report.rows(table[table["stage"] == "smolt"], "stage", message)
@@ -130,6 +147,16 @@ def _against_runs(tables: Tables, reports: Reports) -> None:
     if "abundance" not in tables:
         return
     runs = tables["abundance"].dropna().groupby(["year", "stage"])[["mean", "sd"]].sum()
+    estimates = tables["abundance"].assign(smolt_year=smolt_year(tables["abundance"]))
+    smolts = (
+        estimates.query("stage == 'smolt'").groupby("smolt_year")[["mean", "sd"]].sum(min_count=1)
+    )
+    adults = estimates.query("stage != 'smolt'").join(smolts.add_prefix("smolt_"), on="smolt_year")
+    reports["abundance"].rows(
+        adults[adults["mean"] - 2 * adults["sd"] > adults["smolt_mean"] + 2 * adults["smolt_sd"]],
+        "mean",
+        "{mean:g} fish cannot return from the {smolt_mean:g} smolts of {smolt_year}. Correct one.",
+    )
     counted = {"sexing": ["females", "males"], "catches": ["catch"], "smolt_age": ["aged"]}
     for name, columns in counted.items():
         if name in tables:

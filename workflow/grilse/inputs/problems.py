@@ -11,6 +11,7 @@ _SHOWN = 10  # Rows listed for one kind of problem in one column
 class Findings:
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    ignored: dict[str, list[str]] = field(default_factory=dict)  # Headings, by file
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,9 @@ def _text_table(
     for name in absent:
         report.error(
             f"not among the headings {[h for h in headings if h.strip()][:20]}. Rename yours, "
-            f"or give it in the config under `reading.columns.{table}.{name}`.",
+            f"or give it in the config under `reading.columns.{table}.{name}`."
+            + " The table needs one row for each year and stage."
+            * (name == "stage"),
             line,
             name,
         )
@@ -62,6 +64,10 @@ def _text_table(
     if absent or twice:
         return None
 
+    used = {place for (place,) in places.values()}
+    report.findings.ignored[report.file] = [
+        h for i, h in enumerate(headings) if i not in used and h.strip()
+    ]
     width, rows = len(headings), []
     for number, cells in sheet.rows:
         if sheet.delimiter and "".join(cells[width:]).strip():
@@ -122,7 +128,7 @@ def _numeric(text: pd.Series, column: Column, mark: str | None, report: FileFind
     name, finite = column.name, np.isfinite(values)
     limits = f"from {column.lowest:g} to {column.highest:g}"
     checks = {
-        "{text!r} is not a number. Give a plain number, or leave the cell empty.": (
+        "{text!r} is not a number. Give a plain number, or delete it or its row.": (
             values.isna() & (text != "")
         ),
         "the mark in {text!r} could part decimals or thousands. Set `reading.decimal` in the "

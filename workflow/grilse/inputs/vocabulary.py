@@ -19,7 +19,7 @@ def _spellings(**meanings: str) -> dict[str, str]:
 
 
 MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "missing", "unknown", "inconnu"}
+    {"", "na", "n/a", "n.a.", "nan", "null", "none", "missing", "unknown", "inconnu"}
     | {"nd", "n.d.", "n/d", "nr", "#n/a", "<na>", "\\n", "-", "--", "–", "—", ".", "?"}
 )
 

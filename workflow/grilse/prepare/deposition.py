@@ -9,7 +9,7 @@ from grilse.config.fits import Fallback
 from grilse.config.stages import Fecundity
 from grilse.files import Tables
 from grilse.intervals import interval
-from grilse.prepare.assemble import interpolated_eggs
+from grilse.prepare.assemble import known_eggs
 from grilse.prepare.fecundity import DRAWS, egg_model
 from grilse.prepare.gam import best
 from grilse.prepare.series import log_normal
@@ -59,11 +59,13 @@ def egg_deposition(
         sexed = rows["age"].isin(best(gams).design.ages)
         female_share[:, sexed] = expit(-best(gams).simulate(rows[sexed], DRAWS, rng))
     for age, group in rows.groupby("age"):
-        if (given := interpolated_eggs(tables.get("eggs"), age, group["year"])) is not None:
-            eggs[:, group.index] = given
+        if len(known := known_eggs(tables, age)):
+            eggs[:, group.index] = np.interp(group["year"], known.index, known)
     model = egg_model(tables, fecundity) if "fish" in tables else None
     if model:
-        measured = rows["age"].isin(model.lengths["age"])
+        # Where the lengths give the eggs, they also give their uncertainty.
+        in_span = rows["year"].between(model.lengths["year"].min(), model.lengths["year"].max())
+        measured = rows["age"].isin(model.lengths["age"]) & (in_span | ("eggs" not in tables))
         eggs[:, measured] = model.simulate(rows[measured], rng)
     if gams or model or "eggs" in tables:
         by_method["trends"] = spawners * female_share * eggs

@@ -18,6 +18,8 @@ MODELS = ("constant", "age", "age + trend", "trend per age")
 MAX_BASIS = 10
 MIN_TREND_YEARS = 5
 _LOG_SMOOTHING = (-12.0, 16.0)
+# A weak prior on each age's logit share, without which a sample of one sex says nothing at all.
+_LOGIT_SD = 2.5
 
 
 @dataclass(frozen=True)
@@ -103,12 +105,12 @@ def _fit(design: _Design, rows: pd.DataFrame, binomial: bool) -> Gam:
     family = families.Binomial() if binomial else families.Gaussian()
 
     def at(log_smoothing: np.ndarray) -> Gam:
-        # The faint ridge keeps a class with one sex only, or one year only, estimable.
-        roots = [np.eye(blocks[0].shape[1]) * 0] + [
+        roots = [np.eye(blocks[0].shape[1]) * binomial / _LOGIT_SD] + [
             np.exp(each / 2) * np.sqrt(trials.sum()) * design.spline.root_penalty / 10
             for each in log_smoothing
             if design.spline
         ]
+        # The faint ridge keeps a trend estimable where the years hardly vary.
         root = np.vstack([linalg.block_diag(*roots), 1e-4 * np.eye(matrix.shape[1])])
         mean = (trials * y + 0.5) / (trials + 1) if binomial else y
         for _ in range(50 if binomial else 1):

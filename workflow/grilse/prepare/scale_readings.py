@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from grilse.biology import YEARS_SINCE_SMOLT
+from grilse.inputs.plausibility import smolt_year
 
 MIN_GROUP = 5  # Smolts, and adults, that a river age needs for its regressions
 
@@ -23,7 +23,7 @@ def read_scales(fish: pd.DataFrame, marks: pd.DataFrame, by_sea_age: bool) -> pd
     transition = _landmark(marks, "transition")
     at_sea = marks[marks["radius_mm"] > marks["fish_id"].map(transition)]
     fish = fish.assign(
-        smolt_year=fish["year"] - fish["stage"].map(YEARS_SINCE_SMOLT),
+        smolt_year=smolt_year(fish),
         river_age=fish["river_age"].clip(upper=2),
         transition=transition,
         winter_start=_landmark(at_sea, "winter_start"),
