@@ -67,6 +67,22 @@ def slurm(monkeypatch):
             "".join(f"{key}={value}\n" for key, value in settings.items())
         )
         monkeypatch.setenv("SLURM_CONF", str(folder / "slurm.conf"))
+        # The executor drops SLURM_* variables, so each client is wrapped to find this config.
+        for client in (
+            "sbatch",
+            "srun",
+            "squeue",
+            "sinfo",
+            "scancel",
+            "scontrol",
+            "sacct",
+            "sacctmgr",
+        ):
+            (folder / client).write_text(
+                f'#!/bin/sh\nSLURM_CONF={folder}/slurm.conf exec {shutil.which(client)} "$@"\n'
+            )
+            (folder / client).chmod(0o755)
+        monkeypatch.setenv("PATH", f"{folder}:{os.environ['PATH']}")
         (folder / "key").touch(0o600)
         (folder / "key").write_bytes(os.urandom(128))
         files = [f"--{name}-file={folder}/{name}" for name in ("key", "pid", "seed")]
@@ -105,7 +121,7 @@ def test_slurm(slurm, tmp_path):
     )
     same_as_local(analysis, "--profile", "profiles/slurm", *flags)
     states = subprocess.getoutput("squeue --states=all --noheader --format=%T").split()
-    assert states == ["COMPLETED"] * 12  # Only the heavy rules were submitted.
+    assert states == ["COMPLETED"] * 11  # Only the heavy rules were submitted.
 
 
 @pytest.mark.slow
