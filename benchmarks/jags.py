@@ -70,7 +70,7 @@ def disagreement(ours: dict[str, np.ndarray], theirs: dict[str, np.ndarray]) -> 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--iterations", type=int, default=150_000, help="of each JAGS chain")
+    parser.add_argument("--iterations", type=int, default=20_000, help="of each JAGS chain")
     iterations = parser.parse_args().iterations
     if not shutil.which("jags"):
         sys.exit("JAGS is not on the PATH. On Debian: apt-get install jags")

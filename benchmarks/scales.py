@@ -25,20 +25,20 @@ def _analyse(folder: Path) -> None:
 
 
 def _cost(effort: int) -> tuple[float, float]:
-    """Seconds and peak megabytes, without the imports, whose fixed cost would flatter the ratio."""
+    """CPU seconds and peak megabytes, without the imports, whose fixed cost would flatter the ratio."""
     tables = fish_tables(simulate_river(Design()).rows, np.random.default_rng(1), effort)
     with tempfile.TemporaryDirectory() as folder:
         for name, table in tables.items():
             write_table(table, Path(folder, f"{name}.csv"))
-        start = time.perf_counter()
+        start = time.process_time()
         _analyse(Path(folder))
-        seconds = time.perf_counter() - start
+        seconds = time.process_time() - start
         tracemalloc.start()  # Tracing is slow, so it has a run of its own.
         _analyse(Path(folder))
         megabytes = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
     fish, circuli = len(tables["fish"]), len(tables["scale_marks"])
-    print(f"{fish:,} fish, {circuli:,} circuli: {seconds:.1f} s, {megabytes:.0f} MB")
+    print(f"{fish:,} fish, {circuli:,} circuli: {seconds:.1f} CPU s, {megabytes:.0f} MB")
     return seconds, megabytes
 
 

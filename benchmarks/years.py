@@ -16,6 +16,6 @@ print({name: round(fit.attrs[name]) for name in shown}, file=sys.stderr)
 """
 
 if __name__ == "__main__":
-    for years in (26, 65, 130, 260):
-        cost = cost_of_python(_JOB, result_of("results/demo/fits/baseline.nc"), str(years))
+    for years in (26, 100, 260):
+        cost = cost_of_python(_JOB, result_of("results/scorff/fits/baseline.nc"), str(years))
         print(f"{years} years: {cost}", flush=True)
