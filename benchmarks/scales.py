@@ -25,7 +25,7 @@ def _analyse(folder: Path) -> None:
 
 
 def _cost(effort: int) -> tuple[float, float]:
-    """CPU seconds and peak megabytes, without the imports, whose fixed cost would flatter the ratio."""
+    """CPU seconds and peak megabytes, without the imports, which would flatter the ratio."""
     tables = fish_tables(simulate_river(Design()).rows, np.random.default_rng(1), effort)
     with tempfile.TemporaryDirectory() as folder:
         for name, table in tables.items():
