@@ -1,47 +1,49 @@
-"""Reading and analysing ten times the fish and circuli should cost at most twelve times as much."""
+"""Ten times the fish and circuli should cost at most twelve times the time and memory."""
 
+import multiprocessing
 import tempfile
-import time
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measure import cost_of_python
+from grilse.files import write_table
+from grilse.simulate.fish import fish_tables
+from grilse.simulate.river import Design, simulate_river
+
+_JOB = """
+import sys
+from pathlib import Path
 from grilse.files import write_table
 from grilse.inputs.check import check_folder
 from grilse.prepare.fecundity import fecundity_tables
 from grilse.prepare.scales import scale_tables
 from grilse.settings import checked_config
-from grilse.simulate.fish import fish_tables
-from grilse.simulate.river import Design, simulate_river
-
-
-def _analyse(folder: Path) -> None:
-    config = checked_config({})
+config = checked_config({})
+for folder in map(Path, sys.argv[1:]):
     tables = check_folder(folder, config.reading, config.window).tables
     results = scale_tables(tables, config.scales, 1) | fecundity_tables(tables, config.fecundity, 1)
     for name, table in results.items():
         write_table(table, folder / "results" / f"{name}.csv")
+"""
 
 
-def _cost(effort: int) -> tuple[float, float]:
-    """CPU seconds and peak megabytes, without the imports, which would flatter the ratio."""
+def _write_fish(folder: str, effort: int) -> None:
     tables = fish_tables(simulate_river(Design()).rows, np.random.default_rng(1), effort)
-    with tempfile.TemporaryDirectory() as folder:
-        for name, table in tables.items():
-            write_table(table, Path(folder, f"{name}.csv"))
-        start = time.process_time()
-        _analyse(Path(folder))
-        seconds = time.process_time() - start
-        tracemalloc.start()  # Tracing is slow, so it has a run of its own.
-        _analyse(Path(folder))
-        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-    fish, circuli = len(tables["fish"]), len(tables["scale_marks"])
-    print(f"{fish:,} fish, {circuli:,} circuli: {seconds:.1f} CPU s, {megabytes:.0f} MB")
-    return seconds, megabytes
+    for name, table in tables.items():
+        write_table(table, Path(folder, f"{name}.csv"))
 
 
 if __name__ == "__main__":
-    usual, larger = _cost(1), _cost(10)
-    print("Time × {:.1f}, memory × {:.1f}".format(*np.divide(larger, usual)))
+    imports, costs = cost_of_python(_JOB), []
+    print(f"Imports alone: {imports}")
+    for effort in (1, 10):
+        with tempfile.TemporaryDirectory() as scratch:
+            # In a process of its own, because a child starts with its parent's peak memory.
+            writer = multiprocessing.Process(target=_write_fish, args=(scratch, effort))
+            writer.start()
+            writer.join()
+            cost = cost_of_python(_JOB, scratch)
+        print(f"{effort} × the simulated river's fish: {cost}", flush=True)
+        costs.append([cost.cpu_seconds - imports.cpu_seconds, cost.megabytes - imports.megabytes])
+    print("Beyond the imports: time × {:.1f}, memory × {:.1f}".format(*np.divide(*costs[::-1])))
