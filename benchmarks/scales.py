@@ -46,4 +46,5 @@ if __name__ == "__main__":
             cost = cost_of_python(_JOB, scratch)
         print(f"{effort} × the simulated river's fish: {cost}", flush=True)
         costs.append([cost.cpu_seconds - imports.cpu_seconds, cost.megabytes - imports.megabytes])
-    print("Beyond the imports: time × {:.1f}, memory × {:.1f}".format(*np.divide(*costs[::-1])))
+    seconds, memory = np.divide(costs[1], costs[0])
+    print(f"Beyond the imports: time × {seconds:.1f}, memory × {memory:.1f}")
