@@ -27,6 +27,7 @@ rule report:
 rule prepare:
     input:
         PREPARED,
+        rules.keep_config.output,
         figures(*PREPARE_CHAPTERS),
 
 
@@ -35,11 +36,13 @@ rule fits:
         rules.diagnostics.output,
         rules.summarise.output,
         JUVENILE_TABLES,
+        rules.keep_config.output,
 
 
 rule scenarios:
     input:
         SCENARIO_TABLES,
+        rules.keep_config.output,
 
 
 rule validate:

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 from arviz_stats.base import array_stats
+from grilse.sampling.native import callbacks
 
 from benchmarks.jags_model import comparable, run_jags
 from benchmarks.measure import cost_of_python, result_of
 from grilse.fits.model import life_cycle_target
 from grilse.fits.posterior import series_of, settings_of
 from grilse.sampling.convergence import seed_for
-from grilse.sampling.native import callbacks
 from grilse.sampling.nuts import run_nuts
 from grilse.sampling.storage import open_fit
 

@@ -29,7 +29,7 @@ for folder in map(Path, sys.argv[1:]):
 
 
 def _write_fish(folder: str, effort: int) -> None:
-    tables = fish_tables(simulate_river(Design()).rows, np.random.default_rng(1), effort)
+    tables = fish_tables(simulate_river(Design()), np.random.default_rng(1), effort)
     for name, table in tables.items():
         write_table(table, Path(folder, f"{name}.csv"))
 

@@ -30,6 +30,9 @@ abundance_from: table
 # The river's limit, in eggs.
 conservation_limit: null
 
+# Take exploitation as independent between years, and growth as exact, as the thesis does.
+as_thesis: false
+
 # What renders the report. `auto`: `quarto` if it is on the PATH, else `pandoc`.
 engine: auto
 
@@ -46,16 +49,24 @@ fallback:
   eggs_1sw: 3500
   # Eggs per 2SW female (ICES, France).
   eggs_2sw: 6900
+  # Eggs per 3SW female. Null: as a 2SW female.
+  eggs_3sw: null
+  # Eggs per repeat spawner. Null: as a 2SW female.
+  eggs_repeat: null
   # Share of females in 1SW returns.
   female_share_1sw: 0.45
   # Share of females in 2SW returns.
   female_share_2sw: 0.8
-  # Share of age-1 smolts.
+  # The usual mix of smolt ages where no fish were aged, as `{3: 0.65, 4: 0.35}`.
+  smolt_ages: null
+  # The same for ages 1 and 2 alone. This default counts as not set.
   age1_share: 0.8
   # An assumed share weighs as this many fish a year.
   sample_size: 20
   # Exploitation rate where no catch is ever given.
   exploitation: 0
+  # Without smolt counts, this sets the scale of the parr and their priors.
+  post_smolt_survival: 0.1
 
 traps:
   # Let efficiency follow flow, where the table gives it.
@@ -97,9 +108,11 @@ rates:
   months_1sw: 9
   # Months from that decision to the 2SW return.
   months_2sw: 17
-  # Monthly mortality in a 2SW fish's extra months. Null: the same.
+  # Months from that decision to the 3SW return.
+  months_3sw: 29
+  # Monthly mortality in an older fish's extra months. Null: the same.
   second_year_mortality: null
-  # Offspring of a 2SW male over those of a 1SW.
+  # Offspring of an older male over those of a 1SW.
   male_fecundity_ratio: 1
 
 observation:
@@ -122,21 +135,27 @@ priors:
   # Egg-to-parr survival at low density, α.
   egg_survival: {a: 0.14, b: 1.86}
   # Standard deviation of log recruitment.
-  recruitment_sd: {lower: 0.0, upper: 5.0}
-  # Share of a parr cohort that smolts at age 1.
+  recruitment_sd: {lower: 0.1, upper: 5.0}
+  # Share of a cohort smolting at age 1, if smolts of 1 and 2 are aged.
   age1_share: {a: 2.0, b: 2.0}
+  # With other ages, a cohort's mix is Dirichlet around the usual, with this weight.
+  smolt_age_concentration: 10
   # Share of females in a year's smolts.
   female_share: {a: 10.0, b: 10.0}
-  # The first smolt run. Null: the typical run.
+  # Smolt runs with parents before the fit. Null: the typical run.
   first_smolts: null
-  # The first three 1SW runs. Null: the typical run.
+  # 1SW runs from smolts before the fit. Null: the typical run.
   first_1sw: null
-  # The first four 2SW runs. Null: the typical run.
+  # 2SW runs from smolts before the fit. Null: the typical run.
   first_2sw: null
   # Share of females in those first adult runs.
   first_female_share: {a: 1.0, b: 1.0}
-  # Exploitation rate, by year and sea age.
+  # Each year's own exploitation rate. Used with `as_thesis`, or if you change it.
   exploitation: {a: 1.0, b: 2.0}
+  # Otherwise, a stage's mean logit rate.
+  exploitation_mean: {mean: -2.0, sd: 2.0}
+  # Its spread between years.
+  exploitation_sd: {lower: 0.1, upper: 3.0}
   # Mean logit post-smolt survival, ν.
   survival_mean: {mean: 0.0, sd: 3.1623}
   # Standard deviation of logit post-smolt survival.
@@ -151,8 +170,20 @@ priors:
   growth_slope: {mean: 0.0, sd: 2.0}
   # Heritability. `{a: 1, b: 1}` is uniform.
   h2: {a: 1.0, b: 1.0}
-  # Logit maturation of age-1 minus age-2 smolts.
+  # What smolting a year younger adds to logit maturation.
   smolt_age_effect: {mean: 0.0, sd: 2.8284}
+  # Mean logit share of the waiting fish that mature as 2SW, not 3SW.
+  second_maturation_mean: {mean: 2.0, sd: 2.0}
+  # Its spread between years.
+  second_maturation_sd: {lower: 0.1, upper: 3.0}
+  # Mean logit share of spawners that return the next year.
+  repeat_survival_mean: {mean: -2.0, sd: 2.0}
+  # Its spread between years.
+  repeat_survival_sd: {lower: 0.1, upper: 3.0}
+  # Logit slope on a standardised covariate.
+  covariate_slope: {mean: 0.0, sd: 1.0}
+  # Correlation of a residual with the year before's.
+  persistence: {a: 2.0, b: 2.0}
   # Priors that a variant of your own names.
   other: {}
 

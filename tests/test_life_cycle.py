@@ -6,22 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from grilse.fits.likelihood import hypergeometric
+from grilse.fits.states import parents_of_smolts, spawning_years, states_from
+from grilse.sampling.native import callbacks, pack
 from scipy import stats
 from scipy.special import expit, gammaln, logit
 
 import plain_model
 from grilse.config.fits import FitSettings, Rates
 from grilse.config.priors import Beta, Priors
-from grilse.fits.likelihood import hypergeometric
 from grilse.fits.model import life_cycle_target, scaled_to
 from grilse.fits.posterior import flat
 from grilse.fits.run import fit_life_cycle
-from grilse.fits.states import parents_of_smolts, spawning_years, states_from
 from grilse.lifecycle.parents import Standard
 from grilse.lifecycle.variants import variants
 from grilse.prepare.series import Series
 from grilse.sampling.convergence import judge, mixing_of
-from grilse.sampling.native import callbacks, pack
 from grilse.simulate.river import Design, simulate_river
 from rivers import SHORT, annual_tables, series_of_tables, short_fit
 

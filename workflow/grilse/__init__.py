@@ -7,10 +7,15 @@ from importlib import import_module
 from typing import Any
 
 __version__ = "0.1.0"
-__all__ = ["GrilseError", "open_fit", "read_table"]
+__all__ = ["GrilseError", "build_model", "open_fit", "read_table"]
 
 # They are imported on first use, so that Snakemake need not load pandas to read the rules.
-_HOMES = {"GrilseError": "errors", "open_fit": "sampling.storage", "read_table": "files"}
+_HOMES = {
+    "GrilseError": "errors",
+    "build_model": "build",
+    "open_fit": "sampling.storage",
+    "read_table": "files",
+}
 
 
 def __getattr__(name: str) -> Any:

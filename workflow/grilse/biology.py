@@ -1,11 +1,25 @@
-"""The stages and sexes of a salmon, and when each stage is counted."""
+"""The stages, ages and sexes of a salmon, and when each stage is counted."""
+
+from typing import Any
 
 SEXES = ("female", "male")
-SEA_AGES = ("1SW", "2SW")
-STAGES = ("smolt", *SEA_AGES)
+SMOLT_AGES = (1, 2, 3, 4, 5, 6)
+SEA_AGES = ("1SW", "2SW", "3SW")  # Of first-time spawners. Older ones count as 3SW.
+REPEAT = "repeat"
+ADULTS = (*SEA_AGES, REPEAT)
+STAGES = ("smolt", *ADULTS)
+# Every river has these. The others are modelled where they are counted.
+USUAL_ADULTS = SEA_AGES[:2]
 
-# Years from leaving the river as a smolt to being counted at each stage.
-YEARS_SINCE_SMOLT = {"smolt": 0, "1SW": 1, "2SW": 2}
+# Years from leaving the river to being counted. A repeat spawner's smolt year is not known.
+YEARS_SINCE_SMOLT = {"smolt": 0, "1SW": 1, "2SW": 2, "3SW": 3}
 
-# Years from the eggs being laid to their first smolts.
-YEARS_TO_SMOLT = 2
+
+def smolt_year(table: Any) -> Any:
+    """The smolt year of each row of `year` and `stage`, and NaN for repeat spawners."""
+    return table["year"] - table["stage"].map(YEARS_SINCE_SMOLT).astype(float)
+
+
+def egg_year(smolt_year: Any, smolt_age: Any) -> Any:
+    """Eggs laid in autumn hatch the next spring, so an age-1 smolt was laid two years before."""
+    return smolt_year - smolt_age - 1

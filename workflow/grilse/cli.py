@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from grilse import __version__
+from grilse.biology import SMOLT_AGES
 from grilse.errors import GrilseError
 from grilse.project import ROOT
 
@@ -32,12 +33,13 @@ def _init(arguments: argparse.Namespace) -> int:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from grilse.inputs.check import account, check_folder
+    from grilse.inputs.check import account, check_covariates, check_folder
     from grilse.settings import read_config
 
     default = Path("config/config.yaml")
     config = read_config(*[default] * default.is_file(), *arguments.configfile)
-    checked = check_folder(arguments.folder, config.reading, config.window)
+    checked = check_folder(arguments.folder, config.reading, config.window, config.fallback)
+    check_covariates(checked, config)
     print(account(checked))
     return int(bool(checked.findings.errors))
 
@@ -59,12 +61,31 @@ def _simulate(arguments: argparse.Namespace) -> int:
         raise GrilseError(
             "Give 6 to 390 years, h2 from 0 to 1, a size of 0.02 to 1000 and a seed of 0 or more."
         )
-    design = Design(
-        years=arguments.years, size=arguments.size, h2=arguments.h2, seed=arguments.seed
-    )
+    if not (0 <= arguments.third_sea_age <= 0.9 and 0 <= arguments.repeat_survival <= 0.6):
+        raise GrilseError(
+            "Give --third-sea-age from 0 to 0.9, and --repeat-survival from 0 to 0.6."
+        )
+    names = ("years", "size", "h2", "seed", "smolt_ages", "third_sea_age", "repeat_survival")
+    design = Design(**{n: value for n in names if (value := getattr(arguments, n)) is not None})
     write_river(arguments.folder, design)
     print(f"Wrote a simulated river to {arguments.folder}.")
     return 0
+
+
+def _mix(text: str) -> dict[int, float]:
+    try:
+        mix = {int(age): float(share) for age, share in (p.split(":") for p in text.split(","))}
+    except ValueError:
+        mix = {}
+    if not (
+        set(mix) <= set(SMOLT_AGES)
+        and abs(sum(mix.values()) - 1) < 0.025
+        and min(mix.values()) >= 0.01
+    ):
+        raise argparse.ArgumentTypeError(
+            "give ages from 1 to 6, with shares of 0.01 or more that add up to 1, as in 3:0.6,4:0.4"
+        )
+    return mix
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -94,10 +115,15 @@ def _parser() -> argparse.ArgumentParser:
         ("--size", float, 1.0, "multiple of the default river's abundance"),
         ("--h2", float, 0.3, "true heritability"),
         ("--seed", int, 1, "seed of the random numbers"),
+        ("--third-sea-age", float, 0.0, "share of the fish that wait which return as 3SW"),
+        ("--repeat-survival", float, 0.0, "share of spawners that come back the next year"),
     ):
         parsers["simulate"].add_argument(
             flag, type=kind, default=default, help=f"{summary} (%(default)s)"
         )
+    parsers["simulate"].add_argument(
+        "--smolt-ages", type=_mix, metavar="MIX", help="usual mix, such as 3:0.3,4:0.5,5:0.2"
+    )
     return parser
 
 

@@ -1,5 +1,7 @@
 """What readers see in place of the names in the tables."""
 
+from grilse.biology import ADULTS
+
 BACK_CALCULATION = {
     "dahl_lea": "Dahl-Lea",
     "fraser_lee": "Fraser-Lee",
@@ -33,10 +35,23 @@ _LABELS = BACK_CALCULATION | {
     "joint_maturation": "Maturation, both sexes",
     "post_smolt_survival": "Post-smolt survival",
     "age1_share": "Share of a cohort smolting at age 1",
+    "cohort_ages": "A cohort’s mix of smolt ages",
+    "second_maturation_mean": "Mean logit maturation as 2SW, of fish that waited",
+    "second_maturation_sd": "SD of logit maturation as 2SW",
+    "repeat_survival_mean": "Mean logit survival from spawning",
+    "repeat_survival_sd": "SD of logit survival from spawning",
+    "exploitation_mean": "Mean logit exploitation",
+    "exploitation_sd": "SD of logit exploitation",
+    **{
+        f"exploitation_{part}_{stage.lower()}": f"{words} logit exploitation, {stage}"
+        for part, words in {"mean": "Mean", "sd": "SD of"}.items()
+        for stage in ADULTS
+    },
+    "repeat": "Repeat spawners",
     "female_share": "Share of females in smolts",
-    "first_smolts": "First smolt run",
-    "first_1sw": "First three 1SW runs",
-    "first_2sw": "First four 2SW runs",
+    "first_smolts": "First smolt runs",
+    "first_1sw": "First 1SW runs",
+    "first_2sw": "First 2SW runs",
     "first_female_share": "Share of females in those runs",
     "growth_heritability": "Growth and heritability",
     "fitted": "As fished",

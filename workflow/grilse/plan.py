@@ -13,7 +13,7 @@ from grilse.inputs import analyses
 from grilse.inputs.folder import TRUTH, find_tables
 from grilse.inputs.scorff_files import TABLES as SCORFF_TABLES
 from grilse.lifecycle.maturation import Variant
-from grilse.lifecycle.variants import variants
+from grilse.lifecycle.variants import variant_file, variant_named
 from grilse.settings import checked_config
 
 _held: list[FileLock] = []
@@ -45,6 +45,14 @@ class Plan:
             config = config.model_copy(update={"conservation_limit": limit})
         return cls(config, results, raw, find_tables(raw), truth)
 
+    def __post_init__(self) -> None:
+        for name, fit in self.config.active_fits.items():
+            if any(headings for _, headings in fit.covariates) and "covariates" not in self.files:
+                raise GrilseError(
+                    f"fits.{name}.covariates: {self.raw} has no covariates table. Add one, with "
+                    "`smolt_year` and a column for each (docs/your-river.md)."
+                )
+
     def runs(self, analysis: str) -> bool:
         return analysis in analyses.possible(self.files)
 
@@ -56,7 +64,7 @@ class Plan:
     def fits(self) -> list[str]:
         """The life-cycle fits that the tables allow. A sensitivity run goes with its fit."""
         active = self.config.active_fits
-        allowed = [name for name, fit in active.items() if self._allows(variants()[fit.variant])]
+        allowed = [name for name, fit in active.items() if self._allows(variant_named(fit.variant))]
         return [name for name in allowed if active[name].sensitivity_of in (None, *allowed)]
 
     @property
@@ -70,11 +78,14 @@ class Plan:
         return [name for name in dict.fromkeys(wanted) if name in self.fits]
 
     def needs_baseline(self, fit: str) -> bool:
-        return bool(variants()[self.config.active_fits[fit].variant].uses_parents)
+        return bool(variant_named(self.config.active_fits[fit].variant).uses_parents)
 
-    def settings(self, *keys: str) -> str:
+    def variant_files(self, *fits: str) -> list[str]:
+        return sorted({str(variant_file(self.config.active_fits[fit].variant)) for fit in fits})
+
+    def settings(self, *keys: str, **parts: set[str]) -> str:
         """These keys of the config, as JSON: a job is rerun when they change, and only then."""
-        return self.config.model_dump_json(include=set(keys) or None)
+        return self.config.model_dump_json(include=dict.fromkeys(keys, True) | parts or None)
 
     def claim_results(self) -> None:
         """Keep a second run off this river's results. Unlike Snakemake's lock, it dies with us."""

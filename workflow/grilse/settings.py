@@ -13,7 +13,7 @@ from grilse.config.base import Section, merged
 from grilse.config.model import Config
 from grilse.errors import GrilseError
 from grilse.inputs.schemas import SCHEMAS
-from grilse.lifecycle.variants import all_terms, variants
+from grilse.lifecycle.variants import BUILT_IN, OWN, variant_named, variant_names
 
 OTHER_FITS = ("traps", "juveniles", "juveniles_homogeneous")
 
@@ -45,7 +45,7 @@ def _explained(error: ValidationError, prefix: str = "") -> Iterator[str]:
             yield f"{key}: {found['msg'].removeprefix('Value error, ')} (it is {found['input']!r})."
 
 
-def _fit_problems(config: Config) -> Iterator[str]:
+def _fit_problems(config: Config, variants: Path) -> Iterator[str]:
     fits = config.active_fits
     if "baseline" not in fits or fits["baseline"].variant != "baseline":
         yield "fits.baseline: the other fits are measured against it, so keep it and its variant."
@@ -54,24 +54,22 @@ def _fit_problems(config: Config) -> Iterator[str]:
             yield f"fits.{name}: use letters, digits and _ only, and none of {OTHER_FITS}."
         if fit.sensitivity_of and fit.sensitivity_of not in config.fits:
             yield f"fits.{name}.sensitivity_of: unknown. {_suggestion(fit.sensitivity_of, fits)}"
-        if fit.variant not in variants():
-            yield f"fits.{name}.variant: no such variant. {_suggestion(fit.variant, variants())}"
+        if fit.variant not in (known := variant_names(variants)):
+            yield f"fits.{name}.variant: no such variant. {_suggestion(fit.variant, known)}"
             continue
+        if fit.variant in BUILT_IN and (own := variants / f"{fit.variant}.py").exists():
+            yield f"fits.{name}.variant: {own} has the name of a built-in variant. Rename it."
         try:
             priors = config.fit_settings(name).priors
         except ValidationError as error:
             yield from _explained(error, f"fits.{name}.")
             continue
-        for prior in set(variants()[fit.variant].coefficients.values()):
+        for prior in set(variant_named(fit.variant, variants).coefficients.values()):
             if prior not in priors.other and prior not in type(priors).model_fields:
                 yield f"priors.other.{prior}: the variant `{fit.variant}` needs this prior. Add it."
 
 
 def _other_problems(config: Config) -> Iterator[str]:
-    for name, variant in variants().items():
-        for term in variant.terms:
-            if term != all_terms()[term.name]:
-                yield f"variant {name}: another term is also named `{term.name}`. Rename yours."
     for name in (config.scenarios.fit, *config.scenarios.compare):
         if name not in config.fits:
             yield f"scenarios: there is no fit `{name}`. {_suggestion(name, config.active_fits)}"
@@ -89,10 +87,10 @@ def _other_problems(config: Config) -> Iterator[str]:
             yield f"{key}: Snakemake reads braces in a path as wildcards. Rename the folder."
 
 
-def checked_config(given: dict[str, Any]) -> Config:
+def checked_config(given: dict[str, Any], variants: Path = OWN) -> Config:
     try:
         config = Config.model_validate(given)
-        problems = [*_fit_problems(config), *_other_problems(config)]
+        problems = [*_fit_problems(config, variants), *_other_problems(config)]
     except ValidationError as error:
         problems = list(_explained(error))
     if problems:

@@ -61,8 +61,8 @@ def verbatim(value):
     return lambda wildcards: value
 
 
-def settings(*keys):
-    return verbatim(PLAN.settings(*keys))
+def settings(*keys, **parts):
+    return verbatim(PLAN.settings(*keys, **parts))
 
 
 def growing(amount):

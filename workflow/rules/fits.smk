@@ -1,32 +1,13 @@
 # The life-cycle fits and their summaries.
 
 
-rule compile_model:
-    """Compile the one graph that all fits share, while their data are being prepared."""
-    input:
-        code=code("compile_model"),
-    output:
-        touch(f"{RESULTS}/fits/.compiled"),
-    log:
-        logged("compile_model"),
-    benchmark:
-        f"{RESULTS}/benchmarks/compile_model.tsv"
-    priority: 2
-    threads: 1
-    resources:
-        mem_mb=growing(2000),
-        runtime=growing(15),
-    script:
-        "../scripts/compile_model.py"
-
-
 rule fit:
     """One fit. Those with a midparent take its means and spreads from the baseline fit."""
     input:
         series=tables("series")[0],
         baseline=lambda wildcards: fit_files("baseline") * PLAN.needs_baseline(wildcards.fit),
         raw=RAW,
-        compiled=rules.compile_model.output,
+        variant=lambda wildcards: PLAN.variant_files(wildcards.fit),
         code=code("fit"),
     output:
         fit_files("{fit}"),
@@ -36,7 +17,7 @@ rule fit:
         f"{RESULTS}/benchmarks/{{fit}}.tsv"
     wildcard_constraints:
         fit="|".join(PLAN.fits),
-    threads: 2
+    threads: 1
     resources:
         mem_mb=growing(2000),
         runtime=growing(20),

@@ -58,7 +58,26 @@ rule check:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
-        settings=settings("reading", "first_smolt_year", "last_smolt_year"),
+        settings=settings(
+            "reading", "first_smolt_year", "last_smolt_year", fallback={"smolt_ages", "age1_share"}
+        ),
         folder=verbatim(str(PLAN.raw)),
     script:
         "../scripts/check.py"
+
+
+rule keep_config:
+    """Store the whole config beside the results, for `grilse.build_model`."""
+    output:
+        f"{RESULTS}/config.json",
+    log:
+        logged("keep_config"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        settings=settings(),
+    script:
+        "../scripts/keep_config.py"

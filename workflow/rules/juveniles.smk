@@ -14,7 +14,7 @@ rule fit_juveniles:
         f"{RESULTS}/benchmarks/{{model}}.tsv"
     wildcard_constraints:
         model="juveniles|juveniles_homogeneous",
-    threads: 2
+    threads: 1
     resources:
         mem_mb=growing(1500),
         runtime=growing(15),

@@ -14,7 +14,7 @@ rule traps:
     benchmark:
         f"{RESULTS}/benchmarks/traps.tsv"
     priority: 1
-    threads: 2
+    threads: 1
     resources:
         mem_mb=growing(1500),
         runtime=growing(15),
@@ -101,7 +101,9 @@ rule fecundity:
 rule series:
     """The series that the life-cycle fits read, and what had to be assumed."""
     input:
-        tables=checked("abundance", "sexing", "smolt_age", "catches", "growth", "eggs")
+        tables=checked(
+            "abundance", "sexing", "smolt_age", "catches", "growth", "eggs", "fish", "covariates"
+        )
         + if_runs("traps", tables("trap_abundance"))
         + if_runs("scales", tables("growth_anomalies"))
         + if_runs("lengths", tables("eggs_per_female")),
@@ -126,6 +128,7 @@ rule egg_deposition:
     """Eggs laid each year, against the conservation limit."""
     input:
         tables=checked("sexing", "catches", "eggs", "fish", "fecundity") + tables("runs"),
+        summary=SUMMARY,
         code=code("egg_deposition"),
     output:
         tables("egg_deposition"),

@@ -39,7 +39,7 @@ CHAPTERS = {
 CHAPTERS = {chapter: files for chapter, files in CHAPTERS.items() if files}
 PREPARE_CHAPTERS = [chapter for chapter in ("data", "scales") if chapter in CHAPTERS]
 DRAWN_FROM = CHAPTERS | {
-    "workflow": tables("rule_graph"),
+    "workflow": tables("rule_graph", "series"),
     "validation": list(rules.summarise_validation.output.tables),
 }
 
@@ -104,6 +104,7 @@ rule render:
         tables=sorted({file for files in CHAPTERS.values() for file in files}),
         figures=figures(*CHAPTERS, "workflow"),
         summary=SUMMARY,
+        config=rules.keep_config.output,
         validation=VALIDATION_IN_REPORT,
         sources=sorted(str(file) for file in (ROOT / "report").rglob("*.*")),
         code=code("render"),

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    checked = check_folder(Path(snakemake.params.folder), config.reading, config.window)
+    checked = check_folder(
+        Path(snakemake.params.folder), config.reading, config.window, config.fallback
+    )
     record(checked, snakemake.output.tables, snakemake.output.summary)
     write_table(coverage(checked.tables), snakemake.output.coverage)

@@ -7,6 +7,7 @@ from grilse.fits.posterior import standard_from
 from grilse.fits.run import fit_life_cycle
 from grilse.jobs import job
 from grilse.lifecycle.parents import UNSCALED
+from grilse.lifecycle.variants import variant_named
 from grilse.prepare.series import Series
 from grilse.sampling.storage import open_fit, save_fit
 
@@ -15,6 +16,10 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     settings, files = FitSettings.model_validate_json(snakemake.params.fit), snakemake.input
-    standard = standard_from(open_fit(files.baseline[0]), settings) if files.baseline else UNSCALED
+    standard = UNSCALED
+    if files.baseline:
+        standard = standard_from(
+            open_fit(files.baseline[0]), settings, variant_named(settings.variant)
+        )
     fit = fit_life_cycle(Series.read(files.series), settings, standard, snakemake.threads)
-    save_fit(fit, snakemake.output[0], [files.series, *files.baseline, *files.raw])
+    save_fit(fit, snakemake.output[0], [files.series, *files.baseline, *files.variant, *files.raw])

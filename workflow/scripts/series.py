@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from grilse.files import read_json, read_tables, write_tables
+from grilse.inputs.life_history import LifeHistory
 from grilse.jobs import job
 from grilse.prepare.assemble import series_tables
 
@@ -10,10 +11,8 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    tables, years = (
-        read_tables(snakemake.input.tables),
-        read_json(snakemake.input.summary)["smolt_years"],
-    )
+    tables = read_tables(snakemake.input.tables)
+    history = LifeHistory.read(read_json(snakemake.input.summary)["life_history"])
     write_tables(
-        series_tables(tables, years, config.abundance_from, config.fallback), snakemake.output
+        series_tables(tables, history, config.abundance_from, config.fallback), snakemake.output
     )

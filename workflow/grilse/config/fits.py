@@ -1,10 +1,13 @@
 """The settings of one life-cycle fit."""
 
 import math
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
+from pydantic import Field, field_validator
+
+from grilse.biology import SMOLT_AGES
 from grilse.config.base import Section, key
-from grilse.config.priors import Priors
+from grilse.config.priors import THESIS_EXPLOITATION, Priors
 
 
 class Rates(Section):
@@ -13,16 +16,18 @@ class Rates(Section):
     monthly_mortality: float = key(0.03, "Mortality at sea after maturation is decided.", ge=0)
     months_1sw: float = key(9, "Months from that decision to the 1SW return.", ge=0)
     months_2sw: float = key(17, "Months from that decision to the 2SW return.", ge=0)
+    months_3sw: float = key(29, "Months from that decision to the 3SW return.", ge=0)
     second_year_mortality: float | None = key(
-        None, "Monthly mortality in a 2SW fish's extra months. Null: the same.", ge=0
+        None, "Monthly mortality in an older fish's extra months. Null: the same.", ge=0
     )
-    male_fecundity_ratio: float = key(1, "Offspring of a 2SW male over those of a 1SW.", gt=0)
+    male_fecundity_ratio: float = key(1, "Offspring of an older male over those of a 1SW.", gt=0)
 
-    def log_sea_survival(self) -> dict[str, float]:
+    def sea_survival(self) -> dict[str, float]:
         first = -self.monthly_mortality * self.months_1sw
         later = self.second_year_mortality
         later = self.monthly_mortality if later is None else later
-        return {"1SW": first, "2SW": first - later * (self.months_2sw - self.months_1sw)}
+        months = {"1SW": self.months_1sw, "2SW": self.months_2sw, "3SW": self.months_3sw}
+        return {age: math.exp(first - later * (n - self.months_1sw)) for age, n in months.items()}
 
 
 class Observation(Section):
@@ -38,16 +43,42 @@ class Observation(Section):
     well_aged: int = key(100, "A year with fewer aged smolts is binomial instead.", ge=1)
 
 
+# `grilse init` has copied this into analyses, so it does not show that anyone chose it.
+GUESSED_AGE1_SHARE = 0.8
+
+
 class Fallback(Section):
     """What stands in for a table that the river does not have."""
 
     eggs_1sw: float = key(3500, "Eggs per 1SW female (ICES, France).", gt=0)
     eggs_2sw: float = key(6900, "Eggs per 2SW female (ICES, France).", gt=0)
+    eggs_3sw: float | None = key(None, "Eggs per 3SW female. Null: as a 2SW female.", gt=0)
+    eggs_repeat: float | None = key(None, "Eggs per repeat spawner. Null: as a 2SW female.", gt=0)
     female_share_1sw: float = key(0.45, "Share of females in 1SW returns.", gt=0, lt=1)
     female_share_2sw: float = key(0.8, "Share of females in 2SW returns.", gt=0, lt=1)
-    age1_share: float = key(0.8, "Share of age-1 smolts.", gt=0, lt=1)
+    smolt_ages: dict[int, Annotated[float, Field(ge=0)]] | None = key(
+        None, "The usual mix of smolt ages where no fish were aged, as `{3: 0.65, 4: 0.35}`."
+    )
+    age1_share: float = key(
+        GUESSED_AGE1_SHARE,
+        "The same for ages 1 and 2 alone. This default counts as not set.",
+        gt=0,
+        lt=1,
+    )
     sample_size: float = key(20, "An assumed share weighs as this many fish a year.", gt=0)
     exploitation: float = key(0, "Exploitation rate where no catch is ever given.", ge=0, lt=1)
+    post_smolt_survival: float = key(
+        0.1, "Without smolt counts, this sets the scale of the parr and their priors.", gt=0, lt=1
+    )
+
+    @field_validator("smolt_ages")
+    @classmethod
+    def _a_mix(cls, shares: dict[int, float] | None) -> dict[int, float] | None:
+        if shares is not None and not set(shares) <= set(SMOLT_AGES):
+            raise ValueError(f"smolt ages run from {SMOLT_AGES[0]} to {SMOLT_AGES[-1]}")
+        if shares is not None and abs(sum(shares.values()) - 1) > 0.025:
+            raise ValueError("give shares that add up to 1")
+        return shares
 
 
 class Sampler(Section):
@@ -62,6 +93,12 @@ class Sampler(Section):
 
 
 type SexWeights = Literal["equal", "sd"]
+type Process = Literal["maturation", "survival", "recruitment"]
+
+
+class Covariates(Section):
+    maturation: list[str] = key([], "Columns of the `covariates` table that act on maturation.")
+    survival: list[str] = key([], "Those that act on post-smolt survival.")
 
 
 class Fit(Section):
@@ -71,6 +108,11 @@ class Fit(Section):
     sex_weights: SexWeights = key(
         "equal", "Breeder's equation: weigh the sexes `equal` or by `sd`."
     )
+    covariates: Covariates = Covariates()
+    persistent: list[Process] = key(
+        [], "Residuals that persist between years: `maturation`, `survival`, `recruitment`."
+    )
+    as_thesis: bool | None = key(None, "This fit's own `as_thesis`. Null: the analysis's.")
     sensitivity_of: str | None = key(None, "The fit that this one is a sensitivity run of.")
 
 
@@ -84,6 +126,14 @@ class FitSettings(Section):
     observation: Observation = Observation()
     sampler: Sampler = Sampler()
     seed: int = 1
+    covariates: Covariates = Covariates()
+    persistent: list[Process] = Field([])
+    as_thesis: bool = False
+    assumed_survival: float = Fallback().post_smolt_survival
+
+    @property
+    def pools_exploitation(self) -> bool:
+        return not self.as_thesis and self.priors.exploitation == THESIS_EXPLOITATION
 
 
 def _sensitivity(of: str, **changes: Any) -> Fit:

@@ -42,6 +42,10 @@ class Config(Section):
         "table", "Which wins where both give a year: the abundance `table` or the `trap` model."
     )
     conservation_limit: float | None = key(None, "The river's limit, in eggs.", gt=0)
+    as_thesis: bool = key(
+        False,
+        "Take exploitation as independent between years, and growth as exact, as the thesis does.",
+    )
     engine: Literal["auto", "quarto", "pandoc"] = key(
         "auto", "What renders the report. `auto`: `quarto` if it is on the PATH, else `pandoc`."
     )
@@ -104,5 +108,9 @@ class Config(Section):
                 "observation": self.observation,
                 "sampler": self.sampler,
                 "seed": self.seed,
+                "covariates": fit.covariates,
+                "persistent": fit.persistent,
+                "as_thesis": self.as_thesis if fit.as_thesis is None else fit.as_thesis,
+                "assumed_survival": self.fallback.post_smolt_survival,
             }
         )

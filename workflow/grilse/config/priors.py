@@ -48,17 +48,10 @@ class Uniform(Section):
 type Prior = Normal | LogNormal | Beta | Uniform
 
 
-def prior_data(**priors: Prior) -> dict[str, float]:
-    """The priors' numbers by the names that the densities read, such as `h2_a`."""
-    return {
-        f"{name}_{part}": value
-        for name, prior in priors.items()
-        for part, value in prior.model_dump().items()
-    }
-
-
+THESIS_EXPLOITATION = Beta(a=1, b=2)
 _SD = Uniform(lower=0, upper=5)
 _LOGIT = Normal(mean=0, sd=2)
+_YEARLY_SD = Uniform(lower=0.1, upper=3)
 
 
 class Priors(Section):
@@ -66,14 +59,32 @@ class Priors(Section):
 
     capacity: LogNormal | None = key(None, "Parr capacity, k. Null: 6 × the typical smolt run.")
     egg_survival: Beta = key(Beta(a=0.14, b=1.86), "Egg-to-parr survival at low density, α.")
-    recruitment_sd: Uniform = key(_SD, "Standard deviation of log recruitment.")
-    age1_share: Beta = key(Beta(a=2, b=2), "Share of a parr cohort that smolts at age 1.")
+    recruitment_sd: Uniform = key(
+        Uniform(lower=0.1, upper=5), "Standard deviation of log recruitment."
+    )
+    age1_share: Beta = key(
+        Beta(a=2, b=2), "Share of a cohort smolting at age 1, if smolts of 1 and 2 are aged."
+    )
+    smolt_age_concentration: float = key(
+        10, "With other ages, a cohort's mix is Dirichlet around the usual, with this weight.", gt=0
+    )
     female_share: Beta = key(Beta(a=10, b=10), "Share of females in a year's smolts.")
-    first_smolts: LogNormal | None = key(None, "The first smolt run. Null: the typical run.")
-    first_1sw: LogNormal | None = key(None, "The first three 1SW runs. Null: the typical run.")
-    first_2sw: LogNormal | None = key(None, "The first four 2SW runs. Null: the typical run.")
+    first_smolts: LogNormal | None = key(
+        None, "Smolt runs with parents before the fit. Null: the typical run."
+    )
+    first_1sw: LogNormal | None = key(
+        None, "1SW runs from smolts before the fit. Null: the typical run."
+    )
+    first_2sw: LogNormal | None = key(
+        None, "2SW runs from smolts before the fit. Null: the typical run."
+    )
     first_female_share: Beta = key(Beta(a=1, b=1), "Share of females in those first adult runs.")
-    exploitation: Beta = key(Beta(a=1, b=2), "Exploitation rate, by year and sea age.")
+    exploitation: Beta = key(
+        THESIS_EXPLOITATION,
+        "Each year's own exploitation rate. Used with `as_thesis`, or if you change it.",
+    )
+    exploitation_mean: Normal = key(Normal(mean=-2, sd=2), "Otherwise, a stage's mean logit rate.")
+    exploitation_sd: Uniform = key(_YEARLY_SD, "Its spread between years.")
     survival_mean: Normal = key(Normal(mean=0, sd=3.1623), "Mean logit post-smolt survival, ν.")
     survival_sd: Uniform = key(_SD, "Standard deviation of logit post-smolt survival.")
     maturation_mean: Normal = key(_LOGIT, "Logit maturation common to the sexes, μ.")
@@ -85,12 +96,23 @@ class Priors(Section):
     growth_slope: Normal = key(_LOGIT, "Slope of logit maturation on the growth anomaly.")
     h2: Beta = key(Beta(a=1, b=1), "Heritability. `{a: 1, b: 1}` is uniform.")
     smolt_age_effect: Normal = key(
-        Normal(mean=0, sd=2.8284), "Logit maturation of age-1 minus age-2 smolts."
+        Normal(mean=0, sd=2.8284), "What smolting a year younger adds to logit maturation."
     )
+    second_maturation_mean: Normal = key(
+        Normal(mean=2, sd=2), "Mean logit share of the waiting fish that mature as 2SW, not 3SW."
+    )
+    second_maturation_sd: Uniform = key(_YEARLY_SD, "Its spread between years.")
+    repeat_survival_mean: Normal = key(
+        Normal(mean=-2, sd=2), "Mean logit share of spawners that return the next year."
+    )
+    repeat_survival_sd: Uniform = key(_YEARLY_SD, "Its spread between years.")
+    covariate_slope: Normal = key(Normal(mean=0, sd=1), "Logit slope on a standardised covariate.")
+    persistence: Beta = key(Beta(a=2, b=2), "Correlation of a residual with the year before's.")
     other: dict[str, Normal] = key({}, "Priors that a variant of your own names.")
 
     def named(self, name: str) -> Prior:
-        return self.other[name] if name in self.other else getattr(self, name)
+        """A prior under `other` cannot stand in for one of the model's own."""
+        return getattr(self, name) if name in type(self).model_fields else self.other[name]
 
 
 class TrapPriors(Section):

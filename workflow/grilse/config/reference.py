@@ -27,6 +27,10 @@ fits:
     variant: heritability
     sensitivity_of: heritability
     priors: {h2: {a: 1, b: 9}}
+  warm_seas:                      # with a column `sst` in the covariates table
+    variant: baseline
+    covariates: {survival: [sst]}
+    persistent: [survival, maturation]
   smolt_age: null                 # leave this one out
 scenarios:
   exploitation:
@@ -79,9 +83,10 @@ def readme() -> str:
             default = "see `config.yaml`" if _is_listing(value) else f"`{_inline(value)}`"
             rows.append(f"| `{'.'.join(path)}` | {default} | {description} |\n")
         if path == ("fits",):
-            for (name,), item, meaning in _keys(Fit, Fit(variant="baseline").model_dump(), ()):
+            for place, item, meaning in _keys(Fit, Fit(variant="baseline").model_dump(), ()):
+                name = ".".join(place)
                 default = "required" if name == "variant" else f"`{_inline(item)}`"
-                rows.append(f"| `fits.<name>.{name}` | {default} | {meaning} |\n")
+                rows += [f"| `fits.<name>.{name}` | {default} | {meaning} |\n"] * bool(meaning)
     return _INTRODUCTION + "".join(rows)
 
 

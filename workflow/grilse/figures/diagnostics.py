@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from grilse.biology import STAGES
-from grilse.figures.style import NAMES, band, dots, look, needs, panels
+from grilse.figures.style import band, dots, look, needs, panels
 from grilse.files import Tables
 from grilse.labels import label
 
@@ -31,20 +31,27 @@ def _fit_to_data(tables: Tables, *fits: str) -> Figure | None:
     fit = next((fit for fit in fits if fit in set(table["fit"])), None)
     if fit is None:
         return None
-    figure, axes = panels(3, 3, height=5.6, sharex=True)
-    sources = [("abundance",) * 3, ("female share",) * 3, ("age-1 share", "catch", "catch")]
-    cells = [(source, stage) for row in sources for source, stage in zip(row, STAGES, strict=True)]
+    table = table[table["fit"] == fit]
+    stages = [stage for stage in STAGES if stage in set(table["stage"])]
+    figure, axes = panels(len(stages), 3, height=0.5 + 1.6 * len(stages), sharex=True)
+    ages = next(source for source in table["source"] if source.startswith("age-"))
+    cells = [
+        (source, stage)
+        for stage in stages
+        for source in ("abundance", "female share", ages if stage == "smolt" else "catch")
+    ]
     for ax, (source, stage) in zip(axes, cells, strict=True):
-        rows = table[
-            (table["fit"] == fit) & (table["source"] == source) & (table["stage"] == stage)
-        ]
+        rows = table[(table["source"] == source) & (table["stage"] == stage)]
+        if rows.empty:
+            ax.set_axis_off()
+            continue
         band(ax, rows, "year", look(stage))
         ax.vlines(rows["year"], rows["predicted_q05"], rows["predicted_q95"], color="0.6", lw=0.6)
         dots(ax, rows["year"], rows["observed"], look(""), markersize=2.2)
         unit = "Share" if source.endswith("share") else "Fish"
-        ax.set(title=f"{NAMES.get(stage, stage)}: {source}", ylabel=unit)
+        ax.set(title=f"{stage[0].upper()}{stage[1:]}: {source}", ylabel=unit)
         ax.set_ylim(0, 1.02 if unit == "Share" else max(ax.get_ylim()[1], 1))
-    axes[7].set_xlabel("Year")
+    axes[-2].set_xlabel("Year")
     return figure
 
 

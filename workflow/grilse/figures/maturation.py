@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import logit
 
-from grilse.biology import SEA_AGES, SEXES
+from grilse.biology import ADULTS, SEXES
 from grilse.figures.style import (
     NAMES,
     band,
@@ -39,16 +39,22 @@ def maturation(tables: Tables) -> Figure:
 
 @needs("rates")
 def survival_and_exploitation(tables: Tables) -> Figure:
-    figure, (left, right) = panels(1, 2)
     rates = dict(list(tables["rates"].query("fit == 'baseline'").groupby("rate")))
     means = tables["parameters"].query("fit == 'baseline'").set_index("parameter")["median"]
-    band(left, rates["post_smolt_survival"], "year", look("") | {"label": None})
-    for age in SEA_AGES:
+    survivals = {
+        "post_smolt_survival": ("Smolt year", "Post-smolt survival"),
+        "repeat_survival": ("Year of spawning", "Survival from spawning"),
+    }
+    survivals = {name: labels for name, labels in survivals.items() if name in rates}
+    figure, (*left, right) = panels(1, 1 + len(survivals))
+    for ax, (name, (year, rate)) in zip(left, survivals.items(), strict=True):
+        band(ax, rates[name], "year", look("") | {"label": None})
+        ax.set(xlabel=year, ylabel=rate, ylim=0)
+    for age in (age for age in ADULTS if f"exploitation_{age.lower()}" in rates):
         band(right, rates[f"exploitation_{age.lower()}"], "year", look(age))
         right.axhline(
             means[f"mean_exploitation_{age.lower()}"], color=look(age)["color"], lw=0.8, ls=":"
         )
-    left.set(xlabel="Smolt year", ylabel="Post-smolt survival", ylim=0)
     right.set(
         xlabel="Year of return", ylabel="Exploitation rate", ylim=(0, max(right.get_ylim()[1], 0.1))
     )

@@ -9,7 +9,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from grilse.biology import SEA_AGES, SEXES
+from grilse.biology import ADULTS, SEXES
 from grilse.figures.style import (
     GREY,
     NAMES,
@@ -178,12 +178,13 @@ def long_term_bands(tables: Tables) -> Figure:
 
 @needs("projections")
 def long_term_returns(tables: Tables) -> Figure:
-    figure, axes = panels(1, 2, height=3.3, sharey=True)
-    for ax, age in zip(axes, SEA_AGES, strict=True):
+    ages = [age for age in ADULTS if _paths(tables, f"returns_{age.lower()}")]
+    figure, axes = panels(1, len(ages), height=3.3, sharey=True)
+    for ax, age in zip(axes, ages, strict=True):
         for style, rows in _paths(tables, f"returns_{age.lower()}"):
             line(ax, rows["years_ahead"], rows["median"].clip(lower=1e-3), style)
         log_axis(ax.yaxis)
-        ax.set(title=age, xlabel="Years ahead")
+        ax.set(title=NAMES.get(age, age), xlabel="Years ahead")
     axes[0].set(ylabel="Returns (fish)", ylim=0.5)
     legend_below(figure)
     return figure

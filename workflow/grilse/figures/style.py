@@ -22,11 +22,23 @@ _CLASSES = {
     "male": ("#0072B2", "s", "--"),
     "1SW": ("#009E73", "o", "-"),
     "2SW": ("#CC79A7", "^", "--"),
+    "3SW": ("#0072B2", "s", "-."),
+    "repeat": ("#E69F00", "D", ":"),
     "age 1": ("#E69F00", "o", "-"),
     "age 2": ("#56B4E9", "^", "--"),
+    "age 3": ("#009E73", "s", "-."),
+    "age 4": ("#CC79A7", "D", ":"),
+    "age 5": ("#0072B2", "v", "-"),
+    "age 6": ("#D55E00", "P", "--"),
     "smolt": (GREY, "o", "-"),
 }
-NAMES = {"female": "Females", "male": "Males", "both": "Both sexes", "smolt": "Smolts"}
+NAMES = {
+    "female": "Females",
+    "male": "Males",
+    "both": "Both sexes",
+    "smolt": "Smolts",
+    "repeat": "Repeat spawners",
+}
 SETTINGS: dict[Any, Any] = {
     "font.size": 8.5,
     "axes.titlesize": 9,

@@ -7,8 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from grilse.biology import REPEAT, YEARS_SINCE_SMOLT, egg_year
 from grilse.figures.style import GREY, needs, panels, tint
 from grilse.files import Tables
+from grilse.prepare.series import Series
 
 type Places = dict[str, tuple[float, float]]
 
@@ -60,57 +62,53 @@ def _diagram(
     ax.set_axis_off()
 
 
-@needs()
+@needs("series")
 def life_cycle(tables: Tables) -> Figure:
     figure, (ax,) = panels(height=4.1)
+    series = Series.of_table(tables["series"])
+    ages, adults = series.calendar.smolt_ages, series.calendar.adults
+    by_age = f"Smolts of\nage{'s' * (len(ages) > 1)} {', '.join(map(str, ages))}"
+    older, indices = ("2SW and 3SW\n", "₂, ₃") if "3SW" in adults else ("2SW ", "₂")
+    returns, spawners = f"{older}returns", f"{older}spawners"
     places: Places = {
-        "Eggs": (0, 4), "Parr": (1.4, 4), "Age-1 smolts": (2.8, 4.4), "Age-2 smolts": (2.8, 3.6),
+        "Eggs": (0, 4), "Parr": (1.4, 4), by_age: (2.7, 4),
         "Smolts,\nby sex": (4, 4), "Post-smolts": (4, 1.7),
         "Maturing": (2.9, 2.4), "1SW returns": (1.7, 2.4), "1SW spawners": (0.4, 2.4),
-        "Waiting": (2.9, 1), "2SW returns": (1.7, 1), "2SW spawners": (-0.3, 1),
+        "Waiting": (2.9, 1), returns: (1.7, 1), spawners: (-0.3, 1),
     }  # fmt: skip
     arrows = [
-        ("Eggs", "Parr", "Beverton–Holt"),
-        ("Parr", "Age-1 smolts", "q"), ("Parr", "Age-2 smolts", "1 − q"),
-        ("Age-1 smolts", "Smolts,\nby sex", ""), ("Age-2 smolts", "Smolts,\nby sex", ""),
+        ("Eggs", "Parr", "Beverton–Holt"), ("Parr", by_age, "q"), (by_age, "Smolts,\nby sex", ""),
         ("Smolts,\nby sex", "Post-smolts", "survival, θ"),
         ("Post-smolts", "Maturing", "m"), ("Post-smolts", "Waiting", "1 − m"),
-        ("Maturing", "1SW returns", "s₁"), ("Waiting", "2SW returns", "s₂"),
-        ("1SW returns", "1SW spawners", "1 − h₁"), ("2SW returns", "2SW spawners", "1 − h₂"),
-        ("1SW spawners", "Eggs", "f₁"), ("2SW spawners", "Eggs", "f₂"),
+        ("Maturing", "1SW returns", "s₁"), ("Waiting", returns, f"s{indices}"),
+        ("1SW returns", "1SW spawners", "1 − h₁"), (returns, spawners, f"1 − h{indices}"),
+        ("1SW spawners", "Eggs", "f₁"), (spawners, "Eggs", f"f{indices}"),
     ]  # fmt: skip
-    fills = {
-        "Smolts,\nby sex": tint("smolt"),
-        "1SW returns": tint("1SW"),
-        "2SW returns": tint("2SW"),
-    }
+    fills = {"1SW returns": tint("1SW"), returns: tint("2SW")}
+    fills |= {"Smolts,\nby sex": tint("smolt")} if series.counts_smolts else {}
+    if REPEAT in adults:
+        again = "Repeat\nspawners"
+        places[again], fills[again] = (-1.2, 3), tint(REPEAT)
+        arrows += [("1SW spawners", again, "κ"), (spawners, again, "κ"), (again, "Eggs", "f")]
     _diagram(ax, places, arrows, fills)
     return figure
 
 
-@needs()
+@needs("series")
 def cohorts(tables: Tables) -> Figure:
-    figure, (ax,) = panels(height=1.9)
-    older, younger, smolts = (
-        "Spawners\nof year s − 3",
-        "Spawners\nof year s − 2",
-        "Smolts\nof year s",
-    )
-    young, old = "1SW returns\nin s + 1", "2SW returns\nin s + 2"
-    places: Places = {
-        older: (0, 0),
-        younger: (0.7, 1),
-        smolts: (2.5, 0.5),
-        young: (3.8, 1),
-        old: (4.6, 0),
+    calendar, smolts = Series.of_table(tables["series"]).calendar, "Smolts\nof year s"
+    parents = {
+        f"Spawners of year s − {-egg_year(0, age)}": f"age {age}" for age in calendar.smolt_ages
     }
-    arrows = [
-        (older, smolts, "age 2"),
-        (younger, smolts, "age 1"),
-        (smolts, young, ""),
-        (smolts, old, ""),
-    ]
-    _diagram(ax, places, arrows, {smolts: tint("smolt"), young: tint("1SW"), old: tint("2SW")})
+    returns = {f"{age} returns in s + {YEARS_SINCE_SMOLT[age]}": age for age in calendar.sea_ages}
+    figure, (ax,) = panels(height=0.7 + 0.45 * max(len(parents), len(returns)))
+    places: Places = {smolts: (2.3, 0)}
+    for x, boxes in ((0.2, parents), (4, returns)):
+        places |= {name: (x, 0.7 * ((len(boxes) - 1) / 2 - i)) for i, name in enumerate(boxes)}
+    arrows = [(name, smolts, age) for name, age in parents.items()]
+    arrows += [(smolts, name, "") for name in returns]
+    fills = {name: tint(age) for name, age in returns.items()}
+    _diagram(ax, places, arrows, fills | {smolts: tint("smolt")})
     return figure
 
 

@@ -1,56 +1,70 @@
-"""The series as the indices and values that `likelihood.py` reads."""
+"""The observed variables: Favreau (2022), eqs. 18–27."""
+
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
 
+from grilse.arrays import Array
 from grilse.config.fits import Observation
-from grilse.prepare.series import Series, log_normal
+from grilse.fits.observed import abundance_errors, observed_rows
+from grilse.fits.samples import aged_sample, sexed_sample
+from grilse.prepare.series import Series
 
 
-def _sexing(series: Series, settings: Observation) -> dict[str, np.ndarray]:
-    table = series.table
-    sexed = (table["females"] + table["males"]).to_numpy()
-    # In a near census the hypergeometric shrinks to a point, which no continuous abundance hits.
-    typical = table.groupby("stage")["mean"].transform("median")
-    census = sexed > settings.census_share * table["mean"].fillna(typical).to_numpy()
-    binomial = census | table["sexing_assumed"].to_numpy() | (settings.sex_counts == "binomial")
-    data = {}
-    for name, rows in (("sexing", ~binomial), ("binomial_sexing", binomial)):
-        at = data[f"{name}_at"] = np.flatnonzero(rows & (sexed > 0))
-        data |= {f"{name}_{sex}": table[sex].to_numpy()[at] for sex in ("females", "males")}
-    return data
+@dataclass(frozen=True)
+class Truth:
+    """What the observations see, by row of the series."""
+
+    fish: Array  # By sex
+    exploitation: Array
+    smolt_ages: Array  # Shares by smolt age, in the rows of smolts and first-time spawners
 
 
-def _smolt_ages(series: Series, settings: Observation) -> dict[str, np.ndarray]:
-    aged, age1 = series.of("smolt", "aged"), series.of("smolt", "age1")
-    # The Dirichlet has no density at a share of 0 or 1, and would overrate a small sample.
-    precise = (aged >= settings.well_aged) & (age1 > 0) & (age1 < aged)
-    precise &= ~series.of("smolt", "ages_assumed")
-    counted = (aged > 0) & ~precise
-    return {
-        "smolt_age_at": np.flatnonzero(precise),
-        "smolt_age": age1[precise] / aged[precise],
-        "binomial_smolt_age_at": np.flatnonzero(counted),
-        "aged_1": age1[counted],
-        "aged_2": (aged - age1)[counted],
-    }
+def _poisson(name: str, mean: Array, **options: Any) -> Array:
+    """Its mean is kept to what NumPy can draw from, which a vague prior's runs can exceed."""
+    return pm.Poisson(name, pt.minimum(mean, 1e15), **options)
 
 
-def observations(series: Series, settings: Observation) -> dict[str, np.ndarray | float]:
-    table = series.table
-    abundance, error = log_normal(
-        table["mean"].to_numpy(), table["sd"].to_numpy(), settings.least_abundance_cv
-    )
-    known = np.isfinite(abundance)
-    catch = table["catch"].to_numpy()[len(series.smolt_years) :]
-    return {
-        "abundance_at": np.flatnonzero(known),
-        "abundance": abundance[known],
-        "error": error[known],
-        **_sexing(series, settings),
-        **_smolt_ages(series, settings),
-        "smolt_age_weight": settings.smolt_age_weight,
-        "catch_at": np.flatnonzero(catch > 0),
-        "catch": np.log(catch[catch > 0]),
-        "catch_log_sd": settings.catch_log_sd,
-        "zero_catch_at": np.flatnonzero(catch == 0),
-    }
+def observe(truth: Truth, series: Series, settings: Observation) -> None:
+    """Add the series' observations to the current model."""
+    table, rows = series.table, observed_rows(series, settings)
+    pm.modelcontext(None).add_coords({f"{n}_row": series.labels[at] for n, at in rows.items()})
+    run = truth.fish.sum(axis=0)
+    catch = run * truth.exploitation
+    log_run, error = abundance_errors(series, settings)
+    females, males = table[["females", "males"]].to_numpy().T
+    ages, aged = series.ages, series.ages.sum(axis=1)
+
+    def add(name: str, family: Any, *parameters: Array, observed: np.ndarray) -> None:
+        if (at := rows.get(name)) is not None:
+            own = [each[at] if np.ndim(each) else each for each in parameters]
+            dims = (f"{name}_row", "smolt_age")[: observed.ndim]
+            family(name, *own, observed=observed[at], dims=dims)
+
+    nothing = np.zeros(len(table), int)
+    add("log_abundance", pm.Normal, pt.log(run), error, observed=log_run)  # Eqs. 18–20
+    # A log-normal cannot give zero: use the Poisson chance of seeing nothing.
+    add("empty_runs", _poisson, run / np.fmax(table["sd"].to_numpy(), 1), observed=nothing)
+
+    sexed = np.nan_to_num(females + males)
+    add("sexed_females", sexed_sample, truth.fish[0], truth.fish[1], sexed, observed=females)
+    share = truth.fish[0] / run
+    counted = np.nan_to_num(females).round().astype(int)
+    add("sexed_females_binomial", pm.Binomial, sexed.round().astype(int), share, observed=counted)
+    # An assumed share says nothing of single years, so it bears only on their mean.
+    for stage, assumed in table[table["sexing_assumed"]].groupby("stage"):
+        usual, weights = share[assumed.index.to_numpy()].mean(), assumed[["females", "males"]].sum()
+        density = weights["females"] * pt.log(usual) + weights["males"] * pt.log(1 - usual)
+        pm.Potential(f"assumed_female_share_{stage}", density)
+
+    weight, shares = np.float64(settings.smolt_age_weight), ages / np.maximum(aged, 1e-9)[:, None]
+    add("aged_shares", pm.Dirichlet, weight * truth.smolt_ages.T, observed=shares)  # Eq. 25
+    add("aged_fish", aged_sample, aged, truth.smolt_ages.T, observed=ages)
+
+    log_catch = np.log(table["catch"].where(table["catch"] > 0).to_numpy())
+    catch_sd = np.float64(settings.catch_log_sd)
+    add("log_catch", pm.Normal, pt.log(catch), catch_sd, observed=log_catch)  # Eqs. 26–27
+    add("empty_catches", _poisson, catch, observed=nothing)

@@ -1,114 +1,53 @@
-"""Draws of the life cycle on natural scales with named dimensions, and the way back."""
+"""Reading a life-cycle fit: its settings and series, and its draws in the equations' terms."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
-from scipy.special import expit, logit
 
-from grilse.arrays import log_shares
-from grilse.biology import SEA_AGES, SEXES, YEARS_TO_SMOLT
+from grilse.biology import REPEAT, SEXES
 from grilse.config.fits import FitSettings
-from grilse.fits.density import log_prior
-from grilse.fits.likelihood import log_likelihood
-from grilse.fits.states import FIRST_RUNS, SPREADS, parents_of_smolts, spawning_years, states_from
+from grilse.lifecycle.calendar import Calendar
+from grilse.lifecycle.forward import Run
+from grilse.lifecycle.known import KnownRuns
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.parents import UNSCALED, Parents, Standard
-from grilse.lifecycle.transitions import BySeaAge, Run, joint_maturation
-from grilse.lifecycle.variants import variants
 from grilse.prepare.series import Series
-from grilse.sampling.target import Values
 
-DRAWS = ("chain", "draw")
-
-
-def parameter_names(variant: Variant) -> list[str]:
-    names = ["egg_survival", "capacity", "survival_mean", *SPREADS, *variant.coefficients]
-    names += [f"maturation_mean_{sex}" for sex in SEXES] if variant.has_mean else []
-    return names + ["smolt_age_effect"] * variant.by_smolt_age
-
-
-def _by_sea_age(young: np.ndarray, old: np.ndarray) -> np.ndarray:
-    """The last 2SW run has no 1SW run beside it, so that place holds NaN."""
-    return np.stack([np.concatenate([young, young[..., :1] * np.nan], axis=-1), old], axis=2)
+# A variable with no other dimensions than these is a parameter, and not a yearly state.
+_OF_PARAMETERS = {
+    "chain",
+    "draw",
+    "sex",
+    "fished_stage",
+    "maturation_covariate",
+    "survival_covariate",
+}
 
 
-def describe(x: Values, data: Values, series: Series, variant: Variant) -> xr.Dataset:
-    states = states_from(x, data)
-    parameters = states.parameters | {
-        "egg_survival": expit(states.logit_egg_survival),
-        "capacity": np.exp(states.log_capacity),
-    }
-
-    def sexes(values: Values) -> np.ndarray:
-        return np.stack([values[sex] for sex in SEXES], axis=2)
-
-    runs = states.runs
-    fitted = {a: {s: runs[a].returns[s][..., FIRST_RUNS[a] :] for s in SEXES} for a in SEA_AGES}
-    joint = joint_maturation(fitted, {age: data[f"sea_survival_{age}"] for age in SEA_AGES})
-    yearly = {
-        ("egg_year",): {
-            "parr": np.exp(states.parr),
-            "cohort_age1_share": expit(states.cohort_age1_share),
-            "recruitment_deviation": states.recruitment_deviation,
-        },
-        ("smolt_year",): {
-            "smolts": np.exp(x["smolts"]),
-            "age1_share": expit(x["age1_share"]),
-            "female_share": expit(x["female_share"]),
-            "post_smolt_survival": expit(states.post_smolt_survival),
-            "joint_maturation": expit(joint),
-            **({"growth": x["growth"]} if variant.uses_growth else {}),
-        },
-        ("sex", "smolt_year"): {
-            "maturation": expit(sexes(states.maturation)),
-            "maturation_deviation": sexes(states.maturation_deviation),
-        },
-        ("sea_age", "sex", "year"): {
-            "returns": np.exp(_by_sea_age(*(sexes(runs[age].returns) for age in SEA_AGES)))
-        },
-        ("sea_age", "year"): {
-            "exploitation": expit(_by_sea_age(*(runs[age].exploitation for age in SEA_AGES)))
-        },
-    }
-    return xr.Dataset(
-        {name: (DRAWS, parameters[name][..., 0]) for name in parameter_names(variant)}
-        | {n: ((*DRAWS, *dims), v) for dims, group in yearly.items() for n, v in group.items()},
-        coords={
-            "sex": list(SEXES),
-            "sea_age": list(SEA_AGES),
-            "smolt_year": series.smolt_years,
-            "egg_year": series.smolt_years - YEARS_TO_SMOLT,
-            "year": series.of("2SW", "year"),
-        },
-    )
-
-
-def density_groups(x: Values, data: Values, variant: Variant) -> dict[str, xr.Dataset]:
-    """Each draw's log-likelihood by data source and log prior by parameter, for power-scaling."""
-    states = states_from(x, data)
-    prior = log_prior(states, x, data)
-    # Priors are scaled as the config states them, without the Jacobians of the sampler's scales.
-    prior["capacity"] = prior["capacity"] - states.log_capacity
-    prior["egg_survival"] = prior["egg_survival"] - sum(log_shares(states.logit_egg_survival))
-    prior["h2"] = prior["h2"] - sum(log_shares(x["h2"]))
-    scaled = [name for name in parameter_names(variant) if name in prior]
-    scaled += ["maturation_level", "maturation_gap"] * variant.has_mean
-    groups = {
-        "log_prior": {name: prior[name] for name in scaled},
-        "log_likelihood": log_likelihood(states, x, data),
-    }
-    return {
-        group: xr.Dataset({name: (DRAWS, term.sum(axis=-1)) for name, term in terms.items()})
-        for group, terms in groups.items()
-    }
+def parameter_names(fit: xr.DataTree) -> list[str]:
+    return [
+        str(name)
+        for name, values in fit["posterior"].data_vars.items()
+        if set(values.dims) <= _OF_PARAMETERS
+        and not str(name).endswith("_coordinate")
+        and name != "first_repeat_run"
+    ]
 
 
 def settings_of(fit: xr.DataTree) -> FitSettings:
-    return FitSettings.model_validate_json(fit.attrs["config"])
+    settings = FitSettings.model_validate_json(fit.attrs["config"])
+    # Format 1 knew only the thesis's assumptions.
+    return settings.model_copy(
+        update={"as_thesis": True} if fit.attrs["format_version"] == 1 else {}
+    )
 
 
 def series_of(fit: xr.DataTree) -> Series:
-    table = fit["observed_data"].to_dataset().to_dataframe()
-    return Series(table.reset_index(drop=True).astype({"stage": str}))
+    observed = fit["observed_data"].to_dataset()
+    table = observed.drop_dims(set(observed.dims) - {"row"}).reset_coords().to_dataframe()
+    return Series.of_table(table.reset_index(drop=True))
 
 
 def standard_of(fit: xr.DataTree) -> Standard:
@@ -123,39 +62,75 @@ def flat(values: xr.DataArray | xr.DataTree) -> np.ndarray:
     return array.reshape(-1, *array.shape[2:])
 
 
-def runs_of(fit: xr.DataTree) -> BySeaAge[Run]:
-    """The fitted runs on the scales of `transitions`, by draw and year."""
-    posterior, series, runs = fit["posterior"].to_dataset(), series_of(fit), {}
-    for age in SEA_AGES:
-        run = posterior[["returns", "exploitation"]].sel(sea_age=age, year=series.of(age, "year"))
-        runs[age] = Run(
-            {sex: np.log(flat(run["returns"].sel(sex=sex))) for sex in SEXES},
-            logit(flat(run["exploitation"])),
-            np.log(series.of(age, "eggs_per_female")),
+@dataclass(frozen=True)
+class Draws:
+    """Some or all of a fit's draws, on the last axis as in `lifecycle.forward`."""
+
+    fit: xr.DataTree
+    settings: FitSettings
+    chosen: np.ndarray | slice
+
+    @classmethod
+    def of(cls, fit: xr.DataTree, chosen: np.ndarray | None = None) -> "Draws":
+        return cls(fit, settings_of(fit), slice(None) if chosen is None else chosen)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.fit["posterior"].data_vars
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return np.ascontiguousarray(
+            np.moveaxis(flat(self.fit["posterior"][name])[self.chosen], 0, -1)
         )
-    return runs
+
+    @cached_property
+    def series(self) -> Series:
+        return series_of(self.fit)
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.series.calendar
+
+    @cached_property
+    def known(self) -> KnownRuns:
+        """The fitted runs, under the rates of `settings`."""
+        calendar, rates, runs = self.calendar, self.settings.rates, {}
+        returns, exploitation = self["returns"], self["exploitation"]
+        for place, stage in enumerate(calendar.adults):
+            eggs = self.series.of(stage, "eggs_per_female")[:, None]
+            for at, year in enumerate(calendar.years(stage)):
+                runs[stage, year] = Run(returns[:, place, at], exploitation[place, at], eggs[at])
+        repeat = np.moveaxis(self["repeat_returns"], 2, 0) if REPEAT in calendar.adults else []
+        return KnownRuns(
+            calendar,
+            np.array([rates.sea_survival()[age] for age in calendar.sea_ages]),
+            rates.male_fecundity_ratio,
+            runs,
+            dict(zip(calendar.spawning_years, repeat, strict=False)),
+        )
+
+    def traits(self) -> dict[str, np.ndarray]:
+        """The parents' traits `before` and `after` selection, by sex and egg year."""
+        years = [self.known.spawning(year) for year in self.calendar.egg_years]
+        return {
+            when: np.stack([getattr(year, when) for year in years], axis=1)
+            for when in ("before", "after")
+        }
+
+    def parents(self) -> Parents:
+        """The parents of each smolt year."""
+        cohorts = np.maximum(self.calendar.cohorts, 0)
+        before, after = (trait[:, cohorts] for trait in self.traits().values())
+        return Parents.of(before, after, self["smolt_age_shares"])
 
 
-def spawning_of(fit: xr.DataTree, settings: FitSettings) -> tuple[np.ndarray, Parents]:
-    """Log eggs and parents by draw and egg year, under the rates of `settings`."""
-    rates = settings.rates
-    return spawning_years(
-        runs_of(fit), rates.log_sea_survival(), np.log(rates.male_fecundity_ratio)
-    )
-
-
-def smolt_parents_of(fit: xr.DataTree) -> Parents:
-    _, parents = spawning_of(fit, settings_of(fit))
-    return parents_of_smolts(parents, logit(flat(fit["posterior"]["age1_share"])))
-
-
-def standard_from(baseline: xr.DataTree, settings: FitSettings) -> Standard:
+def standard_from(baseline: xr.DataTree, settings: FitSettings, variant: Variant) -> Standard:
     """The means and spreads of A8–A9: those over the years, averaged over a fit's draws."""
-    which = variants()[settings.variant].uses_parents
-    if not which:
+    if not variant.uses_parents:
         return UNSCALED
-    trait = getattr(spawning_of(baseline, settings)[1], which)
-    mean = {sex: float(trait[sex].mean()) for sex in SEXES}
-    if which == "before" and settings.sex_weights == "equal":
-        return Standard(mean, UNSCALED.sd)
-    return Standard(mean, {sex: float(trait[sex].std(axis=-1, ddof=1).mean()) for sex in SEXES})
+    trait = Draws(baseline, settings, slice(None)).traits()[variant.uses_parents]
+    mean, sd = (
+        dict(zip(SEXES, by_draw.mean(axis=-1).tolist(), strict=True))
+        for by_draw in (trait.mean(axis=1), trait.std(axis=1, ddof=1))
+    )
+    equal = variant.uses_parents == "before" and settings.sex_weights == "equal"
+    return Standard(mean, UNSCALED.sd if equal else sd)

@@ -1,40 +1,80 @@
 """Running one life-cycle fit."""
 
+from pathlib import Path
+
+import pymc as pm
 import xarray as xr
 
 from grilse.biology import SEXES
 from grilse.config.fits import FitSettings
-from grilse.fits.model import life_cycle_target, scaled_to
-from grilse.fits.posterior import density_groups, describe
+from grilse.errors import GrilseError
+from grilse.fits.model import life_cycle_model
+from grilse.fits.posterior import parameter_names
+from grilse.fits.priors import scaled_to
 from grilse.lifecycle.parents import UNSCALED, Standard
-from grilse.lifecycle.variants import variants
-from grilse.prepare.series import Series
-from grilse.sampling.convergence import sample, seed_for
-from grilse.sampling.storage import as_fit
+from grilse.lifecycle.variants import BUILT_IN, OWN, fault_in, variant_file, variant_named
+from grilse.prepare.series import Series, covariate_column
+from grilse.sampling.convergence import add_checks, sample
+from grilse.sampling.seeds import seed_for
+
+
+def _check_options(series: Series, settings: FitSettings) -> None:
+    for name in (*settings.covariates.maturation, *settings.covariates.survival):
+        if covariate_column(name) not in series.table:
+            raise GrilseError(
+                f"The covariates table has no column `{name}` that varies over the fitted years. "
+                "Add it, or take it out of this fit's `covariates`."
+            )
+
+
+def model_of(
+    series: Series, settings: FitSettings, standard: Standard = UNSCALED, variants: Path = OWN
+) -> pm.Model:
+    _check_options(series, settings)
+    variant = variant_named(settings.variant, variants)
+    if variant.uses_growth and series.table["growth"].isna().all():
+        raise GrilseError(
+            f"The variant `{settings.variant}` needs growth. Add scales or a growth table."
+        )
+    try:
+        return life_cycle_model(series, scaled_to(series, settings), variant, standard)
+    except Exception as error:
+        if settings.variant in BUILT_IN:
+            raise
+        raise GrilseError(fault_in(variant_file(settings.variant, variants), error)) from None
+
+
+def _with_age1_shares(draws: xr.Dataset) -> xr.Dataset:
+    """Format 1's names for the shares of age-1 smolts."""
+    if 1 not in draws["smolt_age"]:
+        return draws
+    young = draws.sel(smolt_age=1, drop=True)
+    return draws.assign(
+        age1_share=young["smolt_age_shares"], cohort_age1_share=young["cohort_age_shares"]
+    )
 
 
 def fit_life_cycle(
-    series: Series, settings: FitSettings, standard: Standard = UNSCALED, threads: int = 1
+    series: Series,
+    settings: FitSettings,
+    standard: Standard = UNSCALED,
+    threads: int = 1,
+    checks: bool = True,
 ) -> xr.DataTree:
-    settings = settings.model_copy(update={"priors": scaled_to(series, settings.priors)})
-    target, variant = life_cycle_target(series, settings, standard), variants()[settings.variant]
-    drawn = sample(
-        target,
-        lambda x: describe(x, target.data, series, variant),
-        settings.sampler,
-        seed_for(settings.seed, settings.variant),
-        threads,
+    """Without `checks`, the fit has no predictions, prior draws or log densities."""
+    model, seed = model_of(series, settings, standard), seed_for(settings.seed, settings.variant)
+    fit = sample(model, settings.sampler, seed, threads)
+    fit.attrs["config"] = scaled_to(series, settings).model_dump_json()
+    if checks:
+        add_checks(fit, model, parameter_names(fit), seed)
+    for group in {"posterior", "prior"} & set(fit.children):
+        fit[group] = _with_age1_shares(fit[group].to_dataset())
+    table = series.table.astype({"stage": object}).rename_axis("row").to_xarray()
+    # As coordinates, the series' columns are at hand, but ArviZ does not take them for variables.
+    fit["observed_data"] = fit["observed_data"].to_dataset().assign_coords(table.variables)
+    constants = {"parent_mean": standard.mean, "parent_sd": standard.sd}
+    fit["constant_data"] = xr.Dataset(
+        {name: ("sex", [by_sex[sex] for sex in SEXES]) for name, by_sex in constants.items()},
+        coords={"sex": list(SEXES)},
     )
-    constants = {
-        "parent_mean": ("sex", [standard.mean[sex] for sex in SEXES]),
-        "parent_sd": ("sex", [standard.sd[sex] for sex in SEXES]),
-        "usual_age1_share": target.data["usual_age1_share"],
-    }
-    groups = density_groups(drawn.coordinates, target.data, variant)
-    return as_fit(
-        drawn,
-        settings.model_dump_json(),
-        observed_data=series.table.astype({"stage": object}).rename_axis("row").to_xarray(),
-        constant_data=xr.Dataset(constants, coords={"sex": list(SEXES)}),
-        **{name: group.assign_coords(drawn.statistics.coords) for name, group in groups.items()},
-    )
+    return fit

@@ -7,18 +7,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from grilse.biology import SEA_AGES, STAGES
+from grilse.biology import STAGES, USUAL_ADULTS, smolt_year
+from grilse.config.fits import Fallback
+from grilse.config.model import Config
 from grilse.config.stages import Reading, Window
 from grilse.files import Tables
 from grilse.inputs import analyses
 from grilse.inputs.folder import SUFFIXES, TRUTH, files_in, find_tables, table_of
-from grilse.inputs.plausibility import check_plausibility, smolt_year
+from grilse.inputs.life_history import GUESSED_AGES, MIN_ESTIMATES, LifeHistory, life_history
+from grilse.inputs.plausibility import check_plausibility
+from grilse.inputs.pooling import pooled
 from grilse.inputs.problems import FileFindings, Findings
 from grilse.inputs.reader import read_input
 from grilse.inputs.schemas import SCHEMAS
+from grilse.inputs.vocabulary import covariate_name
 
 MIN_YEARS = 6
-MIN_ESTIMATES = 3  # Of each stage
 
 
 @dataclass
@@ -26,8 +30,12 @@ class Checked:
     tables: Tables = field(default_factory=dict)
     files: dict[str, Path] = field(default_factory=dict)
     findings: Findings = field(default_factory=Findings)
-    smolt_years: tuple[int, int] | None = None
+    history: LifeHistory | None = None
     simulated: bool = False
+
+    @property
+    def smolt_years(self) -> tuple[int, int] | None:
+        return (self.history.first, self.history.last) if self.history else None
 
 
 def spans(years: pd.Series) -> str:
@@ -50,18 +58,14 @@ def _other_files(folder: Path, findings: Findings) -> None:
 
 
 def _pool_older_fish(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    """Add rows of 3SW and older fish to the 2SW row of their year."""
+    """Add rows of 4SW and older fish to the 3SW row of their year."""
     key = list(SCHEMAS[name].key)
-    if "older" in table and table.pop("older").any() and "stage" in key:
-        averaged = [column for column in ("flow", "eggs_per_female") if column in table]
-        if "sd" in table:
-            table["sd"] **= 2
-        groups = table.groupby(key, dropna=False)
-        pooled = groups.sum(skipna=False)
-        pooled[averaged] = groups[averaged].first()
-        table = pooled.reset_index()[table.columns]
-        if "sd" in table:
-            table["sd"] **= 0.5
+    if "stage" in table and (older := table.pop("older") > 0).any() and "stage" in key:
+        table = pooled(table, older, key)
+    if name == "trap" and not table.loc[older := table["stage"] == "3SW", "recaptured"].any():
+        table = (
+            pooled(table.replace({"stage": {"3SW": "2SW"}}), older, key) if older.any() else table
+        )
     # The order of a file's rows must not reach the results.
     return table.sort_values(key or list(table.columns)).reset_index(drop=True)
 
@@ -70,7 +74,8 @@ def estimated(tables: Tables) -> pd.DataFrame:
     """The stages and years whose abundance is given, or can be estimated from a trap."""
     rows = [tables["abundance"].dropna(subset="mean")] if "abundance" in tables else []
     rows += [informative(tables["trap"])] if "trap" in tables else []
-    return pd.concat(rows)[["year", "stage"]].drop_duplicates()
+    found = pd.concat(rows).reindex(columns=["year", "stage", "mean"])
+    return found.drop_duplicates(["year", "stage"], ignore_index=True)
 
 
 def informative(trap: pd.DataFrame) -> pd.DataFrame:
@@ -79,46 +84,51 @@ def informative(trap: pd.DataFrame) -> pd.DataFrame:
     return trap[calibrated & (trap["caught"].notna() | trap["unmarked"].notna())]
 
 
-def _smolt_years(tables: Tables, window: Window, report: FileFindings) -> tuple[int, int] | None:
-    runs = estimated(tables)
-    cohort = smolt_year(runs)
-    smolts, adults = cohort[runs["stage"] == "smolt"], cohort[runs["stage"] == SEA_AGES[0]]
-    first = window.first_smolt_year or max(smolts.min(), adults.min())
-    last = window.last_smolt_year or min(smolts.max(), adults.max())
-    if lacking := [s for s in STAGES if (runs["stage"] == s).sum() < MIN_ESTIMATES]:
+def _smolt_years(
+    runs: pd.DataFrame, window: Window, report: FileFindings
+) -> tuple[int, int] | None:
+    """Where the smolt counts, if there are enough of them, and their 1SW returns overlap."""
+    cohort, estimates = smolt_year(runs), runs["stage"].value_counts()
+    needed = [*["smolt"] * int(estimates.get("smolt", 0) >= MIN_ESTIMATES), *USUAL_ADULTS]
+    spans = cohort.groupby(runs["stage"]).agg(["min", "max"]).reindex(needed[:-1])
+    first = window.first_smolt_year or spans["min"].max()
+    last = window.last_smolt_year or spans["max"].min()
+    if lacking := [stage for stage in needed if estimates.get(stage, 0) < MIN_ESTIMATES]:
         report.error(
-            f"the life cycle needs at least {MIN_ESTIMATES} years of abundance for each stage, and "
-            f"lacks them for {' and '.join(lacking)}. Add abundance rows, or trap rows with "
-            "recaptures."
+            f"the life cycle needs at least {MIN_ESTIMATES} years of 1SW and of 2SW returns, and "
+            f"lacks them for {' and '.join(lacking)}. Add abundance rows (0 for a year with "
+            "none), or trap rows with recaptures."
         )
     elif first < cohort.min() or last > cohort.max():
         report.error(
-            f"smolt years {first}–{last} go beyond the data ({cohort.min()}–{cohort.max()}). "
+            f"smolt years {first:.0f}–{last:.0f} go beyond the data "
+            f"({cohort.min():.0f}–{cohort.max():.0f}). "
             "Change `first_smolt_year` or `last_smolt_year`."
         )
     elif last - first + 1 < MIN_YEARS or any(
         cohort[runs["stage"] == stage].between(first, last).sum() < MIN_ESTIMATES
-        for stage in STAGES
+        for stage in USUAL_ADULTS
     ):
         report.error(
-            f"smolt years {first}–{last} are too few. The life cycle needs {MIN_YEARS}, with "
-            f"{MIN_ESTIMATES} estimates of each stage. Add years, or widen `first_smolt_year` and "
-            "`last_smolt_year`."
+            f"smolt years {first:.0f}–{last:.0f} are too few. The life cycle needs {MIN_YEARS}, "
+            f"with {MIN_ESTIMATES} estimates of 1SW and of 2SW fish. Add years, or widen "
+            "`first_smolt_year` and `last_smolt_year`."
         )
     else:
         return int(first), int(last)
     return None
 
 
-def _covariates(checked: Checked, reports: dict[str, FileFindings]) -> None:
+def _uncalibrated(trap: pd.DataFrame, report: FileFindings) -> None:
+    for stage in sorted(set(trap["stage"]) - set(informative(trap)["stage"])):
+        fate = "are added to the 2SW" if stage == "3SW" else "are not used"
+        report.warn(f"no {stage} fish was ever recaptured, so those rows {fate}.")
+
+
+def _growth(checked: Checked, reports: dict[str, FileFindings]) -> None:
     tables = checked.tables
     if "scale_marks" in checked.files and "fish" not in checked.files:
         reports["scale_marks"].error("it needs a fish table beside it, with a row for each fish.")
-    if "trap" in tables:
-        for stage in set(tables["trap"]["stage"]) - set(informative(tables["trap"])["stage"]):
-            reports["trap"].warn(
-                f"no {stage} fish was ever recaptured, so those rows are not used."
-            )
     if {"fish", "scale_marks"} <= set(tables) and "growth" not in tables and checked.smolt_years:
         marks, read = tables["scale_marks"], tables["fish"].query("stage != 'smolt'")
         for mark in ("transition", "winter_start"):
@@ -140,7 +150,7 @@ def _covariates(checked: Checked, reports: dict[str, FileFindings]) -> None:
             )
 
 
-def check_folder(folder: Path, reading: Reading, window: Window) -> Checked:
+def check_folder(folder: Path, reading: Reading, window: Window, fallback: Fallback) -> Checked:
     checked = Checked(simulated=(folder / TRUTH).exists())
     reports, whole = {}, FileFindings(checked.findings, str(folder))
     _other_files(folder, checked.findings)
@@ -151,13 +161,35 @@ def check_folder(folder: Path, reading: Reading, window: Window) -> Checked:
         if (table := read_input(file, name, reading, reports[name])) is not None:
             checked.tables[name] = table
     check_plausibility(checked.tables, reports)
+    if "trap" in checked.tables:
+        _uncalibrated(checked.tables["trap"], reports["trap"])
+    tables = checked.tables = {
+        name: _pool_older_fish(name, t) for name, t in checked.tables.items()
+    }
     if "life_cycle" not in analyses.possible(checked.files):
         whole.error("it has neither an abundance nor a trap table. Add one (docs/your-river.md).")
-    elif all(name in checked.tables for name in ("abundance", "trap") if name in checked.files):
-        checked.smolt_years = _smolt_years(checked.tables, window, whole)
-    _covariates(checked, reports)
-    checked.tables = {name: _pool_older_fish(name, t) for name, t in checked.tables.items()}
+    elif all(name in tables for name in ("abundance", "trap") if name in checked.files):
+        years = _smolt_years(runs := estimated(tables), window, whole)
+        checked.history = life_history(tables, runs, years, fallback) if years else None
+    if checked.history and checked.history.ages_from == "guess":
+        FileFindings(checked.findings, "Smolt ages").warn(GUESSED_AGES)
+    _growth(checked, reports)
     return checked
+
+
+def check_covariates(checked: Checked, config: Config) -> None:
+    """Whether the table has each covariate that a fit names."""
+    table = checked.tables.get("covariates", pd.DataFrame({"smolt_year": []}))
+    if checked.smolt_years:
+        table = table[table["smolt_year"].between(*checked.smolt_years)]
+    usable = [name for name in table.columns.drop("smolt_year") if table[name].nunique() > 1]
+    for name, fit in config.active_fits.items():
+        for process, headings in fit.covariates:
+            for heading in (h for h in headings if covariate_name(h) not in usable):
+                FileFindings(checked.findings, f"fits.{name}.covariates.{process}").error(
+                    f"the covariates table has no column `{heading}` that varies over the fitted "
+                    f"years. Add it, or name one of {usable}."
+                )
 
 
 def coverage(tables: Tables) -> pd.DataFrame:
@@ -183,9 +215,16 @@ def account(checked: Checked) -> str:
             lines.append(f"    columns not used: {ignored}")
         for stage in STAGES:
             if len(years := covered.query("table == @name and stage == @stage")["year"]):
-                lines.append(f"    {stage:<6}{spans(years)}")
-    if checked.smolt_years:
-        lines.append("Smolt years to fit: {}–{}".format(*checked.smolt_years))
+                lines.append(f"    {stage:<5} {spans(years)}")
+    if history := checked.history:
+        mix = ", ".join(f"{age} ({share:.0%})" for age, share in history.usual_ages.items())
+        lines += [
+            f"Smolt years to fit: {history.first}–{history.last}",
+            f"Smolt ages{' (a guess)' * (history.ages_from == 'guess')}: {mix}",
+            f"Adults: {', '.join(history.adults)}",
+        ]
+        if not history.counts_smolts:
+            lines.append("No smolt counts: survival in the river and at sea cannot be separated.")
     lines.append("Analyses")
     for name, (title, _) in analyses.ANALYSES.items():
         runs = name in analyses.possible(checked.files)

@@ -3,22 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from grilse.biology import YEARS_SINCE_SMOLT
+from grilse.biology import ADULTS, smolt_year
 from grilse.files import Tables
+from grilse.inputs.life_history import AGE_COLUMNS
 from grilse.inputs.problems import FileFindings
 from grilse.inputs.schemas import SCHEMAS
 
 MAX_YEARS = 400
 _STRAY_GAP = 25  # Years between a lone row and all the others
-_SHORTEST_MM = {"smolt": 60, "1SW": 250, "2SW": 250, "parr": 25}
+_SHORTEST_MM = {"smolt": 60, "parr": 25} | dict.fromkeys(ADULTS, 250)
 _LONGEST_SMOLT_MM = 350
-_MANY = 0.05  # A share of older fish beyond which the model's two ages are a poor description
 
 type Reports = dict[str, FileFindings]
-
-
-def smolt_year(table: pd.DataFrame) -> pd.Series:
-    return table["year"] - table["stage"].map(YEARS_SINCE_SMOLT).astype(int)
 
 
 def _duplicates(name: str, table: pd.DataFrame, report: FileFindings) -> None:
@@ -109,6 +105,36 @@ def _histories(table: pd.DataFrame, report: FileFindings) -> None:
         report.error("no fish was tagged at 0+, and the model needs some.", None, "tagged_at")
 
 
+def _smolt_ages(table: pd.DataFrame, report: FileFindings) -> None:
+    given = [column for column in AGE_COLUMNS if table[column].notna().any()]
+    if not given:
+        report.error(
+            "it has no counts by age. Add some of the columns `age1` to `age6`, or give your "
+            "headings in the config under `reading.columns.smolt_age`."
+        )
+        return
+    columns, counts = " + ".join(given), table[given]
+    if counts.max(axis=None) <= 1 and (counts % 1 > 0).any(axis=None):
+        report.error("these look like shares. Give the number of fish.", None, columns)
+    elif given == ["age1"]:
+        _together(table, report, "aged", "age1")
+        _at_most(table, report, "age1", "aged")
+        if table["age1"].sum() < 0.05 * table["aged"].sum():
+            report.warn(
+                "hardly any smolts are age 1, and all the others are taken to be age 2. If some "
+                "are older, add the columns `age2` to `age6`."
+            )
+    else:
+        rows = table.assign(total=counts.sum(axis="columns", min_count=1))
+        # An age-length key's fractions may have been rounded.
+        report.rows(
+            rows[(rows["total"] - rows["aged"]).abs() > 0.5 + 0.01 * rows["aged"]],
+            columns,
+            "the ages add up to {total:g} fish, but {aged:g} were aged. Add the missing age's "
+            "column, or correct the row.",
+        )
+
+
 def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     _duplicates(name, table, report)
     _lengths(name, table, report)
@@ -132,12 +158,9 @@ def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     if name == "sexing":
         _together(table, report, "females", "males")
     if name == "smolt_age":
-        _together(table, report, "aged", "age1")
-        _at_most(table, report, "age1", "aged")
-        if table["age1"].max() <= 1 and (table["age1"] % 1 > 0).any():
-            report.error("these look like shares. Give the number of fish.", None, "age1")
+        _smolt_ages(table, report)
     if name in ("catches", "eggs"):
-        message = "this table is for adults. Use 1SW or 2SW, or delete the row."
+        message = "this table is for adults. Give an adult stage, or delete the row."
         report.rows(table[table["stage"] == "smolt"], "stage", message)
     if name == "juveniles":
         _histories(table, report)
@@ -155,7 +178,8 @@ def _against_runs(tables: Tables, reports: Reports) -> None:
     reports["abundance"].rows(
         adults[adults["mean"] - 2 * adults["sd"] > adults["smolt_mean"] + 2 * adults["smolt_sd"]],
         "mean",
-        "{mean:g} fish cannot return from the {smolt_mean:g} smolts of {smolt_year}. Correct one.",
+        "{mean:g} fish cannot return from the {smolt_mean:g} smolts of {smolt_year:.0f}. "
+        "Correct one.",
     )
     counted = {"sexing": ["females", "males"], "catches": ["catch"], "smolt_age": ["aged"]}
     for name, columns in counted.items():
@@ -181,34 +205,9 @@ def _scales(tables: Tables, reports: Reports) -> None:
         )
 
 
-def _assumptions(name: str, table: pd.DataFrame, report: FileFindings) -> None:
-    sizes = [c for c in ("mean", "caught", "females", "males", "catch") if c in table]
-    fish = table[sizes].sum(axis="columns") if sizes else pd.Series(1, table.index)
-    if "older" in table and table["older"].any():
-        share = fish[table["older"]].sum() / max(fish[table["stage"] != "smolt"].sum(), 1)
-        advice = (
-            " That is too many for a model of two sea ages to describe well."
-            if share > _MANY
-            else ""
-        )
-        report.warn(f"{share:.1%} of adults are 3SW or older, and are counted as 2SW.{advice}")
-    if "river_age" in table and (table["river_age"] > 2).any():
-        share = fish[table["river_age"] > 2].sum() / max(fish[table["river_age"].notna()].sum(), 1)
-        advice = (
-            " That is too many: some parents are placed in the wrong year." if share > _MANY else ""
-        )
-        report.warn(f"{share:.1%} of fish smolted at age 3 or more; the model has 1 and 2.{advice}")
-    if name == "smolt_age" and table["age1"].sum() < _MANY * table["aged"].sum():
-        report.warn(
-            "hardly any smolts are age 1. The model takes all the others to be age 2; if many are "
-            "age 3, it places their parents in the wrong year."
-        )
-
-
 def check_plausibility(tables: Tables, reports: Reports) -> None:
     for name, table in tables.items():
         _within(name, table, reports[name])
-        _assumptions(name, table, reports[name])
     _stray_years(tables, reports)
     _against_runs(tables, reports)
     _scales(tables, reports)

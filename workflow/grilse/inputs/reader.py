@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from grilse.inputs import numbers
 from grilse.inputs.cells import Sheet, Stored, read_sheet
 from grilse.inputs.problems import FileFindings
 from grilse.inputs.schemas import SCHEMAS, Column, Schema
-from grilse.inputs.vocabulary import HEADINGS, MISSING, OLDER_THAN_2SW, plain
+from grilse.inputs.vocabulary import HEADINGS, MISSING, OLDER_THAN_3SW, covariate_name, plain
 
 _INVISIBLE = " \t\n\r\u00a0\u200b\u202f\u2009\u3000\u200e\u200f\u2060"
 
@@ -24,6 +25,11 @@ def _places(cells: list[str], schema: Schema, mapping: dict[str, str]) -> dict[s
     mapped = {plain(heading) for heading in mapping.values()}
     for column in schema.columns:
         name = column.name
+        if column.lowest < 0:  # The user's own, whose heading may be in any script
+            places[name] = [
+                place for place, cell in enumerate(cells) if covariate_name(cell) == name
+            ]
+            continue
         choices = [[mapping[name]]] if name in mapping else [[name], HEADINGS.get(name, "").split()]
         for words in choices:
             wanted = set(map(plain, words)) - (set() if name in mapping else mapped)
@@ -33,6 +39,18 @@ def _places(cells: list[str], schema: Schema, mapping: dict[str, str]) -> dict[s
     return places
 
 
+def _with_own_columns(schema: Schema, sheet: Sheet, mapping: dict[str, str]) -> Schema:
+    """The schema, and a column for each other heading that has a number below it."""
+    headings, own = sheet.header[1], {}
+    known = {place for found in _places(headings, schema, mapping).values() for place in found}
+    for place, name in enumerate(map(covariate_name, headings)):
+        cells = (_tidy(row[place]) for _, row in sheet.rows if len(row) > place)
+        numeric = any(np.isfinite(numbers.parse(cell, mark)) for cell in cells for mark in ".,")
+        if numeric and place not in known and name not in ("", "year", "stage", *schema.key):
+            own[name] = Column(name, "number", lowest=-np.inf)
+    return replace(schema, columns=(*schema.columns, *own.values()))
+
+
 def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
     """Whether a cell holds whole rows, as it does after a stray quote."""
     lines = (line for cell in cells if "\n" in cell for line in cell.split("\n")[1:])
@@ -40,9 +58,9 @@ def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
 
 
 def _text_table(
-    sheet: Sheet, table: str, mapping: dict[str, str], report: FileFindings
+    sheet: Sheet, table: str, schema: Schema, mapping: dict[str, str], report: FileFindings
 ) -> pd.DataFrame | None:
-    (line, headings), schema = sheet.header, SCHEMAS[table]
+    line, headings = sheet.header
     places = _places(headings, schema, mapping)
     absent = [
         c.name
@@ -133,7 +151,9 @@ def _numeric(text: pd.Series, column: Column, mark: str | None, report: FileFind
         ),
         "the mark in {text!r} could part decimals or thousands. Set `reading.decimal` in the "
         "config, or write the number without a thousands separator.": np.isinf(values),
-        "{text} is negative. Correct it, or leave the cell empty if it is not known.": values < 0,
+        "{text} is negative. Correct it, or leave the cell empty if it is not known.": (
+            (values < 0) & (column.lowest >= 0)
+        ),
         f"{{text}} is outside the range {limits}. Check the value and its unit.": (
             finite & (values >= 0) & ~values.between(column.lowest, column.highest)
         ),
@@ -179,7 +199,9 @@ def read_input(
     if not sheet.rows:
         report.error("it has no rows of data. Fill it, or take it out of the folder.")
         return None
-    text = _text_table(sheet, table, mapping, report)
+    if schema.open_ended:
+        schema = _with_own_columns(schema, sheet, mapping)
+    text = _text_table(sheet, table, schema, mapping, report)
     if text is None:
         return None
     text = pd.DataFrame(
@@ -201,7 +223,7 @@ def read_input(
         else:
             result[column.name] = _numeric(cells, column, mark, report)
     if "stage" in text:
-        result["older"] = text["stage"].map(plain).isin(OLDER_THAN_2SW).astype(bool)
+        result["older"] = text["stage"].map(plain).map(OLDER_THAN_3SW).fillna(0).astype(int)
     keys = [column.name for column in schema.columns if column.filled]
     result = result.dropna(subset=keys)
     if result.empty:

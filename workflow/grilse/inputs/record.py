@@ -1,6 +1,7 @@
 """Storing a checked folder for the later stages."""
 
 import logging
+from dataclasses import asdict
 from pathlib import Path
 
 from grilse.errors import GrilseError
@@ -12,14 +13,14 @@ log = logging.getLogger(__name__)
 
 def record(checked: Checked, tables: list[str], summary: str) -> None:
     """Write the tables and what later stages must know of them, or refuse with every problem."""
-    if checked.findings.errors:
+    if checked.findings.errors or not checked.history:
         raise GrilseError(account(checked))
     log.info("%s", account(checked))
     for path in tables:
         with atomic(path) as scratch:
             checked.tables[Path(path).stem].to_parquet(scratch)
     facts = {
-        "smolt_years": checked.smolt_years,
+        "life_history": asdict(checked.history),
         "warnings": checked.findings.warnings,
         "rows": {name: len(table) for name, table in checked.tables.items()},
         "hashes": hashes(checked.files.values()),

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from grilse.biology import SMOLT_AGES
 from grilse.inputs import vocabulary
 
 
@@ -23,6 +24,7 @@ class Column:
 class Schema:
     columns: tuple[Column, ...]
     key: tuple[str, ...]  # No two rows may agree in all of these.
+    open_ended: bool = False  # Any other column of numbers is read too.
 
 
 def _numbers(*names: str, **limits: float) -> tuple[Column, ...]:
@@ -38,6 +40,7 @@ def _optional(*columns: Column) -> tuple[Column, ...]:
 
 
 YEAR = Column("year", lowest=1800, highest=2500, filled=True)
+SMOLT_YEAR = replace(YEAR, name="smolt_year")
 STAGE = Column("stage", "class", spellings=vocabulary.STAGE, filled=True)
 RIVER_AGE = Column("river_age", "class", spellings=vocabulary.RIVER_AGE)
 FISH_ID = Column("fish_id", "text", filled=True)
@@ -67,11 +70,20 @@ SCHEMAS = {
         (YEAR, STAGE, *_counts("females", "males"), *_optional(RIVER_AGE)),
         ("year", "stage", "river_age"),
     ),
-    "smolt_age": Schema((YEAR, Column("aged"), *_numbers("age1")), ("year",)),
+    "smolt_age": Schema(
+        (YEAR, *_optional(Column("aged"), *_numbers(*(f"age{age}" for age in SMOLT_AGES)))),
+        ("year",),
+    ),
     "catches": Schema((YEAR, STAGE, *_numbers("catch")), ("year", "stage")),
     "growth": Schema(
-        (replace(YEAR, name="smolt_year"), *_numbers("increment_mm", highest=999)), ("smolt_year",)
+        (
+            SMOLT_YEAR,
+            *_numbers("increment_mm", highest=999),
+            *_optional(*_numbers("se_mm", highest=999)),
+        ),
+        ("smolt_year",),
     ),
+    "covariates": Schema((SMOLT_YEAR,), ("smolt_year",), open_ended=True),
     "eggs": Schema(
         (YEAR, STAGE, *_numbers("eggs_per_female", lowest=100, highest=50_000)), ("year", "stage")
     ),

@@ -3,11 +3,18 @@
 import re
 import unicodedata
 
+from grilse.biology import SMOLT_AGES
+
 
 def plain(text: str) -> str:
     """Lower-case letters and digits alone, so that `Année` and ` annee ` are one word."""
     text = unicodedata.normalize("NFKD", text.casefold())
     return re.sub(r"[^a-z0-9]", "", text)
+
+
+def covariate_name(heading: str) -> str:
+    """A heading in any script as a name: `SST (°C)` is `sst_c`."""
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", heading).casefold()))
 
 
 def _spellings(**meanings: str) -> dict[str, str]:
@@ -23,16 +30,17 @@ MISSING = frozenset(
     | {"nd", "n.d.", "n/d", "nr", "#n/a", "<na>", "\\n", "-", "--", "–", "—", ".", "?"}
 )
 
-_OLDER = "3SW 4SW 3HM 4HM"
-# Fish of three or more sea winters are counted with the 2SW, and the check says how many.
-OLDER_THAN_2SW = frozenset(map(plain, _OLDER.split()))
+# First-time spawners of these sea ages are counted with the 3SW.
+OLDER_THAN_3SW = {f"{age}{unit}": age for age in (4, 5) for unit in ("sw", "hm")}
 STAGE = _spellings(
     smolt="smolts saumoneau saumoneaux",
     _1SW="1HM grilse castillon castillons",
-    _2SW=f"MSW 2HM PHM spring printemps saumon_de_printemps {_OLDER}",
+    _2SW="MSW 2HM PHM spring printemps saumon_de_printemps",
+    _3SW=" ".join(["3HM", *OLDER_THAN_3SW]),
+    repeat="repeats repeat_spawner repeat_spawners previous_spawner respawner RS second_retour",
 )
 SEX = _spellings(female="f females femelle femelles", male="m males")
-RIVER_AGE = _spellings(_1="1FW 1HR S1", _2="2FW 2HR S2", _3="3FW 3HR S3", _4="4FW 4HR S4")
+RIVER_AGE = _spellings(**{f"_{age}": f"{age}FW {age}HR S{age}" for age in SMOLT_AGES})
 YES_NO = _spellings(_1="yes y true oui o vrai x", _0="no n false non faux")
 TAGGING_AGE = _spellings(_0="parr0", _1="parr1")
 MARK = _spellings(
@@ -58,7 +66,8 @@ HEADINGS = {
     "males": "male m",
     "river_age": "age_riviere age_de_riviere freshwater_age smolt_age",
     "aged": "ages n_aged",
-    "age1": "1FW 1HR",
+    **{f"age{age}": f"{age}FW {age}HR" for age in SMOLT_AGES},
+    "se_mm": "se standard_error erreur_type",
     "catch": "catches captures prises",
     "increment_mm": "increment accroissement accroissement_mm",
     "eggs_per_female": "oeufs_par_femelle ufs_par_femelle fecundity fecondite",

@@ -1,10 +1,31 @@
-"""A cohort simulated fish by fish, and its counts in the layout of the paper's Table 1."""
+"""A cohort's histories: as recorded, as simulated fish by fish, and as counted in Table 1."""
 
 import numpy as np
 import pandas as pd
 
-from grilse.juveniles.model import Transitions, smolting
-from grilse.sampling.target import Values
+from grilse.inputs.schemas import SIGHTINGS
+from grilse.juveniles.model import Transitions, Values, smolting
+
+
+def histories_of(juveniles: pd.DataFrame) -> pd.DataFrame:
+    """A blank is a fish not seen. One tagged at 1+ was caught then, and its length is not used."""
+    histories = juveniles[["tagged_at", "fork_length_mm", *SIGHTINGS]].fillna(
+        dict.fromkeys(SIGHTINGS, 0)
+    )
+    late = histories["tagged_at"] == 1
+    return histories.assign(
+        parr1=histories["parr1"].mask(late, 1),
+        fork_length_mm=histories["fork_length_mm"].mask(late),
+    )
+
+
+def fin_clip_counts(fin_clips: pd.DataFrame | None, age: int) -> dict[str, float]:
+    """The counts in the cells of `model.fin_clip_cells`."""
+    marked, both, lower = 0.0, 0.0, 0.0
+    if fin_clips is not None:
+        rows = fin_clips[fin_clips["river_age"] == age]
+        marked, both, lower = rows[["marked", "recaptured", "unmarked"]].sum().astype(float)
+    return {"upper": marked - both, "both": both, "lower": lower}
 
 
 def _survivors(p: Values, number: int, male_share: float, rng: np.random.Generator) -> np.ndarray:

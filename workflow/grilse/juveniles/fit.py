@@ -1,61 +1,102 @@
-"""Fitting the juvenile model, with or without its random effect."""
+"""The juvenile model in PyMC, with or without its random effect, and its fit."""
 
 import json
+from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
 import xarray as xr
 
+from grilse.arrays import Array
 from grilse.config.fits import Sampler
-from grilse.config.priors import prior_data
 from grilse.config.stages import Juveniles
 from grilse.files import Tables
 from grilse.inputs.schemas import SIGHTINGS
-from grilse.juveniles.model import COEFFICIENTS, PROBABILITIES, log_density, parameters, quadrature
-from grilse.sampling.convergence import sample, seed_for
-from grilse.sampling.storage import as_fit
-from grilse.sampling.target import Target, Values
+from grilse.juveniles.cohort import fin_clip_counts, histories_of
+from grilse.juveniles.model import (
+    COEFFICIENTS,
+    PROBABILITIES,
+    fin_clip_cells,
+    history_chances,
+    quadrature,
+    smolting,
+)
+from grilse.sampling.convergence import add_checks, sample
+from grilse.sampling.distributions import dimension, numbers_of, parameter
+from grilse.sampling.seeds import seed_for
+
+# A history's code is its sightings read as a binary number.
+_HISTORIES = dict(zip(SIGHTINGS, np.array([*product((0.0, 1.0), repeat=7)]).T, strict=True))
 
 
-def histories_of(juveniles: pd.DataFrame) -> pd.DataFrame:
-    """A blank is a fish not seen. One tagged at 1+ was caught then, and its length is not used."""
-    histories = juveniles[["tagged_at", "fork_length_mm", *SIGHTINGS]].fillna(
-        dict.fromkeys(SIGHTINGS, 0)
+def _tagged_fish(
+    name: str, smolts: Array, late: np.ndarray, chances: Array, codes: np.ndarray, dims: str
+) -> Array:
+    """Each fish's history, from its chance of smolting at age 1 and `history_chances`."""
+
+    def density(code: Array, smolts: Array, late: Array, chances: Array) -> Array:
+        smolt, parr, older = (chances[..., route, :].ravel()[code] for route in range(3))
+        return pt.log(pt.switch(late, older, smolts * smolt + (1 - smolts) * parr))
+
+    def draws(smolts: Any, late: Any, chances: np.ndarray, rng: Any, size: Any) -> np.ndarray:
+        size = size if size is not None else np.shape(smolts)
+        route = np.where(late, 2, rng.random(size) >= smolts)
+        chance, code = rng.random(size), np.zeros(size, "int16")
+        ends = np.broadcast_to(chances.cumsum(axis=-1), (*size[:-1], 1, *chances.shape[-2:]))
+        for draw in np.ndindex(*size[:-1]):
+            # The three routes' cumulative chances, laid end to end
+            line = (ends[draw][0] + np.arange(3)[:, None]).ravel()
+            code[draw] = np.searchsorted(line, route[draw] + chance[draw]) % ends.shape[-1]
+        return code
+
+    methods = {"logp": density, "random": draws, "class_name": "History", "dtype": "int16"}
+    return pm.CustomDist(
+        name,
+        smolts,
+        late,
+        chances,
+        signature="(),(),(r,h)->()",
+        observed=codes,
+        dims=dims,
+        **methods,
     )
-    late = histories["tagged_at"] == 1
-    return histories.assign(
-        parr1=histories["parr1"].mask(late, 1),
-        fork_length_mm=histories["fork_length_mm"].mask(late),
-    )
 
 
-def fin_clip_counts(fin_clips: pd.DataFrame | None, age: int) -> dict[str, float]:
-    """The counts in the cells of `model.fin_clip_cells`."""
-    marked, both, lower = 0.0, 0.0, 0.0
-    if fin_clips is not None:
-        rows = fin_clips[fin_clips["river_age"] == age]
-        marked, both, lower = rows[["marked", "recaptured", "unmarked"]].sum().astype(float)
-    return {"upper": marked - both, "both": both, "lower": lower}
+def juvenile_model(tables: Tables, settings: Juveniles, heterogeneous: bool) -> pm.Model:
+    """Buoro et al. (2010), eqs. 1–7 and Table 2."""
+    histories, priors = histories_of(tables["juveniles"]), settings.priors
+    length = (histories["fork_length_mm"] - histories["fork_length_mm"].mean()).fillna(0).to_numpy()
+    codes = histories[list(SIGHTINGS)].to_numpy(int) @ 2 ** np.arange(len(SIGHTINGS))[::-1]
+    with pm.Model(check_bounds=False) as model:
+        p = {name: parameter(name, getattr(priors, prior)) for name, prior in COEFFICIENTS.items()}
+        p |= {name: parameter(name, priors.probability) for name in PROBABILITIES}
+        p["sigma"], nodes = 0.0, quadrature(settings.quadrature_nodes if heterogeneous else 1)
+        if heterogeneous:
+            mean, sd = numbers_of(priors.heterogeneity)
+            p["sigma"] = (
+                pm.TruncatedNormal("sigma", mean, sd, lower=0)
+                if mean
+                else pm.HalfNormal("sigma", sd)
+            )
 
+        chances = pt.stack(history_chances(p, _HISTORIES, nodes, settings.male_share))
+        fish = dimension("tag", tables["juveniles"].get("tag", pd.RangeIndex(len(codes))))
+        late = histories["tagged_at"].to_numpy(bool)
+        _tagged_fish("history", smolting(p, length), late, chances, codes, fish)
 
-def juvenile_data(tables: Tables, settings: Juveniles, heterogeneous: bool) -> Values:
-    """Fish of one history and length share a term."""
-    histories = histories_of(tables["juveniles"])
-    length = histories.pop("fork_length_mm")
-    histories["centred_length"] = (length - length.mean()).fillna(0)
-    groups = histories.groupby(list(histories)).size().reset_index(name="fish").astype(float)
-    return {
-        **{name: column.to_numpy() for name, column in groups.items()},
-        **{
-            f"clips{age}_{cell}": count
-            for age in (1, 2)
-            for cell, count in fin_clip_counts(tables.get("fin_clips"), age).items()
-        },
-        **quadrature(settings.quadrature_nodes),
-        **prior_data(**dict(settings.priors)),
-        "male_share": settings.male_share,
-        "heterogeneous": float(heterogeneous),
-    }
+        clips = {age: fin_clip_counts(tables.get("fin_clips"), age) for age in (1, 2)}
+        if clips := {age: cells for age, cells in clips.items() if sum(cells.values())}:
+            counts = np.array([[*cells.values()] for cells in clips.values()], int)
+            shares = pt.stack([pt.stack([*fin_clip_cells(p, age).values()]) for age in clips])
+            dims = (
+                dimension("river_age", list(clips)),
+                dimension("seen_at", ["upper", "both", "lower"]),
+            )
+            pm.Multinomial("fin_clips", counts.sum(axis=1), shares, observed=counts, dims=dims)
+    return model
 
 
 def fit_juveniles(
@@ -66,20 +107,12 @@ def fit_juveniles(
     seed: int,
     threads: int = 1,
 ) -> xr.DataTree:
-    data = juvenile_data(tables, settings, heterogeneous)
-    start = dict.fromkeys((*COEFFICIENTS, "sigma"), 0.0) | dict.fromkeys(PROBABILITIES, -1.0)
-    target = Target(log_density, start, data, {"sigma": not heterogeneous}, {"beta2": 0.05})
-
-    def describe(x: Values) -> xr.Dataset:
-        values = parameters(x, data)
-        names = [name for name in values if heterogeneous or name != "sigma"]
-        return xr.Dataset(
-            {name: (("chain", "draw"), np.squeeze(values[name], -1)) for name in names}
-        )
-
     # Survival and detection trade off along curved ridges, which need smaller steps.
     careful = {"target_accept": max(sampler.target_accept, 0.95), "draws": 2 * sampler.draws}
-    sampler = sampler.model_copy(update=careful)
-    drawn = sample(target, describe, sampler, seed_for(seed, "juveniles"), threads)
+    sampler, own_seed = sampler.model_copy(update=careful), seed_for(seed, "juveniles")
+    model = juvenile_model(tables, settings, heterogeneous)
+    fit = sample(model, sampler, own_seed, threads)
+    add_checks(fit, model, [variable.name for variable in model.free_RVs], own_seed)
     config = {"juveniles": settings.model_dump(), "sampler": sampler.model_dump(), "seed": seed}
-    return as_fit(drawn, json.dumps(config | {"heterogeneous": heterogeneous}))
+    fit.attrs["config"] = json.dumps(config | {"heterogeneous": heterogeneous})
+    return fit

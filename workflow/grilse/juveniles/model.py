@@ -4,14 +4,15 @@ The hidden states are summed out. The random effect ε enters survival and matur
 smolting or detection, so five integrals over it serve every fish.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import roots_hermitenorm
 
-from grilse.arrays import Array, exp, inverse_logit, log, total
-from grilse.sampling.densities import beta_prior, normal_prior
-from grilse.sampling.target import Values
+from grilse.arrays import Array, inverse_logit
+
+type Values = Mapping[str, Array]
 
 # Each coefficient and the name of its prior.
 COEFFICIENTS = {
@@ -61,18 +62,22 @@ def smolting(p: Values, centred_length: Array) -> Array:
     return inverse_logit(p["beta1"] + p["beta2"] * centred_length)
 
 
+def _total(x: Array) -> Array:
+    return x.sum(axis=-1, keepdims=True)
+
+
 def _detection(seen: Array, probability: Array) -> Array:
     return seen * probability + (1 - seen) * (1 - probability)
 
 
-def history_probability(p: Values, data: Values) -> Array:
-    """The probability of each history, given the age at which the fish was tagged."""
-    at = Transitions.at(p, p["sigma"] * data["nodes"], data["male_share"])
-    parr = data["weights"] * at.parr_winter * at.summer  # Alive in the second autumn
-    smolt1 = total(data["weights"] * at.smolt_winter)
-    mature, immature = total(parr * at.maturing), total(parr * (1 - at.maturing))
-    mature_smolt2 = total(parr * at.maturing * at.mature_winter)
-    immature_smolt2 = total(parr * (1 - at.maturing) * at.immature_winter)
+def history_chances(p: Values, data: Values, effects: Values, male_share: float) -> list[Array]:
+    """Each history's chance for a 0+ parr that will smolt, one that will not, and a 1+ parr."""
+    at = Transitions.at(p, p["sigma"] * effects["nodes"], male_share)
+    parr = effects["weights"] * at.parr_winter * at.summer  # Alive in the second autumn
+    smolt1 = _total(effects["weights"] * at.smolt_winter)
+    mature, immature = _total(parr * at.maturing), _total(parr * (1 - at.maturing))
+    mature_smolt2 = _total(parr * at.maturing * at.mature_winter)
+    immature_smolt2 = _total(parr * (1 - at.maturing) * at.immature_winter)
 
     def traps(age: int) -> tuple[Array, Array]:
         """The chance of this record at both traps, and 1 if it is blank."""
@@ -95,11 +100,8 @@ def history_probability(p: Values, data: Values) -> Array:
     alive = mature + immature
     if_smolting = no_parr * (smolt1 * traps1 * adult + (1 - smolt1) * no_smolt1 * no_adult)
     if_staying = _detection(caught, p["pC1"]) * as_parr + (1 - alive) * no_parr * no_adult
-    smolts = smolting(p, data["centred_length"])
-    tagged_young = smolts * if_smolting + (1 - smolts) * no_smolt1 * if_staying
     # A fish tagged at 1+ is a survivor, so its ε is drawn from the survivors'.
-    tagged_late = no_smolt1 * caught * as_parr / alive
-    return (1 - data["tagged_at"]) * tagged_young + data["tagged_at"] * tagged_late
+    return [if_smolting, no_smolt1 * if_staying, no_smolt1 * caught * as_parr / alive]
 
 
 def fin_clip_cells(p: Values, age: int) -> dict[str, Array]:
@@ -110,27 +112,4 @@ def fin_clip_cells(p: Values, age: int) -> dict[str, Array]:
         "upper": upper * (1 - lower) / seen,
         "both": upper * lower / seen,
         "lower": (1 - upper) * lower / seen,
-    }
-
-
-def parameters(x: Values, data: Values) -> dict[str, Array]:
-    return {
-        **{name: x[name] for name in COEFFICIENTS},
-        **{name: inverse_logit(x[name]) for name in PROBABILITIES},
-        "sigma": data["heterogeneous"] * exp(x["sigma"]),
-    }
-
-
-def log_density(x: Values, data: Values) -> dict[str, Array]:
-    p = parameters(x, data)
-    return {
-        "histories": data["fish"] * log(history_probability(p, data)),
-        **{
-            f"clips{age}_{cell}": data[f"clips{age}_{cell}"] * log(share)
-            for age in (1, 2)
-            for cell, share in fin_clip_cells(p, age).items()
-        },
-        **{name: normal_prior(x[name], data, prior) for name, prior in COEFFICIENTS.items()},
-        **{name: beta_prior(x[name], data, "probability") for name in PROBABILITIES},
-        "sigma": normal_prior(exp(x["sigma"]), data, "heterogeneity") + x["sigma"],
     }

@@ -9,10 +9,8 @@ from scipy.special import expit
 from grilse.config.stages import Juveniles
 from grilse.files import Tables
 from grilse.intervals import NINETY_FIVE, histogram, interval, intervals
-from grilse.juveniles.cohort import recapture_counts, simulate_cohort
-from grilse.juveniles.fit import fin_clip_counts, histories_of, juvenile_data
-from grilse.juveniles.model import Transitions, fin_clip_cells, history_probability, smolting
-from grilse.sampling.target import Values
+from grilse.juveniles.cohort import fin_clip_counts, histories_of, recapture_counts, simulate_cohort
+from grilse.juveniles.model import Transitions, Values, fin_clip_cells, quadrature, smolting
 
 PREDICTIONS = 500
 
@@ -98,16 +96,15 @@ def _counts(p: Values, tables: Tables, male_share: float, rng: np.random.Generat
     )
 
 
-def _leave_one_out(fits: dict[str, xr.DataTree], data: Values) -> pd.DataFrame:
-    """PSIS-LOO by fish. Fish that share a term share a score, so each term is done once."""
-    fish, rows, scores = data["fish"], [], []
+def _leave_one_out(fits: dict[str, xr.DataTree], histories: pd.DataFrame) -> pd.DataFrame:
+    """PSIS-LOO by fish. Fish of one history and length share a score, so each is done once."""
+    _, first, fish = np.unique(histories.fillna(0), axis=0, return_index=True, return_counts=True)
+    rows, scores = [], []
     for model, fit in fits.items():
-        posterior = fit["posterior"].to_dataset()
-        terms = np.log(history_probability(_draws(fit), data)).reshape(
-            *posterior["beta1"].shape, -1
+        pointwise = fit["log_likelihood"].to_dataset().isel(observation=first).astype(float)
+        tree = xr.DataTree.from_dict(
+            {"posterior": fit["posterior"].to_dataset(), "log_likelihood": pointwise}
         )
-        pointwise = xr.Dataset({"history": (("chain", "draw", "group"), terms)}, posterior.coords)
-        tree = xr.DataTree.from_dict({"posterior": posterior, "log_likelihood": pointwise})
         result = loo(tree, pointwise=True)
         scores.append(result.elpd_i.to_numpy())
         gain = scores[-1] - scores[0]
@@ -128,8 +125,9 @@ def juvenile_tables(
     fits: dict[str, xr.DataTree], tables: Tables, settings: Juveniles, seed: int
 ) -> Tables:
     """`fits` holds the `heterogeneous` fit and then the `homogeneous` one."""
-    p, data = _draws(fits["heterogeneous"]), juvenile_data(tables, settings, True)
-    lengths = histories_of(tables["juveniles"])["fork_length_mm"].dropna()
+    p, histories = _draws(fits["heterogeneous"]), histories_of(tables["juveniles"])
+    data = quadrature(settings.quadrature_nodes) | {"male_share": np.array(settings.male_share)}
+    lengths = histories["fork_length_mm"].dropna()
     differences = [
         ({"model": model, "trade_off": name}, draws)
         for model, fit in fits.items()
@@ -147,5 +145,5 @@ def juvenile_tables(
         ),
         "juvenile_survivors": _survivors(p, data, lengths),
         "juvenile_counts": _counts(p, tables, settings.male_share, np.random.default_rng(seed)),
-        "juvenile_loo": _leave_one_out(fits, data),
+        "juvenile_loo": _leave_one_out(fits, histories),
     }

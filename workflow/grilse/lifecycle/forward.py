@@ -1,122 +1,192 @@
-"""The life cycle run forward, one smolt year at a time, for many draws at once."""
+"""The life cycle run forward, one smolt year at a time, with draws on the last axis."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from grilse.arrays import Array, log
-from grilse.biology import SEA_AGES, SEXES
+import numpy as np
+from scipy.special import expit
+
+from grilse.arrays import Array
+from grilse.biology import REPEAT, YEARS_SINCE_SMOLT, egg_year
 from grilse.lifecycle import transitions
+from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import (
     Cohort,
     Parameters,
     Variant,
-    expected_maturation,
     over_smolt_ages,
     smolt_age_offsets,
 )
-from grilse.lifecycle.parents import Parents, Standard, parents_of
-from grilse.lifecycle.transitions import BySeaAge, BySex, Run
+from grilse.lifecycle.parents import Parents, Spawners, Standard
+
+# A sea age that is being lost stays this rare, on the logit scale, so that nothing underflows.
+_FIXED = 250
+
+
+def _stacked(parts: Sequence[Array], axis: int = 0) -> np.ndarray:
+    return np.stack(np.broadcast_arrays(*parts), axis=axis)
 
 
 @dataclass(frozen=True)
 class River:
     """What stays the same from year to year. `parameters` are named as in a fit."""
 
+    calendar: Calendar
     variant: Variant
     parameters: Parameters
     standard: Standard
-    sea_survival: BySeaAge[float]
+    sea_survival: np.ndarray
+    usual_ages: np.ndarray
     male_fecundity_ratio: float = 1.0
-    usual_age1_share: float = 0.5
 
-    def parents(self, runs: BySeaAge[Run], next_2sw: Run) -> Parents:
-        ratio = log(self.male_fecundity_ratio)
-        return parents_of(runs, next_2sw.returns, self.sea_survival, ratio)
+
+@dataclass(frozen=True)
+class Run:
+    """The adults of one stage that come back in a year."""
+
+    returns: Array  # By sex
+    exploitation: Array
+    eggs_per_female: Array
+
+    @property
+    def catch(self) -> Array:
+        return self.returns.sum(axis=0) * self.exploitation
+
+    @staticmethod
+    def spawners(runs: Sequence["Run"]) -> tuple[np.ndarray, np.ndarray]:
+        """Spawners by sex and run, and each run's eggs per female."""
+        escaped = [transitions.escaping(run.returns, run.exploitation) for run in runs]
+        return _stacked(escaped, axis=1), _stacked([run.eggs_per_female for run in runs])
+
+
+@dataclass(frozen=True)
+class Spawning:
+    """A year's eggs, and its parents' traits by sex."""
+
+    eggs: Array
+    before: Array
+    after: Array
 
 
 @dataclass(frozen=True)
 class Stock:
-    """The fish alive on the eve of smolt year s, and the runs that have yet to leave smolts."""
+    """The fish alive on the eve of a smolt year."""
 
-    time: int
-    runs: BySeaAge[tuple[Run, ...]]  # From year s − 2, to s for 1SW and to s + 1 for 2SW
-    age2_smolts: Array
-    older_parents: Parents | None  # Those of year s − 3, if they are known
+    year: int
+    spawnings: Mapping[int, Spawning]  # Up to this year's
+    cohorts: Mapping[int, Array]  # Smolts by age, for egg years that have yet to send them all
+    at_sea: Mapping[tuple[str, int], Run]  # By sea age and later year of return
+    spawners: Spawners  # This year's
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """Chance and fishing as one smolt year meets them, on the scales of `transitions`."""
+    """Chance and fishing as one smolt year meets them. Deviations are from the expected logit."""
 
     recruitment_deviation: Array
-    cohort_age1_share: Array
+    cohort_ages: Array
     female_share: Array
-    post_smolt_survival: Array
-    maturation_deviation: BySex
+    survival_deviation: Array
+    maturation_deviation: Array  # By sex
     growth: Array
-    exploitation: BySeaAge[Array]
-    eggs_per_female: BySeaAge[Array]
+    exploitation: Mapping[str, Array]  # By stage
+    eggs_per_female: Mapping[str, Array]
+    # What the covariates add to the logits
+    survival_effect: Array = 0.0
+    maturation_effect: Array = 0.0
+    logit_second_maturation: Array | None = None
+    repeat_survival: Array | None = None  # Of the smolt year's spawners
     # Where they are known, these replace what the parr would give.
     smolts: Array | None = None
-    age1_share: Array | None = None
-    # Where given, this replaces the age-1 share as the weight of the younger parents.
+    smolt_ages: Array | None = None
+    # Where given, this replaces the smolts' ages as the weight of each year's parents.
     parent_mix: Array | None = None
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """One smolt year, from its parents' eggs to its own returns."""
+    """One smolt year's fish. Its repeat spawners, and its eggs, are those of the next year."""
 
+    smolts: Array  # By sex
+    smolt_ages: Array
+    post_smolt_survival: Array
+    logit_maturation: Array  # By sex
+    runs: dict[str, Run]
     eggs: Array
-    smolts: Array
-    age1_share: Array
-    maturation: BySex
-    runs: BySeaAge[Run]
 
-    def joint_maturation(self, river: River) -> Array:
-        returns = {age: run.returns for age, run in self.runs.items()}
-        return transitions.joint_maturation(returns, river.sea_survival)
-
-
-def _maturation(river: River, cohort: Cohort, age1_share: Array, deviation: BySex) -> BySex:
-    variant, parameters = river.variant, river.parameters
-    terms = [(1, term) for term in variant.terms]
-    maturation = {}
-    for sex in SEXES:
-        mean = parameters[f"maturation_mean_{sex}"] if variant.has_mean else 0.0
-        logit = expected_maturation(mean, terms, parameters, cohort, sex) + deviation[sex]
-        if variant.by_smolt_age:
-            offsets = smolt_age_offsets(parameters["smolt_age_effect"], river.usual_age1_share)
-            logit = over_smolt_ages(logit, age1_share, offsets)
-        maturation[sex] = logit
-    return maturation
+    @property
+    def logit_joint_maturation(self) -> Array:
+        early, late = (
+            transitions.joint_maturation(self.smolts, logit)
+            for logit in (self.logit_maturation, -self.logit_maturation)
+        )
+        return np.log(early / late)
 
 
-def advance(river: River, stock: Stock, conditions: Conditions) -> tuple[Stock, Outcome]:
-    spawning = {age: stock.runs[age][0] for age in SEA_AGES}
-    eggs = transitions.egg_deposition(spawning)
-    parr = conditions.recruitment_deviation + transitions.beverton_holt(
-        eggs, log(river.parameters["egg_survival"]), log(river.parameters["capacity"])
+def _maturation(river: River, stock: Stock, now: Conditions, smolts: Array, ages: Array) -> Array:
+    p, smolt_ages = river.parameters, np.array(river.calendar.smolt_ages)
+    parents = None
+    if river.variant.uses_parents:
+        years = np.maximum(egg_year(stock.year, smolt_ages), min(stock.spawnings))
+        before, after = (
+            _stacked([getattr(stock.spawnings[year], when) for year in years], axis=1)
+            for when in ("before", "after")
+        )
+        parents = Parents.of(before, after, ages if now.parent_mix is None else now.parent_mix)
+    time = np.full(np.shape(smolts), float(stock.year - river.calendar.first))
+    cohort = Cohort(time, np.log(smolts), now.growth, parents, river.standard)
+    logit = river.variant.expected(p, cohort) + now.maturation_effect + now.maturation_deviation
+    logit = logit.clip(-_FIXED, _FIXED)
+    if not river.variant.by_smolt_age:
+        return logit
+    offsets = smolt_age_offsets(p["smolt_age_effect"], smolt_ages, river.usual_ages)
+    return over_smolt_ages(logit[:, None] + offsets, ages)
+
+
+def _next_spawners(
+    river: River, stock: Stock, now: Conditions, runs: list[Run]
+) -> tuple[Spawners, dict[str, Run]]:
+    if REPEAT not in river.calendar.adults:
+        return Spawners(*Run.spawners(runs)), {}
+    spawned = transitions.early_and_late(stock.spawners.first_time) + stock.spawners.repeat
+    returns, rate, eggs = (
+        now.repeat_survival * spawned,
+        now.exploitation[REPEAT],
+        now.eggs_per_female[REPEAT],
     )
-    age1_smolts, waiting = transitions.divide(parr, conditions.cohort_age1_share)
-    smolts, age1_share = transitions.combine(age1_smolts, stock.age2_smolts)
-    smolts = smolts if conditions.smolts is None else conditions.smolts
-    age1_share = age1_share if conditions.age1_share is None else conditions.age1_share
+    spawners = Spawners(*Run.spawners(runs), transitions.escaping(returns, rate), eggs)
+    return spawners, {REPEAT: Run(returns.sum(axis=1), rate, eggs)}
 
-    parents = river.parents(spawning, stock.runs["2SW"][1])
-    mix = age1_share if conditions.parent_mix is None else conditions.parent_mix
-    mixed = parents.mixed_with(stock.older_parents or parents, mix)
-    cohort = Cohort(stock.time, smolts, conditions.growth, mixed, river.standard)
-    maturation = _maturation(river, cohort, age1_share, conditions.maturation_deviation)
 
-    by_sex = transitions.by_sex(smolts, conditions.female_share)
-    returns = transitions.surviving(
-        transitions.returning(by_sex, maturation, river.sea_survival),
-        conditions.post_smolt_survival,
+def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome]:
+    calendar, p, year = river.calendar, river.parameters, stock.year
+    laid = egg_year(year, np.array(calendar.smolt_ages)).tolist()
+    parr = transitions.beverton_holt(
+        stock.spawnings[laid[0]].eggs, p["egg_survival"], p["capacity"]
     )
+    cohorts = {**stock.cohorts, laid[0]: parr * np.exp(now.recruitment_deviation) * now.cohort_ages}
+    ages, total = now.smolt_ages, now.smolts
+    if ages is None:
+        by_age = _stacked([cohorts[each][place] for place, each in enumerate(laid)])
+        ages = by_age / by_age.sum(axis=0)
+        total = by_age.sum(axis=0) if total is None else total
+
+    maturation = _maturation(river, stock, now, total, ages)
+    smolts = transitions.by_sex(total, now.female_share)
+    survival = expit(p["survival_mean"] + now.survival_effect + now.survival_deviation)
+    shares = transitions.sea_age_shares(maturation, now.logit_second_maturation)
+    returns = transitions.returning(smolts * survival, shares, river.sea_survival)
     runs = {
-        age: Run(returns[age], conditions.exploitation[age], conditions.eggs_per_female[age])
-        for age in SEA_AGES
+        age: Run(returns[:, place], now.exploitation[age], now.eggs_per_female[age])
+        for place, age in enumerate(calendar.sea_ages)
     }
-    later = {age: (*stock.runs[age][1:], runs[age]) for age in SEA_AGES}
-    outcome = Outcome(eggs, smolts, age1_share, maturation, runs)
-    return Stock(stock.time + 1, later, waiting, parents), outcome
+
+    at_sea = {**stock.at_sea, **{(a, year + YEARS_SINCE_SMOLT[a]): run for a, run in runs.items()}}
+    home = [at_sea.pop((age, year + 1)) for age in calendar.sea_ages]
+    spawners, repeat = _next_spawners(river, stock, now, home)
+    after = spawners.after_selection(river.male_fecundity_ratio)
+    spawnings = {**stock.spawnings, year + 1: Spawning(spawners.eggs(), maturation, after)}
+    spawnings.pop(laid[-1], None)
+    cohorts.pop(laid[-1], None)
+    outcome = Outcome(smolts, ages, survival, maturation, runs | repeat, spawnings[year + 1].eggs)
+    return Stock(year + 1, spawnings, cohorts, at_sea, spawners), outcome

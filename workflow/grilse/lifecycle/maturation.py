@@ -1,13 +1,18 @@
 """The parts from which each model of maturation is built."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-from grilse.arrays import Array, exp, inverse_logit, log
-from grilse.lifecycle.parents import Parents, Standard
+import numpy as np
+
+from grilse.arrays import Array, inverse_logit, log, stack
+from grilse.biology import SEXES
+from grilse.lifecycle.parents import Standard
 
 type Parameters = Mapping[str, Array]
+
+CHANCE_GAP = 0.1
 
 
 @dataclass(frozen=True)
@@ -16,8 +21,8 @@ class Cohort:
 
     time: Array  # Years since the first fitted smolt year
     log_smolts: Array
-    growth: Array
-    parents: Parents
+    growth: Array  # None unless a term sets `uses_growth`
+    parents: Any  # `Parents`, or None unless a term sets `uses_parents`
     standard: Standard
 
 
@@ -55,26 +60,59 @@ class Variant:
     def coefficients(self) -> dict[str, str]:
         return {name: prior for term in self.terms for name, prior in term.coefficients.items()}
 
-
-def expected_maturation(
-    mean: Array,
-    terms: Iterable[tuple[Array, Term]],
-    parameters: Parameters,
-    cohort: Cohort,
-    sex: str,
-) -> Array:
-    """Logit maturation without its residual. Each term comes with a switch, 0 or 1."""
-    return sum((switch * term.effect(parameters, cohort, sex) for switch, term in terms), mean)
+    def expected(self, parameters: Parameters, cohort: Cohort) -> Array:
+        """Logit maturation by sex, without its residual."""
+        by_sex = []
+        for sex in SEXES:
+            mean = parameters[f"maturation_mean_{sex}"] if self.has_mean else 0.0
+            effects = (term.effect(parameters, cohort, sex) for term in self.terms)
+            by_sex.append(sum(effects, mean + 0 * cohort.time))
+        return stack(by_sex)
 
 
-def smolt_age_offsets(effect: Array, usual_age1_share: Array) -> tuple[Array, Array]:
-    """What eq. A1 adds for age-1 and age-2 smolts, centred on the river's usual mix."""
-    return effect * (1 - usual_age1_share), -effect * usual_age1_share
+@dataclass(frozen=True)
+class Residuals:
+    """The two independent parts of a year's residual: one for each sex, as in the thesis.
+
+    Where the adults were not sexed, nothing can tell the sexes' years apart. They then share a
+    residual, and the gap between them varies only as much as chance would make it.
+    """
+
+    shared: bool
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("shared", "gap") if self.shared else SEXES
+
+    @property
+    def parameters(self) -> list[str]:
+        return ["maturation_sd"] if self.shared else [f"maturation_sd_{sex}" for sex in SEXES]
+
+    @property
+    def weights(self) -> np.ndarray:
+        """By part and sex."""
+        return np.array([[0.5, 0.5], [-1, 1]]) if self.shared else np.eye(2)
+
+    def sd(self, parameters: Parameters) -> Array:
+        first, *others = (parameters[name] for name in self.parameters)
+        return stack([first, *(others or [0 * first + CHANCE_GAP])])
+
+    def of(self, by_sex: Array) -> Array:
+        return (self.weights[:, :, None] * by_sex).sum(axis=1) if self.shared else by_sex
+
+    def by_sex(self, parts: Array) -> Array:
+        return parts[0] + np.array([[-0.5], [0.5]]) * parts[1] if self.shared else parts
 
 
-def over_smolt_ages(maturation: Array, age1_share: Array, offsets: tuple[Array, Array]) -> Array:
-    """Logit maturation of a year's smolts, when each age has its own offset (eq. A1)."""
-    share, odds = inverse_logit(age1_share), exp(maturation)
-    age1, age2 = exp(offsets[0]), exp(offsets[1])
-    waiting1, waiting2 = share / (1 + odds * age1), (1 - share) / (1 + odds * age2)
-    return maturation + log((waiting1 * age1 + waiting2 * age2) / (waiting1 + waiting2))
+def smolt_age_offsets(effect: Array, smolt_ages: Array, usual_shares: Array) -> Array:
+    """What eq. A1 adds for each smolt age: `effect` for each year below the river's mean age."""
+    return effect * (smolt_ages @ usual_shares - smolt_ages)[:, None]
+
+
+def over_smolt_ages(logit_by_age: Array, smolt_age_shares: Array) -> Array:
+    """Logit maturation of a year's smolts, from that of each sex and smolt age."""
+    maturing, waiting = (
+        (inverse_logit(logit) * smolt_age_shares).sum(axis=1)
+        for logit in (logit_by_age, -logit_by_age)
+    )
+    return log(maturing / waiting)

@@ -1,52 +1,66 @@
 """The parents' share of 1SW fish before and after selection: Favreau (2022), Appendix II."""
 
 from dataclasses import dataclass
-from typing import Self
 
-from grilse.arrays import Array, inverse_logit
+import numpy as np
+
+from grilse.arrays import Array, log, stack
 from grilse.biology import SEXES
-from grilse.lifecycle.transitions import BySeaAge, BySex, Run
+from grilse.lifecycle.transitions import early_and_late, egg_deposition
+
+type BySex = dict[str, Array]
+
+
+def _logit_early(fish: Array) -> Array:
+    return log(fish[:, 0] / fish[:, 1])
+
+
+def before_selection(returns: Array, sea_survival: Array) -> Array:
+    """A3–A4: the maturation of the smolt year that gave these returns."""
+    return _logit_early(early_and_late(returns / sea_survival[:, None]))
+
+
+@dataclass(frozen=True)
+class Spawners:
+    """A year's spawners. A repeat spawner keeps the class, 1SW or later, of its first return."""
+
+    first_time: Array  # By sex and sea age
+    eggs_per_female: Array  # By sea age
+    repeat: Array | None = None  # By sex and class
+    eggs_per_repeat_female: Array | None = None
+
+    def eggs(self) -> Array:
+        eggs = egg_deposition(self.first_time, self.eggs_per_female)
+        if self.repeat is None:
+            return eggs
+        return eggs + egg_deposition(self.repeat, self.eggs_per_repeat_female)
+
+    def after_selection(self, male_fecundity_ratio: float) -> Array:
+        """A6–A7, with each spawner weighted by its fecundity."""
+        eggs = self.eggs_per_female
+        offspring = early_and_late(self.first_time * stack([eggs, 0 * eggs + 1]))
+        if self.repeat is not None:
+            eggs = self.eggs_per_repeat_female
+            offspring = offspring + self.repeat * stack([eggs, 0 * eggs + 1])[:, None]
+        return _logit_early(offspring) - np.log([[1], [male_fecundity_ratio]])
 
 
 @dataclass(frozen=True)
 class Parents:
-    """Logit shares of 1SW fish, by sex."""
+    """The logit shares of 1SW fish among the parents of a smolt year."""
 
     before: BySex
     after: BySex
 
-    def mixed_with(self, older: Self, age1_share: Array) -> "Parents":
-        """The parents of a smolt year: these for its age-1 fish, `older` for its age-2 fish."""
-        weight = inverse_logit(age1_share)
+    @classmethod
+    def of(cls, before: Array, after: Array, smolt_age_shares: Array) -> "Parents":
+        """Each smolt age had parents of another year. The traits are by sex and smolt age."""
 
-        def mix(recent: BySex, earlier: BySex) -> BySex:
-            return {sex: earlier[sex] + weight * (recent[sex] - earlier[sex]) for sex in SEXES}
+        def mixed(trait: Array) -> BySex:
+            mean = (trait * smolt_age_shares).sum(axis=1)
+            return {sex: mean[place] for place, sex in enumerate(SEXES)}
 
-        return Parents(mix(self.before, older.before), mix(self.after, older.after))
-
-
-def parents_of(
-    runs: BySeaAge[Run],
-    next_2sw: BySex,
-    sea_survival: BySeaAge[Array],
-    log_male_fecundity_ratio: Array,
-) -> Parents:
-    """One year's parents.
-
-    Before selection (A3–A4) is the maturation of the smolt year that gave this year's 1SW fish,
-    whose 2SW fish are `next_2sw`. After selection (A6–A7) counts this year's spawners, each
-    weighted by its fecundity.
-    """
-    young, old = runs["1SW"].spawners(), runs["2SW"].spawners()
-    at_sea = sea_survival["1SW"] - sea_survival["2SW"]
-    fecundity = {
-        "female": runs["1SW"].eggs_per_female - runs["2SW"].eggs_per_female,
-        "male": -log_male_fecundity_ratio,
-    }
-    return Parents(
-        before={sex: runs["1SW"].returns[sex] - next_2sw[sex] - at_sea for sex in SEXES},
-        after={sex: young[sex] - old[sex] + fecundity[sex] for sex in SEXES},
-    )
+        return cls(mixed(before), mixed(after))
 
 
 @dataclass(frozen=True)

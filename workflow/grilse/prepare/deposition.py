@@ -4,16 +4,25 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from grilse.biology import SEA_AGES
+from grilse.biology import REPEAT, USUAL_ADULTS
 from grilse.config.fits import Fallback
 from grilse.config.stages import Fecundity
 from grilse.files import Tables
 from grilse.intervals import interval
-from grilse.prepare.assemble import known_eggs
+from grilse.prepare.assemble import as_modelled, known_eggs
 from grilse.prepare.fecundity import DRAWS, egg_model
 from grilse.prepare.gam import best
 from grilse.prepare.series import log_normal
 from grilse.prepare.sex_ratio import sex_ratio_gams
+
+
+def _runs(abundance: pd.DataFrame, adults: tuple[str, ...]) -> pd.DataFrame:
+    """Every stage in each year with both usual runs. A gap in a rarer stage gets its usual run."""
+    runs = abundance.dropna(subset="mean").set_index(["year", "stage"])[["mean", "sd"]]
+    years = runs["mean"].unstack().reindex(columns=USUAL_ADULTS).dropna().index
+    rows = runs.reindex(pd.MultiIndex.from_product([years, adults], names=["year", "stage"]))
+    usual = runs.groupby("stage")["mean"].agg(mean="mean", sd="std")
+    return rows.fillna(usual.reindex(rows.index, level="stage")).reset_index()
 
 
 def _spawners(
@@ -26,6 +35,8 @@ def _spawners(
     if "catches" in tables:
         catch = rows.merge(tables["catches"], how="left")["catch"]
     rate = (catch / rows["mean"].clip(lower=1)).groupby(rows["stage"]).transform("mean")
+    older = rate[rows["stage"] == "2SW"].mean()
+    rate = rate.mask(rate.isna() & ~rows["stage"].isin(USUAL_ADULTS), older)
     unknown = returns * rate.fillna(fallback.exploitation).to_numpy()
     return np.maximum(returns - np.where(catch.isna(), unknown, catch), 0)
 
@@ -33,6 +44,7 @@ def _spawners(
 def egg_deposition(
     tables: Tables,
     abundance: pd.DataFrame,
+    adults: tuple[str, ...],
     fallback: Fallback,
     fecundity: Fecundity,
     limit: float | None,
@@ -40,26 +52,41 @@ def egg_deposition(
 ) -> pd.DataFrame:
     """Each year's eggs by the ICES `constants`, and by the river's own `trends`."""
     rng = np.random.default_rng(seed)
-    adults = abundance[abundance["stage"].isin(SEA_AGES)]
-    rows = adults[adults.groupby("year")["stage"].transform("size") == len(SEA_AGES)]
+    counts = {name: tables[name] for name in ("catches", "sexing") if name in tables}
+    tables = tables | {name: as_modelled(table, adults) for name, table in counts.items()}
+    rows = _runs(as_modelled(abundance, adults), adults)
     if rows.empty:
         return pd.DataFrame()
-    rows = rows.sort_values(["year", "stage"]).reset_index(drop=True)
     rows["age"] = rows["stage"]
     spawners = _spawners(rows, tables, fallback, rng)
 
     def constants(name: str) -> np.ndarray:
-        values = [getattr(fallback, f"{name}_{age.lower()}") for age in rows["age"]]
+        given = (getattr(fallback, f"{name}_{age.lower()}", None) for age in rows["age"])
+        values = [value or getattr(fallback, f"{name}_2sw") for value in given]
         return np.tile(np.array(values, float), (DRAWS, 1))
 
+    def like_the_others(shares: np.ndarray, unknown: pd.Series) -> None:
+        """Older fish have the sex ratio of the 2SW, and repeat spawners that of all the rest."""
+        for age, like in {"3SW": ["2SW"], REPEAT: adults[:-1]}.items():
+            if (at := unknown & (rows["age"] == age)).any():
+                weights = (rows["mean"] + 1e-9) * rows["age"].isin(like)
+                by_year = weights.to_numpy().reshape(-1, len(adults))
+                pooled = (shares.reshape(DRAWS, *by_year.shape) * by_year).sum(axis=-1)
+                shares[:, at] = pooled / by_year.sum(axis=-1)
+
     female_share, eggs = constants("female_share"), constants("eggs")
+    like_the_others(female_share, rows["age"].notna())
     by_method = {"constants": spawners * female_share * eggs}
     gams = sex_ratio_gams(tables["sexing"], "adult") if "sexing" in tables else {}
     if gams:
         sexed = rows["age"].isin(best(gams).design.ages)
         female_share[:, sexed] = expit(-best(gams).simulate(rows[sexed], DRAWS, rng))
+        like_the_others(female_share, ~sexed)
     for age, group in rows.groupby("age"):
-        if len(known := known_eggs(tables, age)):
+        known = known_eggs(tables, age)
+        if known.empty and not getattr(fallback, f"eggs_{age.lower()}"):
+            known = known_eggs(tables, "2SW")
+        if len(known):
             eggs[:, group.index] = np.interp(group["year"], known.index, known)
     model = egg_model(tables, fecundity) if "fish" in tables else None
     if model:
@@ -67,12 +94,16 @@ def egg_deposition(
         in_span = rows["year"].between(model.lengths["year"].min(), model.lengths["year"].max())
         measured = rows["age"].isin(model.lengths["age"]) & (in_span | ("eggs" not in tables))
         eggs[:, measured] = model.simulate(rows[measured], rng)
+        for age in adults[2:]:
+            unknown = age not in set(model.lengths["age"]) and known_eggs(tables, age).empty
+            if unknown and not getattr(fallback, f"eggs_{age.lower()}"):
+                eggs[:, rows["age"] == age] = eggs[:, rows["age"] == "2SW"]
     if gams or model or "eggs" in tables:
         by_method["trends"] = spawners * female_share * eggs
 
     result = []
     for method, by_age in by_method.items():
-        laid = by_age.reshape(DRAWS, -1, len(SEA_AGES)).sum(axis=-1)
+        laid = by_age.reshape(DRAWS, -1, len(adults)).sum(axis=-1)
         met = (laid >= limit).mean(axis=0) if limit else np.nan
         columns = {"method": method, "year": rows["year"].unique(), **interval(laid)}
         result.append(pd.DataFrame(columns | {"limit": limit, "probability_met": met}))

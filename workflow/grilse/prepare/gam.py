@@ -138,8 +138,11 @@ def _fit(design: _Design, rows: pd.DataFrame, binomial: bool) -> Gam:
     if not smooths:
         return at(np.empty(0))
     # The criterion can have several minima, so a grid picks the basin.
-    grid = map(np.array, product(np.linspace(*_LOG_SMOOTHING, 11), repeat=smooths))
-    start = min(grid, key=lambda point: at(point).criterion)
+    start = np.zeros(smooths)
+    for first in range(0, smooths, 2):  # Two smooths at a time, or the grid would be vast.
+        pairs = product(np.linspace(*_LOG_SMOOTHING, 11), repeat=min(2, smooths - first))
+        grid = [np.r_[start[:first], pair, start[first + 2 :]] for pair in pairs]
+        start = min(grid, key=lambda point: at(point).criterion)
     best = optimize.minimize(
         lambda point: size * at(point).criterion,
         start,

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from grilse.inputs.plausibility import smolt_year
+from grilse.biology import REPEAT, smolt_year
 
 MIN_GROUP = 5  # Smolts, and adults, that a river age needs for its regressions
 
@@ -23,8 +23,7 @@ def read_scales(fish: pd.DataFrame, marks: pd.DataFrame, by_sea_age: bool) -> pd
     transition = _landmark(marks, "transition")
     at_sea = marks[marks["radius_mm"] > marks["fish_id"].map(transition)]
     fish = fish.assign(
-        smolt_year=smolt_year(fish),
-        river_age=fish["river_age"].clip(upper=2),
+        smolt_year=smolt_year(fish).astype("Int64"),
         transition=transition,
         winter_start=_landmark(at_sea, "winter_start"),
     )
@@ -40,6 +39,7 @@ def read_scales(fish: pd.DataFrame, marks: pd.DataFrame, by_sea_age: bool) -> pd
         > radius * 1.001,
     }
     unread = {
+        "a repeat spawner's smolt year is not known": fish["stage"] == REPEAT,
         "no circuli were read": adult & ~fish.index.isin(by_fish.size().index),
         **misread,
         "no transition is marked": adult & fish["transition"].isna(),

@@ -156,7 +156,7 @@ def _back_calculate(fish: pd.DataFrame, marks: pd.DataFrame, settings: Scales, s
 def growth_anomalies(fish: pd.DataFrame, measure: str) -> pd.DataFrame:
     """Mean growth by smolt year, standardised over years. A lone fish borrows the pooled spread."""
     growth = fish.dropna(subset=f"{measure}_increment_mm")
-    by_year = growth.groupby("smolt_year")[f"{measure}_increment_mm"]
+    by_year = growth.astype({"smolt_year": int}).groupby("smolt_year")[f"{measure}_increment_mm"]
     years = by_year.agg(fish="size", increment_mm="mean", variance="var")
     error = np.sqrt(years.pop("variance").fillna(by_year.var().mean()) / years["fish"])
     mean = years["increment_mm"]

@@ -1,22 +1,25 @@
 """The annual series that a life-cycle fit reads."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from grilse.biology import STAGES, YEARS_SINCE_SMOLT, YEARS_TO_SMOLT
+from grilse.biology import ADULTS, SMOLT_AGES, smolt_year
 from grilse.files import read_table
+from grilse.inputs.vocabulary import covariate_name
+from grilse.lifecycle.calendar import Calendar
 
 COLUMNS = (
     "mean",  # Abundance
     "sd",
     "females",
     "males",
-    "aged",
-    "age1",
+    "aged",  # Fish of known smolt age. A column such as `age3` counts those of each age.
     "growth",  # The anomaly, on smolt rows
+    "growth_se",
     "catch",
     "exploitation",  # Where it is fixed, for want of catches
     "eggs_per_female",
@@ -24,10 +27,9 @@ COLUMNS = (
 ASSUMED = ("sexing_assumed", "ages_assumed")
 
 
-def stage_years(stage: str, first: int, last: int) -> range:
-    """The years in which the model of smolt years `first` to `last` counts a stage."""
-    start = first if stage == "smolt" else first - YEARS_TO_SMOLT
-    return range(start, last + YEARS_SINCE_SMOLT[stage] + 1)
+def covariate_column(heading: str) -> str:
+    """Where a covariate stands, standardised, on the smolt rows."""
+    return f"covariate_{covariate_name(heading)}"
 
 
 def log_normal(mean: np.ndarray, sd: np.ndarray, least_cv: float) -> tuple[np.ndarray, np.ndarray]:
@@ -40,27 +42,82 @@ def log_normal(mean: np.ndarray, sd: np.ndarray, least_cv: float) -> tuple[np.nd
 
 @dataclass(frozen=True)
 class Series:
-    """A row for each stage and year of the model, in that order, with gaps as NaN."""
+    """The rows of a `Calendar`, with gaps as NaN."""
 
     table: pd.DataFrame
 
     @classmethod
-    def blank(cls, first: int, last: int) -> "Series":
-        rows = [(stage, year) for stage in STAGES for year in stage_years(stage, first, last)]
+    def blank(cls, calendar: Calendar) -> "Series":
+        rows = [(stage, year) for stage in calendar.stages for year in calendar.years(stage)]
+        numbers = dict.fromkeys([*COLUMNS, *(f"age{age}" for age in calendar.smolt_ages)], np.nan)
         table = pd.DataFrame(rows, columns=["stage", "year"])
-        return cls(table.assign(**dict.fromkeys(COLUMNS, np.nan), **dict.fromkeys(ASSUMED, False)))
+        return cls(table.assign(**numbers, **dict.fromkeys(ASSUMED, False)))
+
+    @classmethod
+    def of_table(cls, table: pd.DataFrame) -> "Series":
+        """Format 1 had smolts of ages 1 and 2, counted only the first, and had exact growth."""
+        if "growth_se" not in table:
+            table = table.assign(growth_se=np.nan, age2=table["aged"] - table["age1"])
+        numbers = table.columns.difference(["stage", "year", *ASSUMED])
+        return cls(table.astype(dict.fromkeys(numbers, float) | {"stage": str}))
 
     @classmethod
     def read(cls, path: str | Path) -> "Series":
-        return cls(read_table(path).astype(dict.fromkeys(COLUMNS, float)))
+        return cls.of_table(read_table(path))
 
     def of(self, stage: str, column: str) -> np.ndarray:
         return self.table[column].to_numpy()[self.table["stage"].to_numpy() == stage]
 
+    @cached_property
+    def calendar(self) -> Calendar:
+        years, stages = self.of("smolt", "year"), set(self.table["stage"])
+        return Calendar(
+            int(years[0]),
+            int(years[-1]),
+            tuple(age for age in SMOLT_AGES if f"age{age}" in self.table),
+            tuple(stage for stage in ADULTS if stage in stages),
+        )
+
     @property
-    def smolt_years(self) -> np.ndarray:
-        return self.of("smolt", "year")
+    def labels(self) -> np.ndarray:
+        """Each row's name, such as `1SW 2004`."""
+        return (self.table["stage"] + " " + self.table["year"].astype(str)).to_numpy(object)
+
+    @property
+    def smolt_year_places(self) -> np.ndarray:
+        """Each row's place among the smolt years. A row that has none gets the first."""
+        return (smolt_year(self.table) - self.calendar.first).fillna(0).clip(lower=0).to_numpy(int)
+
+    @property
+    def sexes_assumed(self) -> bool:
+        return bool(self.table["sexing_assumed"].any())
+
+    @property
+    def counts_smolts(self) -> bool:
+        return bool(np.isfinite(self.of("smolt", "mean")).any())
+
+    @property
+    def ages(self) -> np.ndarray:
+        """Fish by row and smolt age, with zeros where none were aged."""
+        return self.table[[f"age{age}" for age in self.calendar.smolt_ages]].fillna(0).to_numpy()
+
+    @property
+    def usual_ages(self) -> np.ndarray:
+        """The river's mix of smolt ages: the mean over the rows that were aged.
+
+        A small sample is drawn towards the pooled mix, as if by four fish.
+        """
+        counts = self.ages[self.ages.sum(axis=1) > 0]
+        pooled = (counts.sum(axis=0) + 1) / (counts.sum() + counts.shape[1])
+        if self.table["ages_assumed"].any():
+            pooled = counts.sum(axis=0) / counts.sum()
+        years = self.table["stage"].eq("smolt") & (self.ages.sum(axis=1) > 0)
+        if years.sum() < len(counts):
+            return pooled
+        smolts = self.ages[: len(self.calendar.smolt_years)] + 4 * pooled
+        return (smolts / smolts.sum(axis=1, keepdims=True)).mean(axis=0)
 
     def until(self, last_smolt_year: int) -> "Series":
-        smolt_year = self.table["year"] - self.table["stage"].map(YEARS_SINCE_SMOLT)
-        return replace(self, table=self.table[smolt_year <= last_smolt_year].reset_index(drop=True))
+        shorter = replace(self.calendar, last=last_smolt_year)
+        rows = [self.calendar.rows(stage, shorter.years(stage)) for stage in shorter.stages]
+        return Series(self.table.iloc[np.concatenate(rows)].reset_index(drop=True))

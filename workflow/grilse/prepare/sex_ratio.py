@@ -15,7 +15,7 @@ def sexed_samples(sexing: pd.DataFrame, group: str) -> pd.DataFrame:
     if group == "adult":
         age = rows["stage"]
     elif rows["river_age"].notna().all():
-        age = rows["river_age"].clip(upper=2).map("age {:.0f}".format)
+        age = rows["river_age"].map("age {:.0f}".format)
     else:
         age = "all ages"
     counts = rows.assign(age=age).groupby(["age", "year"])[["females", "males"]].sum().reset_index()

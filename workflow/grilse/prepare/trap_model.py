@@ -11,52 +11,110 @@ logit p and logit q are normal across a stage's years, with an optional slope on
 log N. A year with few recaptures, or none, therefore borrows its efficiency from the others.
 """
 
-from grilse.arrays import Array, exp, log, log_gamma
-from grilse.sampling.densities import binomial, blend, normal, normal_prior, uniform
-from grilse.sampling.target import Values
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+
+from grilse.arrays import Array
+from grilse.config.stages import Traps
+from grilse.sampling.distributions import (
+    Near,
+    coordinate,
+    dimension,
+    follows,
+    normal,
+    numbers_of,
+    parameter,
+)
 
 SAMPLES = ("first", "second")
 
 
-def quantities(x: Values, data: Values) -> tuple[dict[str, Array], dict[str, Array]]:
-    """The runs and logit efficiencies, and the terms of their priors."""
+def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
+    """`trap` holds the rows in which fish were counted."""
+    stage, stages = pd.factorize(trap["stage"], sort=True)
+    counts = trap[["caught", "marked", "recaptured", "unmarked"]].fillna(0).astype(float)
+    caught, marked, recaptured, unmarked = counts.to_numpy().T
+    labels = (trap["stage"] + " " + trap["year"].astype(str)).to_numpy(object)
+    flow, priors = _flow(trap) * settings.flow_effect, settings.priors
+    least, rough = np.maximum(caught, marked + unmarked), _petersen(counts, stage)
 
-    def by_year(by_stage: Array) -> Array:
-        return by_stage[..., data["stage"]]
+    def mean_by_stage(name: str, prior: Any, values: np.ndarray) -> Array:
+        near = Near(pd.Series(values).groupby(stage).mean().to_numpy(), 1)
+        return normal(name, *numbers_of(prior), near, "stage")[stage]
 
-    unseen = exp(x["unseen"])
-    run = data["least"] + unseen
-    run_sd, run_sd_term = uniform(x["run_sd"], data, "run_sd")
-    values = {"run": run}
-    terms = {
-        "run": normal(log(run), by_year(x["run_mean"]), by_year(run_sd)) + x["unseen"] - log(run),
-        "run_mean": normal_prior(x["run_mean"], data, "run") + run_sd_term,
-    }
-    for sample in SAMPLES:
-        sd, sd_term = uniform(x[f"{sample}_sd"], data, "efficiency_sd")
-        mean = by_year(x[f"{sample}_mean"]) + by_year(x[f"{sample}_flow"]) * data["flow"]
-        # Given the run, the count all but fixes the efficiency.
-        seen, missed = data[f"{sample}_seen"] + 0.5, run - data[f"{sample}_seen"] + 0.5
-        precision = data[f"{sample}_taken"] * seen * missed / (seen + missed)
-        logit, jacobian = blend(x[sample], mean, by_year(sd), log(seen / missed), precision)
-        values |= {sample: logit, f"{sample}_sd": sd}
-        terms[sample] = normal(logit, mean, by_year(sd)) + jacobian
-        terms[f"{sample}_mean"] = (
-            normal_prior(x[f"{sample}_mean"], data, "efficiency")
-            + normal_prior(x[f"{sample}_flow"], data, "flow_slope")
-            + sd_term
+    def efficiency(name: str, seen: np.ndarray, taken: pd.Series) -> Array:
+        mean = mean_by_stage(
+            f"{name}_mean", priors.efficiency, np.log((seen + 0.5) / (rough - seen))
         )
-    return values, terms
+        if flow.any():
+            has_flow = np.bincount(stage, np.abs(flow)) > 0
+            dims = dimension("flow_stage", stages[has_flow])
+            slope = parameter(f"{name}_slope_on_flow", priors.flow_slope, dims)[
+                np.cumsum(has_flow) - 1
+            ]
+            mean += (
+                pm.Deterministic(f"{name}_flow_slope", slope * has_flow, dims="stage")[stage] * flow
+            )
+        # Given the run, the count all but fixes the efficiency.
+        found, missed = seen + 0.5, run - seen + 0.5
+        near = Near(pt.log(found / missed), taken.to_numpy(float) * found * missed / (run + 1))
+        sd = parameter(f"{name}_sd", priors.efficiency_sd, "stage")[stage]
+        logit = normal(f"logit_{name}_efficiency", mean, sd, near, "row")
+        return pm.Deterministic(f"{name}_efficiency", pt.sigmoid(logit), dims="row")
+
+    def observe(name: str, fish: Array, chance: Array) -> None:
+        if len(at := np.flatnonzero(trap[name].notna())):
+            options = {
+                "observed": counts[name].to_numpy()[at],
+                "dims": dimension(f"{name}_row", labels[at]),
+            }
+            _binomial(name, fish[at], chance[at], **options)
+
+    with pm.Model(coords={"stage": stages, "row": range(len(trap))}, check_bounds=False) as model:
+        log_unseen = coordinate("log_unseen_coordinate", np.log(rough - least), 0.3, "row")
+        run = pm.Deterministic("run", least + pt.exp(log_unseen), dims="row")
+        mean = mean_by_stage("run_mean", priors.run, np.log(rough))
+        sd = parameter("run_sd", priors.run_sd, "stage")[stage]
+        follows("run", run, pm.LogNormal.dist(mean, sd), log_unseen)
+
+        observe("caught", run, efficiency("first", caught, trap["caught"].notna()))
+        second = efficiency("second", recaptured + unmarked, trap["unmarked"].notna())
+        observe("recaptured", marked, second)
+        observe("unmarked", run - marked, second)
+    return model
 
 
-def log_density(x: Values, data: Values) -> dict[str, Array]:
-    values, terms = quantities(x, data)
-    run = values["run"]
-    # The fish that each sample could newly see, and those that it did.
-    new = {"first": (run, data["first_seen"]), "second": (run - data["marked"], data["unmarked"])}
-    for sample, (available, found) in new.items():
-        seen = data[f"{sample}_seen"]
-        ways = log_gamma(available + 1) - log_gamma(available - found + 1)
-        counts = ways + binomial(values[sample], seen, run - seen)
-        terms[f"{sample}_counts"] = data[f"{sample}_taken"] * counts
-    return terms
+def _binomial(name: str, fish: Array, chance: Array, **options: Any) -> Array:
+    """A binomial count from a run that need not be a whole number."""
+
+    def density(seen: Array, fish: Array, chance: Array) -> Array:
+        ways = pt.gammaln(fish + 1) - pt.gammaln(fish - seen + 1) - pt.gammaln(seen + 1)
+        return ways + seen * pt.log(chance) + (fish - seen) * pt.log1p(-chance)
+
+    def draws(fish: np.ndarray, chance: np.ndarray, rng: Any, size: Any) -> np.ndarray:
+        return rng.binomial(np.round(np.clip(fish, 0, 1e15)).astype(int), chance, size).astype(
+            float
+        )
+
+    methods = {"logp": density, "random": draws, "class_name": "Binomial"}
+    return pm.CustomDist(name, fish, chance, **methods, **options)
+
+
+def _flow(trap: pd.DataFrame) -> np.ndarray:
+    """Log flow, standardised within each stage. An unknown flow is the usual one."""
+    flow = np.log(trap["flow"].astype(float))
+    by_stage = flow.groupby(trap["stage"])
+    spread = by_stage.transform("std")
+    return ((flow - by_stage.transform("mean")) / spread.where(spread > 1e-9)).fillna(0).to_numpy()
+
+
+def _petersen(counts: pd.DataFrame, stage: np.ndarray) -> np.ndarray:
+    """Where the chains start: Petersen's estimate, with the stage's pooled share of marked fish."""
+    caught, marked, recaptured, unmarked = counts.to_numpy().T
+    pooled = (np.bincount(stage, recaptured) / np.bincount(stage, recaptured + unmarked))[stage]
+    share = (recaptured + 2 * pooled) / (recaptured + unmarked + 2)
+    return np.maximum(marked / share, np.maximum(caught, marked + unmarked) * 1.02 + 1)

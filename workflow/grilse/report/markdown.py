@@ -34,6 +34,8 @@ def number(value: float, places: int = 2) -> str:
 
 
 def percent(value: float, places: int = 0) -> str:
+    """A share that is nearly none or nearly all gets one place, so that it does not pass for it."""
+    places = max(places, int(0.0005 <= min(abs(value), abs(1 - value)) < 0.015))
     return _MISSING if pd.isna(value) else _signed(f"{value:.{places}%}")
 
 

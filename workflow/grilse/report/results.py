@@ -11,6 +11,8 @@ import pandas as pd
 from grilse.config.model import PUBLIC_SCORFF, Config
 from grilse.files import Tables, hashes, read_json, read_tables
 from grilse.inputs import analyses
+from grilse.inputs.life_history import LifeHistory
+from grilse.report import verdicts
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,22 @@ class Results:
     @property
     def river(self) -> str:
         return self.config.river or self.config.name
+
+    @property
+    def history(self) -> LifeHistory:
+        return LifeHistory.read(self.checked["life_history"])
+
+    @property
+    def no_verdict(self) -> str | None:
+        """Why these data cannot speak of inheritance, if they cannot."""
+        maturation = self.parameter("baseline", "mean_maturation_both")["median"]
+        return verdicts.unanswerable(self.history.ages_from == "guess", maturation)
+
+    @property
+    def options(self) -> pd.DataFrame:
+        """The estimates of covariates' slopes and of persistence, in the fits that have any."""
+        rows = self.rows("parameters")
+        return rows[rows["parameter"].str.contains("^(?:maturation|survival)_slope_|_persistence$")]
 
     @property
     def is_scorff(self) -> bool:

@@ -8,6 +8,7 @@ import jinja2
 import pandas as pd
 import yaml
 
+from grilse.biology import egg_year
 from grilse.report import markdown, verdicts
 from grilse.report.markdown import Markdown
 from grilse.report.published import published_and_reproduced
@@ -71,6 +72,7 @@ def fill(results: Results, templates: Path, engine: str) -> tuple[str, list[str]
         "estimate": markdown.estimate,
         "chance": markdown.chance,
         "direction": verdicts.direction,
+        "egg_lag": lambda age: -egg_year(0, age),
         "listed": verdicts.listed,
         "yaml": lambda text: Markdown(json.dumps(markdown.escaped(text), ensure_ascii=False)),
     }

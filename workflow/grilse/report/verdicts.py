@@ -7,6 +7,7 @@ type Estimate = Mapping[str, Any]
 
 CLEAR_H2 = 0.1  # h² is clear when its whole 90% interval is above this,
 SMALL_H2 = 0.2  # and small when its whole interval is below this.
+ONE_SEA_AGE = 0.97  # A river with this share in one class cannot show inheritance.
 UNMOVED = 0.75  # A posterior that overlaps its prior by more than this was hardly moved.
 MISFIT = 0.05  # A posterior predictive p-value below this is a misfit.
 
@@ -21,6 +22,15 @@ def heritability(estimate: Estimate) -> str:
     if estimate["q05"] > CLEAR_H2:
         return "clear"
     return "small" if estimate["q95"] < SMALL_H2 else "open"
+
+
+def unanswerable(ages_guessed: bool, maturation: float) -> str | None:
+    if ages_guessed:
+        return "the smolt ages are a guess, so offspring may be paired with the wrong parents"
+    if not 1 - ONE_SEA_AGE < maturation < ONE_SEA_AGE:
+        which = "as 1SW" if maturation > 0.5 else "later than 1SW"
+        return f"nearly all the fish mature {which}, which leaves too little variation to follow"
+    return None
 
 
 def confounded(alone: Estimate, with_growth: Estimate) -> bool:

@@ -1,1 +1,1 @@
-"""Compiles a log-density through PyMC once, and samples it with nutpie."""
+"""From any PyMC model to a stored fit, by nutpie."""

@@ -1,49 +1,37 @@
 """Sampling until the convergence bar is met, or saying that it was not."""
 
+import json
 import logging
-import zlib
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pymc as pm
 import xarray as xr
 from arviz_stats.base import array_stats
 
 from grilse.config.fits import Sampler
-from grilse.sampling.nuts import run_nuts
-from grilse.sampling.target import Target, Values
+from grilse.sampling import draws
+from grilse.sampling.nuts import Nuts
+from grilse.sampling.seeds import seed_for
+from grilse.sampling.storage import FORMAT_VERSION, versions
 
 log = logging.getLogger(__name__)
 
 _LONGEST = 16  # Times the first attempt's length
-
-
-@dataclass(frozen=True)
-class Sample:
-    coordinates: dict[str, np.ndarray]
-    posterior: xr.Dataset
-    statistics: xr.Dataset
-    mixing: pd.DataFrame  # R-hat and effective sizes, a row to a quantity
-    verdict: dict[str, float]  # A row of diagnostics.csv
-
-
-def seed_for(seed: int, *labels: object) -> int:
-    """A seed of its own for each labelled use of the run's seed."""
-    return zlib.crc32(repr((seed, *labels)).encode())
+_PRIOR_DRAWS = 500
 
 
 def mixing_of(quantities: dict[str, np.ndarray]) -> pd.DataFrame:
     """R-hat and effective sizes of every element that varies. Axes: chain, draw, any others."""
     rows = []
     for name, values in quantities.items():
-        draws = np.moveaxis(values.reshape(*values.shape[:2], -1), -1, 0)
-        draws = np.ascontiguousarray(draws[np.ptp(draws, axis=(1, 2)) > 0])
-        if len(draws):
+        chains = np.moveaxis(values.reshape(*values.shape[:2], -1), -1, 0)
+        chains = np.ascontiguousarray(chains[np.ptp(chains, axis=(1, 2)) > 0])
+        if len(chains):
             measures = {
-                "rhat": array_stats.rhat(draws),
-                "ess_bulk": array_stats.ess(draws, method="bulk"),
-                "ess_tail": array_stats.ess(draws, method="tail", prob=(0.05, 0.95)),
+                "rhat": array_stats.rhat(chains),
+                "ess_bulk": array_stats.ess(chains, method="bulk"),
+                "ess_tail": array_stats.ess(chains, method="tail", prob=(0.05, 0.95)),
             }
             rows.append(pd.DataFrame({"quantity": name, **measures}))
     return pd.concat(rows, ignore_index=True)
@@ -62,22 +50,15 @@ def judge(mixing: pd.DataFrame, divergences: int, bar: Sampler) -> dict[str, flo
     }
 
 
-def sample(
-    target: Target,
-    describe: Callable[[Values], xr.Dataset],
-    sampler: Sampler,
-    seed: int,
-    threads: int = 1,
-) -> Sample:
+def sample(model: pm.Model, sampler: Sampler, seed: int, threads: int = 1) -> xr.DataTree:
     """Sample, and try again with more care while the bar is missed.
 
-    `describe` turns the sampler's coordinates into the quantities that readers know. Both are
-    held to the bar. A retry thins its longer chains, so a fit's size never changes.
+    A retry thins its longer chains, so a fit's size never changes. The verdict counts the
+    divergences of the dropped draws too.
     """
-    rejection, length = 1 - sampler.target_accept, 1
+    nuts, rejection, length = Nuts(model), 1 - sampler.target_accept, 1
     for attempt in range(1, sampler.attempts + 1):
-        free, statistics = run_nuts(
-            target,
+        coordinates, statistics = nuts.run(
             chains=sampler.chains,
             tune=sampler.tune * min(attempt, 3),
             draws=sampler.draws * length,
@@ -86,12 +67,11 @@ def sample(
             cores=threads,
         )
         divergences = int(statistics["diverging"].sum())
-        free = free[:, ::length]
-        statistics = statistics.coarsen(draw=length).max().assign_coords(draw=range(sampler.draws))
-        coordinates = target.unflatten(free)
-        posterior = describe(coordinates).assign_coords(statistics.coords)
-        quantities = {str(name): values.to_numpy() for name, values in posterior.items()}
-        mixing = mixing_of(quantities | {"sampler coordinates": free})
+        statistics = statistics.thin(draw=length).assign_coords(draw=range(sampler.draws))
+        posterior = draws.posterior(
+            model, {name: x[:, ::length] for name, x in coordinates.items()}
+        )
+        mixing = mixing_of({str(name): values.to_numpy() for name, values in posterior.items()})
         verdict = judge(mixing, divergences, sampler) | {"attempts": attempt}
         log.info(
             "Attempt %(attempts)d: R-hat %(max_rhat).3f, bulk ESS %(min_ess_bulk).0f, "
@@ -106,4 +86,21 @@ def sample(
             length = min(length * int(np.clip(1 + 1.5 * shortfall, 2, 4)), _LONGEST)
     else:
         log.warning("NOT CONVERGED after %d attempts. The fit is kept and flagged.", attempt)
-    return Sample(coordinates, posterior, statistics, mixing, verdict)
+    groups = {
+        "posterior": posterior,
+        "sample_stats": statistics,
+        "mixing": mixing.astype({"quantity": object}).rename_axis("element").to_xarray(),
+        "observed_data": draws.observed_data(model),
+    }
+    fit = xr.DataTree.from_dict(groups)
+    fit.attrs = {"format_version": FORMAT_VERSION, "versions": json.dumps(versions()), **verdict}
+    return fit
+
+
+def add_checks(fit: xr.DataTree, model: pm.Model, parameters: list[str], seed: int) -> None:
+    """Add the groups that ArviZ's checks of a model read."""
+    posterior = fit["posterior"].to_dataset()
+    fit["log_likelihood"] = draws.log_likelihood(model, posterior)
+    fit["log_prior"] = draws.log_prior(model, posterior, parameters)
+    fit["posterior_predictive"] = draws.posterior_predictive(model, posterior, seed)
+    fit["prior"], fit["prior_predictive"] = draws.prior(model, _PRIOR_DRAWS, seed)

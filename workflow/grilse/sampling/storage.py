@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
@@ -12,31 +11,12 @@ from grilse import __version__
 from grilse.errors import GrilseError
 from grilse.files import atomic, hashes
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _PACKAGES = ("pymc", "pytensor", "nutpie", "numba", "arviz", "numpy", "scipy", "pandas", "xarray")
 
 
 def versions() -> dict[str, str]:
     return {"grilse": __version__} | {package: version(package) for package in _PACKAGES}
-
-
-def as_fit(sample: Any, config: str, **groups: xr.Dataset) -> xr.DataTree:
-    """A `convergence.Sample` and its settings, as JSON, in ArviZ's layout."""
-    fit = xr.DataTree.from_dict(
-        {
-            "posterior": sample.posterior,
-            "sample_stats": sample.statistics,
-            "mixing": sample.mixing.astype({"quantity": object}).rename_axis("element").to_xarray(),
-            **groups,
-        }
-    )
-    fit.attrs = {
-        "format_version": FORMAT_VERSION,
-        "config": config,
-        "versions": json.dumps(versions()),
-        **sample.verdict,
-    }
-    return fit
 
 
 def save_fit(fit: xr.DataTree, path: str | Path, inputs: Iterable[str | Path]) -> None:
@@ -45,12 +25,25 @@ def save_fit(fit: xr.DataTree, path: str | Path, inputs: Iterable[str | Path]) -
         fit.to_netcdf(scratch, engine="h5netcdf")
 
 
+def _with_ages_as_axes(posterior: xr.Dataset) -> xr.Dataset:
+    """A life cycle of format 1 gains the shares by smolt age, and the order that ArviZ needs."""
+    ages = xr.DataArray([1, 2], dims="smolt_age")
+    names = {"smolt_age_shares": "age1_share", "cohort_age_shares": "cohort_age1_share"}
+    shares = {
+        new: xr.concat([posterior[old], 1 - posterior[old]], ages) for new, old in names.items()
+    }
+    return posterior.assign(shares).transpose("chain", "draw", "sex", "sea_age", "smolt_age", ...)
+
+
 def open_fit(path: str | Path) -> xr.DataTree:
     """Read a fit that this or any earlier release wrote."""
     with xr.open_datatree(path, engine="h5netcdf") as fit:
         if fit.attrs.get("format_version", 0) > FORMAT_VERSION:
             raise GrilseError(f"{path} was written by a later grilse. Upgrade to read it.")
-        return fit.load()
+        fit.load()
+    if fit.attrs.get("format_version") == 1 and "returns" in fit["posterior"]:
+        fit["posterior"] = _with_ages_as_axes(fit["posterior"].to_dataset())
+    return fit
 
 
 def open_fits(paths: Iterable[str | Path]) -> Iterator[tuple[str, xr.DataTree]]:

@@ -1,131 +1,149 @@
 """A fit's draws as rivers that `lifecycle.forward` can run, all at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
-from scipy.special import logit
+from scipy.special import expit, logit
 
-from grilse.biology import SEA_AGES, SEXES
-from grilse.fits.posterior import (
-    flat,
-    parameter_names,
-    runs_of,
-    series_of,
-    settings_of,
-    standard_of,
-)
-from grilse.fits.states import FIRST_RUNS
-from grilse.lifecycle import transitions
+from grilse.arrays import Array
+from grilse.biology import REPEAT, YEARS_SINCE_SMOLT
+from grilse.fits.posterior import Draws, parameter_names, standard_of
 from grilse.lifecycle.forward import Conditions, River, Stock
-from grilse.lifecycle.transitions import BySeaAge, Run
-from grilse.lifecycle.variants import variants
+from grilse.lifecycle.maturation import Residuals
+from grilse.lifecycle.variants import variant_named
 
 RECENT_YEARS = 5  # Future fecundity is the mean of this many last years.
+_YEARLY = (
+    *("parr", "cohort_age_shares", "recruitment_deviation", "smolts", "smolt_age_shares"),
+    *("female_share", "maturation_deviation", "growth", "survival_effect", "maturation_effect"),
+    *("logit_second_maturation", "repeat_survival"),
+)
 
 
 @dataclass(frozen=True)
 class FittedRiver:
     river: River
-    runs: BySeaAge[Run]  # By draw and year
-    yearly: dict[str, np.ndarray]  # By draw and smolt or egg year, on the scales of `transitions`
+    draws: Draws
+    yearly: dict[str, np.ndarray]  # With years, and then draws, on the last axes
 
     @classmethod
-    def of(cls, fit: xr.DataTree, draws: np.ndarray) -> "FittedRiver":
-        posterior, settings = fit["posterior"].to_dataset(), settings_of(fit)
-        variant = variants()[settings.variant]
-
-        def of(name: str, **at: str) -> np.ndarray:
-            return flat(posterior[name].sel(at))[draws]
-
-        shares = ("cohort_age1_share", "age1_share", "female_share", "post_smolt_survival")
-        yearly = {name: logit(of(name)) for name in shares}
-        yearly |= {name: np.log(of(name)) for name in ("parr", "smolts")}
-        yearly |= {sex: of("maturation_deviation", sex=sex) for sex in SEXES}
-        yearly["recruitment_deviation"] = of("recruitment_deviation")
-        known = np.tile(np.nan_to_num(series_of(fit).of("smolt", "growth")), (len(draws), 1))
-        yearly["growth"] = of("growth") if variant.uses_growth else known
-        runs = {
-            age: Run(
-                {s: run.returns[s][draws] for s in SEXES},
-                run.exploitation[draws],
-                run.eggs_per_female,
-            )
-            for age, run in runs_of(fit).items()
-        }
-        river = River(
-            variant,
-            {name: of(name) for name in parameter_names(variant)},
-            standard_of(fit),
-            settings.rates.log_sea_survival(),
-            settings.rates.male_fecundity_ratio,
-            fit["constant_data"]["usual_age1_share"].item(),
+    def of(cls, fit: xr.DataTree, chosen: np.ndarray) -> "FittedRiver":
+        draws = Draws.of(fit, chosen)
+        settings, series = draws.settings, draws.series
+        p = {name: draws[name] for name in parameter_names(fit)}
+        blank = np.zeros_like(draws["smolts"])
+        yearly = dict.fromkeys(
+            ("survival_effect", "maturation_effect", "survival_deviation"), blank
         )
-        return cls(river, runs, yearly)
+        yearly["growth"] = blank + np.nan_to_num(series.of("smolt", "growth"))[:, None]
+        yearly |= {name: draws[name] for name in _YEARLY if name in draws}
+        if series.counts_smolts:
+            expected = p["survival_mean"] + yearly["survival_effect"]
+            yearly["survival_deviation"] = logit(draws["post_smolt_survival"]) - expected
+        else:
+            p |= {
+                "survival_mean": blank[0] + logit(settings.assumed_survival),
+                "survival_sd": blank[0],
+            }
+        river = River(
+            draws.calendar,
+            variant_named(settings.variant),
+            p,
+            standard_of(fit),
+            draws.known.sea_survival,
+            series.usual_ages,
+            settings.rates.male_fecundity_ratio,
+        )
+        return cls(river, draws, yearly)
 
     @property
     def years(self) -> int:
-        return self.yearly["smolts"].shape[1]
+        return len(self.yearly["smolts"])
 
-    @property
-    def recent_fecundity(self) -> BySeaAge[float]:
-        return {age: run.eggs_per_female[-RECENT_YEARS:].mean() for age, run in self.runs.items()}
-
-    def _run(self, age: str, year: int) -> Run:
-        run = self.runs[age]
-        returns = {sex: run.returns[sex][:, year] for sex in SEXES}
-        return Run(returns, run.exploitation[:, year], run.eggs_per_female[year])
+    @cached_property
+    def recent_fecundity(self) -> dict[str, np.ndarray]:
+        recent = {s: self.draws.series.of(s, "eggs_per_female") for s in self.river.calendar.adults}
+        return {
+            s: np.exp(np.log(eggs[-RECENT_YEARS:]).mean(keepdims=True))
+            for s, eggs in recent.items()
+        }
 
     def stock(self, time: int) -> Stock:
         """The fitted state on the eve of a smolt year: 0 is the first, `years` the one after."""
-        runs = {a: tuple(self._run(a, time + i) for i in range(FIRST_RUNS[a])) for a in SEA_AGES}
-        if time == 0:
-            _, age2 = transitions.divide(
-                self.yearly["smolts"][:, 0], self.yearly["age1_share"][:, 0]
-            )
-            return Stock(time, runs, age2, None)
-        parr, share = (self.yearly[name][:, time - 1] for name in ("parr", "cohort_age1_share"))
-        older = self.river.parents(
-            {age: self._run(age, time - 1) for age in SEA_AGES}, runs["2SW"][0]
+        calendar, by_age = (
+            self.river.calendar,
+            self.yearly["parr"] * self.yearly["cohort_age_shares"],
         )
-        return Stock(time, runs, transitions.divide(parr, share)[1], older)
+        cohorts = {year: by_age[:, place] for place, year in enumerate(calendar.egg_years[:time])}
+        return self.draws.known.stock(calendar.first + time, cohorts)
 
     def past(self, time: int) -> Conditions:
         """The conditions that a fitted smolt year met."""
-        year = {name: values[:, time] for name, values in self.yearly.items()}
-        runs = {age: self._run(age, time + FIRST_RUNS[age]) for age in SEA_AGES}
+        calendar, year = self.river.calendar, self.river.calendar.first + time
+        now = {name: values[..., time, :] for name, values in self.yearly.items()}
+        runs = {
+            stage: self.draws.known.runs[stage, year + YEARS_SINCE_SMOLT.get(stage, 1)]
+            for stage in calendar.adults
+        }
+        # The first smolt years have direct priors, and do not come from the parr.
+        direct = time < len(calendar.first_smolt_years)
+        repeat = self.yearly.get("repeat_survival")
         return Conditions(
-            year["recruitment_deviation"],
-            year["cohort_age1_share"],
-            year["female_share"],
-            year["post_smolt_survival"],
-            {sex: year[sex] for sex in SEXES},
-            year["growth"],
-            {age: run.exploitation for age, run in runs.items()},
-            {age: run.eggs_per_female for age, run in runs.items()},
-            # The first smolt year has a direct prior, and does not come from the parr.
-            smolts=None if time else year["smolts"],
-            age1_share=None if time else year["age1_share"],
+            now["recruitment_deviation"],
+            now["cohort_age_shares"],
+            now["female_share"],
+            now["survival_deviation"],
+            now["maturation_deviation"],
+            now["growth"],
+            {stage: run.exploitation for stage, run in runs.items()},
+            {stage: run.eggs_per_female for stage, run in runs.items()},
+            now["survival_effect"],
+            now["maturation_effect"],
+            now.get("logit_second_maturation"),
+            None if repeat is None else repeat[year - calendar.egg_years[0]],
+            now["smolts"] if direct else None,
+            now["smolt_age_shares"] if direct else None,
         )
 
-    def chance(self, exploitation: BySeaAge[np.ndarray], rng: np.random.Generator) -> Conditions:
-        """New conditions for each draw.
+    def chance(
+        self, before: Conditions | None, exploitation: dict[str, Array], rng: np.random.Generator
+    ) -> Conditions:
+        """New conditions for each draw, in the year after `before`.
 
-        What the model gives a fitted spread is drawn from it. The shares of smolt ages and
-        sexes have only a prior, so they are taken, with growth, from a fitted year at random.
+        What the model gives a fitted spread is drawn from it. The shares of smolt ages and sexes
+        have only a prior, so they are taken, with the covariates, from a fitted year at random.
         """
-        p, draws = self.river.parameters, len(self.yearly["smolts"])
-        picked = np.arange(draws), rng.integers(self.years, size=draws)
-        recruitment, survival, *maturation = rng.standard_normal((4, draws))
+        p, calendar = self.river.parameters, self.river.calendar
+        draws = self.yearly["smolts"].shape[-1]
+        year = rng.integers(self.years, size=draws)
+        residuals = Residuals(shared="maturation_sd" in p)
+
+        def picked(name: str) -> np.ndarray:
+            return self.yearly[name][..., year, np.arange(draws)]
+
+        def deviation(process: str, new: np.ndarray) -> np.ndarray:
+            if before is None or (carried := p.get(f"{process}_persistence")) is None:
+                return new
+            return carried * getattr(before, f"{process}_deviation") + np.sqrt(1 - carried**2) * new
+
+        def logit_rate(name: str) -> np.ndarray:
+            return rng.normal(p[f"{name}_mean"], p[f"{name}_sd"])
+
         return Conditions(
-            p["recruitment_sd"] * recruitment,
-            self.yearly["cohort_age1_share"][picked],
-            self.yearly["female_share"][picked],
-            p["survival_mean"] + p["survival_sd"] * survival,
-            {sex: p[f"maturation_sd_{sex}"] * z for sex, z in zip(SEXES, maturation, strict=True)},
-            self.yearly["growth"][picked],
+            deviation("recruitment", rng.normal(0, p["recruitment_sd"])),
+            picked("cohort_age_shares"),
+            picked("female_share"),
+            deviation("survival", rng.normal(0, p["survival_sd"])),
+            deviation("maturation", residuals.by_sex(rng.normal(0, residuals.sd(p)))),
+            picked("growth"),
             exploitation,
             self.recent_fecundity,
+            picked("survival_effect"),
+            picked("maturation_effect"),
+            logit_rate("second_maturation") if "3SW" in calendar.adults else None,
+            expit(logit_rate("repeat_survival")) if REPEAT in calendar.adults else None,
         )
 
 

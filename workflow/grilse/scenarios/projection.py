@@ -4,12 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import logit
 
-from grilse.arrays import Array
-from grilse.biology import SEA_AGES
-from grilse.lifecycle.forward import Outcome, Stock, advance
-from grilse.lifecycle.transitions import both_sexes, egg_deposition
+from grilse.lifecycle.forward import advance
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.scenarios.selection import MOST_EXPLOITATION
 
@@ -26,45 +22,45 @@ class Year:
     collapsed: np.ndarray  # Whether any year so far had less than one 1SW female's eggs
 
 
-def _year(
-    number: int, outcome: Outcome, stock: Stock, fewest_eggs: Array, fitted: FittedRiver
-) -> Year:
-    spawning = {"1SW": stock.runs["1SW"][-1], "2SW": stock.runs["2SW"][-2]}
-    shape = np.shape(spawning["1SW"].catch())
-
-    def fish(logarithm: np.ndarray) -> np.ndarray:
-        return np.broadcast_to(np.exp(logarithm), shape)
-
-    return Year(
-        number,
-        np.broadcast_to(outcome.joint_maturation(fitted.river), shape),
-        {age: fish(both_sexes(run.returns)) for age, run in outcome.runs.items()},
-        np.add(*(fish(run.catch()) for run in outcome.runs.values())),
-        fish(egg_deposition(spawning)),
-        np.broadcast_to(fewest_eggs < fitted.recent_fecundity["1SW"], shape),
-    )
-
-
 def project(fitted: FittedRiver, rates: np.ndarray, wanted: list[int], seed: int) -> Iterator[Year]:
-    """The `wanted` years under each row of `rates`, a pair of 1SW and 2SW exploitation rates.
+    """The `wanted` years under each row of `rates`: the exploitation of 1SW and of all older fish.
 
     Chance is drawn once for each draw and year, so every scenario meets the same.
 
-    The two parent years are weighted by the river's usual mix of smolt ages. Each year's own mix
+    The parent years are weighted by the river's usual mix of smolt ages. Each year's own mix
     would favour the parents of strong years, whose commoner sea age is over-represented, and on
     the logit scale that makes the commoner age spread even where nothing selects for it.
     """
-    rng, stock, kept = np.random.default_rng(seed), fitted.stock(fitted.years), set(wanted)
-    rates = logit(np.clip(rates, 1e-15, MOST_EXPLOITATION))
-    exploitation = {age: rates[:, [place]] for place, age in enumerate(SEA_AGES)}
+    rng, river, kept = np.random.default_rng(seed), fitted.river, set(wanted)
+    fishing = [
+        {stage: older if stage != "1SW" else young for stage in river.calendar.adults}
+        for young, older in np.minimum(rates, MOST_EXPLOITATION)
+    ]
+    stocks, now = [fitted.stock(fitted.years)] * len(rates), fitted.past(fitted.years - 1)
     fewest_eggs = np.inf
-    usual_mix = logit(fitted.river.usual_age1_share)
     for number in range(1, max(wanted) + 1):
-        conditions = replace(fitted.chance(exploitation, rng), parent_mix=usual_mix)
-        stock, outcome = advance(fitted.river, stock, conditions)
-        fewest_eggs = np.minimum(fewest_eggs, outcome.eggs)
+        now = replace(fitted.chance(now, {}, rng), parent_mix=river.usual_ages[:, None])
+        steps = [
+            advance(river, stock, replace(now, exploitation=exploitation))
+            for stock, exploitation in zip(stocks, fishing, strict=True)
+        ]
+        stocks, outcomes = [stock for stock, _ in steps], [outcome for _, outcome in steps]
+        eggs = np.array([outcome.eggs for outcome in outcomes])
+        fewest_eggs = np.minimum(fewest_eggs, eggs)
         if number in kept:
-            yield _year(number, outcome, stock, fewest_eggs, fitted)
+            yield Year(
+                number,
+                np.array([outcome.logit_joint_maturation for outcome in outcomes]),
+                {
+                    stage: np.array(
+                        [outcome.runs[stage].returns.sum(axis=0) for outcome in outcomes]
+                    )
+                    for stage in river.calendar.adults
+                },
+                np.array([sum(run.catch for run in outcome.runs.values()) for outcome in outcomes]),
+                eggs,
+                fewest_eggs < fitted.recent_fecundity["1SW"],
+            )
 
 
 def without_evolution(fitted: FittedRiver) -> FittedRiver:

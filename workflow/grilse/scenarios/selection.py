@@ -2,9 +2,11 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from grilse.arrays import Array
-from grilse.lifecycle.transitions import BySex
+from grilse.biology import REPEAT
+from grilse.lifecycle.parents import BySex
 from grilse.scenarios.fitted_river import FittedRiver
 
 MOST_EXPLOITATION = 1 - 1e-9  # Taking every last fish would leave no logarithm.
@@ -12,14 +14,28 @@ _GRID = np.linspace(0, 0.6, 61)
 
 
 def log_differentials(fitted: FittedRiver, h_1sw: Array, h_2sw: Array) -> BySex:
-    """Log fitness of maturing as 1SW over that of waiting."""
-    river, fecundity = fitted.river, fitted.recent_fecundity
-    young, old = (np.log1p(-np.minimum(h, MOST_EXPLOITATION)) for h in (h_1sw, h_2sw))
-    survival = young - old + river.sea_survival["1SW"] - river.sea_survival["2SW"]
-    return {
-        "female": survival + fecundity["1SW"] - fecundity["2SW"],
-        "male": survival - np.log(river.male_fecundity_ratio),
-    }
+    """Log fitness of maturing as 1SW over that of waiting, at the fit's mean rates.
+
+    Fitness is a lifetime's offspring, those of repeat spawnings included.
+    """
+    river, yearly = fitted.river, fitted.yearly
+    young, old = (1 - np.minimum(h, MOST_EXPLOITATION) for h in (h_1sw, h_2sw))
+    second = expit(yearly.get("logit_second_maturation", np.array(np.inf))).mean()
+    again = yearly.get("repeat_survival", np.array(0)).mean() * old
+    eggs = {stage: each.item() for stage, each in fitted.recent_fecundity.items()}
+
+    def differential(offspring: dict[str, float]) -> Array:
+        repeats = again / (1 - again) * offspring.get(REPEAT, 0)
+        early, *later = (
+            survival * share * (offspring[age] + repeats)
+            for age, survival, share in zip(
+                river.calendar.sea_ages, river.sea_survival, (1, second, 1 - second), strict=False
+            )
+        )
+        return np.log(young * early / (old * sum(later)))
+
+    male = differential(dict.fromkeys(eggs, 1.0)) - np.log(river.male_fecundity_ratio)
+    return {"female": differential(eggs), "male": male}
 
 
 def mean_log_differential(fitted: FittedRiver, h_1sw: Array, h_2sw: Array) -> Array:
@@ -47,5 +63,9 @@ def selection_surface(fitted: FittedRiver) -> pd.DataFrame:
 
 def neutral_line(fitted: FittedRiver) -> pd.DataFrame:
     """The pairs of exploitation rates whose mean log differential is zero."""
-    h_2sw = 1 - np.exp(mean_log_differential(fitted, _GRID, 0.0))
-    return pd.DataFrame({"h_1sw": _GRID, "h_2sw": h_2sw}).query("h_2sw >= 0")
+    h_2sw = 0 * _GRID
+    for _ in range(
+        20
+    ):  # One step is exact, but for the repeat spawners that older rates also take.
+        h_2sw = np.maximum(1 - (1 - h_2sw) * np.exp(mean_log_differential(fitted, _GRID, h_2sw)), 0)
+    return pd.DataFrame({"h_1sw": _GRID, "h_2sw": h_2sw}).query("h_2sw > 0")

@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from grilse.config.stages import Scenarios
 from grilse.files import Tables
+from grilse.fits.posterior import series_of
 from grilse.intervals import interval
 from grilse.scenarios import selection
 from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
@@ -19,7 +20,11 @@ from grilse.summaries.estimates import mean_exploitation
 
 def exploitation_rates(fit: xr.DataTree, settings: Scenarios) -> pd.DataFrame:
     rates = {name: (r.h_1sw, r.h_2sw) for name, r in settings.exploitation.items() if r}
-    young, old = (round(float(draws.mean()), 9) for draws in mean_exploitation(fit).values())
+    means, series = mean_exploitation(fit), series_of(fit)
+    older = series.calendar.adults[1:]
+    runs = [np.nanmean(series.of(stage, "mean")) + 1e-9 for stage in older]
+    young = round(float(means["1SW"].mean()), 9)
+    old = round(float(np.average([means[stage].mean() for stage in older], weights=runs)), 9)
     rates |= {"fitted": (young, old), "no_fishing": (0.0, 0.0)}
     return pd.DataFrame(rates, index=["h_1sw", "h_2sw"]).T.rename_axis("scenario")
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from grilse.biology import YEARS_SINCE_SMOLT
+from grilse.biology import smolt_year
 from grilse.config.stages import Fecundity
 from grilse.files import Tables
 from grilse.prepare.fecundity import PUBLISHED
-from grilse.simulate.river import EGG_LOG_SD, LENGTH_SD
+from grilse.simulate.river import EGG_LOG_SD, LENGTH_SD, SimulatedRiver
 
-_SAMPLED = {"smolt": 25, "1SW": 19, "2SW": 18}
+_SAMPLED = {"smolt": 25, "1SW": 19, "2SW": 18, "3SW": 8, "repeat": 8}
 _RECAPTURED = 14
 _FECUNDITY_RECORDS = {"Brittany": 320, "Normandy": 180}
 
@@ -18,15 +18,17 @@ def _radius(length: pd.Series, factor: pd.Series) -> pd.Series:
     return factor * 0.0148 * length**0.895
 
 
-def _fish(rows: pd.DataFrame, effort: int, rng: np.random.Generator) -> pd.DataFrame:
+def _fish(river: SimulatedRiver, effort: int, rng: np.random.Generator) -> pd.DataFrame:
+    rows = river.rows
     number = np.minimum(rows["stage"].map(_SAMPLED), rows["run"]) * effort
     fish = rows.loc[rows.index.repeat(number)].reset_index(drop=True)
     size, adult = len(fish), fish["stage"] != "smolt"
-    fish["smolt_year"] = fish["year"] - fish["stage"].map(YEARS_SINCE_SMOLT)
+    fish["smolt_year"] = smolt_year(fish)
     cohorts = rows[rows["stage"] == "smolt"].set_index("year")
-    fish["river_age"] = 1 + (
-        rng.random(size) > fish["smolt_year"].map(cohorts["age1_share"]).fillna(0.77)
-    )
+    ages = np.array(river.design.calendar.smolt_ages)
+    shares = cohorts[[f"age{age}" for age in ages]].reindex(fish["smolt_year"]).to_numpy()
+    shares = np.where(np.isnan(shares), river.design.mix.round(2), shares).cumsum(axis=1)[:, :-1]
+    fish["river_age"] = ages[(rng.random(size)[:, None] > shares).sum(axis=1)]
     fish["sex"] = np.where(rng.random(size) < fish["females"] / fish["run"], "female", "male")
     fish["smolt_mm"] = rng.normal(100 + 28 * fish["river_age"], 12)
 
@@ -45,7 +47,7 @@ def _fish(rows: pd.DataFrame, effort: int, rng: np.random.Generator) -> pd.DataF
     fish["tag"] = pd.Series([f"PIT{n:03d}" for n in range(1, _RECAPTURED + 1)], tagged)
     earlier = fish.loc[tagged]
     earlier = earlier.assign(
-        stage="smolt", year=earlier["smolt_year"], fork_length_mm=earlier["smolt_mm"]
+        stage="smolt", year=earlier["smolt_year"].astype(int), fork_length_mm=earlier["smolt_mm"]
     )
     earlier["factor"] *= rng.lognormal(0, 0.05, _RECAPTURED)  # It is another scale.
     fish = pd.concat([fish, earlier], ignore_index=True)
@@ -100,9 +102,9 @@ def _fecundity(rng: np.random.Generator) -> pd.DataFrame:
     return pd.concat(records)
 
 
-def fish_tables(rows: pd.DataFrame, rng: np.random.Generator, effort: int = 1) -> Tables:
+def fish_tables(river: SimulatedRiver, rng: np.random.Generator, effort: int = 1) -> Tables:
     """`effort` multiplies the number of fish sampled."""
-    fish = _fish(rows, effort, rng)
+    fish = _fish(river, effort, rng)
     kept = [
         "fish_id",
         "year",

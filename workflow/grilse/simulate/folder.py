@@ -27,7 +27,7 @@ def raw_tables(river: SimulatedRiver) -> Tables:
     counts, fish, tagged = (np.random.default_rng([river.design.seed, part]) for part in (1, 2, 3))
     return (
         count_tables(river.rows, counts)
-        | fish_tables(river.rows, fish)
+        | fish_tables(river, fish)
         | juveniles.juvenile_tables(tagged)
     )
 
@@ -42,7 +42,7 @@ def truth_of(river: SimulatedRiver) -> dict[str, Any]:
         "smolt_year": smolts["year"].tolist(),
         "growth": smolts["growth"].round(5).tolist(),
         "maturation": {
-            sex: rate[0].round(5).tolist() for sex, rate in river.history.maturation.items()
+            sex: rate.round(5).tolist() for sex, rate in river.history.maturation.items()
         },
         "runs": river.rows[["stage", "year", "run"]].to_dict("list"),
     }

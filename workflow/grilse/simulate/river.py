@@ -1,19 +1,19 @@
 """The true state of a simulated river. The defaults are of the Scorff's order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.special import logit
+from scipy.special import expit, logit
 
-from grilse.biology import SEA_AGES, SEXES
+from grilse.biology import REPEAT, SEXES, USUAL_ADULTS, YEARS_SINCE_SMOLT, egg_year
 from grilse.config.fits import Rates
-from grilse.fits.states import FIRST_RUNS
 from grilse.lifecycle import transitions
-from grilse.lifecycle.forward import Conditions, River, Stock
+from grilse.lifecycle.calendar import Calendar
+from grilse.lifecycle.forward import Conditions, River, Run
+from grilse.lifecycle.known import KnownRuns
 from grilse.lifecycle.parents import Standard
-from grilse.lifecycle.transitions import Run
-from grilse.lifecycle.variants import variants
+from grilse.lifecycle.variants import variant_named
 from grilse.prepare.fecundity import PUBLISHED
 from grilse.prepare.series import Series
 from grilse.simulate.history import History, live
@@ -21,9 +21,10 @@ from grilse.simulate.history import History, live
 LENGTH_SD = 32.0  # mm, between adults of one sea age and year
 EGG_LOG_SD = 0.17
 EGG_INTERCEPT, EGG_SLOPE = PUBLISHED["Brittany"]
-_FIRST_LENGTH = {"1SW": 660.0, "2SW": 790.0}  # Total length, mm
-_FIRST_RUN = {"1SW": (560, 0.44), "2SW": (90, 0.82)}  # Fish, and their share of females
-_EXPLOITATION = {"1SW": 0.07, "2SW": 0.14}
+_FIRST_LENGTH = {"1SW": 660.0, "2SW": 790.0, "3SW": 900.0, REPEAT: 780.0}  # Total length, mm
+_EXPLOITATION = {"1SW": 0.07, "2SW": 0.14, "3SW": 0.14, REPEAT: 0.1}
+_AGE_WEIGHT = 15.5  # Of the Dirichlet that gives each cohort its smolt ages
+_FIRST_PARR = 1800 * _AGE_WEIGHT / 3.5
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,24 @@ class Design:
     fecundity_change: float = -0.15
     fished: bool = True
     seed: int = 1
+    smolt_ages: dict[int, float] = field(default_factory=lambda: {1: 12 / 15.5, 2: 3.5 / 15.5})
+    third_sea_age: float = 0.0  # The share of the waiting fish that wait a second time
+    repeat_survival: float = 0.0  # The share of spawners that come back the next year
+
+    @property
+    def calendar(self) -> Calendar:
+        adults = (
+            USUAL_ADULTS
+            + ("3SW",) * bool(self.third_sea_age)
+            + (REPEAT,) * bool(self.repeat_survival)
+        )
+        first = self.first_smolt_year
+        return Calendar(first, first + self.years - 1, tuple(sorted(self.smolt_ages)), adults)
+
+    @property
+    def mix(self) -> np.ndarray:
+        shares = np.array([self.smolt_ages[age] for age in self.calendar.smolt_ages])
+        return shares / shares.sum()
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -50,6 +69,13 @@ class Design:
             for n, v in vars(self).items()
             if n.startswith(("h2", "growth_slope", "maturation"))
         }
+        if self.third_sea_age:
+            own |= {
+                "second_maturation_mean": -logit(self.third_sea_age),
+                "second_maturation_sd": 0.4,
+            }
+        if self.repeat_survival:
+            own |= {"repeat_survival_mean": logit(self.repeat_survival), "repeat_survival_sd": 0.35}
         return own | {
             "egg_survival": 0.02,
             "capacity": 14_000 * self.size,
@@ -69,8 +95,7 @@ class SimulatedRiver:
 
 
 def _rows(design: Design, rng: np.random.Generator) -> pd.DataFrame:
-    first = design.first_smolt_year
-    rows = Series.blank(first, first + design.years - 1).table[["stage", "year"]]
+    rows = Series.blank(design.calendar).table[["stage", "year"]]
     elapsed = (rows["year"] - rows["year"].min()) / np.ptp(rows["year"])
     shrinkage = (1 + design.fecundity_change) ** (1 / EGG_SLOPE) - 1
     length = rows["stage"].map(_FIRST_LENGTH) * (1 + shrinkage * elapsed)
@@ -82,49 +107,83 @@ def _rows(design: Design, rng: np.random.Generator) -> pd.DataFrame:
     return rows.assign(
         total_length_mm=length,
         eggs_per_female=np.exp(EGG_INTERCEPT) * length**EGG_SLOPE * spread,
-        logit_exploitation=logit(usual) + rng.normal(0, 0.35, len(rows)),
+        exploitation=np.nan_to_num(expit(logit(usual) + rng.normal(0, 0.35, len(rows)))),
         growth=pd.Series((growth - growth.mean()) / growth.std(ddof=1)),
     )
 
 
+def _first_runs(design: Design, rows: pd.DataFrame, rng: np.random.Generator) -> KnownRuns:
+    """The runs that left as smolts before the first smolt year."""
+    calendar, runs, repeat = design.calendar, {}, {}
+    waiting = expit(-design.maturation_mean_female) / expit(-Design.maturation_mean_female)
+    usual = {  # Fish, and their share of females
+        "1SW": (560, 0.44),
+        "2SW": (90 * waiting * (1 - design.third_sea_age), 0.82),
+        "3SW": (63 * waiting * design.third_sea_age, 0.82),
+        REPEAT: (650 * design.repeat_survival, 0.5),
+    }
+    for stage in calendar.adults:
+        fish, female_share = usual[stage]
+        for year in calendar.earlier_years(stage):
+            run, row = (
+                rng.lognormal(np.log(fish * design.size), 0.3, 1),
+                rows.loc[calendar.rows(stage, [year])],
+            )
+            returns = transitions.by_sex(run, np.array([female_share]))
+            runs[stage, year] = Run(returns, *row[["exploitation", "eggs_per_female"]].to_numpy().T)
+    for year in calendar.earlier_years(REPEAT) if design.repeat_survival else ():
+        others = np.stack([runs[age, year].returns for age in calendar.sea_ages], axis=1)
+        classes = transitions.early_and_late(others)
+        repeat[year] = (
+            runs[REPEAT, year].returns[:, None] * classes / classes.sum(axis=1, keepdims=True)
+        )
+    survival = np.array([Rates().sea_survival()[age] for age in calendar.sea_ages])
+    return KnownRuns(calendar, survival, 1.0, runs, repeat)
+
+
+def _conditions(
+    design: Design, rows: pd.DataFrame, year: int, rng: np.random.Generator
+) -> Conditions:
+    p, calendar = design.parameters, design.calendar
+    home = {s: calendar.rows(s, [year + YEARS_SINCE_SMOLT.get(s, 1)]) for s in calendar.adults}
+    recruitment, ages = (
+        rng.normal(0, p["recruitment_sd"], 1),
+        rng.standard_gamma(_AGE_WEIGHT * design.mix),
+    )
+
+    def logit_rate(name: str) -> np.ndarray:
+        return rng.normal(p[f"{name}_mean"], p[f"{name}_sd"], 1)
+
+    return Conditions(
+        recruitment_deviation=recruitment,
+        cohort_ages=ages[:, None] / ages.sum(),
+        female_share=rng.beta(44, 36, 1),
+        survival_deviation=rng.normal(0, p["survival_sd"], 1),
+        maturation_deviation=rng.normal(0, [[p[f"maturation_sd_{sex}"]] for sex in SEXES]),
+        growth=rows["growth"][year - calendar.first],
+        exploitation={s: rows["exploitation"].to_numpy()[row] for s, row in home.items()},
+        eggs_per_female={s: rows["eggs_per_female"].to_numpy()[row] for s, row in home.items()},
+        logit_second_maturation=logit_rate("second_maturation") if design.third_sea_age else None,
+        repeat_survival=expit(logit_rate("repeat_survival")) if design.repeat_survival else None,
+    )
+
+
 def simulate_river(design: Design) -> SimulatedRiver:
-    rng, p = np.random.default_rng([design.seed, 0]), design.parameters
+    rng, p, calendar = np.random.default_rng([design.seed, 0]), design.parameters, design.calendar
     rows = _rows(design, rng)
-    adults = {age: rows[rows["stage"] == age] for age in SEA_AGES}
-    exploitation = {age: run["logit_exploitation"].to_numpy() for age, run in adults.items()}
-    eggs = {age: np.log(run["eggs_per_female"].to_numpy()) for age, run in adults.items()}
-
-    def first_run(age: str, year: int) -> Run:
-        fish, female_share = _FIRST_RUN[age]
-        returns = transitions.by_sex(
-            rng.normal(np.log(fish * design.size), 0.3), logit(female_share)
-        )
-        return Run(returns, exploitation[age][year], eggs[age][year])
-
-    runs = {age: tuple(first_run(age, year) for year in range(FIRST_RUNS[age])) for age in SEA_AGES}
-    years = [
-        Conditions(
-            recruitment_deviation=rng.normal(0, p["recruitment_sd"]),
-            cohort_age1_share=logit(rng.beta(12, 3.5)),
-            female_share=logit(rng.beta(44, 36)),
-            post_smolt_survival=rng.normal(p["survival_mean"], p["survival_sd"]),
-            maturation_deviation={sex: rng.normal(0, p[f"maturation_sd_{sex}"]) for sex in SEXES},
-            growth=rows["growth"][time],
-            exploitation={age: exploitation[age][time + FIRST_RUNS[age]] for age in SEA_AGES},
-            eggs_per_female={age: eggs[age][time + FIRST_RUNS[age]] for age in SEA_AGES},
-        )
-        for time in range(design.years)
-    ]
+    known = _first_runs(design, rows, rng)
+    years = [_conditions(design, rows, year, rng) for year in calendar.smolt_years]
     # About where selection leaves the spawners, and how much they vary.
     means = {"female": p["maturation_mean_female"] - 0.2, "male": p["maturation_mean_male"] + 0.3}
     standard = Standard(means, {"female": 0.85, "male": 1.15})
-    river = River(variants()["growth_heritability"], p, standard, Rates().log_sea_survival())
-    history = live(river, Stock(0, runs, np.log(1800 * design.size), None), years)
-    truth = history.truth
-    rows = rows.assign(
-        females=np.round(truth.females[0]).astype(int),
-        males=np.round(truth.males[0]).astype(int),
-        exploitation=truth.exploitation[0],
-        age1_share=pd.Series(truth.age1_share[0]),
+    river = River(
+        calendar, variant_named("growth_heritability"), p, standard, known.sea_survival, design.mix
     )
-    return SimulatedRiver(design, rows.assign(run=rows["females"] + rows["males"]), history)
+    earlier = range(egg_year(calendar.first, calendar.smolt_ages[-1]), calendar.egg_years[0])
+    cohorts = dict.fromkeys(earlier, _FIRST_PARR * design.size * design.mix[:, None])
+    history = live(river, known.stock(calendar.first, cohorts), known, years)
+    females, males = np.round(history.fish).astype(int)
+    ages = pd.DataFrame(history.smolt_ages.T, columns=[f"age{age}" for age in calendar.smolt_ages])
+    return SimulatedRiver(
+        design, rows.assign(females=females, males=males, run=females + males).join(ages), history
+    )

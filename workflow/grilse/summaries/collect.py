@@ -1,18 +1,17 @@
 """The tables of all fits, read one fit at a time."""
 
-import math
 from collections.abc import Iterable
 
 import pandas as pd
 import xarray as xr
 
-from grilse.config.fits import FitSettings
 from grilse.files import Tables
-from grilse.fits.posterior import settings_of
-from grilse.lifecycle.variants import variants
+from grilse.fits.posterior import series_of, settings_of
+from grilse.lifecycle.variants import variant_named
+from grilse.prepare.smolt_ages import has_thesis_ages, smolt_age_prior
 from grilse.sampling.storage import open_fits
 from grilse.summaries.data_fit import data_fit_tables
-from grilse.summaries.estimates import estimate_tables, explained_variance
+from grilse.summaries.estimates import estimate_tables, explained_variance, reported_parameters
 from grilse.summaries.sensitivity import sensitivity_tables
 
 
@@ -53,18 +52,46 @@ def diagnostic_tables(paths: Iterable[str]) -> Tables:
     return _stacked((name, _diagnostics(fit)) for name, fit in open_fits(paths))
 
 
-def _settings(settings: FitSettings) -> Tables:
-    variant, rates = variants()[settings.variant], settings.rates
-    priors = {
-        name: prior for name, prior in settings.priors if name != "other"
-    } | settings.priors.other
+def _priors_used(fit: xr.DataTree) -> dict[str, object]:
+    settings, series, posterior = settings_of(fit), series_of(fit), fit["posterior"]
+    variant, parameters = variant_named(settings.variant), " ".join(reported_parameters(fit))
+    fished = series.table["catch"].notna().any()
+    used = {
+        "age1_share": has_thesis_ages(series),
+        "first_smolts": series.counts_smolts and len(series.calendar.smolt_ages) > 1,
+        "exploitation": fished and not settings.pools_exploitation,
+        "covariate_slope": "maturation_slope" in posterior or "survival_slope" in posterior,
+        "sex_effect": variant.has_mean,
+        "survival_mean": series.counts_smolts,
+        "survival_sd": series.counts_smolts,
+        **dict.fromkeys(("female_share", "first_1sw", "first_2sw", "first_female_share"), True),
+        **dict.fromkeys(variant.coefficients.values(), True),
+    }
+    priors = dict(settings.priors) | settings.priors.other
+    found: dict[str, object] = {n: p for n, p in priors.items() if used.get(n, n in parameters)}
+    if len(series.calendar.smolt_ages) > 1 and not has_thesis_ages(series):
+        weights = ", ".join(f"{weight:.3g}" for weight in smolt_age_prior(series, settings.priors))
+        found["cohort_ages"] = f"Dirichlet({weights})"
+    return found
+
+
+def _settings(fit: xr.DataTree) -> Tables:
+    settings, priors = settings_of(fit), _priors_used(fit)
+    variant, rates = variant_named(settings.variant), settings.rates
     row = {
         "variant": settings.variant,
         "model": variant.label,
         "h2_prior": str(settings.priors.h2) if "h2" in variant.coefficients else None,
-        **{f"survival_{age.lower()}": math.exp(s) for age, s in rates.log_sea_survival().items()},
+        **{f"survival_{age.lower()}": s for age, s in rates.sea_survival().items()},
         "male_fecundity_ratio": rates.male_fecundity_ratio,
         "sex_weights": settings.sex_weights,
+        "exploitation": "pooled" if settings.pools_exploitation else "independent",
+        "growth": "exact" if settings.as_thesis else "measured with error",
+        "persistent": " and ".join(settings.persistent) or "no",
+        **{
+            f"{name}_covariates": " and ".join(names) or "nothing"
+            for name, names in settings.covariates
+        },
     }
     return {
         "fits": pd.DataFrame([row]),
@@ -81,6 +108,11 @@ def _assumes(fits: pd.DataFrame) -> list[str | None]:
         "survival_2sw": "2SW survival {:.2f}",
         "male_fecundity_ratio": "2SW males {:g} × as fecund",
         "sex_weights": "Sexes weighted by {}",
+        "exploitation": "Exploitation {}",
+        "growth": "Growth {}",
+        "persistent": "With {} persistence",
+        "maturation_covariates": "Maturation also follows {}",
+        "survival_covariates": "Survival follows {}",
     }
     baseline = fits.set_index("fit").loc["baseline"]
     return [
@@ -93,12 +125,7 @@ def _assumes(fits: pd.DataFrame) -> list[str | None]:
 
 
 def _life_cycle(fit: xr.DataTree) -> Tables:
-    return (
-        estimate_tables(fit)
-        | data_fit_tables(fit)
-        | sensitivity_tables(fit)
-        | _settings(settings_of(fit))
-    )
+    return estimate_tables(fit) | data_fit_tables(fit) | sensitivity_tables(fit) | _settings(fit)
 
 
 def life_cycle_tables(paths: Iterable[str]) -> Tables:

@@ -5,9 +5,10 @@ import pandas as pd
 import xarray as xr
 
 from grilse.files import Tables
-from grilse.fits.posterior import series_of, settings_of
-from grilse.fits.replicates import fitted_truth, replicate
+from grilse.fits.observed import as_columns
+from grilse.fits.posterior import Draws, flat
 from grilse.intervals import interval
+from grilse.lifecycle import transitions
 
 
 def _p_value(observed: np.ndarray, replicated: np.ndarray, expected: np.ndarray) -> float:
@@ -17,24 +18,45 @@ def _p_value(observed: np.ndarray, replicated: np.ndarray, expected: np.ndarray)
     return float(np.mean(new >= real))
 
 
+def _by_row(draws: Draws) -> tuple[np.ndarray, np.ndarray]:
+    """Fish by sex, draw and row, and catches by draw and row."""
+    runs = draws.known.runs.values()
+    smolts = transitions.by_sex(draws["smolts"], draws["female_share"])
+    fish = np.concatenate([smolts, np.stack([run.returns for run in runs], axis=1)], axis=1)
+    return fish.transpose(0, 2, 1), np.vstack([0 * smolts[0], *(run.catch for run in runs)]).T
+
+
 def data_fit_tables(fit: xr.DataTree) -> Tables:
-    series, settings, truth = series_of(fit), settings_of(fit), fitted_truth(fit)
-    table = series.table
-    drawn = replicate(truth, series, settings.observation, np.random.default_rng(settings.seed))
+    if "posterior_predictive" not in fit:  # Format 1 stored none.
+        return {}
+    draws = Draws.of(fit)
+    series, table, (fish, catch) = draws.series, draws.series.table, _by_row(draws)
+    replicates = {str(name): flat(x) for name, x in fit["posterior_predictive"].data_vars.items()}
+    drawn = as_columns(replicates, series, draws.settings.observation)
     smolts = (table["stage"] == "smolt").to_numpy()
-    age1_share = np.pad(truth.age1_share, ((0, 0), (0, (~smolts).sum())))
-    aged = table["aged"].where(table["aged"] > 0).to_numpy()
+    commonest = series.usual_ages.argmax()
+    age, aged = (
+        series.calendar.smolt_ages[commonest],
+        table["aged"].where(table["aged"] > 0).to_numpy(),
+    )
+    share = draws["smolt_age_shares"][commonest, series.smolt_year_places].T
+    counted = ~smolts | series.counts_smolts
     # Each source: its rows, and the observed, replicated and fitted values.
     sources = {
-        "abundance": (smolts | ~smolts, table["mean"], drawn["mean"], truth.abundance),
+        "abundance": (counted, table["mean"], drawn["mean"], fish.sum(axis=0)),
         "female share": (
             smolts | ~smolts,
             table["females"] / (table["females"] + table["males"]),
             drawn["females"] / np.maximum(drawn["females"] + drawn["males"], 1),
-            truth.females / truth.abundance,
+            fish[0] / fish.sum(axis=0),
         ),
-        "age-1 share": (smolts, table["age1"] / aged, drawn["age1"] / aged, age1_share),
-        "catch": (~smolts, table["catch"], drawn["catch"], truth.abundance * truth.exploitation),
+        f"age-{age} share": (
+            smolts | np.isfinite(drawn[f"age{age}"][0]),
+            table[f"age{age}"] / aged,
+            drawn[f"age{age}"] / aged,
+            share,
+        ),
+        "catch": (~smolts, table["catch"], drawn["catch"], catch),
     }
     points, verdicts = [], []
     for source, (rows, observed, replicated, fitted) in sources.items():

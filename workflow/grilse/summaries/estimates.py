@@ -1,16 +1,20 @@
 """One life-cycle fit's parameters and yearly rates."""
 
+from collections.abc import Iterable
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.special import expit
 
-from grilse.biology import SEA_AGES, SEXES
+from grilse.biology import SEXES
 from grilse.files import Tables
-from grilse.fits.posterior import flat, series_of, settings_of, smolt_parents_of, standard_of
+from grilse.fits.posterior import Draws, flat, parameter_names, series_of, settings_of, standard_of
+from grilse.inputs.vocabulary import covariate_name
 from grilse.intervals import interval, intervals
 from grilse.lifecycle.maturation import smolt_age_offsets
-from grilse.lifecycle.variants import variants
+from grilse.lifecycle.variants import variant_named
 
 _CURVE_POINTS = 25
 
@@ -24,7 +28,7 @@ def maturation_draws(fit: xr.DataTree) -> dict[str, np.ndarray]:
 def mean_exploitation(fit: xr.DataTree) -> dict[str, np.ndarray]:
     """Each draw's mean rate, over the years in which the catch is known if there are any."""
     series, means = series_of(fit), {}
-    for age in SEA_AGES:
+    for age in series.calendar.adults:
         years, known = series.of(age, "year"), np.isfinite(series.of(age, "catch"))
         rates = fit["posterior"]["exploitation"].sel(sea_age=age, year=years[known | ~known.any()])
         means[age] = flat(rates).mean(axis=1)
@@ -48,25 +52,61 @@ def trend(rates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return change + error * rng.standard_t(years - 2, len(rates))
 
 
-def _parameters(fit: xr.DataTree) -> pd.DataFrame:
+def element_name(name: str, labels: Iterable[object]) -> str:
+    """A parameter's name in the tables, such as `survival_slope_sst`."""
+    return "_".join([name, *(covariate_name(str(label)) for label in labels)])
+
+
+def parameter_draws(fit: xr.DataTree) -> dict[str, np.ndarray]:
+    draws = {}
+    for name in reported_parameters(fit):
+        values = fit["posterior"][name]
+        labels = product(*(values[dim].to_numpy() for dim in values.dims[2:]))
+        columns = flat(values).reshape(len(flat(values)), -1).T
+        draws |= {element_name(name, each): x for each, x in zip(labels, columns, strict=True)}
+    return draws
+
+
+def reported_parameters(fit: xr.DataTree) -> list[str]:
+    """Without smolt counts, those of the parr are on an assumed scale, and are left out."""
+    assumed = () if series_of(fit).counts_smolts else ("egg_survival", "capacity")
+    return [name for name in parameter_names(fit) if name not in assumed]
+
+
+def _yearly_rates(fit: xr.DataTree) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """The years and draws of each rate that the river has."""
     posterior = fit["posterior"].to_dataset()
-    draws = {str(name): flat(values) for name, values in posterior.items() if values.ndim == 2}
+    if "logit_second_maturation" in posterior:
+        posterior["second_maturation"] = expit(posterior["logit_second_maturation"])
+    return {
+        name: (posterior[posterior[name].dims[-1]].to_numpy(), flat(posterior[name]))
+        for name in ("post_smolt_survival", "second_maturation", "repeat_survival")
+        if name in posterior
+    }
+
+
+def _parameters(fit: xr.DataTree) -> pd.DataFrame:
+    draws = parameter_draws(fit)
+    if "maturation_sd" in draws:  # The sexes share one residual.
+        draws |= {f"maturation_sd_{sex}": draws["maturation_sd"] for sex in SEXES}
     rng = np.random.default_rng(settings_of(fit).seed)
     for sex, maturation in maturation_draws(fit).items():
         draws[f"mean_maturation_{sex}"] = maturation.mean(axis=1)
         draws[f"maturation_change_{sex}"] = trend(maturation, rng)
     draws |= {f"maturation_variance_{sex}": draws[f"maturation_sd_{sex}"] ** 2 for sex in SEXES}
     draws["maturation_sex_gap"] = draws["mean_maturation_male"] - draws["mean_maturation_female"]
-    draws["mean_post_smolt_survival"] = flat(posterior["post_smolt_survival"]).mean(axis=1)
+    draws |= {f"mean_{name}": rate.mean(axis=1) for name, (_, rate) in _yearly_rates(fit).items()}
     draws |= {f"mean_exploitation_{age.lower()}": d for age, d in mean_exploitation(fit).items()}
     return intervals(draws, "parameter")
 
 
 def _rates(fit: xr.DataTree) -> pd.DataFrame:
     posterior, series = fit["posterior"].to_dataset(), series_of(fit)
-    survival = interval(flat(posterior["post_smolt_survival"]))
-    rates = [pd.DataFrame({"rate": "post_smolt_survival", "year": series.smolt_years, **survival})]
-    for age in SEA_AGES:
+    rates = [
+        pd.DataFrame({"rate": name, "year": years, **interval(draws)})
+        for name, (years, draws) in _yearly_rates(fit).items()
+    ]
+    for age in series.calendar.adults:
         years = series.of(age, "year")
         draws = flat(posterior["exploitation"].sel(sea_age=age, year=years))
         rates.append(
@@ -77,22 +117,22 @@ def _rates(fit: xr.DataTree) -> pd.DataFrame:
 
 def _predictors(fit: xr.DataTree) -> dict[str, dict[str, tuple[np.ndarray, np.ndarray]]]:
     """Each regression's slope and predictor, by sex."""
-    posterior, variant = fit["posterior"], variants()[settings_of(fit).variant]
+    posterior, variant = fit["posterior"], variant_named(settings_of(fit).variant)
     found = {}
     if "growth_slope_female" in posterior:
         growth = flat(posterior["growth"])
         found["growth"] = {s: (flat(posterior[f"growth_slope_{s}"]), growth) for s in SEXES}
     if variant.uses_parents == "after" and "h2" in posterior:
-        after, standard = smolt_parents_of(fit).after, standard_of(fit)
+        after, standard = Draws.of(fit).parents().after, standard_of(fit)
         found["midparent"] = {
-            s: (flat(posterior["h2"]), standard.midparent(after, s)) for s in SEXES
+            s: (flat(posterior["h2"]), standard.midparent(after, s).T) for s in SEXES
         }
     return found
 
 
 def _responses(fit: xr.DataTree) -> Tables:
     """Maturation against each predictor: a point for each year, and the fitted curve."""
-    years, maturation = series_of(fit).smolt_years, maturation_draws(fit)
+    years, maturation = series_of(fit).calendar.smolt_years, maturation_draws(fit)
     points, curves = [pd.DataFrame()], [pd.DataFrame()]
     for predictor, by_sex in _predictors(fit).items():
         for sex, (slope, values) in by_sex.items():
@@ -115,14 +155,16 @@ def _by_smolt_age(fit: xr.DataTree) -> pd.DataFrame:
     posterior = fit["posterior"].to_dataset()
     if "smolt_age_effect" not in posterior:
         return pd.DataFrame()
-    usual = float(fit["constant_data"]["usual_age1_share"].item())
-    offsets = smolt_age_offsets(flat(posterior["smolt_age_effect"])[:, None], usual)
+    ages, usual = posterior["smolt_age"].to_numpy(), series_of(fit).usual_ages
+    offsets = smolt_age_offsets(flat(posterior["smolt_age_effect"]), ages, usual)[..., None]
     rows = []
     for sex in SEXES:
         linear = posterior[f"maturation_mean_{sex}"] + posterior["maturation_deviation"].sel(
             sex=sex
         )
-        for age, offset in enumerate(offsets, start=1):
+        if "maturation_effect" in posterior:
+            linear += posterior["maturation_effect"].sel(sex=sex)
+        for age, offset in zip(ages, offsets, strict=True):
             draws = expit(flat(linear) + offset)
             rows.append(
                 _yearly(posterior["smolt_year"].to_numpy(), draws, sex=sex).assign(river_age=age)
@@ -131,7 +173,7 @@ def _by_smolt_age(fit: xr.DataTree) -> pd.DataFrame:
 
 
 def estimate_tables(fit: xr.DataTree) -> Tables:
-    years, deviation = series_of(fit).smolt_years, fit["posterior"]["maturation_deviation"]
+    years, deviation = series_of(fit).calendar.smolt_years, fit["posterior"]["maturation_deviation"]
     return {
         "parameters": _parameters(fit),
         "maturation": pd.concat(_yearly(years, d, sex=s) for s, d in maturation_draws(fit).items()),

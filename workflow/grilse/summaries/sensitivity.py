@@ -12,7 +12,8 @@ from grilse.config.priors import Beta, Normal
 from grilse.files import Tables
 from grilse.fits.posterior import flat, settings_of
 from grilse.intervals import histogram, interval
-from grilse.lifecycle.variants import variants
+from grilse.lifecycle.variants import variant_named
+from grilse.summaries.estimates import element_name, reported_parameters
 
 SENSITIVE = 0.05  # ArviZ's threshold for a power-scaling sensitivity
 
@@ -28,17 +29,29 @@ def _distribution(prior: Beta | Normal) -> Any:
 def _priors(fit: xr.DataTree) -> dict[str, Any]:
     """The priors of the parameters that make this variant differ from the baseline."""
     settings = settings_of(fit)
-    variant = variants()[settings.variant]
+    variant = variant_named(settings.variant)
     names = variant.coefficients | (
         {"smolt_age_effect": "smolt_age_effect"} if variant.by_smolt_age else {}
     )
-    return {name: settings.priors.named(prior) for name, prior in names.items()}
+    priors = {name: settings.priors.named(prior) for name, prior in names.items()}
+    return {name: prior for name, prior in priors.items() if isinstance(prior, Beta | Normal)}
 
 
 def _power_scaling(fit: xr.DataTree) -> pd.DataFrame:
-    names = [str(name) for name, values in fit["posterior"].data_vars.items() if values.ndim == 2]
+    names = reported_parameters(fit)
+    # Single precision would blur the small differences that power-scaling measures.
+    groups = {name: fit[name].to_dataset() for name in ("posterior", "log_prior", "log_likelihood")}
+    groups["log_likelihood"] = groups["log_likelihood"].astype(float)
     by_group = {
-        group: psense(fit, var_names=names, group=group).to_pandas()
+        group: {
+            element_name(
+                str(name), [values[dim][i].item() for dim, i in zip(values.dims, at, strict=True)]
+            ): value
+            for name, values in psense(
+                xr.DataTree.from_dict(groups), var_names=names, group=group
+            ).items()
+            for at, value in np.ndenumerate(values)
+        }
         for group in ("prior", "likelihood")
     }
     table = pd.DataFrame(by_group).rename_axis("parameter").reset_index()

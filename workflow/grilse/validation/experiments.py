@@ -9,7 +9,7 @@ import xarray as xr
 from grilse.fits.posterior import flat, settings_of, standard_of
 from grilse.fits.run import fit_life_cycle
 from grilse.intervals import interval
-from grilse.sampling.convergence import seed_for
+from grilse.sampling.seeds import seed_for
 from grilse.summaries.estimates import maturation_draws
 from grilse.validation.twins import Twin, for_refit, twin_of
 
@@ -35,10 +35,11 @@ def _against_truth(twin: Twin, fit: xr.DataTree, everything: bool) -> pd.DataFra
         for n in names
     ]
     if everything:
-        survival = flat(posterior["post_smolt_survival"])
-        rows.append(_scored("post_smolt_survival", history.post_smolt_survival[0], survival))
+        if "post_smolt_survival" in posterior:
+            survival = flat(posterior["post_smolt_survival"])
+            rows.append(_scored("post_smolt_survival", history.post_smolt_survival, survival))
         rows += [
-            _scored(f"maturation_{sex}", history.maturation[sex][0], draws)
+            _scored(f"maturation_{sex}", history.maturation[sex], draws)
             for sex, draws in maturation_draws(fit).items()
         ]
     return pd.concat(rows).assign(converged=bool(fit.attrs["converged"]))
@@ -65,11 +66,13 @@ def run_experiment(
         prior = settings.priors.h2
         true_h2 = rng.beta(prior.a, prior.b) if experiment == "recovery" else h2
         twin = twin_of(truth, rng, true_h2, length)
-        fit = fit_life_cycle(twin.series, for_refit(settings, draws, own_seed), standard_of(model))
+        fit = fit_life_cycle(
+            twin.series, for_refit(settings, draws, own_seed), standard_of(model), checks=False
+        )
         labels = {
             "experiment": experiment,
             "replicate": number,
-            "years": len(twin.series.smolt_years),
+            "years": len(twin.series.calendar.smolt_years),
         }
         results.append(_against_truth(twin, fit, experiment == "recovery").assign(**labels))
     return pd.concat(results)

@@ -3,13 +3,16 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
 import xarray as xr
 
-from grilse.biology import STAGES
 from grilse.config.fits import FitSettings
-from grilse.fits.posterior import series_of, settings_of
-from grilse.fits.replicates import replicate
+from grilse.fits.observations import Truth, observe
+from grilse.fits.observed import as_columns
+from grilse.lifecycle.forward import Conditions
 from grilse.prepare.series import Series
+from grilse.sampling.draws import one_draw
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.simulate.history import History, live
 
@@ -32,13 +35,27 @@ def _mirrored(length: int, own: int) -> np.ndarray:
 
 
 def _stretched(series: Series, years: np.ndarray) -> Series:
-    own, table, rows = len(series.smolt_years), series.table, []
-    for stage in STAGES:
-        index = table.index[table["stage"] == stage].to_numpy()
-        rows += [*index[:-own], *index[-own:][years]]
-    first = series.smolt_years[0]
-    calendar = Series.blank(first, first + len(years) - 1).table["year"]
-    return Series(table.loc[rows].reset_index(drop=True).assign(year=calendar))
+    own, rows = series.calendar, []
+    for stage in own.stages:
+        index = own.rows(stage)
+        rows += [*index[: -len(own.smolt_years)], *index[-len(own.smolt_years) :][years]]
+    longer = Series.blank(replace(own, last=own.first + len(years) - 1)).table["year"]
+    return Series(series.table.loc[rows].reset_index(drop=True).assign(year=longer))
+
+
+def _observed(history: History, series: Series, settings: FitSettings, seed: int) -> Series:
+    """The series with new observations wherever it has any."""
+    ages = history.smolt_ages[:, series.smolt_year_places]
+    with pm.Model(coords={"smolt_age": series.calendar.smolt_ages}) as model:
+        truth = Truth(*map(pt.as_tensor, (history.fish, history.exploitation, ages)))
+        observe(truth, series, settings.observation)
+    drawn = {name: x[None] for name, x in one_draw(model.observed_RVs, seed).items()}
+    new = as_columns(drawn, series, settings.observation)
+    return Series(
+        series.table.assign(
+            **{n: series.table[n].mask(np.isfinite(x[0]), x[0]) for n, x in new.items()}
+        )
+    )
 
 
 def twin_of(
@@ -47,25 +64,24 @@ def twin_of(
     """A new history from one posterior draw, with `h2` in place of the draw's own if given."""
     sizes = fit["posterior"].sizes
     fitted = FittedRiver.of(fit, rng.integers(sizes["chain"] * sizes["draw"], size=1))
+    draws = fitted.draws
     parameters = {**fitted.river.parameters, **({} if h2 is None else {"h2": np.array([h2])})}
-    years, conditions = _mirrored(length or fitted.years, fitted.years), []
+    years, conditions = _mirrored(length or fitted.years, fitted.years), list[Conditions]()
     for time, year in enumerate(years):
         past = fitted.past(year)
-        new = fitted.chance(past.exploitation, rng)
-        if time == 0:
-            new = replace(new, smolts=past.smolts, age1_share=past.age1_share)
-        conditions.append(replace(new, growth=past.growth, eggs_per_female=past.eggs_per_female))
-    history = live(replace(fitted.river, parameters=parameters), fitted.stock(0), conditions)
-
-    series = _stretched(series_of(fit), years)
-    observed = replicate(history.truth, series, settings_of(fit).observation, rng)
-    table = series.table.assign(
-        **{
-            name: series.table[name].mask(np.isfinite(new[0]), new[0])
-            for name, new in observed.items()
-        }
+        new = fitted.chance(conditions[-1] if time else None, dict(past.exploitation), rng)
+        kept = ["growth", "eggs_per_female", "survival_effect", "maturation_effect"]
+        kept += ["smolts", "smolt_ages"] * (time == year)
+        conditions.append(replace(new, **{name: getattr(past, name) for name in kept}))
+    history = live(
+        replace(fitted.river, parameters=parameters), fitted.stock(0), draws.known, conditions
     )
-    return Twin(Series(table), {name: value.item() for name, value in parameters.items()}, history)
+    series = _observed(
+        history, _stretched(draws.series, years), draws.settings, rng.integers(2**32)
+    )
+    return Twin(
+        series, {n: value.item() for n, value in parameters.items() if value.ndim == 1}, history
+    )
 
 
 def for_refit(settings: FitSettings, draws: int, seed: int) -> FitSettings:

@@ -1,4 +1,4 @@
-"""Age-1 and age-2 smolts mature at different rates: Favreau (2022), eq. A1."""
+"""Younger and older smolts mature at different rates: Favreau (2022), eq. A1."""
 
 from grilse.lifecycle.maturation import Variant
 

@@ -1,0 +1,209 @@
+"""The life cycle in the sampler's coordinates. Nothing here changes the posterior.
+
+The coordinates are nearly independent because they follow what is counted (smolts by year,
+returns, catches) and not what is causal (parr by cohort, survival, exploitation).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from grilse.arrays import Array
+from grilse.biology import REPEAT, SEXES
+from grilse.fits.rough import Rough
+from grilse.fits.setup import Setup
+from grilse.lifecycle import transitions
+from grilse.lifecycle.maturation import Parameters, Residuals, over_smolt_ages
+from grilse.lifecycle.parents import Parents, Spawners, before_selection
+from grilse.prepare.series import Series
+from grilse.sampling.distributions import Dims, Near, coordinate, normal
+from grilse.sampling.recursion import recursion
+
+_BEND = 0.1
+
+
+def stock_recruit(rough: Rough, eggs_per_female: np.ndarray) -> tuple[Array, Array]:
+    """Egg survival and capacity, from recruitment at the usual eggs and how crowded that is.
+
+    The data fix the first, and say little of the second. Onto logit survival and log capacity,
+    the Jacobian is one.
+    """
+    calendar = rough.calendar
+    eggs = (rough.fish[0] * eggs_per_female)[calendar.spawning_rows(calendar.egg_years)].sum(axis=0)
+    smolts = np.log(rough.run[calendar.rows("smolt")]).mean()
+    level, crowding = (
+        coordinate("recruitment_level_coordinate", smolts, 1.0),
+        coordinate("crowding_coordinate", np.float64(0), 1.0),
+    )
+    logit_survival = level - np.log(np.median(eggs)) + pt.softplus(crowding)
+    survival = pm.Deterministic("egg_survival", pt.sigmoid(logit_survival))
+    return survival, pm.Deterministic("capacity", pt.exp(level + pt.softplus(-crowding)))
+
+
+@dataclass(frozen=True)
+class Freshwater:
+    """Shares are by year and smolt age. The first smolt years have no cohorts behind them."""
+
+    log_parr: Array
+    cohort_ages: Array
+    first_smolts: Array
+    first_ages: Array
+
+
+def freshwater(rough: Rough, series: Series) -> Freshwater:
+    """Each year's smolts, regrouped by cohort. Onto log totals and odds, the Jacobian is one."""
+    calendar, usual = series.calendar, series.usual_ages
+    ages, years = calendar.cohorts.shape
+    smolts = np.log(rough.run[:years])
+    log_smolts = coordinate("log_smolts_coordinate", smolts, 0.1, "smolt_year")
+    if ages == 1:
+        return Freshwater(log_smolts, np.ones((years, 1)), np.ones(0), np.ones((0, 1)))
+
+    shares = (series.ages[:years] + 4 * usual + 0.01).T
+    shares /= shares.sum(axis=0)
+    commonest = usual.argmax()
+    others = np.delete(np.arange(ages), commonest)
+    # A cohort's smolts that leave in the first years, or after the last, are counted in no year.
+    first = len(calendar.first_smolt_years)
+    leaving = np.arange(years) - calendar.cohorts[:, :1]
+    uncounted = (leaving < first) | (leaving >= years)
+    start = np.take_along_axis(smolts + np.log(shares), np.minimum(leaving, years - 1), axis=1)
+    pm.modelcontext(None).add_coords(
+        {
+            "rarer_smolt_age": np.array(calendar.smolt_ages)[others],
+            "uncounted_class": np.arange(uncounted.sum()),
+        }
+    )
+    odds = np.log(shares[others] / shares[commonest])
+    odds = coordinate("smolt_age_coordinate", odds, 0.1, ("rarer_smolt_age", "smolt_year"))
+    rest = coordinate("uncounted_smolts_coordinate", start[uncounted], 0.3, "uncounted_class")
+
+    weights = pt.concatenate([np.ones((1, years)), pt.exp(odds)])[np.argsort([commonest, *others])]
+    by_year = weights * (pt.exp(log_smolts) / weights.sum(axis=0))
+    place = np.arange(ages)[:, None] * years + leaving
+    place[uncounted] = ages * years + np.arange(uncounted.sum())
+    by_cohort = pt.concatenate([by_year.ravel(), pt.exp(rest)])[place]
+    early = by_year[:, :first]
+    parr, first_smolts = by_cohort.sum(axis=0), early.sum(axis=0)
+    return Freshwater(pt.log(parr), (by_cohort / parr).T, first_smolts, (early / first_smolts).T)
+
+
+def smolt_age_shift(rough: Rough, offsets: Array, smolt_ages: Array) -> Array:
+    """What the smolt ages add to logit maturation. The data show the sum, not the parts."""
+    usual = rough.usual_maturation
+    return over_smolt_ages(usual[:, None] + offsets, smolt_ages) - usual
+
+
+def inherited_maturation(
+    fit: Setup,
+    residuals: Residuals,
+    parameters: Parameters,
+    expected: Callable[[Parents], Array],
+    sd: Array,
+    persistence: Array | None,
+    near: Near,
+    dims: Dims,
+) -> Array:
+    """Logit maturation, placed around an expectation that depends on earlier maturation.
+
+    Otherwise a small residual spread would make a funnel. The expectation is taken for parents
+    that matured at the usual rate, and then corrected to first order.
+    """
+    calendar, mix, usual = fit.calendar, fit.series.usual_ages, fit.rough.usual_maturation
+    before, after, early = _usual_parents(fit.rough, fit.series, usual)
+    cohorts = np.maximum(calendar.cohorts, 0)
+    mean = residuals.of(expected(Parents.of(before[:, cohorts], after[:, cohorts], mix[:, None])))
+    own = normal("maturation_coordinate", mean, sd, near, dims, persistence, stand_in=True)
+
+    # Parents before selection were smolts a year before they spawned. After it, the later ones
+    # were smolts two years before.
+    lags = np.zeros((2, calendar.smolt_ages[-1] + 3, 1))
+    for age, share in zip(calendar.smolt_ages, mix, strict=True):
+        lags[0, age + 1] += share
+        lags[1, age + 1 : age + 3, 0] += share * np.array([1 - early, early])
+    slopes = [term.slopes(parameters) for term in fit.variant.terms]
+    slope = sum(each[when] * lags[when] for each in slopes for when in (0, 1))
+    # How each residual's part enters the midparent, and how far it follows a change in that.
+    spread = np.array([[fit.standard.sd[sex]] for sex in SEXES], float)
+    loading = np.linalg.inv(residuals.weights).T @ (0.5 / spread)
+    response = residuals.of(spread) / (1 + near.precision * sd**2)
+    start = (loading * (own - residuals.of(usual))).sum(axis=0)
+    gain = (loading * response).sum(axis=0)
+    return own + response * ((recursion(start, slope * gain) - start) / gain)
+
+
+def _usual_parents(
+    rough: Rough, series: Series, usual: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """The parents' traits by egg year, had the fitted smolt years all matured at the usual rate."""
+    calendar, fish = series.calendar, rough.fish
+    second = rough.second_maturation.estimate if "3SW" in calendar.adults else None
+    shares = transitions.sea_age_shares(usual + np.zeros(len(calendar.smolt_years)), second)
+    rows = calendar.return_rows(calendar.smolt_years)
+    post_smolts = (fish[:, rows] / rough.sea_survival[:, None]).sum(axis=1)
+    fish[:, rows] = transitions.returning(post_smolts, shares, rough.sea_survival)
+    rows = calendar.spawning_rows(calendar.egg_years)
+    spawners = Spawners(
+        transitions.escaping(fish, rough.exploitation)[:, rows],
+        series.table["eggs_per_female"].to_numpy()[rows],
+    )
+    returns = fish[:, calendar.return_rows(calendar.egg_years - 1)]
+    before = before_selection(returns, rough.sea_survival)
+    return before, spawners.after_selection(1.0), float(shares[:, 0].mean())
+
+
+def _near_rate(log_rate: Array, precision: np.ndarray) -> Near:
+    """A logit rate from its logarithm, bent smoothly near 1 so that any estimate will do."""
+    rest = 1 - pt.exp(log_rate)
+    logit = log_rate - pt.arcsinh(rest / _BEND) + np.arcsinh(1 / _BEND)
+    return Near(logit, precision * (rest**2 + _BEND**2))
+
+
+def _linear_rate(log_rate: Array, rate: np.ndarray, precision: np.ndarray) -> Near:
+    """The same, to first order around a rough rate."""
+    rate = np.minimum(rate, 0.8)
+    logit = np.log(rate / (1 - rate)) + (log_rate - np.log(rate)) / (1 - rate)
+    return Near(logit, precision * (1 - rate) ** 2)
+
+
+def near_survival(rough: Rough, potential: Array) -> Near:
+    """From the returns, and those that there would be if every post-smolt survived."""
+    calendar = rough.calendar
+    rows = calendar.return_rows(calendar.smolt_years)
+    precision = 1 / rough.variance[rows]
+    weights = precision / np.maximum(precision.sum(axis=0), 1e-9)
+    log_rate = (weights * pt.log(rough.run[rows] / potential.sum(axis=0))).sum(axis=0)
+    rate = rough.post_smolts / rough.run[calendar.rows("smolt")]
+    return _linear_rate(log_rate, rate, precision.sum(axis=0))
+
+
+def near_exploitation(
+    rough: Rough, catch: np.ndarray, catch_sd: float, rows: np.ndarray, run: Array
+) -> Near:
+    """A known catch ties the rate to the run. Repeat spawners' runs are not known by then."""
+    catch, repeat = catch[rows], rows >= len(rough.run) - _repeat_rows(rough)
+    variance = np.where(catch > 0, catch_sd**2, np.where(catch == 0, 2.0, np.inf))
+    variance = variance + np.where(repeat, rough.variance[rows], 0)
+    if repeat.any():
+        run = pt.concatenate([run, rough.run[rough.calendar.rows(REPEAT)]])
+    typical = np.minimum(0.5, 0.3 * rough.run[rows])
+    return _near_rate(np.log(np.where(catch > 0, catch, typical)) - pt.log(run[rows]), 1 / variance)
+
+
+def _repeat_rows(rough: Rough) -> int:
+    return len(rough.calendar.years(REPEAT)) if REPEAT in rough.calendar.adults else 0
+
+
+def near_repeat_survival(rough: Rough, first_time: Array) -> Near:
+    """From each year's repeat spawners, and the first-time spawners of the year before."""
+    calendar = rough.calendar
+    rows, spawners = calendar.rows(REPEAT), rough.run * (1 - rough.exploitation)
+    repeat, returning = spawners[rows[:-1]], rough.run[rows[1:]]
+    rate = returning / (
+        repeat + spawners[calendar.spawning_rows(calendar.spawning_years[:-1])].sum(0)
+    )
+    log_rate = np.log(returning) - pt.log(first_time + repeat)
+    return _linear_rate(log_rate, rate, 1 / rough.variance[rows[1:]])

@@ -1,0 +1,42 @@
+"""Growth and the user's own covariates, each standardised over the fitted years."""
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from grilse.arrays import Array
+from grilse.fits.setup import Setup
+from grilse.prepare.series import covariate_column
+from grilse.sampling.distributions import dimension
+
+
+def _true_value(fit: Setup, name: str, errors: np.ndarray | float = 0.0) -> Array:
+    """A normal covariate, given its measurements. In a year without one it is unknown."""
+    if name in (model := pm.modelcontext(None)).named_vars:
+        return model[name]
+    measured = fit.series.of("smolt", name)
+    known, errors = np.isfinite(measured), np.nan_to_num(errors + 0 * measured)
+    # The measurements have a variance of one, which includes that of their errors.
+    variance = max(1 - np.mean(errors[known] ** 2), 0.1)
+    weight = known * variance / (variance + errors**2)
+    value, sd = pt.as_tensor(weight * np.nan_to_num(measured)), np.sqrt(variance * (1 - weight))
+    if (unsure := sd > 0).any():
+        years = dimension(f"{name}_year", fit.calendar.smolt_years[unsure])
+        value += sd * pm.Normal(f"{name}_error", dims=years)[np.cumsum(unsure) - 1]
+    return pm.Deterministic(name, value, dims="smolt_year")
+
+
+def growth(fit: Setup) -> Array:
+    errors = 0.0 if fit.settings.as_thesis else fit.series.of("smolt", "growth_se")
+    return _true_value(fit, "growth", errors)
+
+
+def covariate_effect(fit: Setup, process: str, *dims: str) -> Array:
+    """What the fit's covariates add to the logit of maturation or survival."""
+    if not (names := list(dict.fromkeys(getattr(fit.settings.covariates, process)))):
+        return 0
+    values = pt.stack([_true_value(fit, covariate_column(name)) for name in names])
+    each = dimension(f"{process}_covariate", names)
+    slopes = fit.parameter(f"{process}_slope", "covariate_slope", (*dims, each))
+    effect = (slopes[..., None] * values).sum(axis=-2)
+    return pm.Deterministic(f"{process}_effect", effect, dims=(*dims, "smolt_year"))

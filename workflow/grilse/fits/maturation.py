@@ -1,0 +1,80 @@
+"""Maturation in the fitted model: Favreau (2022), eqs. 28–35 and A1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from grilse.arrays import Array
+from grilse.biology import SEXES
+from grilse.fits import coordinates, covariates
+from grilse.fits.setup import Setup
+from grilse.lifecycle.maturation import Cohort, Residuals, over_smolt_ages, smolt_age_offsets
+from grilse.lifecycle.parents import Parents
+from grilse.sampling.distributions import Near, dimension, follows, normal, yearly
+
+
+@dataclass(frozen=True)
+class Maturation:
+    logit: Array  # By sex and smolt year
+    logit_by_age: Array | None  # By sex, smolt age and smolt year, where the ages differ
+    inherit: Callable[[Parents], None]  # The parents are known only at the end of the loop.
+
+
+def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
+    """What the variant expects of each sex, and a yearly residual."""
+    variant, years = fit.variant, len(fit.calendar.smolt_years)
+    parameters = {name: fit.parameter(name, prior) for name, prior in variant.coefficients.items()}
+    offsets, shift = None, np.zeros((len(SEXES), years))
+    if variant.by_smolt_age:
+        effect, ages = fit.parameter("smolt_age_effect"), np.array(fit.calendar.smolt_ages)
+        offsets = smolt_age_offsets(effect, ages, fit.series.usual_ages)
+        shift = coordinates.smolt_age_shift(fit.rough, offsets, smolt_ages)
+    if variant.has_mean:
+        parameters |= _means(fit, shift)
+    residuals = Residuals(shared=fit.series.sexes_assumed)
+    spreads = {name: fit.parameter(name, "maturation_sd") for name in residuals.parameters}
+    sd, persistence = residuals.sd(spreads)[:, None], fit.persistence("maturation")
+    growth = covariates.growth(fit) if variant.uses_growth else None
+    others = covariates.covariate_effect(fit, "maturation", "sex")
+
+    def expected(parents: Parents | None) -> Array:
+        cohort = Cohort(np.arange(float(years)), pt.log(smolts), growth, parents, fit.standard)
+        return variant.expected(parameters, cohort) + others
+
+    near = fit.rough.maturation(residuals, shift)
+    dims = dimension("residual", residuals.names), "smolt_year"
+    if variant.uses_parents:
+        drawn = coordinates.inherited_maturation(
+            fit, residuals, parameters, expected, sd, persistence, near, dims
+        )
+    else:
+        drawn = normal(
+            "logit_maturation", residuals.of(expected(None)), sd, near, dims, persistence
+        )
+    linear = residuals.by_sex(drawn)
+
+    def inherit(parents: Parents) -> None:
+        mean = expected(parents)
+        pm.Deterministic("maturation_deviation", linear - mean, dims=("sex", "smolt_year"))
+        if variant.uses_parents:
+            follows("inheritance", drawn, yearly(residuals.of(mean), sd, persistence, years))
+
+    if offsets is None:
+        return Maturation(linear, None, inherit)
+    by_age = linear[:, None] + offsets
+    return Maturation(over_smolt_ages(by_age, smolt_ages), by_age, inherit)
+
+
+def _means(fit: Setup, shift: Array) -> dict[str, Array]:
+    """Only the sums μ + α are identified, so they take the joint prior that μ and α give them."""
+    common, own = fit.settings.priors.maturation_mean, fit.settings.priors.sex_effect
+    centre, sd = np.float64(common.mean + own.mean), np.hypot(common.sd, own.sd)
+    correlation = (common.sd / sd) ** 2
+    usual = (fit.rough.usual_maturation - shift).mean(axis=1)
+    female = normal("maturation_mean_female", centre, sd, Near(usual[0], 4))
+    centre, sd = centre + correlation * (female - centre), sd * np.sqrt(1 - correlation**2)
+    male = normal("maturation_mean_male", centre, sd, Near(usual[1], 4))
+    return {"maturation_mean_female": female, "maturation_mean_male": male}

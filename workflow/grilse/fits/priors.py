@@ -1,0 +1,43 @@
+"""The priors that take their scale from the river."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from grilse.config.fits import FitSettings
+from grilse.config.priors import LogNormal
+from grilse.fits.rough import Rough
+from grilse.prepare.series import Series
+
+# The thesis's prior median of capacity is about six times the Scorff's usual smolt run.
+_CAPACITY_IN_SMOLT_RUNS = 6
+
+
+def _around(runs: np.ndarray) -> LogNormal:
+    return LogNormal(log_mean=np.log(max(np.nanmedian(runs), 1)), log_sd=1)
+
+
+def scaled_to(series: Series, settings: FitSettings) -> FitSettings:
+    """Give each prior that was left null the river's own scale."""
+    smolts = series.of("smolt", "mean")
+    if not series.counts_smolts:
+        smolts = Rough.of(series, settings).run[: len(smolts)]
+    scaled = {
+        "capacity": _around(_CAPACITY_IN_SMOLT_RUNS * smolts),
+        "first_smolts": _around(smolts),
+        "first_1sw": _around(series.of("1SW", "mean")),
+        "first_2sw": _around(series.of("2SW", "mean")),
+    }
+    priors = settings.priors
+    priors = priors.model_copy(update={n: p for n, p in scaled.items() if not getattr(priors, n)})
+    return settings.model_copy(update={"priors": priors})
+
+
+def first_run_prior(series: Series, settings: FitSettings, rows: ArrayLike) -> list[np.ndarray]:
+    """The log mean and log sd of the adult runs in these rows."""
+    given = {"1SW": settings.priors.first_1sw, "2SW": settings.priors.first_2sw}
+    priors = {s: given.get(s) or _around(series.of(s, "mean")) for s in series.calendar.adults}
+    stages = series.table["stage"]
+    return [
+        stages.map({s: getattr(prior, part) for s, prior in priors.items()}).to_numpy(float)[rows]
+        for part in ("log_mean", "log_sd")
+    ]

@@ -1,0 +1,112 @@
+"""Rough estimates from the data, which place the sampler's coordinates and start its chains.
+
+Starting from the data keeps chains out of false modes. Nothing here changes the posterior.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from grilse.arrays import Array
+from grilse.biology import REPEAT
+from grilse.config.fits import FitSettings
+from grilse.fits.observed import abundance_errors
+from grilse.lifecycle import transitions
+from grilse.lifecycle.calendar import Calendar
+from grilse.lifecycle.maturation import Residuals
+from grilse.prepare.series import Series
+from grilse.sampling.distributions import Near
+
+
+def _shrunk_logit(successes: np.ndarray, failures: np.ndarray, weight: float = 4) -> np.ndarray:
+    """Yearly shares, drawn towards the pooled share as if by `weight` fish."""
+    pooled = (successes.sum() + 1) / (successes.sum() + failures.sum() + 2)
+    return np.log((successes + weight * pooled) / (failures + weight * (1 - pooled)))
+
+
+@dataclass(frozen=True)
+class Rough:
+    """Estimates for each row of a series, with the gaps filled."""
+
+    calendar: Calendar
+    sea_survival: np.ndarray
+    run: np.ndarray
+    variance: np.ndarray  # Of the log run, and infinite in a gap
+    female_share: np.ndarray
+    sex_variance: np.ndarray  # Of each sex's log share
+    exploitation: np.ndarray
+
+    @classmethod
+    def of(cls, series: Series, settings: FitSettings) -> "Rough":
+        calendar, table = series.calendar, series.table
+        centre, error = abundance_errors(series, settings.observation)
+        run, empty = np.exp(centre), table["mean"].eq(0).to_numpy()
+        variance = np.where(empty, 2.0, np.nan_to_num(error**2, nan=np.inf))
+        females, males = table[["females", "males"]].fillna(0).to_numpy().T
+        sexed, logit = females + males + 1, np.zeros(len(table))
+        seen = np.fmax(sexed * ~table["sexing_assumed"].to_numpy(), table["catch"] * 1.2)
+        for stage in calendar.stages:
+            at = calendar.rows(stage)
+            usual = np.nanmedian(run[at]) if np.isfinite(run[at]).any() else 1.0
+            run[at] = np.where(np.isnan(run[at]), np.maximum(usual, seen[at]), run[at])
+            logit[at] = _shrunk_logit(females[at], males[at])
+        for stage in set(calendar.adults[2:]) - set(table["stage"][sexed > 1]):
+            like = "2SW" if stage != REPEAT or _mostly_late(calendar, run) else "1SW"
+            logit[calendar.rows(stage)] = logit[calendar.rows(like)].mean()
+        rate = (table["catch"] / run).clip(1e-3, 0.9)
+        rate = rate.fillna(table["exploitation"]).fillna(
+            rate.groupby(table["stage"]).transform("mean")
+        )
+        survival = settings.rates.sea_survival()
+        rough = cls(
+            calendar,
+            np.array([survival[age] for age in calendar.sea_ages]),
+            run,
+            variance,
+            expit(logit),
+            np.exp([-logit, logit]) / sexed,
+            rate.fillna(rate.mean()).fillna(0).to_numpy(),
+        )
+        if not series.counts_smolts:
+            run[calendar.rows("smolt")] = rough.post_smolts / settings.assumed_survival
+        return rough
+
+    @property
+    def fish(self) -> np.ndarray:
+        return transitions.by_sex(self.run, self.female_share)
+
+    @property
+    def _returns(self) -> np.ndarray:
+        return self.calendar.return_rows(self.calendar.smolt_years)
+
+    @property
+    def post_smolts(self) -> np.ndarray:
+        return (self.run[self._returns] / self.sea_survival[:, None]).sum(axis=0)
+
+    @property
+    def _logit_maturation(self) -> np.ndarray:
+        bound = transitions.early_and_late(self.fish[:, self._returns] / self.sea_survival[:, None])
+        return np.log(bound[:, 0] / bound[:, 1])
+
+    @property
+    def usual_maturation(self) -> np.ndarray:
+        return self._logit_maturation.mean(axis=1, keepdims=True)
+
+    def maturation(self, residuals: Residuals, shift: Array) -> Near:
+        """Each residual's part of logit maturation, less `shift`."""
+        variance = self.variance + self.sex_variance
+        if residuals.shared:
+            variance = np.stack([self.variance, np.full_like(self.variance, np.inf)])
+        commonest_later = 1 + self.run[self._returns[1:]].sum(axis=1).argmax()
+        variance = variance[:, self._returns[[0, commonest_later]]].sum(axis=1)
+        return Near(residuals.of(self._logit_maturation - shift), 1 / variance)
+
+    @property
+    def second_maturation(self) -> Near:
+        _, second, third = self.run[self._returns] / self.sea_survival[:, None]
+        return Near(np.log(second / third), 1 / self.variance[self._returns[1:]].sum(axis=0))
+
+
+def _mostly_late(calendar: Calendar, run: np.ndarray) -> bool:
+    return run[calendar.rows("2SW")].mean() > run[calendar.rows("1SW")].mean()

@@ -1,0 +1,64 @@
+"""Samples of fish, from runs that need not be whole numbers."""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from grilse.arrays import Array
+
+# How far below zero, in fish, the floor lets the unsexed fish of one sex go.
+_FLOOR = 0.4
+_MOST_FISH = 4e8  # Of one sex, that NumPy can sample from
+
+
+def _log_falling_factorial(unsexed: Array, sexed: Array) -> Array:
+    return pt.gammaln(unsexed + sexed + 1) - pt.gammaln(unsexed + 1)
+
+
+def hypergeometric(found: Array, females: Array, males: Array, sexed: Array) -> Array:
+    """Eqs. 21–23: the log chance of finding so many females among the sexed fish.
+
+    It is exact wherever each sex is at least as numerous as its sample. Below that, where the
+    log-gamma form has a wall, the unsexed fish meet a smooth floor and the shortfall costs a
+    quadratic penalty, which leads the sampler back.
+    """
+    density, all_unsexed = pt.gammaln(sexed + 1), 0.0
+    for fish, sample in ((females, found), (males, sexed - found)):
+        shortfall = pt.minimum(fish - sample, 0.0)
+        floored = shortfall / pt.sqrt(1 + (shortfall / _FLOOR) ** 2)
+        unsexed = fish - sample - shortfall + floored
+        penalty = 0.5 * ((shortfall - floored) / (0.3 + 0.05 * sample)) ** 2
+        density += _log_falling_factorial(unsexed, sample) - penalty - pt.gammaln(sample + 1)
+        all_unsexed += unsexed
+    return density - _log_falling_factorial(all_unsexed, sexed)
+
+
+def _females_found(females: Array, males: Array, sexed: Array, rng: Any, size: Any) -> np.ndarray:
+    """A run that is smaller than its sample is scaled up to it, and a vast one down."""
+    run = females + males
+    whole = np.round(np.clip(run, sexed, _MOST_FISH))
+    share = np.round(whole * females / run)
+    counts = (np.asarray(x).astype(int) for x in (share, whole - share, sexed))
+    return rng.hypergeometric(*counts, size).astype(float)
+
+
+def sexed_sample(name: str, females: Array, males: Array, sexed: Array, **options: Any) -> Array:
+    methods = {"logp": hypergeometric, "random": _females_found, "class_name": "Hypergeometric"}
+    return pm.CustomDist(name, females, males, sexed, **methods, **options)
+
+
+def _multinomial(counts: Array, aged: Array, shares: Array) -> Array:
+    return pt.gammaln(aged + 1) + (counts * pt.log(shares) - pt.gammaln(counts + 1)).sum(axis=-1)
+
+
+def _ages_found(aged: Array, shares: Array, rng: Any, size: Any) -> np.ndarray:
+    shares = shares / shares.sum(axis=-1, keepdims=True)
+    return rng.multinomial(np.maximum(np.round(aged), 1).astype(int), shares, size).astype(float)
+
+
+def aged_sample(name: str, aged: Array, shares: Array, **options: Any) -> Array:
+    """A multinomial whose counts may be fractions, as an age-length key makes them."""
+    methods = {"logp": _multinomial, "random": _ages_found, "class_name": "Multinomial"}
+    return pm.CustomDist(name, aged, shares, signature="(),(a)->(a)", **methods, **options)

@@ -1,0 +1,91 @@
+"""A river's life history, from its tables: which smolt ages and adult stages the model has."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+from grilse.biology import ADULTS, SMOLT_AGES, USUAL_ADULTS, smolt_year
+from grilse.config.fits import GUESSED_AGE1_SHARE, Fallback
+from grilse.files import Tables
+from grilse.lifecycle.calendar import Calendar
+
+MIN_ESTIMATES = 3  # Of each stage
+AGE_COLUMNS = [f"age{age}" for age in SMOLT_AGES]
+# A smolt age below this share of the aged fish counts as the nearest commoner age.
+RARE_AGE = 0.005
+GUESSED_AGES = (
+    "none are in the data or the config, so offspring cannot be paired with their "
+    "parents. The fits guess that smolts are 1 or 2 years old, and the report gives no verdict on "
+    "inheritance. Set `fallback.smolt_ages`, such as {3: 0.65, 4: 0.35}, or add a smolt_age table."
+)
+
+
+@dataclass(frozen=True)
+class LifeHistory:
+    first: int  # Smolt years
+    last: int
+    adults: tuple[str, ...]
+    counts_smolts: bool
+    usual_ages: dict[int, float]
+    # `sample`: fish were aged, but none can be placed in a fitted smolt year.
+    ages_from: Literal["years", "sample", "config", "guess"]
+
+    @classmethod
+    def read(cls, facts: dict[str, Any]) -> "LifeHistory":
+        """From its fields, as JSON holds them."""
+        ages = {int(age): share for age, share in facts["usual_ages"].items()}
+        return cls(**facts | {"adults": tuple(facts["adults"]), "usual_ages": ages})
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.first, self.last, tuple(self.usual_ages), self.adults)
+
+
+def aged_fish(tables: Tables) -> pd.DataFrame:
+    """Fish of each smolt age, by stage and year. The smolt_age table has the say on its years."""
+    found = [pd.DataFrame(columns=["stage", "year", *AGE_COLUMNS])]
+    if "smolt_age" in tables:
+        table = tables["smolt_age"].reindex(columns=["year", "aged", *AGE_COLUMNS])
+        if table[AGE_COLUMNS[1:]].isna().all(axis=None):
+            table["age2"] = table["aged"] - table["age1"]
+        found.append(table[table[AGE_COLUMNS].sum(axis="columns") > 0].assign(stage="smolt"))
+    if "fish" in tables and len(fish := tables["fish"].dropna(subset="river_age")):
+        counts = pd.crosstab(
+            [fish["stage"], fish["year"]], fish["river_age"].map("age{:.0f}".format)
+        )
+        found.append(counts.reset_index())
+    rows = pd.concat(found).drop_duplicates(["stage", "year"]).astype({"year": int})
+    return rows.set_index(["stage", "year"])[AGE_COLUMNS].astype(float).fillna(0).reset_index()
+
+
+def _smolt_ages(
+    tables: Tables, first: int, last: int, fallback: Fallback
+) -> tuple[dict[int, float], Literal["years", "sample", "config", "guess"]]:
+    aged = aged_fish(tables)
+    dated = aged[smolt_year(aged).between(first, last)]
+    if len(aged):
+        counts = (dated if len(dated) else aged)[AGE_COLUMNS].sum()
+        shares = dict(zip(SMOLT_AGES, counts / counts.sum(), strict=True))
+        mix = {age: share for age, share in shares.items() if share >= RARE_AGE}
+        return mix, "years" if len(dated) else "sample"
+    if fallback.smolt_ages:
+        return {age: share for age, share in sorted(fallback.smolt_ages.items()) if share}, "config"
+    share = fallback.age1_share
+    return {1: share, 2: 1 - share}, "guess" if share == GUESSED_AGE1_SHARE else "config"
+
+
+def life_history(
+    tables: Tables, runs: pd.DataFrame, years: tuple[int, int], fallback: Fallback
+) -> LifeHistory:
+    """`runs` has the `stage` and `year` of every estimate, and its `mean` where that is known."""
+    mix, source = _smolt_ages(tables, *years, fallback)
+    whole = Calendar(*years, tuple(mix), ADULTS)
+
+    def counted(stage: str) -> bool:
+        rows = runs[(runs["stage"] == stage) & runs["year"].isin(whole.years(stage))]
+        return len(rows) >= MIN_ESTIMATES and bool((rows["mean"] != 0).any())
+
+    adults = tuple(stage for stage in ADULTS if stage in USUAL_ADULTS or counted(stage))
+    usual = {age: share / sum(mix.values()) for age, share in mix.items()}
+    return LifeHistory(*years, adults, counted("smolt"), usual, source)

@@ -1,0 +1,76 @@
+"""Which years a river's model covers, and which egg year and smolt year each fish belongs to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from grilse.biology import REPEAT, USUAL_ADULTS, YEARS_SINCE_SMOLT, egg_year
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """A river's series has a row for each stage and year: smolts first, then each adult stage."""
+
+    first: int  # Smolt years
+    last: int
+    smolt_ages: tuple[int, ...] = (1, 2)
+    adults: tuple[str, ...] = USUAL_ADULTS
+
+    @property
+    def stages(self) -> tuple[str, ...]:
+        return ("smolt", *self.adults)
+
+    @property
+    def sea_ages(self) -> tuple[str, ...]:
+        return tuple(stage for stage in self.adults if stage != REPEAT)
+
+    @property
+    def smolt_years(self) -> np.ndarray:
+        return np.arange(self.first, self.last + 1)
+
+    @property
+    def egg_years(self) -> np.ndarray:
+        """The years whose youngest smolts leave in the smolt years."""
+        return egg_year(self.smolt_years, self.smolt_ages[0])
+
+    @property
+    def spawning_years(self) -> np.ndarray:
+        """The years in which every adult stage is known."""
+        return np.arange(self.egg_years[0], self.last + 2)
+
+    def years(self, stage: str) -> np.ndarray:
+        if stage in ("smolt", REPEAT):
+            return self.smolt_years if stage == "smolt" else self.spawning_years
+        return np.arange(self.egg_years[0], self.last + YEARS_SINCE_SMOLT[stage] + 1)
+
+    @property
+    def first_smolt_years(self) -> np.ndarray:
+        """The years whose older smolts have parents from before the model."""
+        return self.smolt_years[: self.smolt_ages[-1] - self.smolt_ages[0]]
+
+    def earlier_years(self, stage: str) -> np.ndarray:
+        """An adult stage's years before the one that the first smolt year settles."""
+        return self.years(stage)[: -len(self.smolt_years)]
+
+    @property
+    def cohorts(self) -> np.ndarray:
+        """By smolt age and smolt year, the place of the egg year. A negative one is too early."""
+        laid = egg_year(self.smolt_years, np.array(self.smolt_ages)[:, None])
+        return laid - self.egg_years[0]
+
+    def rows(self, stage: str, years: ArrayLike | None = None) -> np.ndarray:
+        """The rows of a stage's years. A year beyond its ends gets the nearest row."""
+        before = sum(len(self.years(each)) for each in self.stages[: self.stages.index(stage)])
+        own = self.years(stage)
+        return before + np.clip(own if years is None else years, own[0], own[-1]) - own[0]
+
+    def spawning_rows(self, years: ArrayLike) -> np.ndarray:
+        """By sea age, the rows of the first-time spawners of these years."""
+        return np.stack([self.rows(age, years) for age in self.sea_ages])
+
+    def return_rows(self, smolt_years: ArrayLike) -> np.ndarray:
+        """By sea age, the rows in which these years' smolts come back."""
+        return np.stack(
+            [self.rows(age, np.add(smolt_years, YEARS_SINCE_SMOLT[age])) for age in self.sea_ages]
+        )

@@ -1,0 +1,90 @@
+"""A linear recursion through the years, as one PyTensor operation with its gradient.
+
+It does the work of a triangular solve in time linear in the years, and compiles far faster than
+a scan.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+from pytensor.graph import Apply, Op
+from pytensor.graph.replace import _vectorize_node
+from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_default_op_cache_key
+
+from grilse.arrays import Array
+
+
+def _forwards(start: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+    x = start.copy()
+    for t in range(len(x)):
+        for lag in range(min(len(slopes), t)):
+            x[t] += slopes[lag, t] * x[t - lag - 1]
+    return x
+
+
+def _backwards(gradient: np.ndarray, slopes: np.ndarray, x: np.ndarray) -> tuple[Any, Any]:
+    of_start, of_slopes = gradient.copy(), np.zeros(slopes.shape)
+    for t in range(len(x) - 1, 0, -1):
+        for lag in range(min(len(slopes), t)):
+            of_start[t - lag - 1] += slopes[lag, t] * of_start[t]
+            of_slopes[lag, t] = of_start[t] * x[t - lag - 1]
+    return of_start, of_slopes
+
+
+class _Gradient(Op):
+    __props__ = ()
+
+    def make_node(self, *inputs: Array) -> Apply:
+        return Apply(self, inputs, [pt.dvector(), pt.dmatrix()])
+
+    def perform(self, node: Apply, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
+        outputs[0][0], outputs[1][0] = _backwards(*inputs)
+
+    def infer_shape(self, *arguments: Any) -> Any:
+        return arguments[-1][:2]
+
+
+class Recursion(Op):
+    """Any leading axes are draws."""
+
+    __props__ = ()
+
+    def make_node(self, start: Array, slopes: Array) -> Apply:
+        dimensions = max(start.ndim, slopes.ndim - 1)
+        return Apply(self, [start, slopes], [pt.tensor(shape=(None,) * dimensions)])
+
+    def perform(self, node: Apply, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
+        start, slopes = inputs
+        start = start + 0 * slopes[..., 0, :]
+        x = _forwards(np.moveaxis(start, -1, 0), np.moveaxis(slopes, (-2, -1), (0, 1)))
+        outputs[0][0] = np.moveaxis(x, 0, -1)
+
+    def pullback(self, inputs: Sequence[Any], outputs: Sequence[Any], gradients: Any) -> Any:
+        return _Gradient()(gradients[0], inputs[1], outputs[0])
+
+
+@_vectorize_node.register(Recursion)
+def _over_draws(op: Op, node: Apply, *inputs: Array) -> Apply:
+    return op.make_node(*inputs)
+
+
+@register_funcify_default_op_cache_key(Recursion)
+def _compiled_forwards(op: Op, **_: Any) -> Callable:
+    return numba_njit(_forwards)
+
+
+@register_funcify_default_op_cache_key(_Gradient)
+def _compiled_backwards(op: Op, **_: Any) -> Callable:
+    return numba_njit(_backwards)
+
+
+def recursion(start: Array, slopes: Array) -> Array:
+    """x[t] = start[t] + the sum over lags of slopes[lag − 1, t] × x[t − lag], from a past of 0."""
+    return Recursion()(pt.as_tensor(start), pt.as_tensor(slopes))
+
+
+def carried_over(start: Array, share: Array) -> Array:
+    """x[t] = start[t] + share[t] × x[t − 1] along the last axis. The first share must be 0."""
+    return recursion(start.ravel(), (share + 0 * start).ravel()[None]).reshape(start.shape)

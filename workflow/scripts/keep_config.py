@@ -1,0 +1,12 @@
+"""Store the run's config."""
+
+from typing import TYPE_CHECKING
+
+from grilse.files import write_json
+from grilse.jobs import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake) as config:
+    write_json(config.model_dump(mode="json"), snakemake.output[0])
