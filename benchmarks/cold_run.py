@@ -15,8 +15,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(sys.argv[1] if sys.argv[1:] else f"{scratch}/analysis")
         cost_of("grilse", "init", folder)
-        caches = dict.fromkeys(("GRILSE_CACHE", "MPLCONFIGDIR"), scratch)
-        caches["PYTENSOR_FLAGS"] = f"base_compiledir={scratch}"
+        caches = {"MPLCONFIGDIR": scratch, "PYTENSOR_FLAGS": f"base_compiledir={scratch}"}
         cost = cost_of("snakemake", "--cores", "8", "--quiet", "all", folder=folder, **caches)
         files = sorted(folder.glob("results/demo/benchmarks/*"))
         jobs = pd.concat({file.stem: pd.read_csv(file, sep="\t") for file in files})

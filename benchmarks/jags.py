@@ -9,14 +9,11 @@ from pathlib import Path
 
 import numpy as np
 from arviz_stats.base import array_stats
-from grilse.sampling.native import callbacks
 
 from benchmarks.jags_model import comparable, run_jags
 from benchmarks.measure import cost_of_python, result_of
-from grilse.fits.model import life_cycle_target
 from grilse.fits.posterior import series_of, settings_of
 from grilse.sampling.convergence import seed_for
-from grilse.sampling.nuts import run_nuts
 from grilse.sampling.storage import open_fit
 
 # With about 500 comparisons, an honest pair of samplers passes this 997 times in 1000.
@@ -78,8 +75,7 @@ def main() -> None:
     settings = settings_of(scorff)
     binomial = settings.observation.model_copy(update={"sex_counts": "binomial"})
     settings = settings.model_copy(update={"observation": binomial})
-    target, sampler = life_cycle_target(series_of(scorff), settings), settings.sampler
-    callbacks(target)
+    nuts, sampler = Nuts(model_of(series_of(scorff), settings)), settings.sampler
 
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "fit.nc")
@@ -90,7 +86,7 @@ def main() -> None:
         # The job's own chains again, from the same seed, to time the sampling alone.
         start = time.process_time()
         options = sampler.model_dump(include={"chains", "tune", "draws", "target_accept"})
-        run_nuts(target, cores=1, seed=seed_for(seed_for(settings.seed, "baseline"), 1), **options)
+        nuts.run(cores=1, seed=seed_for(seed_for(settings.seed, "baseline"), 1), **options)
         our_seconds = time.process_time() - start
         theirs, their_seconds = run_jags(fit, iterations, Path(scratch))
 

@@ -10,9 +10,8 @@ import xarray as xr
 from scipy.special import logit
 
 from benchmarks.measure import cost_of
-from grilse.biology import SEA_AGES, SEXES
-from grilse.config.priors import prior_data
-from grilse.fits.observations import observations
+from grilse.biology import SEXES, USUAL_ADULTS
+from grilse.fits.observed import abundance_errors, observed_rows
 from grilse.fits.posterior import series_of, settings_of
 
 KEPT = 2500  # Draws a chain
@@ -26,12 +25,12 @@ def comparable(fit: xr.DataTree) -> dict[str, np.ndarray]:
     draws = {name: p[name].to_numpy() for name in same}
     for name in ("maturation_mean", "maturation_sd"):
         draws[name] = np.stack([p[f"{name}_{sex}"] for sex in SEXES], axis=-1)
-    rates = [p["exploitation"].sel(sea_age=age).dropna("year") for age in SEA_AGES]
+    rates = [p["exploitation"].sel(sea_age=age).dropna("year") for age in USUAL_ADULTS]
     draws["exploitation"] = np.concatenate(rates, axis=-1)
     draws["first_smolts"], draws["first_age1_share"] = (
         p[n].to_numpy()[..., 0] for n in ("smolts", "age1_share")
     )
-    for age, years in zip(SEA_AGES, (3, 4), strict=True):
+    for age, years in zip(USUAL_ADULTS, (3, 4), strict=True):
         fish = p["returns"].sel(sea_age=age).isel(year=slice(years))
         draws[f"first_{age.lower()}"] = fish.sum("sex").to_numpy()
         draws[f"share_{age.lower()}"] = (fish.sel(sex="female") / fish.sum("sex")).to_numpy()
@@ -40,31 +39,37 @@ def comparable(fit: xr.DataTree) -> dict[str, np.ndarray]:
 
 def _data(fit: xr.DataTree) -> dict[str, Any]:
     series, settings = series_of(fit), settings_of(fit)
-    seen: dict[str, Any] = observations(series, settings.observation)
-    if any(len(seen[f"{kind}_at"]) for kind in ("sexing", "binomial_smolt_age")):
-        raise ValueError("baseline.jags has binomial sex counts and Dirichlet ages only.")
-    years, survival = (
-        len(series.smolt_years),
-        np.exp(list(settings.rates.log_sea_survival().values())),
-    )
-    unused = ("other", "growth_slope", "h2", "smolt_age_effect")
+    table, rows = series.table, observed_rows(series, settings.observation)
+    if rows.keys() & {"sexed_females", "aged_fish", "empty_runs"} or not settings.as_thesis:
+        raise ValueError("baseline.jags is the thesis's model, with binomial sex counts.")
+    years, survival = len(series.calendar.smolt_years), settings.rates.sea_survival()
+    model = Path(__file__).with_name("baseline.jags").read_text()
+    priors = {
+        f"{name}_{part}": value
+        for name, prior in settings.priors.model_dump().items()
+        if isinstance(prior, dict)
+        for part, value in prior.items()
+    }
+    abundance, error = abundance_errors(series, settings.observation)
+    sexed, aged = (table.iloc[rows[name]] for name in ("sexed_females_binomial", "aged_shares"))
     return {
-        **prior_data(**{name: prior for name, prior in settings.priors if name not in unused}),
-        **{
-            name: seen[name]
-            for name in ("abundance", "error", "smolt_age", "catch", "catch_log_sd")
-        },
-        **{
-            f"{name}_at": seen[f"{name}_at"] + 1
-            for name in ("abundance", "smolt_age", "catch", "zero_catch")
-        },
-        "zero_catch": 0 * seen["zero_catch_at"],
-        "sexed_at": seen["binomial_sexing_at"] + 1,
-        "females": seen["binomial_sexing_females"],
-        "sexed": seen["binomial_sexing_females"] + seen["binomial_sexing_males"],
-        "weight": seen["smolt_age_weight"],
-        "eggs_per_female": series.table["eggs_per_female"].to_numpy()[years:],
-        **{"S": years, "s1": survival[0], "s2": survival[1]},
+        **{name: value for name, value in priors.items() if name in model},
+        "abundance_at": rows["log_abundance"] + 1,
+        "abundance": abundance[rows["log_abundance"]],
+        "error": error[rows["log_abundance"]],
+        "smolt_age_at": aged.index + 1,
+        "smolt_age": aged["age1"] / aged["aged"],
+        "weight": settings.observation.smolt_age_weight,
+        "catch_at": rows["log_catch"] + 1 - years,
+        "catch": np.log(table["catch"].iloc[rows["log_catch"]]),
+        "catch_log_sd": settings.observation.catch_log_sd,
+        "zero_catch_at": rows["empty_catches"] + 1 - years,
+        "zero_catch": 0 * rows["empty_catches"],
+        "sexed_at": sexed.index + 1,
+        "females": sexed["females"],
+        "sexed": sexed["females"] + sexed["males"],
+        "eggs_per_female": table["eggs_per_female"].to_numpy()[years:],
+        **{"S": years, "s1": survival["1SW"], "s2": survival["2SW"]},
     }
 
 

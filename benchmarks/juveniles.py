@@ -1,6 +1,4 @@
-"""The juvenile fit on two cores, with and without compiling. The target is 90 s."""
-
-import tempfile
+"""The juvenile fit, to the convergence bar. The target is 90 s."""
 
 from benchmarks.measure import cost_of_python
 
@@ -11,15 +9,10 @@ from grilse.settings import checked_config
 from grilse.inputs.check import check_folder
 from grilse.juveniles.fit import fit_juveniles
 config = checked_config({})
-tables = check_folder(Path("raw/demo"), config.reading, config.window).tables
-fit = fit_juveniles(tables, config.juveniles, True, config.sampler, config.seed, threads=2)
+tables = check_folder(Path("raw/demo"), config.reading, config.window, config.fallback).tables
+fit = fit_juveniles(tables, config.juveniles, True, config.sampler, config.seed)
 sys.exit(not fit.attrs["converged"])
 """
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as cache:
-        for caches in ("cold", "warm"):
-            cost = cost_of_python(
-                _JOB, GRILSE_CACHE=cache, PYTENSOR_FLAGS=f"base_compiledir={cache}"
-            )
-            print(f"Converged with {caches} caches: {cost}")
+    print(f"Converged: {cost_of_python(_JOB)}")

@@ -21,7 +21,7 @@ from grilse.prepare.scales import scale_tables
 from grilse.settings import checked_config
 config = checked_config({})
 for folder in map(Path, sys.argv[1:]):
-    tables = check_folder(folder, config.reading, config.window).tables
+    tables = check_folder(folder, config.reading, config.window, config.fallback).tables
     results = scale_tables(tables, config.scales, 1) | fecundity_tables(tables, config.fecundity, 1)
     for name, table in results.items():
         write_table(table, folder / "results" / f"{name}.csv")

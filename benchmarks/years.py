@@ -10,7 +10,7 @@ from grilse.fits.run import fit_life_cycle
 from grilse.sampling.storage import open_fit
 from grilse.validation.twins import twin_of
 twin = twin_of(open_fit(sys.argv[1]), np.random.default_rng(1), length=int(sys.argv[2]))
-fit = fit_life_cycle(twin.series, FitSettings(variant="baseline"), threads=2)
+fit = fit_life_cycle(twin.series, FitSettings(variant="baseline"))
 shown = ("min_ess_bulk", "attempts", "converged")
 print({name: round(fit.attrs[name]) for name in shown}, file=sys.stderr)
 """

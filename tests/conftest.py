@@ -2,9 +2,8 @@ import os
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-# Set before NumPy is imported. Every test, and every workflow that a test runs, shares one cache.
+# Set before NumPy is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ.setdefault("GRILSE_CACHE", str(ROOT / ".grilse-cache"))
 
 import pytest  # noqa: E402
 
@@ -21,6 +20,15 @@ def public():
     folder = Path(os.environ.get("GRILSE_MIRROR", ROOT.parent / "shared" / "public")).resolve()
     if not folder.is_dir():
         unavailable("needs the public data: set GRILSE_MIRROR (see docs/scorff.md)")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def other_rivers():
+    """The folder of real rivers unlike the Scorff, each a folder of input tables."""
+    folder = Path(os.environ.get("GRILSE_RIVERS", ROOT.parent / "shared" / "rivers")).resolve()
+    if not folder.is_dir():
+        unavailable("needs real rivers' tables: set GRILSE_RIVERS (see docs/development.md)")
     return folder
 
 

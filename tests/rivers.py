@@ -12,7 +12,9 @@ from grilse.config.stages import Reading, Window
 from grilse.files import write_table
 from grilse.fits.posterior import standard_from
 from grilse.fits.run import fit_life_cycle
-from grilse.inputs.check import check_folder
+from grilse.inputs.check import check_folder, estimated
+from grilse.inputs.life_history import life_history
+from grilse.lifecycle.variants import variant_named
 from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.simulate.counts import count_tables
 from grilse.simulate.river import Design, simulate_river
@@ -21,6 +23,8 @@ ROOT = Path(__file__).parents[1]
 SHORT = Sampler(
     chains=2, tune=200, draws=300, attempts=1, max_rhat=1.2, min_ess_bulk=20, min_ess_tail=20
 )
+# Repeat spawners are then a fifth of the returns.
+NORTHERN = {"smolt_ages": {3: 0.3, 4: 0.5, 5: 0.2}, "third_sea_age": 0.25, "repeat_survival": 0.22}
 
 
 def unavailable(reason):
@@ -28,8 +32,8 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
-def checked(folder):
-    result = check_folder(folder, Reading(), Window())
+def checked(folder, fallback=None):
+    result = check_folder(folder, Reading(), Window(), fallback or Fallback())
     assert result.findings.errors == []
     return result
 
@@ -40,7 +44,7 @@ def annual_tables(**design):
     rows, rng = river.rows, np.random.default_rng(river.design.seed)
     tables = count_tables(rows, rng)
     del tables["trap"]
-    cv = rows["stage"].map({"smolt": 0.08, "1SW": 0.07, "2SW": 0.16})
+    cv = rows["stage"].map({"smolt": 0.08, "1SW": 0.07, "2SW": 0.16, "3SW": 0.25, "repeat": 0.16})
     mean = (rows["females"] + rows["males"]) * rng.lognormal(0, cv)
     smolts, adults = rows[rows["stage"] == "smolt"], rows[rows["stage"] != "smolt"]
     growth = smolts.assign(smolt_year=smolts["year"], increment_mm=1.65 + 0.12 * smolts["growth"])
@@ -57,16 +61,22 @@ def write_folder(folder, tables):
     return folder
 
 
-def series_of_tables(tables, years=None):
-    smolts = tables["abundance"].query("stage == 'smolt'")["year"]
-    years = years or (smolts.min(), smolts.max())
-    return assemble(tables, choose_abundance(tables, "table"), years, Fallback())[0]
+def series_of_tables(tables, years=None, fallback=None):
+    fallback = fallback or Fallback()
+    if not years:
+        years = tables["abundance"].query("stage == 'smolt'")["year"].agg(["min", "max"]).tolist()
+    history = life_history(tables, estimated(tables), years, fallback)
+    return assemble(tables, choose_abundance(tables, "table"), history, fallback)[0]
+
+
+def fit_after(baseline, series, settings, **options):
+    """A fit, with its midparent's constants from `baseline` if it needs them."""
+    standard = standard_from(baseline, settings, variant_named(settings.variant))
+    return fit_life_cycle(series, settings, standard, **options)
 
 
 @cache
-def short_fit(variant):
+def short_fit(variant, northern=False):
     settings = FitSettings(variant=variant, sampler=SHORT)
-    series = series_of_tables(annual_tables(years=16))
-    if variant == "baseline":
-        return fit_life_cycle(series, settings)
-    return fit_life_cycle(series, settings, standard_from(short_fit("baseline"), settings))
+    series = series_of_tables(annual_tables(years=16, **NORTHERN if northern else {}))
+    return fit_after(variant == "baseline" or short_fit("baseline", northern), series, settings)

@@ -12,7 +12,7 @@ from grilse.errors import GrilseError
 from grilse.files import hashes
 from grilse.plan import Plan
 from grilse.settings import checked_config, read_config
-from rivers import ROOT, annual_tables, checked, write_folder
+from rivers import ROOT, annual_tables, write_folder
 
 
 def check(folder, capsys, *flags):
@@ -90,7 +90,7 @@ def test_an_impossible_history_is_refused_by_tag_and_row(tmp_path, capsys, row, 
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda runs: runs.query("stage != 'smolt'"), "lacks them for smolt"),
+        (lambda runs: runs.query("stage != '2SW'"), "lacks them for 2SW"),
         (lambda runs: runs.query("year < 2001"), "are too few"),
         (
             lambda runs: pd.concat(
@@ -133,23 +133,6 @@ def test_two_files_for_one_table_are_refused(tmp_path, capsys):
     write_folder(tmp_path, annual_tables(years=8))
     shutil.copy(tmp_path / "catches.csv", tmp_path / "Catches.tsv")
     assert "holds the same table" in check(tmp_path, capsys)[1]
-
-
-def test_older_fish_are_pooled_and_warned_of(tmp_path):
-    tables = annual_tables(years=8)
-    runs = tables["abundance"]
-    tables["abundance"] = pd.concat([runs, runs.query("stage == '2SW'").assign(stage="3SW")])
-    tables["sexing"]["river_age"] = tables["sexing"]["river_age"].replace(2, 3)
-    result = checked(write_folder(tmp_path, tables))
-    pooled = result.tables["abundance"].query("stage == '2SW'")
-    assert pooled["mean"].tolist() == pytest.approx(2 * runs.query("stage == '2SW'")["mean"])
-    assert pooled["sd"].tolist() == pytest.approx(2**0.5 * runs.query("stage == '2SW'")["sd"])
-    warnings = " ".join(result.findings.warnings)
-    assert (
-        "3SW or older" in warnings
-        and "age 3 or more" in warnings
-        and warnings.count("too many") == 2
-    )
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,7 @@ def test_slurm(slurm, tmp_path):
     )
     same_as_local(analysis, "--profile", "profiles/slurm", *flags)
     states = subprocess.getoutput("squeue --states=all --noheader --format=%T").split()
-    assert states == ["COMPLETED"] * 11  # Only the heavy rules were submitted.
+    assert states == ["COMPLETED"] * 10  # Only the heavy rules were submitted.
 
 
 @pytest.mark.slow

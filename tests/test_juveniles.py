@@ -9,9 +9,15 @@ from scipy.special import expit
 from grilse.config.fits import Sampler
 from grilse.config.stages import Juveniles
 from grilse.inputs.schemas import SIGHTINGS
-from grilse.juveniles.cohort import recapture_counts, simulate_cohort
-from grilse.juveniles.fit import fit_juveniles, histories_of
-from grilse.juveniles.model import COEFFICIENTS, PROBABILITIES, history_probability, quadrature
+from grilse.juveniles.cohort import histories_of, recapture_counts, simulate_cohort
+from grilse.juveniles.fit import fit_juveniles
+from grilse.juveniles.model import (
+    COEFFICIENTS,
+    PROBABILITIES,
+    history_chances,
+    quadrature,
+    smolting,
+)
 from grilse.juveniles.summary import juvenile_tables
 from grilse.simulate import juveniles as paper
 
@@ -60,10 +66,9 @@ def exact(p, length, tagged_at):
 
 
 def modelled(p, length, tagged_at):
-    data = {name: HISTORIES[name].to_numpy() for name in SIGHTINGS} | quadrature(NODES)
-    return history_probability(
-        p, data | {"centred_length": length, "tagged_at": tagged_at, "male_share": 0.5}
-    )
+    data = {name: HISTORIES[name].to_numpy() for name in SIGHTINGS}
+    smolt, parr, late = history_chances(p, data, quadrature(NODES), 0.5)
+    return late if tagged_at else smolting(p, length) * smolt + (1 - smolting(p, length)) * parr
 
 
 @pytest.mark.parametrize("tagged_at", [0, 1])
@@ -116,6 +121,12 @@ def test_the_default_cohort_converges_and_gives_the_papers_trap_efficiencies(dem
     )
     assert tables["juvenile_survivors"]["median"].is_monotonic_increasing
     assert tables["juvenile_reaction_norm"]["fish"].sum() == 1829
+    seen, predicted = (
+        fits["heterogeneous"][g]["history"] for g in ("observed_data", "posterior_predictive")
+    )
+    for code in (0, 16, 64):  # Never seen again; seen only as a 1+ parr; only at the upper trap
+        lower, upper = (predicted == code).sum("tag").quantile([0.005, 0.995])
+        assert lower <= (seen == code).sum() <= upper
     assert tables["juvenile_loo"]["max_pareto_k"].max() < 0.7
 
 

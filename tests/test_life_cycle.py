@@ -1,248 +1,174 @@
-"""The life-cycle density, its compiled form, and the fits that it gives."""
+"""Life-cycle fits find a simulated river's truth, whatever its life history and options."""
 
-import ctypes
-import logging
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
-from grilse.fits.likelihood import hypergeometric
-from grilse.fits.states import parents_of_smolts, spawning_years, states_from
-from grilse.sampling.native import callbacks, pack
-from scipy import stats
-from scipy.special import expit, gammaln, logit
+from scipy.special import logit
 
-import plain_model
-from grilse.config.fits import FitSettings, Rates
-from grilse.config.priors import Beta, Priors
-from grilse.fits.model import life_cycle_target, scaled_to
+from grilse.config.fits import Fallback, FitSettings
 from grilse.fits.posterior import flat
+from grilse.fits.priors import scaled_to
 from grilse.fits.run import fit_life_cycle
-from grilse.lifecycle.parents import Standard
-from grilse.lifecycle.variants import variants
-from grilse.prepare.series import Series
-from grilse.sampling.convergence import judge, mixing_of
 from grilse.simulate.river import Design, simulate_river
-from rivers import SHORT, annual_tables, series_of_tables, short_fit
-
-SEXES = ("female", "male")
-STANDARD = Standard({"female": 0.6, "male": 2.9}, {"female": 0.7, "male": 1.3})
+from grilse.summaries.estimates import mean_exploitation
+from rivers import NORTHERN, SHORT, annual_tables, fit_after, series_of_tables, short_fit
 
 
-@pytest.fixture(scope="module")
-def awkward():
-    """Seven years with a gap in every source, and each special case of the observation models."""
-    table = series_of_tables(annual_tables(years=7, size=4)).table.set_index(["stage", "year"])
-    table.loc[("smolt", 1998), ["mean", "sd", "growth"]] = np.nan
-    table.loc[("2SW", 2000), ["mean", "sd", "females", "males"]] = np.nan
-    table.loc[("smolt", 1999), ["aged", "age1"]] = np.nan
-    table.loc[("smolt", 2000), ["aged", "age1"]] = 2, 2
-    table.loc[("smolt", 2001), ["aged", "age1"]] = 150, 150
-    table.loc[("1SW", 1997), "catch"] = 0
-    table.loc[("2SW", 1998), "catch"] = np.nan
-    run = table.loc[("1SW", 1999), "mean"]
-    table.loc[("1SW", 1999), ["females", "males"]] = round(0.4 * run), round(0.5 * run)
-    return Series(table.reset_index())
+def errors(draws, truth):
+    """In posterior standard deviations."""
+    return (draws.mean(axis=0) - truth) / draws.std(axis=0)
 
 
-def target_for(series, variant):
-    priors = scaled_to(series, Priors(h2=Beta(a=3, b=9)))
-    settings = FitSettings(variant=variant, priors=priors, rates=Rates(male_fecundity_ratio=1.5))
-    return life_cycle_target(series, settings, STANDARD), settings
-
-
-def density_at(target, free):
-    terms = target.log_density(target.unflatten(free), target.data)
-    return sum(np.sum(term) for term in terms.values())
-
-
-def near_start(target, rng):
-    return target.flatten(target.start)[target.free] + rng.normal(0, 0.2, len(target.free))
-
-
-def thesis_unknowns(target, series, variant, free):
-    """The unknowns of `plain_model`, at a point of the sampler's."""
-    x = target.unflatten(free)
-    states, first = states_from(x, target.data), series.smolt_years[0]
-    p = {name: value.item() for name, value in states.parameters.items()}
-    u = {
-        "alpha": expit(states.logit_egg_survival.item()),
-        "capacity": np.exp(states.log_capacity.item()),
-        "nu": p["survival_mean"],
-        "sd_parr": p["recruitment_sd"],
-        "sd_survival": p["survival_sd"],
-        "first_smolts": np.exp(x["smolts"][0]),
-        "first_age1": expit(x["age1_share"][0]),
-    }
-    u |= {"h2": p["h2"]} if "h2" in variant.coefficients else {}
-    u |= {"age_effect": p["smolt_age_effect"]} if variant.by_smolt_age else {}
-    for i, s in enumerate(series.smolt_years):
-        u["parr", s - 2], u["q", s - 2] = np.exp(states.parr[i]), expit(states.cohort_age1_share[i])
-        u["female", s] = expit(x["female_share"][i])
-        u["logit_survival", s] = states.post_smolt_survival[i]
-        if variant.uses_growth and np.isnan(series.of("smolt", "growth")[i]):
-            u["growth", s] = x["growth"][i]
-    for sex in SEXES:
-        u["sd", sex] = p[f"maturation_sd_{sex}"]
-        u |= {("mu", sex): p[f"maturation_mean_{sex}"]} if variant.has_mean else {}
-        u |= {("beta", sex): p[f"growth_slope_{sex}"]} if variant.uses_growth else {}
-        linear = states.maturation[sex]
-        if variant.by_smolt_age:
-            linear = p[f"maturation_mean_{sex}"] + states.maturation_deviation[sex]
-        u |= {
-            ("logit_maturation", s, sex): z for s, z in zip(series.smolt_years, linear, strict=True)
-        }
-    for age in ("1SW", "2SW"):
-        u |= {
-            ("h", age, first - 2 + i): h for i, h in enumerate(expit(states.runs[age].exploitation))
-        }
-        for i, run in enumerate(x[f"first_{age}"]):
-            u["first", age, first - 2 + i] = np.exp(run)
-            u["first_share", age, first - 2 + i] = expit(x[f"first_female_share_{age}"][i])
-    return u
-
-
-THESIS_VARIANTS = [
-    "baseline",
-    "growth",
-    "heritability",
-    "growth_heritability",
-    "breeder",
-    "smolt_age",
-]
-
-
-@pytest.mark.parametrize("name", THESIS_VARIANTS)
-def test_density_is_the_thesis_equations_times_the_jacobian(awkward, name):
-    target, settings = target_for(awkward, name)
-    rng, gaps, densities = np.random.default_rng(0), [], []
-
-    def unknowns(free):
-        return thesis_unknowns(target, awkward, variants()[name], free)
-
-    for _ in range(3):
-        free = near_start(target, rng)
-        steps = 1e-5 * np.eye(len(free))
-        jacobian = [
-            np.subtract(list(unknowns(free + h).values()), list(unknowns(free - h).values())) / 2e-5
-            for h in steps
-        ]
-        plain = plain_model.log_posterior(
-            unknowns(free), awkward.table, settings, STANDARD, target.data["usual_age1_share"]
-        )
-        densities.append(density_at(target, free))
-        gaps.append(densities[-1] - plain - np.linalg.slogdet(jacobian)[1])
-    assert np.ptp(densities) > 10
-    assert np.ptp(gaps) < 1e-5  # They differ by a constant only.
-
-
-@pytest.mark.parametrize("name", THESIS_VARIANTS)
-def test_machine_code_gives_the_same_density_and_its_gradient(awkward, name):
-    target, _ = target_for(awkward, name)
-    free, packed = near_start(target, np.random.default_rng(1)), pack(target)
-    gradient, value = np.empty_like(free), np.empty(1)
-    signature = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
-    pointers = (array.ctypes.data for array in (free, gradient, value, packed))
-    assert signature(callbacks(target)["density"])(len(free), *pointers) == 0
-    assert value[0] == pytest.approx(density_at(target, free), abs=1e-6)
-    steps = 1e-5 * np.eye(len(free))
-    slopes = [(density_at(target, free + h) - density_at(target, free - h)) / 2e-5 for h in steps]
-    np.testing.assert_allclose(gradient, slopes, rtol=1e-4, atol=1e-3)
-
-
-@pytest.mark.parametrize(
-    ("females", "males", "sexed_females", "sexed_males"),
-    [(50, 10, 28, 2), (9, 3, 9, 0), (4, 1, 4, 1), (3, 0, 2, 0), (5000, 4000, 30, 20)],
-)
-def test_smoothed_hypergeometric_is_scipys_at_whole_numbers(
-    females, males, sexed_females, sexed_males
-):
-    sexed = sexed_females + sexed_males
-    ways = gammaln(sexed + 1) - gammaln(sexed_females + 1) - gammaln(sexed_males + 1)
-    expected = stats.hypergeom.logpmf(sexed_females, females + males, females, sexed)
-    found = hypergeometric(females, males, sexed_females, sexed_males) + ways
-    assert found == pytest.approx(expected, abs=1e-9)
-
-
-def test_below_the_wall_the_hypergeometric_is_finite_and_leads_back():
-    males = np.linspace(0.01, 6, 200)
-    density = hypergeometric(40.0, males, 20.0, 6.0)
-    assert np.isfinite(density).all()
-    assert (np.diff(density) > 0).all()
-
-
-@pytest.mark.parametrize("age", ["1SW", "2SW"])
-def test_a_pulse_of_spawners_reaches_exactly_their_offspring(age):
-    series = series_of_tables(annual_tables(years=12))
-    target, _ = target_for(series, "heritability")
-    x = target.unflatten(target.flatten(target.start)[target.free])
-    runs, pulse = states_from(x, target.data).runs, series.of(age, "year") == 2000
-    pulsed = replace(
-        runs[age], returns={sex: fish + pulse for sex, fish in runs[age].returns.items()}
-    )
-    (eggs, parents), (more_eggs, other_parents) = (
-        spawning_years(each, {"1SW": -0.27, "2SW": -0.51}, 0.0)
-        for each in (runs, runs | {age: pulsed})
-    )
-    # Index s of the eggs is the year whose age-1 offspring are the smolts of index s.
-    assert list(series.smolt_years[eggs != more_eggs]) == [2002]
-    plain, changed = (parents_of_smolts(p, x["age1_share"]).after for p in (parents, other_parents))
-    for sex in SEXES:
-        assert list(series.smolt_years[plain[sex] != changed[sex]]) == [2002, 2003]
+def posterior_of(tables, years=None, fallback=None, **settings):
+    settings = FitSettings(**{"variant": "baseline", "sampler": SHORT} | settings)
+    return fit_life_cycle(series_of_tables(tables, years, fallback), settings, checks=False)
 
 
 def test_a_fit_finds_the_simulated_maturation():
-    truth = simulate_river(Design(years=16)).history.maturation["both"][0]
+    truth = logit(simulate_river(Design(years=16)).history.maturation["both"])
     draws = logit(flat(short_fit("baseline")["posterior"]["joint_maturation"]))
-    errors = (draws.mean(axis=0) - logit(truth)) / draws.std(axis=0)
-    assert np.abs(errors).max() < 4
-    assert np.corrcoef(draws.mean(axis=0), logit(truth))[0, 1] > 0.8
+    assert np.abs(errors(draws, truth)).max() < 4
+    assert np.corrcoef(draws.mean(axis=0), truth)[0, 1] > 0.8
 
 
-def test_a_fit_that_misses_the_bar_is_retried_kept_and_flagged(caplog):
-    sampler = SHORT.model_copy(update={"draws": 50, "tune": 60, "attempts": 2, "min_ess_bulk": 1e6})
-    series = series_of_tables(annual_tables(years=8))
-    with caplog.at_level(logging.INFO, "grilse"):
-        fit = fit_life_cycle(series, FitSettings(variant="baseline", sampler=sampler))
-    assert (fit.attrs["attempts"], fit.attrs["converged"]) == (2, 0)
-    assert fit["posterior"].sizes["draw"] == 50
-    assert "NOT CONVERGED" in caplog.text
-
-
-def test_a_long_fit_shows_its_progress(caplog, monkeypatch):
-    monkeypatch.setattr("grilse.sampling.nuts.PROGRESS_SECONDS", 0)
-    series = series_of_tables(annual_tables(years=8))
-    with caplog.at_level(logging.INFO, "grilse"):
-        fit_life_cycle(series, FitSettings(variant="baseline", sampler=SHORT))
-    assert "% done" in caplog.text
-
-
-def test_the_bar_catches_a_stray_chain_and_a_single_divergence():
-    bar, draws = (
-        FitSettings(variant="baseline").sampler,
-        np.random.default_rng(0).normal(size=(4, 1000, 3)),
+def test_a_river_of_older_smolts_three_sea_ages_and_repeat_spawners_gives_back_its_truth():
+    design = NORTHERN | {"years": 30, "size": 4, "h2": 0}
+    river, p = (
+        simulate_river(Design(**design)),
+        posterior_of(annual_tables(**design), variant="growth")["posterior"],
     )
-    assert judge(mixing_of({"x": draws}), 0, bar)["converged"]
-    assert not judge(mixing_of({"x": draws}), 1, bar)["converged"]
-    draws[0, :, 2] += 0.6
-    assert not judge(mixing_of({"x": draws}), 0, bar)["converged"]
+    adults = river.rows.query("stage != 'smolt' and year <= 2025").groupby("stage")["run"].sum()
+    assert adults["repeat"] / adults.sum() == pytest.approx(0.2, abs=0.02)
+    assert p["smolt_age"].to_numpy().tolist() == [3, 4, 5]
+    for name, truth in river.design.parameters.items():
+        if name != "h2":
+            lower, upper = p[name].quantile([0.002, 0.998])  # 95% for all of them at once
+            assert lower < truth < upper, name
+    states = [
+        (logit(flat(p["post_smolt_survival"])), logit(river.history.post_smolt_survival)),
+        (logit(flat(p["joint_maturation"])), logit(river.history.maturation["both"])),
+        (flat(p["smolt_age_shares"].sel(smolt_age=5)), river.history.smolt_ages[2]),
+    ]
+    for stage in ("3SW", "repeat"):
+        true = river.rows.query("stage == @stage")
+        fitted = p["returns"].sel(sea_age=stage, sex="female", year=true["year"].to_numpy())
+        states.append((np.log(flat(fitted)), np.log(true["females"].to_numpy())))
+    scores = np.concatenate([errors(*pair) for pair in states])
+    assert np.abs(scores).max() < 4
+    assert 0.75 < scores.std() < 1.25
 
 
-def test_the_seed_alone_decides_the_draws():
-    series, settings = (
-        series_of_tables(annual_tables(years=8)),
-        FitSettings(variant="baseline", sampler=SHORT),
+def test_adults_river_ages_alone_give_the_smolt_ages():
+    tables, river = (
+        annual_tables(years=16, **NORTHERN),
+        simulate_river(Design(years=16, **NORTHERN)),
     )
-    one, two = (fit_life_cycle(series, settings, threads=n)["posterior"] for n in (1, 2))
-    other = fit_life_cycle(series, settings.model_copy(update={"seed": 2}))["posterior"]
-    assert one.equals(two)
-    assert not one.equals(other)
+    rng = np.random.default_rng(0)
+    fish = [
+        pd.DataFrame(
+            {"year": year + 1, "stage": "1SW", "river_age": rng.choice([3, 4, 5], 60, p=mix)}
+        )
+        for year, mix in zip(range(1996, 2012), river.history.smolt_ages.T, strict=True)
+    ]
+    del tables["smolt_age"]
+    shares = flat(posterior_of(tables | {"fish": pd.concat(fish)})["posterior"]["smolt_age_shares"])
+    assert np.corrcoef(shares.mean(axis=0)[0], river.history.smolt_ages[0])[0, 1] > 0.8
+    assert np.abs(errors(shares, river.history.smolt_ages)).max() < 4
+
+
+def test_without_smolt_counts_maturation_is_found_and_survival_is_not_given():
+    tables = annual_tables(years=16)
+    tables["abundance"] = tables["abundance"].query("stage != 'smolt'")
+    without, full = (
+        posterior_of(tables, (1996, 2011))["posterior"],
+        short_fit("baseline")["posterior"],
+    )
+    assert not {"post_smolt_survival", "survival_mean", "survival_sd"} & set(without.data_vars)
+    assert abs(without["joint_maturation"].mean() - full["joint_maturation"].mean()) < 0.02
+
+
+def test_an_unknown_catch_follows_the_rivers_own_rate_unless_the_thesis_is_asked_for():
+    tables = annual_tables(years=16)
+    tables["catches"] = tables["catches"].query("year >= 2004")
+    pooled, independent = (posterior_of(tables, as_thesis=flag) for flag in (False, True))
+    unknown = {"sea_age": "1SW", "year": slice(None, 2003)}
+    known = mean_exploitation(pooled)["1SW"].mean()
+    assert pooled["posterior"]["exploitation"].sel(unknown).mean() == pytest.approx(
+        known, abs=0.015
+    )
+    assert independent["posterior"]["exploitation"].sel(unknown).mean() > 0.2
+
+
+def test_a_changed_prior_on_exploitation_is_still_used():
+    assert FitSettings(variant="baseline").pools_exploitation
+    assert not FitSettings(
+        variant="baseline", priors={"exploitation": {"a": 2, "b": 20}}
+    ).pools_exploitation
+
+
+def test_errors_in_growth_undo_the_flattening_of_its_slope():
+    design = {"years": 60, "size": 10, "h2": 0, "growth_slope_female": 0.8}
+    tables = annual_tables(**design)
+    noise = np.random.default_rng(0).normal(0, 0.12, 60)  # As large as the signal
+    tables["growth"] = tables["growth"].assign(
+        increment_mm=lambda t: t["increment_mm"] + noise, se_mm=0.12
+    )
+    in_true_units = 0.12 / tables["growth"]["increment_mm"].std()
+    carried, exact = (
+        flat(
+            posterior_of(tables, variant="growth", as_thesis=flag)["posterior"][
+                "growth_slope_female"
+            ]
+        )
+        * in_true_units
+        for flag in (False, True)
+    )
+    assert abs(errors(carried, 0.8)) < 3 < -errors(exact, 0.8)
+
+
+def test_covariates_and_persistence_are_options_of_a_fit():
+    """Growth is hidden in a covariate, and survival is given slow waves."""
+    design = {"years": 40, "size": 4, "h2": 0}
+    tables, rng = annual_tables(**design), np.random.default_rng(0)
+    runs, heat = tables["abundance"], pd.Series(rng.normal(size=40), range(1996, 2036))
+    heat = (heat - heat.mean()) / heat.std()
+    factor = np.exp(0.5 * heat + 0.8 * np.sin(np.arange(40) / 3)) * 6
+    runs[["mean", "sd"]] = runs[["mean", "sd"]].mul(
+        runs["year"].map(factor).where(runs["stage"] == "smolt", 1), axis="index"
+    )
+    growth = tables.pop("growth").set_index("smolt_year")["increment_mm"]
+    tables["covariates"] = (
+        pd.DataFrame({"food": growth, "heat": heat}).rename_axis("smolt_year").reset_index()
+    )
+    options = {
+        "covariates": {"maturation": ["Food"], "survival": ["heat"]},
+        "persistent": ["survival"],
+    }
+    p = posterior_of(tables, **options)["posterior"]
+    assert np.abs(errors(flat(p["maturation_slope"])[..., 0], [0.3, 0.55])).max() < 3
+    assert abs(errors(flat(p["survival_slope"])[:, 0], -0.5)) < 3
+    assert p["survival_slope"].quantile(0.95) < 0
+    assert p["survival_persistence"].quantile(0.05) > 0.3
+
+
+def test_an_assumed_sex_ratio_does_not_pass_for_inheritance():
+    """Held in every year, it would tie the sexes together, as only a midparent can explain."""
+    means = {"maturation_mean_female": 4, "maturation_mean_male": 6}
+    tables = annual_tables(years=30, size=3, h2=0, growth_trend=0, **means)
+    tables = {"abundance": tables["abundance"]}
+    series = series_of_tables(tables, fallback=Fallback(age1_share=0.77))
+    settings = FitSettings(variant="heritability", sampler=SHORT)
+    fit = fit_after(posterior_of(tables), series, settings, checks=False)
+    assert fit["posterior"]["h2"].quantile(0.05) < 0.1
 
 
 def test_priors_scale_to_the_river_unless_they_are_set():
-    series = series_of_tables(annual_tables(years=8))
+    series, settings = series_of_tables(annual_tables(years=8)), FitSettings(variant="baseline")
     larger = replace(series, table=series.table.assign(mean=100 * series.table["mean"]))
-    small, large = scaled_to(series, Priors()), scaled_to(larger, Priors())
+    small, large = scaled_to(series, settings), scaled_to(larger, settings)
     for name in ("capacity", "first_smolts", "first_1sw", "first_2sw"):
-        assert large.named(name).log_mean - small.named(name).log_mean == pytest.approx(np.log(100))
+        gap = large.priors.named(name).log_mean - small.priors.named(name).log_mean
+        assert gap == pytest.approx(np.log(100))
     assert scaled_to(larger, small) == small

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 
-from grilse.fits.posterior import standard_from
+from analysis import Analysis
+from grilse.config.fits import Sampler
+from grilse.files import read_table
 from grilse.fits.run import fit_life_cycle
 from grilse.settings import checked_config
 from grilse.simulate.river import Design, simulate_river
-from rivers import annual_tables, checked, series_of_tables, write_folder
+from rivers import NORTHERN, annual_tables, checked, fit_after, series_of_tables, write_folder
 
 
 def without(*names, **design):
@@ -55,7 +57,22 @@ def zero_runs_and_shares():
     return tables
 
 
+def hardly_any_2sw_fish():
+    """One return in a thousand, counted whole."""
+    means = {"maturation_mean_female": 6.1, "maturation_mean_male": 8, "h2": 0, "size": 0.6}
+    tables, rows = annual_tables(**means), simulate_river(Design(**means)).rows
+    runs, old = tables["abundance"], rows["stage"] == "2SW"
+    expected = simulate_river(Design(**means)).history.fish.sum(axis=0)[old]
+    runs.loc[old, "mean"], runs.loc[old, "sd"] = np.random.default_rng(1).poisson(expected), 0
+    assert runs.loc[old, "mean"].sum() / runs.query("stage != 'smolt'")["mean"].sum() < 0.0012
+    assert runs.loc[old, "mean"].median() == 0
+    return tables | {name: tables[name].query("stage != '2SW'") for name in ("sexing", "catches")}
+
+
 RIVERS = {
+    "hardly any 2SW fish": hardly_any_2sw_fish,
+    "older smolts, 3SW and repeat spawners": lambda: annual_tables(**NORTHERN),
+    "no smolt counts": lambda: dropping("stage == 'smolt'"),
     "gap in smolts": lambda: dropping("stage == 'smolt' and 2003 <= year <= 2007"),
     "gap in adults": lambda: dropping("stage != 'smolt' and 2005 <= year <= 2009"),
     "uneven ends": lambda: dropping(
@@ -78,13 +95,10 @@ RIVERS = {
 
 
 def unconverged(tables, years, config, fits):
-    series = series_of_tables(tables, years)
-    found = {"baseline": fit_life_cycle(series, config.fit_settings("baseline"), threads=2)}
+    series = series_of_tables(tables, years, config.fallback)
+    found = {"baseline": fit_life_cycle(series, config.fit_settings("baseline"), checks=False)}
     for name in fits:
-        settings = config.fit_settings(name)
-        found[name] = fit_life_cycle(
-            series, settings, standard_from(found["baseline"], settings), threads=2
-        )
+        found[name] = fit_after(found["baseline"], series, config.fit_settings(name), checks=False)
     print({name: fit.attrs["attempts"] for name, fit in found.items()})
     measures = ("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences")
     return {
@@ -100,6 +114,15 @@ def test_the_hardest_variants_converge(river, tmp_path):
     result = checked(write_folder(tmp_path, RIVERS[river]()))
     fits = ["growth_heritability" if "growth" in result.tables else "heritability", "breeder"]
     assert not unconverged(result.tables, result.smolt_years, checked_config({}), fits)
+
+
+@pytest.mark.rivers
+@pytest.mark.parametrize("river", list(RIVERS)[:3])
+def test_every_fit_converges_on_the_way_to_a_report(river, tmp_path):
+    analysis = Analysis(tmp_path, RIVERS[river](), sampler=Sampler().model_dump())
+    analysis.run()
+    print(diagnostics := read_table(analysis.results / "tables/diagnostics.csv"))
+    assert diagnostics["converged"].all()
 
 
 def test_catches_that_are_all_zero_mean_no_fishery():

@@ -1,18 +1,21 @@
 """The forward model, the scenarios and the validation's twins."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import expit, logit
 
+from grilse.biology import ADULTS
 from grilse.config.stages import Exploitation, Scenarios
 from grilse.fits.posterior import flat, series_of
-from grilse.lifecycle.forward import Conditions, River, Stock, advance
+from grilse.lifecycle.calendar import Calendar
+from grilse.lifecycle.forward import Conditions, River, Run, advance
+from grilse.lifecycle.known import KnownRuns
 from grilse.lifecycle.parents import UNSCALED, Standard
-from grilse.lifecycle.transitions import Run
-from grilse.lifecycle.variants import variants
+from grilse.lifecycle.variants import variant_named
 from grilse.scenarios import selection
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.scenarios.projection import project, without_evolution
@@ -22,35 +25,35 @@ from grilse.validation.twins import twin_of
 from rivers import short_fit
 
 SEXES = ("female", "male")
-SURVIVAL = {"1SW": -0.27, "2SW": -0.51}
-EGGS = {"1SW": np.log(3500), "2SW": np.log(6000)}
-START = {"female": 0.8, "male": 2.5}
+SURVIVAL = np.exp([-0.27, -0.51, -0.87])
+EGGS = {"1SW": 3500, "2SW": 6000, "3SW": 9000, "repeat": 7000}
+START = np.array([[0.8], [2.5]])
 
 
-def steady(h2, h_1sw, h_2sw):
+def steady(h2, h_1sw, h_2sw, ages=(1, 2), adults=("1SW", "2SW")):
     """A river without noise, held at 5000 smolts, and a stock that has always been so."""
-    parameters = {"h2": h2, "egg_survival": 0.02, "capacity": 1e4}
-    river = River(variants()["breeder"], parameters, Standard(START, UNSCALED.sd), SURVIVAL)
-    rates = {"1SW": logit(h_1sw), "2SW": logit(h_2sw)}
+    calendar, mix = Calendar(2000, 2009, ages, adults), np.full((len(ages), 1), 1 / len(ages))
+    survival, second = SURVIVAL[: len(calendar.sea_ages)], 0.8 if "3SW" in adults else 1
+    parameters = {"h2": h2, "egg_survival": 0.02, "capacity": 1e4, "survival_mean": logit(0.1)}
+    standard = Standard(dict(zip(SEXES, START, strict=True)), UNSCALED.sd)
+    river = River(calendar, variant_named("breeder"), parameters, standard, survival, mix[:, 0])
+    rates = dict.fromkeys(adults, h_2sw) | {"1SW": h_1sw}
+    eggs, zero = {stage: np.array([n]) for stage, n in EGGS.items()}, np.zeros(1)
     calm = Conditions(
-        0.0, 0.0, 0.0, logit(0.1), dict.fromkeys(SEXES, 0.0), 0.0, rates, EGGS, np.log(5000), 1.0
-    )
-    shares = {
-        "1SW": {s: expit(z) for s, z in START.items()},
-        "2SW": {s: expit(-z) for s, z in START.items()},
+        zero, mix, zero + 0.5, zero, zero, zero, rates, eggs, smolts=zero + 5000, smolt_ages=mix,
+        logit_second_maturation=zero + logit(0.8) if "3SW" in adults else None,
+        repeat_survival=0.25,
+    )  # fmt: skip
+    shares = [expit(START), expit(-START) * second, expit(-START) * (1 - second)]
+    returns = {
+        age: 250 * n * s for age, n, s in zip(calendar.sea_ages, shares, survival, strict=False)
     }
-    runs = {
-        age: (
-            Run(
-                {s: np.log(250 * shares[age][s]) + SURVIVAL[age] for s in SEXES},
-                rates[age],
-                EGGS[age],
-            ),
-        )
-        * n
-        for age, n in (("1SW", 3), ("2SW", 4))
-    }
-    return river, Stock(0, runs, np.log(1000), None), calm
+    spawners = [returns[age] * (1 - rates[age]) for age in calendar.sea_ages]
+    repeat = np.stack([spawners[0], sum(spawners[1:])], axis=1) * 0.25 / (1 - 0.25 * (1 - h_2sw))
+    returns["repeat"] = repeat.sum(axis=1)
+    runs = {(s, y): Run(returns[s], rates[s], eggs[s]) for s in adults for y in calendar.years(s)}
+    known = KnownRuns(calendar, survival, 1.0, runs, dict.fromkeys(calendar.spawning_years, repeat))
+    return river, known.stock(2000, dict.fromkeys(range(1990, 2000), 5000 * mix)), calm
 
 
 def outcomes(river, stock, conditions):
@@ -67,8 +70,7 @@ def test_a_generation_moves_by_h2_times_the_mean_log_differential(h2, h_1sw, h_2
     male = (1 - h_1sw) * np.exp(-0.27) / ((1 - h_2sw) * np.exp(-0.51))
     response = h2 * (np.log(male * 3500 / 6000) + np.log(male)) / 2
     for outcome in outcomes(river, stock, [calm] * 3):  # The offspring of the unselected stock
-        for sex in SEXES:
-            assert outcome.maturation[sex] - START[sex] == pytest.approx(response)
+        np.testing.assert_allclose(outcome.logit_maturation - START, response)
 
 
 NEUTRAL_2SW = 1 - 0.8 * np.exp(0.24) * (3500 / 6000) ** 0.5
@@ -77,7 +79,7 @@ NEUTRAL_2SW = 1 - 0.8 * np.exp(0.24) * (3500 / 6000) ** 0.5
 @pytest.mark.parametrize(("h2", "h_1sw", "h_2sw"), [(0, 0.06, 0.5), (0.5, 0.2, NEUTRAL_2SW)])
 def test_nothing_drifts_without_heritability_or_without_selection(h2, h_1sw, h_2sw):
     river, stock, calm = steady(h2, h_1sw, h_2sw)
-    assert outcomes(river, stock, [calm] * 300)[-1].maturation == pytest.approx(START)
+    assert outcomes(river, stock, [calm] * 300)[-1].logit_maturation == pytest.approx(START)
 
 
 @pytest.fixture(scope="module")
@@ -92,39 +94,75 @@ def test_nothing_drifts_with_noise_either(fitted):
         assert abs(np.mean(late > early) - 0.5) < 4 * 0.5 / np.sqrt(len(late))
 
 
-def test_a_pulse_of_eggs_gives_smolts_two_and_three_years_later():
-    river, stock, calm = steady(0, 0.1, 0.1)
-    calm = replace(calm, smolts=None, age1_share=None)
-    pulse = replace(calm, eggs_per_female=EGGS | {"1SW": np.log(50_000)})
-    # The 1SW fish of smolt year 0 spawn in year 1. Their grandchildren come from year 6.
-    plain, pulsed = (outcomes(river, stock, [first] + [calm] * 5) for first in (calm, pulse))
-    assert [year for year in range(6) if pulsed[year].smolts != plain[year].smolts] == [3, 4]
+def test_with_3sw_and_repeat_spawners_the_response_is_to_lifetime_fitness():
+    river, stock, calm = steady(0.3, 0.1, 0.4, (3, 4, 5), ADULTS)
+    repeats = sum((0.25 * 0.6) ** times for times in range(1, 60))
+    early = 0.9 * SURVIVAL[0] * np.array([3500 + 7000 * repeats, 1 + repeats])
+    late = sum(
+        0.6 * share * SURVIVAL[place] * np.array([eggs + 7000 * repeats, 1 + repeats])
+        for place, share, eggs in ((1, 0.8, 6000), (2, 0.2, 9000))
+    )
+    (outcome,) = outcomes(river, stock, [calm])
+    np.testing.assert_allclose(outcome.logit_maturation - START, 0.3 * np.log(early / late).mean())
+
+    yearly = {"logit_second_maturation": np.array(logit(0.8)), "repeat_survival": np.array(0.25)}
+    known = SimpleNamespace(river=river, yearly=yearly, recent_fecundity=calm.eggs_per_female)
+    found = selection.log_differentials(known, 0.1, 0.4)
+    np.testing.assert_allclose([found[sex] for sex in SEXES], np.log(early / late))
 
 
-@pytest.mark.parametrize("variant", ["baseline", "growth_heritability", "breeder", "smolt_age"])
-def test_replaying_the_fitted_years_returns_the_fitted_states(variant):
-    fit = short_fit(variant)
+@pytest.mark.parametrize(
+    ("ages", "stage", "years"),
+    [
+        ((1, 2), "1SW", [3, 4]),
+        ((3, 4, 5), "1SW", [5, 6, 7]),
+        ((3, 4, 5), "3SW", [7, 8, 9]),
+        ((3, 5), "repeat", [5, 7]),
+    ],
+)
+def test_a_pulse_of_eggs_gives_smolts_in_exactly_the_right_years(ages, stage, years):
+    """The fish of smolt year 0 lay more eggs when they return, as do the repeats of year 1."""
+    river, stock, calm = steady(0, 0.1, 0.1, ages, ADULTS)
+    calm = replace(calm, smolts=None, smolt_ages=None)
+    pulse = replace(calm, eggs_per_female=calm.eggs_per_female | {stage: np.array([50_000])})
+    before_grandchildren = years[0] + ages[0] + 2
+    plain, pulsed = (outcomes(river, stock, [first] + [calm] * 20) for first in (calm, pulse))
+    changed = [(a.smolts != b.smolts).any() for a, b in zip(plain, pulsed, strict=True)]
+    assert np.flatnonzero(changed[:before_grandchildren]).tolist() == years
+
+
+@pytest.mark.parametrize(
+    ("variant", "northern"),
+    [("baseline", False), ("breeder", False), ("smolt_age", True), ("growth_heritability", True)],
+)
+def test_replaying_the_fitted_years_returns_the_fitted_states(variant, northern):
+    fit = short_fit(variant, northern)
     fitted, posterior = FittedRiver.of(fit, np.arange(600)), fit["posterior"].to_dataset()
     stock = fitted.stock(0)
     for time, year in enumerate(posterior["smolt_year"].to_numpy()):
         stock, outcome = advance(fitted.river, stock, fitted.past(time))
-        np.testing.assert_allclose(
-            np.exp(outcome.smolts), flat(posterior["smolts"])[:, time], rtol=1e-6
-        )
-        for age, lag in (("1SW", 1), ("2SW", 2)):
-            for sex in SEXES:
-                returns = flat(posterior["returns"].sel(sea_age=age, sex=sex, year=year + lag))
-                np.testing.assert_allclose(
-                    np.exp(outcome.runs[age].returns[sex]), returns, rtol=1e-6
-                )
-    final = fitted.stock(fitted.years)  # Projections start from here.
-    np.testing.assert_allclose(stock.age2_smolts, final.age2_smolts, atol=1e-6)
-    np.testing.assert_allclose(
-        stock.older_parents.after["male"], final.older_parents.after["male"], atol=1e-6
+        np.testing.assert_allclose(outcome.smolts.sum(axis=0), flat(posterior["smolts"])[:, time])
+        for stage, run in outcome.runs.items():
+            lag = {"2SW": 2, "3SW": 3}.get(stage, 1)
+            np.testing.assert_allclose(
+                run.returns.T, flat(posterior["returns"].sel(sea_age=stage, year=year + lag))
+            )
+    # Projections start from the fitted final state, which must be the replayed one.
+    now = fitted.chance(None, fitted.past(0).exploitation, np.random.default_rng(0))
+    replayed, final = (
+        outcomes(fitted.river, s, [now] * 8)[-1] for s in (stock, fitted.stock(fitted.years))
     )
-    np.testing.assert_allclose(
-        stock.runs["2SW"][0].returns["male"], final.runs["2SW"][0].returns["male"], atol=1e-6
-    )
+    np.testing.assert_allclose(replayed.eggs, final.eggs)
+    np.testing.assert_allclose(replayed.logit_maturation, final.logit_maturation, atol=1e-7)
+
+
+def test_a_persistent_residual_is_carried_into_the_next_year(fitted):
+    parameters = fitted.river.parameters | {"survival_persistence": np.array([0.8])}
+    persistent = replace(fitted, river=replace(fitted.river, parameters=parameters))
+    before = replace(fitted.past(0), survival_deviation=np.full(3000, 2.0))
+    after = persistent.chance(before, {}, np.random.default_rng(0)).survival_deviation
+    assert after.mean() == pytest.approx(1.6, abs=0.02)
+    assert np.std((after - 1.6) / parameters["survival_sd"]) == pytest.approx(0.6, abs=0.03)
 
 
 def test_scenarios_share_their_random_numbers(fitted):
@@ -150,22 +188,20 @@ def test_extinction_and_fixation_give_finite_tables():
 
 
 def test_differentials_are_the_thesiss_with_its_fecundities(fitted):
-    runs = {
-        age: replace(fitted.runs[age], eggs_per_female=np.log([f]))
-        for age, f in (("1SW", 0.6), ("2SW", 1))
-    }
-    found = selection.log_differentials(replace(fitted, runs=runs), 0.067, 0.123)
+    eggs = {"1SW": np.array([0.6]), "2SW": np.array([1.0])}
+    thesis = SimpleNamespace(river=fitted.river, yearly={}, recent_fecundity=eggs)
+    found = selection.log_differentials(thesis, 0.067, 0.123)
     assert np.exp([found["female"], found["male"]]) == pytest.approx([0.81, 1.36], abs=0.01)
 
 
 def test_a_twin_has_the_rivers_design_and_new_data():
-    fit = short_fit("growth_heritability")
+    fit = short_fit("growth_heritability", True)
     own, twin = series_of(fit), twin_of(fit, np.random.default_rng(0), h2=0.0)
     assert twin.parameters["h2"] == 0
     assert twin.series.table.isna().equals(own.table.isna())
     np.testing.assert_array_equal(twin.series.of("smolt", "growth"), own.of("smolt", "growth"))
     assert not np.allclose(twin.series.table["mean"], own.table["mean"])
-    errors = np.log(twin.series.table["mean"] / twin.history.truth.abundance[0]) / (
+    errors = np.log(twin.series.table["mean"] / twin.history.fish.sum(axis=0)) / (
         own.table["sd"] / own.table["mean"]
     )
     assert 0.7 < errors.std() < 1.3

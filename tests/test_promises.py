@@ -1,18 +1,19 @@
 """What users rely on between releases: stored files, the Python interface, the documented steps."""
 
 import re
-import shutil
 
 import pytest
+import xarray as xr
 import yaml
 
 import grilse
 from analysis import Analysis, only_fits
 from grilse.config.stages import Scenarios
+from grilse.sampling.storage import FORMAT_VERSION
 from grilse.scenarios.tables import scenario_tables
 from grilse.settings import read_config
 from grilse.summaries.collect import life_cycle_tables
-from rivers import ROOT, annual_tables
+from rivers import ROOT, annual_tables, short_fit
 
 STORED = ROOT / "tests" / "stored" / "format_1"
 
@@ -37,16 +38,32 @@ def test_a_stored_fit_still_opens_summarises_and_projects():
     )
 
 
+def test_a_stored_fit_opens_whole():
+    fit = grilse.open_fit(STORED / "baseline.nc")
+    with xr.open_datatree(STORED / "baseline.nc", engine="h5netcdf") as stored:
+        assert fit.attrs == stored.attrs
+        for group, variables in stored.children.items():
+            for name, values in variables.data_vars.items():
+                assert fit[group][name].transpose(*values.dims).equals(values), name
+
+
+def test_a_new_fit_has_every_name_that_a_stored_one_has():
+    old, new = grilse.open_fit(STORED / "baseline.nc"), short_fit("baseline")
+    for group in ("posterior", "sample_stats", "mixing", "observed_data"):
+        for name, values in old[group].data_vars.items():
+            assert set(new[group][name].dims) == set(values.dims), name
+
+
 def test_a_later_format_is_refused(tmp_path):
     fit = grilse.open_fit(STORED / "baseline.nc")
-    fit.attrs["format_version"] += 1
+    fit.attrs["format_version"] = FORMAT_VERSION + 1
     fit.to_netcdf(tmp_path / "later.nc", engine="h5netcdf")
     with pytest.raises(grilse.GrilseError, match="Upgrade"):
         grilse.open_fit(tmp_path / "later.nc")
 
 
 def test_the_public_names():
-    assert {"GrilseError", "open_fit", "read_table"} <= set(grilse.__all__)
+    assert {"GrilseError", "build_model", "open_fit", "read_table"} <= set(grilse.__all__)
     assert len(grilse.read_table(ROOT / "raw/demo/fin_clips.csv")) == 2
 
 
@@ -63,7 +80,7 @@ def test_the_docs_links_lead_somewhere():
 
 @pytest.mark.slow
 def test_the_documented_variant_works_and_so_does_validation(tmp_path):
-    page = (ROOT / "docs/development.md").read_text()
+    page = (ROOT / "docs/variants.md").read_text()
     code, config = (
         re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("python", "yaml")
     )
@@ -79,16 +96,17 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
         tmp_path, annual_tables(years=12), validation=small, **only_fits("growth", "heritability")
     )
     analysis.configure(**yaml.safe_load(config))
-    for name in ("workflow", "report"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    (tmp_path / "workflow/grilse/lifecycle/variants/trend.py").write_text(code)
-    analysis.environment["PYTHONPATH"] = str(tmp_path / "workflow")
+    (tmp_path / "variants").mkdir()
+    (tmp_path / "variants/trend.py").write_text(code)
     analysis.run("validate")
     parameters = grilse.read_table(analysis.results / "tables/parameters.csv")
     assert (
         parameters.query("fit == 'trend' and parameter == 'trend_per_decade'")["median"].item() < 0
     )
     assert "# Can the estimates be trusted?" in analysis.prose()
+
+    (tmp_path / "variants/trend.py").write_text(code + "# Edited\n")
+    assert analysis.pending("fits") == {"trend", "summarise", "diagnostics", "fits"}
 
     # New fits leave the old validation out of the report, and do not run it again.
     analysis.configure(fits={"growth": {"priors": {"growth_slope": {"sd": 1}}}})

@@ -3,16 +3,15 @@
 import os
 import re
 import shutil
+from dataclasses import asdict
 
 import pytest
 
 from grilse.errors import GrilseError
 from grilse.figures.chapters import draw_chapter
 from grilse.files import read_tables, write_tables
-from grilse.fits.posterior import standard_from
-from grilse.fits.run import fit_life_cycle
-from grilse.inputs.check import coverage
-from grilse.lifecycle.parents import UNSCALED
+from grilse.inputs.check import coverage, estimated
+from grilse.inputs.life_history import life_history
 from grilse.prepare.assemble import series_tables
 from grilse.prepare.series import Series
 from grilse.report.render import write_report
@@ -20,7 +19,7 @@ from grilse.report.results import Results
 from grilse.sampling.storage import save_fit
 from grilse.settings import checked_config
 from grilse.summaries.collect import diagnostic_tables, life_cycle_tables
-from rivers import ROOT, SHORT, annual_tables
+from rivers import ROOT, SHORT, annual_tables, fit_after
 
 TEMPLATES = ROOT / "report"
 
@@ -31,15 +30,12 @@ def results_of(folder, tables, fits, **sampler):
         {"name": "river", "sampler": SHORT.model_dump() | sampler, "engine": "pandoc"}
     )
     years = tables["abundance"].query("stage == 'smolt'")["year"].agg(["min", "max"]).tolist()
-    found, baseline = series_tables(tables, years, "table", config.fallback), None
+    history = life_history(tables, estimated(tables), years, config.fallback)
+    found, baseline = series_tables(tables, history, "table", config.fallback), None
     paths = [folder / f"{name}.nc" for name in fits]
     for name, path in zip(fits, paths, strict=True):
         settings = config.fit_settings(name)
-        fit = fit_life_cycle(
-            Series(found["series"]),
-            settings,
-            standard_from(baseline, settings) if baseline else UNSCALED,
-        )
+        fit = fit_after(baseline, Series(found["series"]), settings)
         baseline = baseline or fit
         save_fit(fit, path, [])
     found |= diagnostic_tables(paths) | life_cycle_tables(paths) | {"coverage": coverage(tables)}
@@ -50,7 +46,7 @@ def results_of(folder, tables, fits, **sampler):
     for chapter in ("data", "maturation", "diagnostics", "workflow"):
         draw_chapter(chapter, found, folder / "figures" / chapter, False)
     summary = {
-        "smolt_years": years,
+        "life_history": asdict(history),
         "warnings": [],
         "rows": dict.fromkeys(tables, 1),
         "hashes": {"a.csv": "0" * 64},
@@ -95,7 +91,9 @@ def test_a_river_with_the_opposite_truth(tmp_path):
 @pytest.fixture(scope="module")
 def bare(tmp_path_factory):
     tables = {"abundance": annual_tables(years=10)["abundance"]}
-    return results_of(tmp_path_factory.mktemp("bare"), tables, ["baseline"], min_ess_bulk=1e6)
+    return results_of(
+        tmp_path_factory.mktemp("bare"), tables, ["baseline", "heritability"], min_ess_bulk=1e6
+    )
 
 
 def test_missing_tables_and_an_unconverged_fit_are_owned_up_to(bare):
@@ -109,6 +107,18 @@ def test_missing_tables_and_an_unconverged_fit_are_owned_up_to(bare):
     ):
         assert words in prose
     assert "**Growth at sea.**" not in prose and "fishing scenarios {#" not in prose
+
+
+def test_guessed_smolt_ages_head_the_report_and_allow_no_verdict(bare):
+    prose = prose_of(bare)
+    assert prose.index("`fallback.smolt_ages`") < prose.index("**Maturation.**")
+    assert "gives no verdict, because the smolt ages are a guess" in prose
+    for verdict in (
+        "inherited part",
+        "how much of the change is inherited",
+        "Inherited or plastic",
+    ):
+        assert verdict not in prose
 
 
 def test_a_broken_reference_fails_the_render(bare, tmp_path):

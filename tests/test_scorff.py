@@ -1,11 +1,16 @@
 """The real river, at full length, against the thesis and an independent fit to the same files."""
 
+import arviz as az
+import pymc as pm
 import pytest
 
+import grilse
 from analysis import Analysis
 from grilse.files import read_table
+from grilse.fits.run import fit_life_cycle
 from grilse.settings import read_config
-from rivers import ROOT
+from rivers import ROOT, series_of_tables
+from summaries import assert_the_same_posterior, estimates
 from test_patchy import unconverged
 
 pytestmark = pytest.mark.slow
@@ -28,6 +33,48 @@ def table(analysis, name):
 def test_every_fit_converges(analysis):
     assert table(analysis, "diagnostics")["converged"].all()
     assert "Against the thesis" in analysis.prose()
+
+
+@pytest.mark.parametrize("name", ["baseline", *FITS, "smolt_age"])
+def test_the_thesis_fits_are_those_of_format_1(analysis, name):
+    earlier = read_table(ROOT / "tests/reference/scorff_format_1.csv").query("fit == @name")
+    fit = grilse.open_fit(analysis.results / f"fits/{name}.nc")
+    assert_the_same_posterior(estimates(fit["posterior"]), earlier)
+
+
+def test_pymcs_own_sampling_gives_the_workflows_posterior(analysis):
+    """PyTensor compiles the model here, so this also tests the tape against it."""
+    with grilse.build_model(analysis.results, "heritability"):
+        theirs = pm.sample(random_seed=1, chains=4, progressbar=False)
+    ours = grilse.open_fit(analysis.results / "fits/heritability.nc")
+    assert az.rhat(theirs, var_names=["h2"])["h2"] < 1.01
+    assert_the_same_posterior(estimates(theirs["posterior"]), estimates(ours["posterior"]))
+
+
+def baseline_of(tables, **changes):
+    settings = CONFIG.model_copy(update=changes).fit_settings("baseline")
+    fit = fit_life_cycle(series_of_tables(tables, (1996, 2018)), settings, checks=False)
+    assert fit.attrs["converged"]
+    return fit["posterior"]
+
+
+def test_without_smolt_counts_mean_maturation_hardly_moves(analysis, scorff):
+    full = grilse.open_fit(analysis.results / "fits/baseline.nc")["posterior"]
+    adults = baseline_of(scorff | {"abundance": scorff["abundance"].query("stage != 'smolt'")})
+    for name in ("joint_maturation", "maturation"):
+        moved = abs((adults[name] - full[name]).mean(["chain", "draw", "smolt_year"]))
+        print(name, moved.to_numpy())
+        assert (moved < 0.03).all()
+
+
+def test_without_the_early_catches_pooled_exploitation_hardly_moves(analysis, scorff):
+    full = grilse.open_fit(analysis.results / "fits/baseline.nc")["posterior"]
+    late = baseline_of(
+        scorff | {"catches": scorff["catches"].query("year >= 2008")}, as_thesis=False
+    )
+    means = [fit["exploitation"].mean(["chain", "draw", "year"]) for fit in (full, late)]
+    print([mean.to_numpy() for mean in means])
+    assert (abs(means[0] - means[1]) < 0.03).all()
 
 
 def test_the_estimates_are_as_expected(analysis):

@@ -19,6 +19,7 @@ LAYERS = [
         "figures",
         "report",
         "settings",
+        "build",
         "plan",
         "jobs",
         "cli",
@@ -49,7 +50,7 @@ def test_the_library_never_imports_snakemake():
 
 @pytest.mark.parametrize(
     ("module", "heavy"),
-    [("grilse.plan", "pandas"), ("grilse.fits.run", "pymc"), ("grilse.summaries.collect", "numba")],
+    [("grilse.plan", "pandas"), ("grilse.summaries.collect", "numba")],
 )
 def test_heavy_libraries_stay_out_of_light_jobs(module, heavy):
     code = f"import sys, {module}; sys.exit({heavy!r} in sys.modules)"

@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pymc as pm
 import pytest
 from scipy import stats
 
@@ -8,8 +9,9 @@ from grilse.config.stages import Traps
 from grilse.files import read_json
 from grilse.inputs.check import informative
 from grilse.prepare.assemble import choose_abundance
-from grilse.prepare.trap_model import log_density, quantities
-from grilse.prepare.traps import fit_traps, trap_tables, trap_target
+from grilse.prepare.trap_model import trap_model
+from grilse.prepare.traps import fit_traps, trap_tables
+from grilse.sampling.draws import evaluated
 from rivers import ROOT
 
 
@@ -20,25 +22,20 @@ def estimates(trap):
 
 
 def test_the_counts_likelihood_is_three_binomials(demo):
-    trap = demo["trap"].head(9)
-    target, rng, gaps = trap_target(trap, Traps()), np.random.default_rng(0), []
-    for _ in range(3):
-        x = {
-            name: np.atleast_1d(v) + rng.normal(0, 0.3, np.size(v))
-            for name, v in target.start.items()
-        }
-        x["unseen"] = np.log(np.ceil(np.exp(x["unseen"])))  # Whole runs, which SciPy needs
-        values, terms = quantities(x, target.data)[0], log_density(x, target.data)
-        run, (p, q) = (
-            values["run"].round(),
-            (stats.logistic.cdf(values[n]) for n in ("first", "second")),
-        )
-        expected = stats.binom.logpmf(trap["caught"], run, p) + stats.binom.logpmf(
-            trap["recaptured"], trap["marked"], q
-        )
-        expected += stats.binom.logpmf(trap["unmarked"], run - trap["marked"], q)
-        gaps.append(terms["first_counts"] + terms["second_counts"] - expected)
-    assert np.ptp(gaps, axis=0).max() < 1e-6
+    trap, rng = demo["trap"].head(9), np.random.default_rng(0)
+    model = trap_model(trap, Traps())
+    run, (p, q) = trap["caught"] + rng.integers(300, 900, 9), rng.uniform(0.1, 0.6, (2, 9))
+    given = {"run": run, "first_efficiency": p, "second_efficiency": q}
+    found = evaluated(
+        {v.name: pm.logp(v, model.rvs_to_values[v]) for v in model.observed_RVs},
+        {model[name]: np.array([[values]], float) for name, values in given.items()},
+    )
+    for name, fish, chance in (
+        ("caught", run, p),
+        ("recaptured", trap["marked"], q),
+        ("unmarked", run - trap["marked"], q),
+    ):
+        np.testing.assert_allclose(found[name][0, 0], stats.binom.logpmf(trap[name], fish, chance))
 
 
 def test_the_scorffs_raw_counts_give_its_published_runs(scorff):

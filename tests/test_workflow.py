@@ -5,18 +5,22 @@ import re
 import shutil
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
+import grilse
 from analysis import Analysis, only_fits
 from grilse.files import hashes, read_table
+from grilse.sampling import draws
 from grilse.sampling.storage import open_fit
 from rivers import ROOT, unavailable
 
 RIVER = "<b>Ellé</b> $x$ #1 {{ y }}"
 SCENARIO = "=$a$ | *b* [[ c ]]"
+RENDERING = {"keep_config", "render", "report"}
 FITS = [
     "baseline",
     "growth",
@@ -87,6 +91,29 @@ def test_a_fit_records_where_it_came_from(analysis):
     assert (analysis.results / "benchmarks/heritability.tsv").exists()
 
 
+@pytest.mark.parametrize("name", ["breeder", "traps", "juveniles"])
+def test_build_model_gives_the_model_that_was_fitted(analysis, name):
+    """Its own log-likelihood, at the stored draws, is the stored one."""
+    model, fit = (
+        grilse.build_model(analysis.results, name),
+        open_fit(analysis.results / f"fits/{name}.nc"),
+    )
+    some = fit["posterior"].to_dataset().isel(draw=slice(5))
+    stored = fit["log_likelihood"]["observations"].isel(draw=slice(5))
+    np.testing.assert_allclose(draws.log_likelihood(model, some)["observations"], stored, atol=1e-4)
+    np.testing.assert_allclose(
+        draws.log_prior(model, some, fit["log_prior"].data_vars).to_dataarray(),
+        fit["log_prior"].to_dataset().isel(draw=slice(5)).to_dataarray(),
+    )
+
+
+def test_build_model_says_what_it_lacks(analysis, tmp_path):
+    with pytest.raises(grilse.GrilseError, match="Run the `prepare` target"):
+        grilse.build_model(tmp_path)
+    with pytest.raises(grilse.GrilseError, match="The choices are: baseline, growth"):
+        grilse.build_model(analysis.results, "basline")
+
+
 def test_raw_files_are_left_alone(analysis):
     assert hashes((analysis.folder / "raw/demo").iterdir()) == hashes((ROOT / "raw/demo").iterdir())
 
@@ -97,18 +124,18 @@ def test_a_second_run_does_nothing(analysis):
 
 def test_a_new_prior_reruns_that_fit_alone(analysis):
     pending = analysis.pending("--config", "fits={growth: {priors: {growth_slope: {sd: 1}}}}")
-    assert pending == {"growth", "summarise", "diagnostics", "truth", "figures", "render", "report"}
+    assert pending == {"growth", "summarise", "diagnostics", "truth", "figures", *RENDERING}
 
 
 def test_a_new_scenario_refits_nothing(analysis):
     pending = analysis.pending(
         "--config", "scenarios={exploitation: {new: {h_1sw: 0, h_2sw: 0.1}}}"
     )
-    assert pending == {"project", "figures", "render", "report"}
+    assert pending == {"project", "figures", *RENDERING}
 
 
 def test_editing_the_model_reruns_the_fits(analysis, edit):
-    edit("workflow/grilse/fits/likelihood.py", "# Edited\n")
+    edit("workflow/grilse/fits/observations.py", "# Edited\n")
     pending = analysis.pending()
     assert pending >= set(FITS)
     assert not pending & {"traps", "scales", "fit_juveniles"}

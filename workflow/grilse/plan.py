@@ -85,7 +85,8 @@ class Plan:
 
     def settings(self, *keys: str, **parts: set[str]) -> str:
         """These keys of the config, as JSON: a job is rerun when they change, and only then."""
-        return self.config.model_dump_json(include=dict.fromkeys(keys, True) | parts or None)
+        wanted: dict[str, Any] = {**dict.fromkeys(keys, True), **parts}
+        return self.config.model_dump_json(include=wanted or None)
 
     def claim_results(self) -> None:
         """Keep a second run off this river's results. Unlike Snakemake's lock, it dies with us."""

@@ -99,7 +99,9 @@ class Draws:
             eggs = self.series.of(stage, "eggs_per_female")[:, None]
             for at, year in enumerate(calendar.years(stage)):
                 runs[stage, year] = Run(returns[:, place, at], exploitation[place, at], eggs[at])
-        repeat = np.moveaxis(self["repeat_returns"], 2, 0) if REPEAT in calendar.adults else []
+        repeat = (
+            np.moveaxis(self["repeat_returns"], 2, 0) if REPEAT in calendar.adults else np.ones(0)
+        )
         return KnownRuns(
             calendar,
             np.array([rates.sea_survival()[age] for age in calendar.sea_ages]),

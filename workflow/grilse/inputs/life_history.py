@@ -1,6 +1,6 @@
 """A river's life history, from its tables: which smolt ages and adult stages the model has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -35,7 +35,7 @@ class LifeHistory:
     def read(cls, facts: dict[str, Any]) -> "LifeHistory":
         """From its fields, as JSON holds them."""
         ages = {int(age): share for age, share in facts["usual_ages"].items()}
-        return cls(**facts | {"adults": tuple(facts["adults"]), "usual_ages": ages})
+        return replace(cls(**facts), adults=tuple(facts["adults"]), usual_ages=ages)
 
     @property
     def calendar(self) -> Calendar:

@@ -26,8 +26,8 @@ class Spawners:
 
     first_time: Array  # By sex and sea age
     eggs_per_female: Array  # By sea age
-    repeat: Array | None = None  # By sex and class
-    eggs_per_repeat_female: Array | None = None
+    repeat: Array = None  # By sex and class
+    eggs_per_repeat_female: Array = None
 
     def eggs(self) -> Array:
         eggs = egg_deposition(self.first_time, self.eggs_per_female)
@@ -42,7 +42,7 @@ class Spawners:
         if self.repeat is not None:
             eggs = self.eggs_per_repeat_female
             offspring = offspring + self.repeat * stack([eggs, 0 * eggs + 1])[:, None]
-        return _logit_early(offspring) - np.log([[1], [male_fecundity_ratio]])
+        return _logit_early(offspring) - np.log([1.0, male_fecundity_ratio])[:, None]
 
 
 @dataclass(frozen=True)

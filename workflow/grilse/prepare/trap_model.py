@@ -44,7 +44,8 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
 
     def mean_by_stage(name: str, prior: Any, values: np.ndarray) -> Array:
         near = Near(pd.Series(values).groupby(stage).mean().to_numpy(), 1)
-        return normal(name, *numbers_of(prior), near, "stage")[stage]
+        mean, sd = numbers_of(prior)
+        return normal(name, mean, sd, near, "stage")[stage]
 
     def efficiency(name: str, seen: np.ndarray, taken: pd.Series) -> Array:
         mean = mean_by_stage(

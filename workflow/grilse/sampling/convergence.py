@@ -18,7 +18,6 @@ from grilse.sampling.storage import FORMAT_VERSION, versions
 log = logging.getLogger(__name__)
 
 _LONGEST = 16  # Times the first attempt's length
-_PRIOR_DRAWS = 500
 
 
 def mixing_of(quantities: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -103,4 +102,4 @@ def add_checks(fit: xr.DataTree, model: pm.Model, parameters: list[str], seed: i
     fit["log_likelihood"] = draws.log_likelihood(model, posterior)
     fit["log_prior"] = draws.log_prior(model, posterior, parameters)
     fit["posterior_predictive"] = draws.posterior_predictive(model, posterior, seed)
-    fit["prior"], fit["prior_predictive"] = draws.prior(model, _PRIOR_DRAWS, seed)
+    fit["prior"], fit["prior_predictive"] = draws.prior(model, posterior.sizes["draw"] // 2, seed)

@@ -4,6 +4,7 @@ PyTensor evaluates the graph once, at a real point. That settles every shape and
 and leaves the arithmetic that depends on the coordinates. Anything else is `NotImplementedError`.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
 from typing import Any
@@ -41,6 +42,9 @@ class _Recorder:
     def constant(self, value: float) -> int:
         return self._numbered(float(value))
 
+    def is_constant(self, number: int) -> bool:
+        return isinstance(self.entries[number], float)
+
     def step(self, step: Step, x: int, y: int | None = None) -> int:
         y = self.zero if y is None else y
         if step in (Step.ADD, Step.MULTIPLY) and y != (
@@ -54,8 +58,10 @@ class _Recorder:
                 return x
             case Step.MULTIPLY | Step.KEEP_IF if self.zero in (x, y):
                 return self.zero
-            case Step.KEEP_IF if isinstance(self.entries[y], float):
+            case Step.KEEP_IF if self.is_constant(y):
                 return x
+            case Step.DIVIDE if self.is_constant(y) and y != self.zero:
+                return self.step(Step.MULTIPLY, x, self.constant(1 / self.entries[y]))
             case Step.POWER if self.entries[y] == 2:
                 return self.step(Step.MULTIPLY, x, x)
         return self._numbered((step, x, y))
@@ -64,7 +70,7 @@ class _Recorder:
         return reduce(partial(self.step, Step.ADD), terms, self.zero)
 
     def switch(self, condition: int, x: int, y: int) -> int:
-        if isinstance(self.entries[condition], float):
+        if self.is_constant(condition):
             return y if condition == self.zero else x
         otherwise = self.step(Step.KEEP_IF, y, self.step(Step.EQUAL, condition))
         return self.total(self.step(Step.KEEP_IF, x, condition), otherwise)
@@ -77,7 +83,8 @@ class _Recorder:
         plain |= {"Exp": Step.EXP, "Log": Step.LOG, "Log1p": Step.LOG1P, "Sqrt": Step.SQRT}
         plain |= {"Sigmoid": Step.SIGMOID, "Softplus": Step.SOFTPLUS, "ArcSinh": Step.ARCSINH}
         plain |= {"GammaLn": Step.LOG_GAMMA, "LT": Step.LESS, "AND": Step.MULTIPLY}
-        return {name: partial(step, kind) for name, kind in plain.items()} | {
+        return {
+            **{name: partial(step, kind) for name, kind in plain.items()},
             "Add": self.total,
             "Mul": lambda *factors: reduce(partial(step, Step.MULTIPLY), factors),
             "Neg": lambda x: step(Step.SUBTRACT, self.zero, x),
@@ -93,9 +100,25 @@ class _Recorder:
             "Identity": lambda x: x,
         }
 
+    def _terms(self, result: int) -> dict[int, float]:
+        """`result` as a weighted sum, so that the steps which only add it up need not be taken."""
+        weights: dict[int, float] = defaultdict(float, {result: 1.0})
+        for number in range(result, -1, -1):
+            if number not in weights or not isinstance(self.entries[number], tuple):
+                continue
+            step, x, y = self.entries[number]
+            x, y = (y, x) if step == Step.MULTIPLY and self.is_constant(x) else (x, y)
+            if step in (Step.ADD, Step.SUBTRACT):
+                weights[x] += (weight := weights.pop(number))
+                weights[y] += weight if step == Step.ADD else -weight
+            elif step == Step.MULTIPLY and self.is_constant(y):
+                weights[x] += weights.pop(number) * self.entries[y]
+        return {number: weight for number, weight in weights.items() if weight}
+
     def tape(self, result: int) -> Tape:
         """Only the steps that lead to `result`."""
-        entries, needed = self.entries, {result}
+        entries, terms = self.entries, self._terms(result)
+        needed = set(terms)
         for number in range(result, -1, -1):
             if number in needed and isinstance(entries[number], tuple):
                 needed.update(entries[number][1:])
@@ -107,7 +130,11 @@ class _Recorder:
         place = {n: i for i, n in enumerate([*range(coordinates), *constants, *steps])}
         rows = [(step, place[x], place[y]) for step, x, y in (entries[n] for n in steps)]
         return Tape(
-            coordinates, np.array([entries[n] for n in constants]), np.array(rows, np.uint32)
+            coordinates,
+            np.array([entries[n] for n in constants]),
+            np.array(rows, np.uint32).reshape(-1, 3).T.copy(),
+            np.array([place[n] for n in terms], np.uint32),
+            np.array([*terms.values()]),
         )
 
 

@@ -12,6 +12,8 @@ from enum import IntEnum, auto
 import numba
 import numpy as np
 
+_STIRLING = math.log(2 * math.pi) / 2
+
 
 class Step(IntEnum):
     ADD = auto()
@@ -33,13 +35,20 @@ class Step(IntEnum):
 
 
 @numba.njit(error_model="numpy", forceinline=True)
-def _digamma(x: float) -> float:
-    """For positive x, by the recurrence up to 10 and then the asymptotic series."""
-    below = 0.0
-    while 0 < x < 10:
-        below, x = below + 1 / x, x + 1
-    r = 1 / (x * x)
-    return np.log(x) - 0.5 / x - r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r / 240))) - below
+def _log_gamma(x: float) -> tuple[float, float, float]:
+    """log Γ and its slope, for positive x: by the recurrence up to 10, then Stirling's series."""
+    if not x > 0:
+        return np.nan, np.nan, 0.0
+    product, below = 1.0, 0.0
+    while x < 10:
+        product, below, x = product * x, below + 1 / x, x + 1
+    log_x, r = np.log(x), 1 / x
+    s = r * r
+    value = (
+        (x - 0.5) * log_x - x + _STIRLING + r * (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s / 1680)))
+    )
+    slope = log_x - r / 2 - s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s / 240)))
+    return value - np.log(product) if below else value, slope - below, 0.0
 
 
 @numba.njit(error_model="numpy", forceinline=True)
@@ -71,7 +80,7 @@ def _apply(step: int, x: float, y: float) -> tuple[float, float, float]:
     if step == Step.EQUAL:
         return 1.0 * (x == y), 0.0, 0.0
     if step == Step.LOG_GAMMA:
-        return math.lgamma(x), _digamma(x), 0.0
+        return _log_gamma(x)
     if step == Step.LOG1P:
         return np.log1p(x), 1 / (1 + x), 0.0
     if step == Step.SOFTPLUS:
@@ -83,43 +92,52 @@ def _apply(step: int, x: float, y: float) -> tuple[float, float, float]:
     return value, y * x ** (y - 1), value * np.log(x)
 
 
-@numba.njit(error_model="numpy", nogil=True)
-def _run(position: np.ndarray, steps: np.ndarray, work: np.ndarray, gradient: np.ndarray) -> float:
-    """Each row of `work` holds a value, its slopes on two operands, and the density's on it."""
-    first = len(work) - len(steps)
+@numba.njit(error_model="numpy", nogil=True, fastmath={"contract", "arcp"})
+def _run(
+    position: np.ndarray,
+    steps: np.ndarray,
+    terms: np.ndarray,
+    weights: np.ndarray,
+    work: np.ndarray,
+) -> float:
+    """`work` holds each place's value, its slopes on two operands, and the density's on it."""
+    values, slopes, first = work[0], work[3], work.shape[1] - steps.shape[1]
+    kinds, xs, ys = steps[0], steps[1], steps[2]
+    results, on_x, on_y, of_steps = values[first:], work[1], work[2], slopes[first:]
     for i in range(len(position)):
-        work[i, 0], work[i, 3] = position[i], 0.0
-    for i in range(len(steps)):
-        value, on_x, on_y = _apply(steps[i, 0], work[steps[i, 1], 0], work[steps[i, 2], 0])
-        row = np.uint64(first + i)
-        work[row, 0], work[row, 1], work[row, 2], work[row, 3] = value, on_x, on_y, 0.0
-    work[-1, 3] = 1.0
-    for i in range(len(steps) - 1, -1, -1):
-        row = np.uint64(first + i)
-        slope = work[row, 3]
+        values[i] = position[i]
+    for i in range(len(kinds)):
+        results[i], on_x[i], on_y[i] = _apply(kinds[i], values[xs[i]], values[ys[i]])
+    density, slopes[:] = 0.0, 0.0
+    for i in range(len(terms)):
+        density += weights[i] * values[terms[i]]
+        slopes[terms[i]] = weights[i]
+    for back in range(len(kinds)):
+        i = np.uint64(len(kinds) - 1 - back)
+        slope = of_steps[i]
         if slope != 0:  # A branch that was not taken may hold NaN.
-            work[steps[i, 1], 3] += slope * work[row, 1]
-            work[steps[i, 2], 3] += slope * work[row, 2]
-    for i in range(len(position)):
-        gradient[i] = work[i, 3]
-    return work[-1, 0]
+            slopes[xs[i]] += slope * on_x[i]
+            slopes[ys[i]] += slope * on_y[i]
+    return density
 
 
 @dataclass(frozen=True)
 class Tape:
-    """Operands are places among the coordinates, the constants and the steps, in that order."""
+    """Places run through the coordinates, the constants and the steps, in that order."""
 
     coordinates: int
     constants: np.ndarray
-    steps: np.ndarray  # A `Step` and two operands in each row. The last gives the density.
+    steps: np.ndarray  # Rows of each `Step`, and of the places of its two operands
+    terms: np.ndarray  # The density is the weighted sum of the values at these places.
+    weights: np.ndarray
 
     def function(self) -> Callable[[np.ndarray], tuple[float, np.ndarray]]:
         """The density and its gradient. Each thread needs a function of its own."""
-        work = np.zeros((self.coordinates + len(self.constants) + len(self.steps), 4))
-        work[self.coordinates : -len(self.steps), 0] = self.constants
-
-        def density_and_gradient(position: np.ndarray) -> tuple[float, np.ndarray]:
-            gradient = np.empty(self.coordinates)
-            return _run(position, self.steps, work, gradient), gradient
-
-        return density_and_gradient
+        known = self.coordinates + len(self.constants)
+        work = np.zeros((4, known + self.steps.shape[1]))
+        work[0, self.coordinates : known] = self.constants
+        arguments, gradient = (
+            (self.steps, self.terms, self.weights, work),
+            work[3, : self.coordinates],
+        )
+        return lambda position: (_run(position, *arguments), gradient.copy())

@@ -123,12 +123,12 @@ class FittedRiver:
         def picked(name: str) -> np.ndarray:
             return self.yearly[name][..., year, np.arange(draws)]
 
-        def deviation(process: str, new: np.ndarray) -> np.ndarray:
+        def deviation(process: str, new: Array) -> Array:
             if before is None or (carried := p.get(f"{process}_persistence")) is None:
                 return new
             return carried * getattr(before, f"{process}_deviation") + np.sqrt(1 - carried**2) * new
 
-        def logit_rate(name: str) -> np.ndarray:
+        def logit_rate(name: str) -> Array:
             return rng.normal(p[f"{name}_mean"], p[f"{name}_sd"])
 
         return Conditions(

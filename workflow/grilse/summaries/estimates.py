@@ -58,9 +58,9 @@ def element_name(name: str, labels: Iterable[object]) -> str:
 
 
 def parameter_draws(fit: xr.DataTree) -> dict[str, np.ndarray]:
-    draws = {}
+    draws: dict[str, np.ndarray] = {}
     for name in reported_parameters(fit):
-        values = fit["posterior"][name]
+        values = fit["posterior"].to_dataset()[name]
         labels = product(*(values[dim].to_numpy() for dim in values.dims[2:]))
         columns = flat(values).reshape(len(flat(values)), -1).T
         draws |= {element_name(name, each): x for each, x in zip(labels, columns, strict=True)}

@@ -77,7 +77,7 @@ def twin_of(
         replace(fitted.river, parameters=parameters), fitted.stock(0), draws.known, conditions
     )
     series = _observed(
-        history, _stretched(draws.series, years), draws.settings, rng.integers(2**32)
+        history, _stretched(draws.series, years), draws.settings, int(rng.integers(2**32))
     )
     return Twin(
         series, {n: value.item() for n, value in parameters.items() if value.ndim == 1}, history

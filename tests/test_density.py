@@ -1,0 +1,247 @@
+"""The life-cycle model's density, against `plain_model`, on rivers of every kind."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from scipy.special import logit
+
+import plain_model
+from grilse.config.fits import Fallback, FitSettings, Rates
+from grilse.config.priors import Beta, Priors
+from grilse.fits.priors import scaled_to
+from grilse.fits.run import model_of
+from grilse.fits.samples import hypergeometric
+from grilse.lifecycle.parents import Standard
+from grilse.prepare.series import Series
+from grilse.sampling import draws
+from grilse.sampling.recording import record
+from rivers import NORTHERN, annual_tables, series_of_tables
+
+SEXES = ("female", "male")
+STANDARD = Standard({"female": 0.6, "male": 2.9}, {"female": 0.7, "male": 1.3})
+THESIS = ["baseline", "growth", "heritability", "growth_heritability", "breeder", "smolt_age"]
+OPTIONS = {
+    "persistent": ["maturation", "survival", "recruitment"],
+    "covariates": {"maturation": ["sst"], "survival": ["sst", "nao"]},
+}
+
+
+def awkward(drop=(), fallback=None, **design):
+    """Seven years with a gap in every source, and each special case of the observation models."""
+    tables, rng = annual_tables(years=7, size=4, **design), np.random.default_rng(0)
+    tables["growth"] = tables["growth"].assign(se_mm=rng.uniform(0.02, 0.06, 7))
+    tables["covariates"] = pd.DataFrame(
+        {"smolt_year": range(1996, 2003), "sst": rng.normal(size=7), "nao": rng.normal(size=7)}
+    ).replace({"smolt_year": {1999: 1980}})
+    ages = sorted(design.get("smolt_ages", (1, 2)))
+    adults = (
+        tables["abundance"]
+        .query("stage != 'smolt'")[["year", "stage"]]
+        .sample(150, replace=True, random_state=1)
+    )
+    tables["fish"] = adults.assign(river_age=rng.choice(ages, len(adults)))
+    tables["catches"] = tables["catches"].query("stage != '3SW'")
+    if "smolts" in drop:
+        tables["abundance"] = tables["abundance"].query("stage != 'smolt'")
+    tables = {name: table for name, table in tables.items() if name not in drop}
+    table = series_of_tables(tables, (1996, 2002), fallback).table.set_index(["stage", "year"])
+    table.loc[("smolt", 1998), ["mean", "sd", "growth", "growth_se"]] = np.nan
+    table.loc[("2SW", 2000), ["mean", "sd"]] = np.nan
+    table.loc[("2SW", 1995), ["mean", "sd", "catch"]] = 0
+    table.loc[("1SW", 1997), "catch"] = 0
+    table.loc[("2SW", 1998), "catch"] = np.nan
+    if "smolt_age" not in drop:
+        columns = ["aged", *(f"age{age}" for age in ages)]
+        table.loc[("smolt", 1999), columns] = np.nan
+        table.loc[("smolt", 2000), columns] = 2, 2, *[0] * (len(ages) - 1)
+        table.loc[("smolt", 2001), columns] = 150, 150, *[0] * (len(ages) - 1)
+    if "sexing" not in drop:
+        table.loc[("2SW", 2000), ["females", "males"]] = np.nan
+        run = table.loc[("1SW", 1999), "mean"]
+        table.loc[("1SW", 1999), ["females", "males"]] = round(0.4 * run), round(0.5 * run)
+        table.loc[table["mean"] < 200, ["females", "males"]] = np.nan  # Clear of the wall
+    return Series(table.reset_index())
+
+
+BARE = {"drop": ("smolts", "sexing", "smolt_age", "fish")}
+CASES = {
+    **{f"thesis, {name}": ({}, {"variant": name, "as_thesis": True}) for name in THESIS},
+    **{f"northern, {name}": (NORTHERN, {"variant": name}) for name in THESIS[3:]},
+    "northern, with options": (NORTHERN, {"variant": "growth_heritability"} | OPTIONS),
+    "adults alone, of ages 2 and 4": (
+        NORTHERN | BARE | {"fallback": Fallback(smolt_ages={2: 0.3, 4: 0.7})},
+        {"variant": "breeder"} | OPTIONS,
+    ),
+    "one smolt age": (
+        BARE | {"fallback": Fallback(smolt_ages={3: 1})},
+        {"variant": "heritability"},
+    ),
+}
+
+
+def model_for(case):
+    river, options = CASES[case]
+    series, priors = awkward(**river), Priors(h2=Beta(a=3, b=9))
+    settings = FitSettings(priors=priors, rates=Rates(male_fecundity_ratio=1.5), **options)
+    return model_of(series, settings, STANDARD), series, scaled_to(series, settings)
+
+
+def position_of(model):
+    start = model.initial_point()
+    return start, np.concatenate([start[variable.name].ravel() for variable in model.value_vars])
+
+
+def states_at(model, positions):
+    start, coordinates, at = position_of(model)[0], {}, 0
+    for variable in model.value_vars:
+        shape = start[variable.name].shape
+        part = positions[:, at : (at := at + start[variable.name].size)]
+        coordinates[variable.name] = part.reshape(1, len(positions), *shape)
+    return draws.posterior(model, coordinates).isel(chain=0)
+
+
+def plain_unknowns(p, series):
+    """The unknowns of `plain_model`, each for every draw of `p`."""
+    scalars = {
+        "alpha": "egg_survival", "capacity": "capacity", "nu": "survival_mean", "h2": "h2",
+        "sd_parr": "recruitment_sd", "sd_survival": "survival_sd", "sd": "maturation_sd",
+        "age_effect": "smolt_age_effect", "second_mean": "second_maturation_mean",
+        "second_sd": "second_maturation_sd", "kappa_mean": "repeat_survival_mean",
+        "kappa_sd": "repeat_survival_sd",
+        ("first", "repeat", series.calendar.egg_years[0]): "first_repeat_run",
+    }  # fmt: skip
+    for sex in SEXES:
+        scalars |= {("sd", sex): f"maturation_sd_{sex}", ("mu", sex): f"maturation_mean_{sex}"}
+        scalars["beta", sex] = f"growth_slope_{sex}"
+    scalars |= {("rho", name): f"{name}_persistence" for name in OPTIONS["persistent"]}
+    u = {key: p[name].to_numpy() for key, name in scalars.items() if name in p}
+
+    def add(values, *key):
+        for at in np.ndindex(values.shape[1:]):
+            labels = [values[dim].to_numpy()[i] for dim, i in zip(values.dims[1:], at, strict=True)]
+            if isinstance(labels[0], str) and " " in labels[0]:  # A run, such as `1SW 1994`
+                labels = [labels[0].split()[0], int(labels[0].split()[1])]
+            u[*key, *labels] = values.to_numpy()[:, *at]
+
+    vectors = {
+        "parr": ["parr"], "female_share": ["female"], "logit_survival": ["logit_survival"],
+        "first_runs": ["first"], "first_female_share": ["first_share"],
+        "logit_exploitation": ["logit_h"], "exploitation_mean": ["h_mean"],
+        "exploitation_sd": ["h_sd"], "logit_second_maturation": ["logit_second"],
+        "logit_repeat_survival": ["logit_kappa"], "survival_slope": ["slope", "survival"],
+        "maturation_slope": ["slope", "maturation"],
+    }  # fmt: skip
+    for name in vectors.keys() & p.keys():
+        add(p[name], *vectors[name])
+    first = p.sel(smolt_year=series.calendar.first_smolt_years)
+    add(first["smolts"], "first_smolts")
+    add(first["smolt_age_shares"][:, :-1].transpose("draw", ..., "smolt_age"), "first_ages")
+    add(p["cohort_age_shares"][:, :-1].transpose("draw", ..., "smolt_age"), "q")
+    for name in ("growth", "covariate_sst", "covariate_nao"):
+        if f"{name}_year" in p.dims:
+            add(p[name].sel(smolt_year=p[f"{name}_year"].to_numpy()), name)
+    linear = logit(p["maturation"])
+    if "smolt_age_effect" in p:
+        linear = p["logit_maturation"].rename(residual="sex")
+    add(linear.transpose("draw", "smolt_year", "sex"), "logit_maturation")
+    return u
+
+
+def age_prior(series):
+    if series.table["ages_assumed"].any():
+        return 20 * series.usual_ages
+    return [2, 2] if series.calendar.smolt_ages == (1, 2) else 10 * series.usual_ages
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_density_is_the_plain_equations_times_the_jacobian(case):
+    model, series, settings = model_for(case)
+    start, centre = position_of(model)
+    density, rng, gaps, densities = (
+        record(model, start).function(),
+        np.random.default_rng(0),
+        [],
+        [],
+    )
+    usual = dict(zip(series.calendar.smolt_ages, series.usual_ages, strict=True))
+    for _ in range(3):
+        position, steps = centre + rng.normal(0, 0.3, len(centre)), 1e-5 * np.eye(len(centre))
+        near = np.vstack([position, position + steps, position - steps])
+        unknowns = plain_unknowns(states_at(model, near), series)
+        above, below = np.split(np.array([*unknowns.values()])[:, 1:], 2, axis=1)
+        u = {key: values[0] for key, values in unknowns.items()}
+        plain = plain_model.log_posterior(
+            u, series.table, settings, STANDARD, usual, age_prior(series)
+        )
+        densities.append(density(position)[0])
+        gaps.append(densities[-1] - plain - np.linalg.slogdet((above - below) / 2e-5)[1])
+    assert np.ptp(densities) > 10
+    assert np.ptp(gaps) < 1e-5  # They differ by a constant only.
+
+
+@pytest.mark.parametrize("case", ["thesis, smolt_age", "northern, with options"])
+def test_the_tapes_gradient_is_the_slope_of_its_density(case):
+    model = model_for(case)[0]
+    start, centre = position_of(model)
+    density = record(model, start).function()
+    position = centre + np.random.default_rng(1).normal(0, 0.3, len(centre))
+    steps = 1e-5 * np.eye(len(centre))
+    slopes = [(density(position + h)[0] - density(position - h)[0]) / 2e-5 for h in steps]
+    np.testing.assert_allclose(density(position)[1], slopes, rtol=1e-4, atol=1e-3)
+
+
+def test_a_model_holds_only_what_its_fit_uses():
+    model = model_for("thesis, baseline")[0]
+    names = {variable.name for variable in model.free_RVs}
+    assert {"survival_mean", "survival_sd", "maturation_sd_male", "female_share"} <= names
+    assert not [
+        name for name in model.named_vars if "h2" in name or "growth" in name or "repeat" in name
+    ]
+    assert {"log_abundance", "sexed_females", "log_catch"} <= {v.name for v in model.observed_RVs}
+    assert model.named_vars_to_dims["returns"] == ("sex", "sea_age", "year")
+    start, _ = position_of(model)
+    gradient = record(model, start).function()(position_of(model)[1] + 0.1)[1]
+    assert (gradient != 0).all()
+
+
+@pytest.mark.parametrize("stage", ["1SW", "2SW", "3SW", "repeat"])
+def test_a_pulse_of_parents_shows_in_exactly_their_offsprings_smolt_years(stage):
+    """The fitted model, with more eggs from one stage's females in 2000."""
+    series = series_of_tables(annual_tables(years=14, **NORTHERN))
+    pulse = 1 + ((series.table["stage"] == stage) & (series.table["year"] == 2000))
+    pulsed = Series(series.table.assign(eggs_per_female=series.table["eggs_per_female"] * pulse))
+    plain, more = (
+        model_of(s, FitSettings(variant="heritability"), STANDARD) for s in (series, pulsed)
+    )
+    states = states_at(plain, position_of(plain)[1][None]).expand_dims("chain")
+    given = {more[v.name]: states[v.name].to_numpy() for v in plain.free_RVs}
+    outputs = {name: more[name] for name in ("eggs", "maturation_deviation")}
+    # The coordinates of maturation depend on the data, so hold the rates themselves still.
+    linear = more["maturation"].owner.inputs[0].owner.inputs[0]
+    given[linear] = logit(states["maturation"].to_numpy())
+    found = draws.labelled(more, draws.evaluated(outputs, given))
+    changed = (np.abs(found / states[list(outputs)] - 1) > 1e-9).squeeze(["chain", "draw"])
+    assert changed["egg_year"][changed["eggs"]].to_numpy().tolist() == [2000]
+    for sex in SEXES:  # Smolts of ages 3, 4 and 5
+        years = changed["smolt_year"][changed["maturation_deviation"].sel(sex=sex)]
+        assert years.to_numpy().tolist() == ([2004, 2005, 2006])
+
+
+@pytest.mark.parametrize(
+    ("females", "males", "sexed_females", "sexed_males"),
+    [(50, 10, 28, 2), (9, 3, 9, 0), (4, 1, 4, 1), (3, 0, 2, 0), (5000, 4000, 30, 20)],
+)
+def test_smoothed_hypergeometric_is_scipys_at_whole_numbers(
+    females, males, sexed_females, sexed_males
+):
+    sexed = sexed_females + sexed_males
+    expected = stats.hypergeom.logpmf(sexed_females, females + males, females, sexed)
+    found = hypergeometric(*np.array([sexed_females, females, males, sexed], float))
+    assert found.eval(mode="FAST_COMPILE") == pytest.approx(expected, abs=1e-9)
+
+
+def test_below_the_wall_the_hypergeometric_is_finite_and_leads_back():
+    density = hypergeometric(20.0, 40.0, np.linspace(0.01, 6, 200), 26.0).eval(mode="FAST_COMPILE")
+    assert np.isfinite(density).all()
+    assert (np.diff(density) > 0).all()

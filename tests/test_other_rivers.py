@@ -1,0 +1,48 @@
+"""Real rivers unlike the Scorff run to a report, with their fits at the full convergence bar."""
+
+import re
+
+import pytest
+
+from analysis import Analysis, only_fits
+from grilse.config.fits import Sampler
+from grilse.files import read_table
+
+# The Canadian mixes are illustrations, not measurements.
+SMOLT_AGES = {
+    "nivelle": {1: 0.82, 2: 0.18},
+    "saint-jean": {3: 0.65, 4: 0.35},
+    "conne": {2: 0.05, 3: 0.70, 4: 0.25},
+    "western-arm-brook": {3: 0.3, 4: 0.6, 5: 0.1},
+}
+SAYS = {
+    "nivelle": "Survival in the river cannot be separated from survival at sea",
+    "saint-jean": "1SW, 2SW and 3SW fish, with repeat spawners",
+    "conne": "no verdict, because nearly all the fish mature as 1SW",
+    "western-arm-brook": "no verdict, because nearly all the fish mature as 1SW",
+}
+
+
+@pytest.mark.parametrize("river", SMOLT_AGES)
+@pytest.mark.parametrize(
+    "fits",
+    [
+        pytest.param(only_fits("breeder"), marks=pytest.mark.slow, id="two fits"),
+        pytest.param({}, marks=pytest.mark.rivers, id="every fit"),
+    ],
+)
+def test_to_a_report(other_rivers, tmp_path, river, fits):
+    analysis = Analysis(
+        tmp_path,
+        raw=str(other_rivers / river),
+        name=river,
+        fallback={"smolt_ages": SMOLT_AGES[river]},
+        sampler=Sampler().model_dump(),
+        **fits,
+    )
+    analysis.run()
+    diagnostics, prose = read_table(analysis.results / "tables/diagnostics.csv"), analysis.prose()
+    print(diagnostics)
+    assert diagnostics["converged"].all()
+    assert SAYS[river] in prose
+    assert not re.search(r"\b(nan|None|inf)\b", prose)
