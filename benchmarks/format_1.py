@@ -37,7 +37,8 @@ def known(values, model):
 given = known(json.loads(sys.argv[2]), FitSettings)
 given["priors"] = known(given["priors"], Priors)
 del given["rates"]
-owner, name = (convergence.Nuts, "run") if hasattr(convergence, "Nuts") else (convergence, "run_nuts")
+owner = getattr(convergence, "Nuts", convergence)
+name = "run_nuts" if owner is convergence else "run"
 run, seconds = getattr(owner, name), []
 
 def timed(*arguments, **options):
@@ -58,7 +59,8 @@ def main() -> None:
     settings["sampler"]["attempts"] = 1
     with tempfile.TemporaryDirectory() as scratch:
         archive = subprocess.check_output(["git", "archive", EARLIER, "workflow"])
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(scratch, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(scratch, filter="data")
         sources, path = {EARLIER: f"{scratch}/workflow", "now": "workflow"}, Path(scratch, "fit.nc")
         caches = {"GRILSE_CACHE": scratch, "PYTENSOR_FLAGS": f"base_compiledir={scratch}"}
         rows, shared = [], list[str]()

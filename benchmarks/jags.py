@@ -13,7 +13,9 @@ from arviz_stats.base import array_stats
 from benchmarks.jags_model import comparable, run_jags
 from benchmarks.measure import cost_of_python, result_of
 from grilse.fits.posterior import series_of, settings_of
-from grilse.sampling.convergence import seed_for
+from grilse.fits.run import model_of
+from grilse.sampling.nuts import Nuts
+from grilse.sampling.seeds import seed_for
 from grilse.sampling.storage import open_fit
 
 # With about 500 comparisons, an honest pair of samplers passes this 997 times in 1000.

@@ -264,7 +264,9 @@ def log_posterior(u, table, settings, standard, usual_ages, age_prior):
             total += _beta(h, priors.exploitation) + np.log(h * (1 - h))
         total += _observations(row, *fish[stage, year].values(), h, ages.get((stage, year)))
     for stage, assumed in table[table["sexing_assumed"]].groupby("stage"):
-        usual = np.mean([_normalised(fish[stage, year])["female"] for year in assumed["year"]])
-        total += assumed["females"].sum() * np.log(usual)
-        total += assumed["males"].sum() * np.log(1 - usual)
+        shares = [_normalised(fish[stage, year])["female"] for year in assumed["year"]]
+        shares[-len(years) :] = [np.mean(shares[-len(years) :])] * len(years)
+        total += assumed["females"] @ np.log(shares) + assumed["males"] @ np.log1p(
+            -np.array(shares)
+        )
     return total

@@ -42,7 +42,7 @@ def _fit_to_data(tables: Tables, *fits: str) -> Figure | None:
     ]
     for ax, (source, stage) in zip(axes, cells, strict=True):
         rows = table[(table["source"] == source) & (table["stage"] == stage)]
-        if rows.empty:
+        if rows.empty or (source == "catch" and rows["q95"].max() == 0):
             ax.set_axis_off()
             continue
         band(ax, rows, "year", look(stage))

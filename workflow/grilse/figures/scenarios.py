@@ -89,7 +89,8 @@ def selection_zones(tables: Tables) -> Figure:
         look("Selects for neither age") | {"linestyle": "--"},
     )
     for row in tables["scenarios"].itertuples():
-        if row.h_1sw > x.max() or row.h_2sw > y.max():
+        unfished = row.scenario == "fitted" and row.h_1sw + row.h_2sw == 0
+        if unfished or row.h_1sw > x.max() or row.h_2sw > y.max():
             continue
         dots(ax, row.h_1sw, row.h_2sw, look(""), clip_on=False)
         name = row.scenario if row.scenario.isdigit() else scenario_label(row.scenario)

@@ -68,7 +68,7 @@ def life_cycle(tables: Tables) -> Figure:
     series = Series.of_table(tables["series"])
     ages, adults = series.calendar.smolt_ages, series.calendar.adults
     by_age = f"Smolts of\nage{'s' * (len(ages) > 1)} {', '.join(map(str, ages))}"
-    older, indices = ("2SW and 3SW\n", "₂, ₃") if "3SW" in adults else ("2SW ", "₂")
+    older, indices = ("2SW and 3SW\n", "₂,₃") if "3SW" in adults else ("2SW ", "₂")
     returns, spawners = f"{older}returns", f"{older}spawners"
     places: Places = {
         "Eggs": (0, 4), "Parr": (1.4, 4), by_age: (2.7, 4),
@@ -88,7 +88,7 @@ def life_cycle(tables: Tables) -> Figure:
     fills |= {"Smolts,\nby sex": tint("smolt")} if series.counts_smolts else {}
     if REPEAT in adults:
         again = "Repeat\nspawners"
-        places[again], fills[again] = (-1.2, 3), tint(REPEAT)
+        places[again], fills[again] = (-1.2, 3.7), tint(REPEAT)
         arrows += [("1SW spawners", again, "κ"), (spawners, again, "κ"), (again, "Eggs", "f")]
     _diagram(ax, places, arrows, fills)
     return figure

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
@@ -26,6 +27,19 @@ class Truth:
 def _poisson(name: str, mean: Array, **options: Any) -> Array:
     """Its mean is kept to what NumPy can draw from, which a vague prior's runs can exceed."""
     return pm.Poisson(name, pt.minimum(mean, 1e15), **options)
+
+
+def _assume_sex_ratio(stage: str, rows: pd.DataFrame, female_share: Array, years: int) -> None:
+    """An assumed share says nothing of single smolt years, so it bears only on their mean.
+
+    The first runs' shares are free, and would take up that mean, so each is held by itself.
+    """
+    first, fitted = np.split(rows.index.to_numpy(), [-years])
+    shares = pt.concatenate([female_share[first], female_share[fitted].mean(keepdims=True)])
+    females, males = np.outer(rows[["females", "males"]].mean(), [*[1] * len(first), years])
+    pm.Potential(
+        f"assumed_female_share_{stage}", females * pt.log(shares) + males * pt.log(1 - shares)
+    )
 
 
 def observe(truth: Truth, series: Series, settings: Observation) -> None:
@@ -54,11 +68,8 @@ def observe(truth: Truth, series: Series, settings: Observation) -> None:
     share = truth.fish[0] / run
     counted = np.nan_to_num(females).round().astype(int)
     add("sexed_females_binomial", pm.Binomial, sexed.round().astype(int), share, observed=counted)
-    # An assumed share says nothing of single years, so it bears only on their mean.
     for stage, assumed in table[table["sexing_assumed"]].groupby("stage"):
-        usual, weights = share[assumed.index.to_numpy()].mean(), assumed[["females", "males"]].sum()
-        density = weights["females"] * pt.log(usual) + weights["males"] * pt.log(1 - usual)
-        pm.Potential(f"assumed_female_share_{stage}", density)
+        _assume_sex_ratio(stage, assumed, share, len(series.calendar.smolt_years))
 
     weight, shares = np.float64(settings.smolt_age_weight), ages / np.maximum(aged, 1e-9)[:, None]
     add("aged_shares", pm.Dirichlet, weight * truth.smolt_ages.T, observed=shares)  # Eq. 25

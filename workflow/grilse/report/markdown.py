@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -79,6 +80,8 @@ def estimate(row: Mapping[str, Any], form: str = "number", column: str = "median
     """A value and its interval: `q05` and `q95`, or `q025` and `q975`, prefixed by `column`."""
     show, prefix = FORMATS[form], "" if column == "median" else f"{column}_"
     ends = ("q05", "q95") if f"{prefix}q05" in row else ("q025", "q975")
+    if form == "percent" and len({show(row[prefix + end]) for end in ends}) == 1:
+        show = partial(percent, places=1)
     lower, upper = (show(row[prefix + end]) for end in ends)
     return f"{show(row[column])} ({lower} to {upper})"
 

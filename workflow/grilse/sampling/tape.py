@@ -113,11 +113,11 @@ def _run(
         density += weights[i] * values[terms[i]]
         slopes[terms[i]] = weights[i]
     for back in range(len(kinds)):
-        i = np.uint64(len(kinds) - 1 - back)
-        slope = of_steps[i]
+        at = np.uint64(len(kinds) - 1 - back)
+        slope = of_steps[at]
         if slope != 0:  # A branch that was not taken may hold NaN.
-            slopes[xs[i]] += slope * on_x[i]
-            slopes[ys[i]] += slope * on_y[i]
+            slopes[xs[at]] += slope * on_x[at]
+            slopes[ys[at]] += slope * on_y[at]
     return density
 
 
