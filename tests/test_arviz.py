@@ -47,6 +47,11 @@ def test_the_summarys_labels(fit):
     assert means["returns[male, 1SW, 2000]"] > 3 * means["returns[female, 2SW, 2000]"]
 
 
+def test_only_coordinates_change_their_axes_in_storage(fit):
+    for name, values in short_fit("growth_heritability", northern=True)["posterior"].items():
+        assert name.endswith("_coordinate") or fit["posterior"][name].dims == values.dims
+
+
 def test_the_summarys_labels_in_a_fit_of_format_1():
     assert_each_label_has_its_own_mean(grilse.open_fit(ROOT / "tests/stored/format_1/baseline.nc"))
 

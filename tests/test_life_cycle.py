@@ -134,7 +134,7 @@ def test_covariates_and_persistence_are_options_of_a_fit():
     tables, rng = annual_tables(**design), np.random.default_rng(0)
     runs, heat = tables["abundance"], pd.Series(rng.normal(size=40), range(1996, 2036))
     heat = (heat - heat.mean()) / heat.std()
-    factor = np.exp(0.5 * heat + 0.8 * np.sin(np.arange(40) / 3)) * 6
+    factor = np.exp(0.5 * heat + 1.5 * np.sin(np.arange(40) / 4)) * 12
     runs[["mean", "sd"]] = runs[["mean", "sd"]].mul(
         runs["year"].map(factor).where(runs["stage"] == "smolt", 1), axis="index"
     )

@@ -72,6 +72,22 @@ def test_the_smolt_age_table(tmp_path, columns, counts):
     assert ("too rare" in notes) == (columns.get("age5") == 1)
 
 
+@pytest.mark.parametrize("mix", [None, {3: 0.6, 4: 0.4}])
+def test_a_handful_of_aged_fish_decide_nothing(tmp_path, mix):
+    few = pd.DataFrame({"year": [1997], "age2": 3})
+    result, series, notes = prepared(tmp_path, Fallback(smolt_ages=mix), smolt_age=few)
+    assert result.history.ages_from == ("config" if mix else "guess")
+    assert series.calendar.smolt_ages == ((3, 4) if mix else (1, 2))
+    assert "Fewer than 20 fish were aged" in notes
+
+
+def test_a_table_of_two_ages_that_does_not_add_up_opens_as_it_always_has(tmp_path):
+    table = pd.DataFrame({"year": [1997], "aged": 50, "age1": 40, "age2": 6})
+    result, series, _ = prepared(tmp_path, smolt_age=table)
+    assert series.ages[1].tolist() == [40, 10]
+    assert any("do not add up" in warning for warning in result.findings.warnings)
+
+
 def test_ages_that_do_not_add_up_are_refused(tmp_path, capsys):
     status, out = problems(tmp_path, capsys, smolt_age="year,aged,age2,age3\n1997,50,10,20\n")
     assert status == 1 and "row 2, column age2 + age3: the ages add up to 30 fish" in out
@@ -80,13 +96,14 @@ def test_ages_that_do_not_add_up_are_refused(tmp_path, capsys):
 def test_an_adults_river_age_goes_to_its_own_row(tmp_path):
     fish = pd.DataFrame(
         {"year": [2000, 2000, 2001], "stage": ["1SW", "1SW", "2SW"], "river_age": [3, 6, 3]}
-    ).assign(fish_id=list("abc"), fork_length_mm=600)
+    )
+    fish = pd.concat([fish] * 7).assign(fish_id=range(21), fork_length_mm=600)
     result, series, _ = prepared(tmp_path, fish=fish)
     assert result.history.ages_from == "years"
     aged = series.table.dropna(subset="aged")
     assert aged[["stage", "year", "age3", "age6"]].to_numpy().tolist() == [
-        ["1SW", 2000, 1, 1],
-        ["2SW", 2001, 1, 0],
+        ["1SW", 2000, 7, 7],
+        ["2SW", 2001, 7, 0],
     ]
     assert series.calendar.smolt_years[series.smolt_year_places[aged.index]].tolist() == [
         1999,
@@ -115,12 +132,54 @@ def test_a_few_3sw_rows_count_as_2sw_and_erase_nothing(tmp_path):
     assert "count as 2SW" in notes
 
 
+def test_3sw_fish_alone_are_no_count_of_the_2sw(tmp_path):
+    runs = RUNS.query("stage != '2SW' or year != 2000")
+    few = pd.DataFrame({"year": [2000], "stage": "3SW", "mean": 4, "sd": 1})
+    catches = pd.DataFrame({"year": [2000, 2001], "stage": ["3SW", "2SW"], "catch": [1, 2]})
+    _, series, _ = prepared(tmp_path, abundance=pd.concat([runs, few]), catches=catches)
+    row = series.table.query("stage == '2SW' and year == 2000")
+    assert row[["mean", "catch"]].isna().all(axis=None)
+
+
+def test_4sw_rows_of_the_eggs_table_give_way_to_the_3sw(tmp_path):
+    eggs = pd.DataFrame({"year": [2000, 2000, 2001], "stage": ["4SW", "3SW", "4SW"]}).assign(
+        eggs_per_female=[12000, 9000, 11000]
+    )
+    assert prepared(tmp_path, eggs=eggs)[0].tables["eggs"]["eggs_per_female"].tolist() == [
+        9000,
+        11000,
+    ]
+
+
+@pytest.mark.parametrize(("has_3sw_runs", "caught"), [(False, 23), (True, 20)])
+def test_3sw_fish_in_a_trap_are_counted_once(tmp_path, has_3sw_runs, caught):
+    trap = pd.DataFrame(
+        {"year": 2000, "stage": ["2SW", "3SW"], "caught": [20, 3], "marked": [20, 3]}
+    ).assign(recaptured=[4, 0], unmarked=[2, 0])
+    third = RUNS.query("stage == '2SW'").assign(stage="3SW", mean=6, sd=3)
+    runs = pd.concat([RUNS, third]) if has_3sw_runs else RUNS
+    result = checked(write_folder(tmp_path, {"abundance": runs, "trap": trap}))
+    assert result.tables["trap"].query("stage == '2SW'")["caught"].item() == caught
+
+
+def test_a_sensitivity_run_has_the_options_of_its_fit():
+    options = {"persistent": ["maturation"], "covariates": {"survival": ["sst"]}, "as_thesis": True}
+    config = checked_config({"fits": {"heritability": options}})
+    main, run = map(config.fit_settings, ["heritability", "heritability_beta_1_4"])
+    assert (
+        run.persistent == ["maturation"] and run.model_copy(update={"priors": main.priors}) == main
+    )
+    assert config.fit_settings("breeder_uniform").persistent == []
+
+
 def test_a_river_of_adults_alone_has_its_1sw_years(tmp_path):
     result, series, _ = prepared(tmp_path, abundance=RUNS.query("stage != 'smolt'"))
     assert result.smolt_years == (1993, 2005) and not series.counts_smolts
 
 
-COVARIATES = "smolt_year,SST (°C),температура,Remarks\n1996,-1.5,3,cold\n1997,0.5,,\n1998,2.5,5,x\n"
+COVARIATES = (
+    "smolt_year,SST (°C),температура,Remarks\n1996,-1.5,3,cold\n1997,0.5,,2\n1998,2.5,5,x\n"
+)
 
 
 def test_covariates_may_be_negative_patchy_and_in_any_script(tmp_path):

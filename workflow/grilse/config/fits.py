@@ -113,7 +113,11 @@ class Fit(Section):
         [], "Residuals that persist between years: `maturation`, `survival`, `recruitment`."
     )
     as_thesis: bool | None = key(None, "This fit's own `as_thesis`. Null: the analysis's.")
-    sensitivity_of: str | None = key(None, "The fit that this one is a sensitivity run of.")
+    sensitivity_of: str | None = key(
+        None,
+        "The fit that this one is a sensitivity run of. It has that fit's `covariates`, "
+        "`persistent` and `as_thesis`, unless it gives its own.",
+    )
 
 
 class FitSettings(Section):

@@ -99,6 +99,8 @@ class Config(Section):
 
     def fit_settings(self, name: str) -> FitSettings:
         fit = self.active_fits[name]
+        parent = self.active_fits.get(fit.sensitivity_of or name, fit)
+        as_thesis = (x for x in (fit.as_thesis, parent.as_thesis, self.as_thesis) if x is not None)
         return FitSettings.model_validate(
             {
                 "variant": fit.variant,
@@ -108,9 +110,12 @@ class Config(Section):
                 "observation": self.observation,
                 "sampler": self.sampler,
                 "seed": self.seed,
-                "covariates": fit.covariates,
-                "persistent": fit.persistent,
-                "as_thesis": self.as_thesis if fit.as_thesis is None else fit.as_thesis,
+                "covariates": {
+                    process: names or getattr(parent.covariates, process)
+                    for process, names in fit.covariates
+                },
+                "persistent": fit.persistent or parent.persistent,
+                "as_thesis": next(as_thesis),
                 "assumed_survival": self.fallback.post_smolt_survival,
             }
         )

@@ -57,15 +57,14 @@ def _other_files(folder: Path, findings: Findings) -> None:
             report.warn(f"no table has this name, so the file is not used.{hint}")
 
 
-def _pool_older_fish(name: str, table: pd.DataFrame) -> pd.DataFrame:
+def _pool_older_fish(name: str, table: pd.DataFrame, trapped_3sw_as_2sw: bool) -> pd.DataFrame:
     """Add rows of 4SW and older fish to the 3SW row of their year."""
     key = list(SCHEMAS[name].key)
     if "stage" in table and (older := table.pop("older") > 0).any() and "stage" in key:
-        table = pooled(table, older, key)
-    if name == "trap" and not table.loc[older := table["stage"] == "3SW", "recaptured"].any():
-        table = (
-            pooled(table.replace({"stage": {"3SW": "2SW"}}), older, key) if older.any() else table
-        )
+        table = pooled(table, older, key, alone=True)
+    if name == "trap" and trapped_3sw_as_2sw:
+        older = table["stage"] == "3SW"
+        table = pooled(table.replace({"stage": {"3SW": "2SW"}}), older, key, alone=False)
     # The order of a file's rows must not reach the results.
     return table.sort_values(key or list(table.columns)).reset_index(drop=True)
 
@@ -119,10 +118,14 @@ def _smolt_years(
     return None
 
 
-def _uncalibrated(trap: pd.DataFrame, report: FileFindings) -> None:
-    for stage in sorted(set(trap["stage"]) - set(informative(trap)["stage"])):
-        fate = "are added to the 2SW" if stage == "3SW" else "are not used"
+def _uncalibrated(tables: Tables, report: FileFindings) -> bool:
+    """Warn of the trap's stages that give no estimate. Do its 3SW fish then count as 2SW?"""
+    stages = set(tables["trap"]["stage"]) - set(informative(tables["trap"])["stage"])
+    as_2sw = "3SW" in stages - set(estimated(tables)["stage"])
+    for stage in sorted(stages):
+        fate = "are added to the 2SW" if stage == "3SW" and as_2sw else "are not used"
         report.warn(f"no {stage} fish was ever recaptured, so those rows {fate}.")
+    return as_2sw
 
 
 def _growth(checked: Checked, reports: dict[str, FileFindings]) -> None:
@@ -161,10 +164,9 @@ def check_folder(folder: Path, reading: Reading, window: Window, fallback: Fallb
         if (table := read_input(file, name, reading, reports[name])) is not None:
             checked.tables[name] = table
     check_plausibility(checked.tables, reports)
-    if "trap" in checked.tables:
-        _uncalibrated(checked.tables["trap"], reports["trap"])
+    as_2sw = "trap" in checked.tables and _uncalibrated(checked.tables, reports["trap"])
     tables = checked.tables = {
-        name: _pool_older_fish(name, t) for name, t in checked.tables.items()
+        name: _pool_older_fish(name, t, as_2sw) for name, t in checked.tables.items()
     }
     if "life_cycle" not in analyses.possible(checked.files):
         whole.error("it has neither an abundance nor a trap table. Add one (docs/your-river.md).")

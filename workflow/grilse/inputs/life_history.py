@@ -14,10 +14,12 @@ MIN_ESTIMATES = 3  # Of each stage
 AGE_COLUMNS = [f"age{age}" for age in SMOLT_AGES]
 # A smolt age below this share of the aged fish counts as the nearest commoner age.
 RARE_AGE = 0.005
+MIN_AGED = 20  # Fewer fish could miss a common smolt age.
 GUESSED_AGES = (
-    "none are in the data or the config, so offspring cannot be paired with their "
-    "parents. The fits guess that smolts are 1 or 2 years old, and the report gives no verdict on "
-    "inheritance. Set `fallback.smolt_ages`, such as {3: 0.65, 4: 0.35}, or add a smolt_age table."
+    f"the data have fewer than {MIN_AGED} aged fish and the config gives no mix, so offspring "
+    "cannot be paired with their parents. The fits guess that smolts are 1 or 2 years old, and the "
+    "report gives no verdict on inheritance. Set `fallback.smolt_ages`, such as "
+    "{3: 0.65, 4: 0.35}, or add a smolt_age table."
 )
 
 
@@ -28,7 +30,7 @@ class LifeHistory:
     adults: tuple[str, ...]
     counts_smolts: bool
     usual_ages: dict[int, float]
-    # `sample`: fish were aged, but none can be placed in a fitted smolt year.
+    # `sample`: fish were aged, but too few can be placed in a fitted smolt year.
     ages_from: Literal["years", "sample", "config", "guess"]
 
     @classmethod
@@ -47,8 +49,8 @@ def aged_fish(tables: Tables) -> pd.DataFrame:
     found = [pd.DataFrame(columns=["stage", "year", *AGE_COLUMNS])]
     if "smolt_age" in tables:
         table = tables["smolt_age"].reindex(columns=["year", "aged", *AGE_COLUMNS])
-        if table[AGE_COLUMNS[1:]].isna().all(axis=None):
-            table["age2"] = table["aged"] - table["age1"]
+        if table[AGE_COLUMNS[2:]].isna().all(axis=None):
+            table["age2"] = (table["aged"] - table["age1"]).clip(lower=0).fillna(table["age2"])
         found.append(table[table[AGE_COLUMNS].sum(axis="columns") > 0].assign(stage="smolt"))
     if "fish" in tables and len(fish := tables["fish"].dropna(subset="river_age")):
         counts = pd.crosstab(
@@ -63,12 +65,13 @@ def _smolt_ages(
     tables: Tables, first: int, last: int, fallback: Fallback
 ) -> tuple[dict[int, float], Literal["years", "sample", "config", "guess"]]:
     aged = aged_fish(tables)
-    dated = aged[smolt_year(aged).between(first, last)]
-    if len(aged):
-        counts = (dated if len(dated) else aged)[AGE_COLUMNS].sum()
-        shares = dict(zip(SMOLT_AGES, counts / counts.sum(), strict=True))
-        mix = {age: share for age, share in shares.items() if share >= RARE_AGE}
-        return mix, "years" if len(dated) else "sample"
+    # The model may have no rows for 3SW fish.
+    dated = aged[smolt_year(aged).between(first, last) & (aged["stage"] != "3SW")]
+    for fish in (dated, aged):
+        if (counts := fish[AGE_COLUMNS].sum()).sum() >= MIN_AGED:
+            shares = dict(zip(SMOLT_AGES, counts / counts.sum(), strict=True))
+            mix = {age: share for age, share in shares.items() if share >= RARE_AGE}
+            return mix, "years" if fish is dated else "sample"
     if fallback.smolt_ages:
         return {age: share for age, share in sorted(fallback.smolt_ages.items()) if share}, "config"
     share = fallback.age1_share

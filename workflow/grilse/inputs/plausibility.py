@@ -127,8 +127,16 @@ def _smolt_ages(table: pd.DataFrame, report: FileFindings) -> None:
     else:
         rows = table.assign(total=counts.sum(axis="columns", min_count=1))
         # An age-length key's fractions may have been rounded.
+        rows = rows[(rows["total"] - rows["aged"]).abs() > 0.5 + 0.01 * rows["aged"]]
+        if given == ["age1", "age2"] and len(rows):
+            _at_most(table, report, "age1", "aged")
+            report.warn(
+                f"age1 and age2 do not add up to `aged` in {len(rows)} of the rows. All that are "
+                "not age 1 are taken to be age 2. If some are older, add the columns `age3` on."
+            )
+            return
         report.rows(
-            rows[(rows["total"] - rows["aged"]).abs() > 0.5 + 0.01 * rows["aged"]],
+            rows,
             columns,
             "the ages add up to {total:g} fish, but {aged:g} were aged. Add the missing age's "
             "column, or correct the row.",
@@ -137,7 +145,8 @@ def _smolt_ages(table: pd.DataFrame, report: FileFindings) -> None:
 
 def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     _duplicates(name, table, report)
-    _lengths(name, table, report)
+    if name != "covariates":
+        _lengths(name, table, report)
     if name == "abundance":
         _together(table, report, "mean", "sd")
         message = (

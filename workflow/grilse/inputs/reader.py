@@ -40,12 +40,13 @@ def _places(cells: list[str], schema: Schema, mapping: dict[str, str]) -> dict[s
 
 
 def _with_own_columns(schema: Schema, sheet: Sheet, mapping: dict[str, str]) -> Schema:
-    """The schema, and a column for each other heading that has a number below it."""
+    """The schema, and a column for each other heading that has mostly numbers below it."""
     headings, own = sheet.header[1], {}
     known = {place for found in _places(headings, schema, mapping).values() for place in found}
     for place, name in enumerate(map(covariate_name, headings)):
         cells = (_tidy(row[place]) for _, row in sheet.rows if len(row) > place)
-        numeric = any(np.isfinite(numbers.parse(cell, mark)) for cell in cells for mark in ".,")
+        parsed = [any(np.isfinite(numbers.parse(c, mark)) for mark in ".,") for c in cells if c]
+        numeric = any(parsed) and 2 * sum(parsed) >= len(parsed)
         if numeric and place not in known and name not in ("", "year", "stage", *schema.key):
             own[name] = Column(name, "number", lowest=-np.inf)
     return replace(schema, columns=(*schema.columns, *own.values()))

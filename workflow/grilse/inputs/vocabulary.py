@@ -14,7 +14,8 @@ def plain(text: str) -> str:
 
 def covariate_name(heading: str) -> str:
     """A heading in any script as a name: `SST (°C)` is `sst_c`."""
-    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", heading).casefold()))
+    text = unicodedata.normalize("NFC", heading).casefold().replace("+", " plus ")
+    return "_".join(re.findall(r"[^\W_]+", text))
 
 
 def _spellings(**meanings: str) -> dict[str, str]:

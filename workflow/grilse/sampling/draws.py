@@ -87,7 +87,8 @@ def posterior(model: pm.Model, coordinates: Mapping[str, np.ndarray]) -> xr.Data
 
 
 def _free(model: pm.Model, draws: xr.Dataset) -> dict[Array, np.ndarray]:
-    return {variable: draws[variable.name].to_numpy() for variable in model.free_RVs}
+    dims = {v: (*DRAWS, *model.named_vars_to_dims.get(v.name, ())) for v in model.free_RVs}
+    return {v: draws[v.name].transpose(*order).to_numpy() for v, order in dims.items()}
 
 
 def observed_data(model: pm.Model) -> xr.Dataset:

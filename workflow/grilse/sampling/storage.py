@@ -19,8 +19,19 @@ def versions() -> dict[str, str]:
     return {"grilse": __version__} | {package: version(package) for package in _PACKAGES}
 
 
+def _in_arviz_order(draws: xr.Dataset) -> xr.Dataset:
+    """`arviz.summary` mislabels a variable whose axes are not in the order it first met them in."""
+    arrays = [str(name) for name in draws if draws[name].ndim > 2]
+    arrays.sort(key=lambda name: (-draws[name].ndim, name))
+    ordered = draws[[*(name for name in draws if name not in arrays), *arrays]]
+    return ordered.transpose(*dict.fromkeys(dim for x in ordered.values() for dim in x.dims), ...)
+
+
 def save_fit(fit: xr.DataTree, path: str | Path, inputs: Iterable[str | Path]) -> None:
+    fit = fit.copy()
     fit.attrs["input_hashes"] = json.dumps(hashes(inputs))
+    for group in {"posterior", "prior"} & set(fit.children):
+        fit[group] = _in_arviz_order(fit[group].to_dataset())
     with atomic(path) as scratch:
         fit.to_netcdf(scratch, engine="h5netcdf")
 
@@ -32,7 +43,8 @@ def _with_ages_as_axes(posterior: xr.Dataset) -> xr.Dataset:
     shares = {
         new: xr.concat([posterior[old], 1 - posterior[old]], ages) for new, old in names.items()
     }
-    return posterior.assign(shares).transpose("chain", "draw", "sex", "sea_age", "smolt_age", ...)
+    posterior = posterior.assign(shares)
+    return _in_arviz_order(posterior.transpose("chain", "draw", "sex", "sea_age", "smolt_age", ...))
 
 
 def open_fit(path: str | Path) -> xr.DataTree:

@@ -102,7 +102,7 @@ def _settings(fit: xr.DataTree) -> Tables:
 
 
 def _assumes(fits: pd.DataFrame) -> list[str | None]:
-    """What each fit assumes that the baseline does not."""
+    """What each fit assumes that its variant's own fit, or else the baseline, does not."""
     phrases = {
         "survival_1sw": "1SW survival {:.2f}",
         "survival_2sw": "2SW survival {:.2f}",
@@ -114,14 +114,12 @@ def _assumes(fits: pd.DataFrame) -> list[str | None]:
         "maturation_covariates": "Maturation also follows {}",
         "survival_covariates": "Survival follows {}",
     }
-    baseline = fits.set_index("fit").loc["baseline"]
-    return [
-        ", ".join(
-            text.format(fit[key]) for key, text in phrases.items() if fit[key] != baseline[key]
-        )
-        or None
-        for fit in fits.to_dict("records")
-    ]
+    by_name, found = fits.set_index("fit").to_dict("index"), []
+    for fit in by_name.values():
+        usual = by_name.get(fit["variant"], by_name["baseline"])
+        changes = [text.format(fit[key]) for key, text in phrases.items() if fit[key] != usual[key]]
+        found.append(", ".join(changes) or None)
+    return found
 
 
 def _life_cycle(fit: xr.DataTree) -> Tables:

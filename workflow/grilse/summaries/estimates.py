@@ -118,7 +118,9 @@ def _rates(fit: xr.DataTree) -> pd.DataFrame:
 def _predictors(fit: xr.DataTree) -> dict[str, dict[str, tuple[np.ndarray, np.ndarray]]]:
     """Each regression's slope and predictor, by sex."""
     posterior, variant = fit["posterior"], variant_named(settings_of(fit).variant)
-    found = {}
+    found: dict[str, dict[str, tuple[np.ndarray, np.ndarray]]] = {}
+    if not variant.has_mean:
+        return found
     if "growth_slope_female" in posterior:
         growth = flat(posterior["growth"])
         found["growth"] = {s: (flat(posterior[f"growth_slope_{s}"]), growth) for s in SEXES}
@@ -153,7 +155,7 @@ def _responses(fit: xr.DataTree) -> Tables:
 
 def _by_smolt_age(fit: xr.DataTree) -> pd.DataFrame:
     posterior = fit["posterior"].to_dataset()
-    if "smolt_age_effect" not in posterior:
+    if settings_of(fit).variant != "smolt_age":
         return pd.DataFrame()
     ages, usual = posterior["smolt_age"].to_numpy(), series_of(fit).usual_ages
     offsets = smolt_age_offsets(flat(posterior["smolt_age_effect"]), ages, usual)[..., None]

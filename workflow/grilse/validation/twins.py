@@ -71,7 +71,7 @@ def twin_of(
         past = fitted.past(year)
         new = fitted.chance(conditions[-1] if time else None, dict(past.exploitation), rng)
         kept = ["growth", "eggs_per_female", "survival_effect", "maturation_effect"]
-        kept += ["smolts", "smolt_ages"] * (time == year)
+        kept += ["smolts", "smolt_ages"] * int(time == year)
         conditions.append(replace(new, **{name: getattr(past, name) for name in kept}))
     history = live(
         replace(fitted.river, parameters=parameters), fitted.stock(0), draws.known, conditions
