@@ -13,7 +13,8 @@ from rivers import ROOT, series_of_tables
 from summaries import assert_the_same_posterior, estimates
 from test_patchy import unconverged
 
-pytestmark = pytest.mark.slow
+# One worker takes them all, so that the river is analysed once.
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("scorff")]
 FITS = ["growth", "heritability", "growth_heritability", "breeder"]
 CONFIG = read_config(ROOT / "config/scorff.yaml")
 
