@@ -59,7 +59,7 @@ def zero_runs_and_shares():
 
 def hardly_any_2sw_fish():
     """One return in a thousand, counted whole."""
-    means = {"maturation_mean_female": 6.1, "maturation_mean_male": 8, "h2": 0, "size": 0.6}
+    means = {"maturation_mean_female": 6.7, "maturation_mean_male": 8.6, "h2": 0, "size": 0.6}
     tables, rows = annual_tables(**means), simulate_river(Design(**means)).rows
     runs, old = tables["abundance"], rows["stage"] == "2SW"
     expected = simulate_river(Design(**means)).history.fish.sum(axis=0)[old]
