@@ -38,7 +38,7 @@ def maturation(tables: Tables) -> Figure:
 
 
 @needs("rates")
-def survival_and_exploitation(tables: Tables) -> Figure:
+def survival_and_exploitation(tables: Tables) -> Figure | None:
     rates = dict(list(tables["rates"].query("fit == 'baseline'").groupby("rate")))
     means = tables["parameters"].query("fit == 'baseline'").set_index("parameter")["median"]
     survivals = {
@@ -46,10 +46,16 @@ def survival_and_exploitation(tables: Tables) -> Figure:
         "repeat_survival": ("Year of spawning", "Survival from spawning"),
     }
     survivals = {name: labels for name, labels in survivals.items() if name in rates}
-    figure, (*left, right) = panels(1, 1 + len(survivals))
-    for ax, (name, (year, rate)) in zip(left, survivals.items(), strict=True):
+    fished = bool(tables["series"]["catch"].notna().any())
+    if not (survivals or fished):
+        return None
+    figure, axes = panels(1, len(survivals) + fished)
+    for ax, (name, (year, rate)) in zip(axes, survivals.items(), strict=False):
         band(ax, rates[name], "year", look("") | {"label": None})
         ax.set(xlabel=year, ylabel=rate, ylim=0)
+    if not fished:
+        return figure
+    right = axes[-1]
     for age in (age for age in ADULTS if f"exploitation_{age.lower()}" in rates):
         band(right, rates[f"exploitation_{age.lower()}"], "year", look(age))
         right.axhline(

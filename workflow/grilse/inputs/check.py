@@ -16,7 +16,7 @@ from grilse.inputs import analyses
 from grilse.inputs.folder import SUFFIXES, TRUTH, files_in, find_tables, table_of
 from grilse.inputs.life_history import GUESSED_AGES, MIN_ESTIMATES, LifeHistory, life_history
 from grilse.inputs.plausibility import check_plausibility
-from grilse.inputs.pooling import pooled
+from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.problems import FileFindings, Findings
 from grilse.inputs.reader import read_input
 from grilse.inputs.schemas import SCHEMAS
@@ -63,8 +63,7 @@ def _pool_older_fish(name: str, table: pd.DataFrame, trapped_3sw_as_2sw: bool) -
     if "stage" in table and (older := table.pop("older") > 0).any() and "stage" in key:
         table = pooled(table, older, key, alone=True)
     if name == "trap" and trapped_3sw_as_2sw:
-        older = table["stage"] == "3SW"
-        table = pooled(table.replace({"stage": {"3SW": "2SW"}}), older, key, alone=False)
+        table = with_3sw_as_2sw(table)
     # The order of a file's rows must not reach the results.
     return table.sort_values(key or list(table.columns)).reset_index(drop=True)
 
@@ -89,9 +88,9 @@ def _smolt_years(
     """Where the smolt counts, if there are enough of them, and their 1SW returns overlap."""
     cohort, estimates = smolt_year(runs), runs["stage"].value_counts()
     needed = [*["smolt"] * int(estimates.get("smolt", 0) >= MIN_ESTIMATES), *USUAL_ADULTS]
-    spans = cohort.groupby(runs["stage"]).agg(["min", "max"]).reindex(needed[:-1])
-    first = window.first_smolt_year or spans["min"].max()
-    last = window.last_smolt_year or spans["max"].min()
+    ends = cohort.groupby(runs["stage"]).agg(["min", "max"]).reindex(needed[:-1])
+    first = window.first_smolt_year or ends["min"].max()
+    last = window.last_smolt_year or ends["max"].min()
     if lacking := [stage for stage in needed if estimates.get(stage, 0) < MIN_ESTIMATES]:
         report.error(
             f"the life cycle needs at least {MIN_ESTIMATES} years of 1SW and of 2SW returns, and "

@@ -23,3 +23,10 @@ def pooled(table: pd.DataFrame, older: pd.Series, key: list[str], alone: bool) -
     if "sd" in result:
         result["sd"] **= 0.5
     return result.reset_index()[table.columns]
+
+
+def with_3sw_as_2sw(table: pd.DataFrame) -> pd.DataFrame:
+    """A sexed sample of 3SW fish may stand for both ages. A count of them may not."""
+    key = [column for column in ("year", "stage", "river_age") if column in table]
+    older, is_sample = table["stage"] == "3SW", "females" in table
+    return pooled(table.replace({"stage": {"3SW": "2SW"}}), older, key, alone=is_sample)

@@ -9,7 +9,7 @@ from grilse.config.fits import Fallback
 from grilse.config.stages import Fecundity
 from grilse.files import Tables
 from grilse.intervals import interval
-from grilse.prepare.assemble import as_modelled, known_eggs
+from grilse.prepare.assemble import as_modelled, known_eggs, lays_as_2sw
 from grilse.prepare.fecundity import DRAWS, egg_model
 from grilse.prepare.gam import best
 from grilse.prepare.series import log_normal
@@ -83,10 +83,7 @@ def egg_deposition(
         female_share[:, sexed] = expit(-best(gams).simulate(rows[sexed], DRAWS, rng))
         like_the_others(female_share, ~sexed)
     for age, group in rows.groupby("age"):
-        known = known_eggs(tables, age)
-        if known.empty and not getattr(fallback, f"eggs_{age.lower()}"):
-            known = known_eggs(tables, "2SW")
-        if len(known):
+        if len(known := known_eggs(tables, age)):
             eggs[:, group.index] = np.interp(group["year"], known.index, known)
     model = egg_model(tables, fecundity) if "fish" in tables else None
     if model:
@@ -94,10 +91,9 @@ def egg_deposition(
         in_span = rows["year"].between(model.lengths["year"].min(), model.lengths["year"].max())
         measured = rows["age"].isin(model.lengths["age"]) & (in_span | ("eggs" not in tables))
         eggs[:, measured] = model.simulate(rows[measured], rng)
-        for age in adults[2:]:
-            unknown = age not in set(model.lengths["age"]) and known_eggs(tables, age).empty
-            if unknown and not getattr(fallback, f"eggs_{age.lower()}"):
-                eggs[:, rows["age"] == age] = eggs[:, rows["age"] == "2SW"]
+    for age in set(adults) - set(model.lengths["age"] if model else ()):
+        if lays_as_2sw(tables, age, fallback):
+            eggs[:, rows["age"] == age] = eggs[:, rows["age"] == "2SW"]
     if gams or model or "eggs" in tables:
         by_method["trends"] = spawners * female_share * eggs
 

@@ -61,6 +61,10 @@ class Results:
         return rows[rows["parameter"].str.contains("^(?:maturation|survival)_slope_|_persistence$")]
 
     @property
+    def has_catches(self) -> bool:
+        return bool(self.rows("series")["catch"].notna().any())
+
+    @property
     def is_scorff(self) -> bool:
         return self.config.raw == PUBLIC_SCORFF
 
