@@ -14,6 +14,7 @@ include: RULES / "prepare.smk"
 include: RULES / "fits.smk"
 include: RULES / "juveniles.smk"
 include: RULES / "scenarios.smk"
+include: RULES / "assessment.smk"
 include: RULES / "validate.smk"
 include: RULES / "report.smk"
 
@@ -22,11 +23,24 @@ rule report:
     default_target: True
     input:
         rules.render.output,
+        list(rules.render_advice.output) * ASSESSES,
+
+
+rule advice:
+    input:
+        assessed(list(rules.render_advice.output)),
+        rules.keep_config.output,
+
+
+rule hindcast:
+    input:
+        assessed(HINDCAST),
 
 
 rule prepare:
     input:
         PREPARED,
+        SERIES,
         rules.keep_config.output,
         figures(*PREPARE_CHAPTERS),
 
@@ -42,10 +56,12 @@ rule fits:
 rule scenarios:
     input:
         SCENARIO_TABLES,
+        list(rules.decide.output) * ASSESSES,
         rules.keep_config.output,
 
 
 rule validate:
     input:
         VALIDATED,
+        HINDCAST,
         rules.render.output,

@@ -27,7 +27,7 @@ last_smolt_year: null
 # Which wins where both give a year: the abundance `table` or the `trap` model.
 abundance_from: table
 
-# The river's limit, in eggs.
+# The river's limit, in eggs. Null: the advice estimates one.
 conservation_limit: null
 
 # Take exploitation as independent between years, and growth as exact, as the thesis does.
@@ -132,6 +132,8 @@ observation:
 priors:
   # Parr capacity, k. Null: 6 × the typical smolt run.
   capacity: null
+  # Multiplies that prior's median.
+  capacity_multiple: 1
   # Egg-to-parr survival at low density, α.
   egg_survival: {a: 0.14, b: 1.86}
   # Standard deviation of log recruitment.
@@ -142,6 +144,10 @@ priors:
   smolt_age_concentration: 10
   # Share of females in a year's smolts.
   female_share: {a: 10.0, b: 10.0}
+  # In a fit of `all_years`, the mean logit of that share.
+  female_share_mean: {mean: 0.0, sd: 0.5}
+  # Its spread between years.
+  female_share_sd: {lower: 0.05, upper: 0.6}
   # Smolt runs with parents before the fit. Null: the typical run.
   first_smolts: null
   # 1SW runs from smolts before the fit. Null: the typical run.
@@ -222,6 +228,20 @@ fits:
   breeder_beta_1_4: {variant: breeder, priors: {h2: {a: 1, b: 4}}, sensitivity_of: breeder}
   breeder_sd_weights: {variant: breeder, priors: {h2: {a: 3, b: 9}}, sex_weights: sd, sensitivity_of: breeder}
   breeder_low_survival: {variant: breeder, priors: {h2: {a: 3, b: 9}}, rates: {second_year_mortality: 0.0866}, sensitivity_of: breeder}
+  assessment: {variant: baseline, persistent: [survival, maturation, recruitment], as_thesis: false, all_years: true}
+  assessment_priors: {variant: baseline, priors: {capacity_multiple: 3, egg_survival: {a: 1, b: 49}}, sensitivity_of: assessment}
+
+advice:
+  # The chance with which an advised catch must meet the limit.
+  probability: 0.75
+  # How many last years count as recent.
+  recent_years: 5
+
+hindcast:
+  # How many past years to forecast from.
+  years: 10
+  # Kept draws in each of a refit's two chains.
+  draws: 500
 
 scenarios:
   # The fit to project.

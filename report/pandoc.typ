@@ -1,6 +1,6 @@
 // The page around the report when pandoc renders it. Quarto brings its own.
 #set document(title: [$title$])
-#set page(paper: "a4", margin: (x: 2.1cm, y: 2.3cm), numbering: "1")
+#set page(paper: "a4", margin: (x: 2.1cm, y: 2cm), numbering: "1")
 #set text(size: 10.5pt, lang: "en", region: "GB")
 #set par(justify: true)
 #set heading(numbering: "1.1")
@@ -15,19 +15,14 @@
 #show <refs>: set par(hanging-indent: 1.5em, justify: false)
 $style.typ()$
 
-#page(numbering: none)[
-  #set par(justify: false)
-  #v(0.6cm)
-  #text(size: 22pt, weight: "bold")[$title$]
-
-  #text(size: 13pt)[$subtitle$]
-$if(author)$
-
-  #text(size: 12pt)[$author$]
+#block(par(justify: false)[
+  #text(size: 17pt, weight: "bold")[$title$]
+$if(subtitle)$
+  \ #text(size: 11pt)[$subtitle$]
 $endif$
-  #v(0.4cm)
-  #set text(size: 9.5pt)
-  #outline(depth: 2)
-]
+$if(author)$
+  \ #text(size: 11pt)[$author$]
+$endif$
+])
 
 $body$

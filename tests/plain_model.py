@@ -179,7 +179,11 @@ def log_posterior(u, table, settings, standard, usual_ages, age_prior):
         residuals["recruitment"].append(np.log(u["parr", laid] / median))
         total -= np.log(u["parr", laid])  # Parr are log-normal.
         total += stats.dirichlet.logpdf(list(mix("q", laid).values()), age_prior)
-        total += _beta(u["female", s], priors.female_share)
+        if settings.all_years:
+            total += stats.norm.logpdf(logit(u["female", s]), u["female_mean"], u["female_sd"])
+            total -= np.log(u["female", s] * (1 - u["female", s]))
+        else:
+            total += _beta(u["female", s], priors.female_share)
         if s - smolt_ages[-1] - 1 < first_eggs:
             smolts, ages["smolt", s] = u["first_smolts", s], mix("first_ages", s)
             total += _lognormal(smolts, **dict(priors.first_smolts))
@@ -245,6 +249,10 @@ def log_posterior(u, table, settings, standard, usual_ages, age_prior):
     if "sd" in u:
         parts = [((female + male) / 2, u["sd"]), (male - female, 0.1)]
     total += sum(_residuals(part, sd, persistence("maturation")) for part, sd in parts)
+    # The uniform priors are on the spread of a year's new part.
+    spreads = {"recruitment": 1, "survival": "nu" in u, "maturation": 1 if "sd" in u else 2}
+    total += sum(n * np.log(1 - persistence(name) ** 2) / 2 for name, n in spreads.items())
+    total += stats.norm.logpdf(u.get("female_mean", 0), 0, 0.5)
 
     if has_repeats:
         total += first_run("repeat", first_eggs)

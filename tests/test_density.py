@@ -73,6 +73,7 @@ CASES = {
         NORTHERN | BARE | {"fallback": Fallback(smolt_ages={2: 0.3, 4: 0.7})},
         {"variant": "breeder"} | OPTIONS,
     ),
+    "an assessment": (NORTHERN, {"variant": "baseline", "all_years": True} | OPTIONS),
     "one smolt age": (
         BARE | {"fallback": Fallback(smolt_ages={3: 1})},
         {"variant": "heritability"},
@@ -108,7 +109,8 @@ def plain_unknowns(p, series):
         "sd_parr": "recruitment_sd", "sd_survival": "survival_sd", "sd": "maturation_sd",
         "age_effect": "smolt_age_effect", "second_mean": "second_maturation_mean",
         "second_sd": "second_maturation_sd", "kappa_mean": "repeat_survival_mean",
-        "kappa_sd": "repeat_survival_sd",
+        "kappa_sd": "repeat_survival_sd", "female_mean": "female_share_mean",
+        "female_sd": "female_share_sd",
         ("first", "repeat", series.calendar.egg_years[0]): "first_repeat_run",
     }  # fmt: skip
     for sex in SEXES:

@@ -3,18 +3,13 @@
 import re
 
 import pytest
+from experiments.hindcasts import SMOLT_AGES
+from pypdf import PdfReader
 
 from analysis import Analysis, only_fits
 from grilse.config.fits import Sampler
 from grilse.files import read_table
 
-# The Canadian mixes are illustrations, not measurements.
-SMOLT_AGES = {
-    "nivelle": {1: 0.82, 2: 0.18},
-    "saint-jean": {3: 0.65, 4: 0.35},
-    "conne": {2: 0.05, 3: 0.70, 4: 0.25},
-    "western-arm-brook": {3: 0.3, 4: 0.6, 5: 0.1},
-}
 SAYS = {
     "nivelle": "Survival in the river cannot be separated from survival at sea",
     "saint-jean": "1SW, 2SW and 3SW fish, with repeat spawners",
@@ -27,7 +22,7 @@ SAYS = {
 @pytest.mark.parametrize(
     "fits",
     [
-        pytest.param(only_fits("breeder"), marks=pytest.mark.slow, id="two fits"),
+        pytest.param(only_fits("assessment"), marks=pytest.mark.slow, id="two fits"),
         pytest.param({}, marks=pytest.mark.rivers, id="every fit"),
     ],
 )
@@ -45,4 +40,6 @@ def test_to_a_report(other_rivers, tmp_path, river, fits):
     print(diagnostics)
     assert diagnostics["converged"].all()
     assert SAYS[river] in prose
+    assert len(PdfReader(analysis.results / "advice/advice.pdf").pages) == 1
+    assert "No limit is set" in prose or "none can be estimated" in prose
     assert not re.search(r"\b(nan|None|inf)\b", prose)

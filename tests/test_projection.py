@@ -176,15 +176,12 @@ def test_extinction_and_fixation_give_finite_tables():
     extremes = {"all": (1, 1), "all 1SW": (1, 0), "all 2SW": (0, 1)}
     rates = {name: Exploitation(h_1sw=a, h_2sw=b) for name, (a, b) in extremes.items()}
     settings = Scenarios(draws=50, exploitation=rates)
-    tables = scenario_tables({"breeder": short_fit("breeder")}, settings, 630_000, 1)
+    tables = scenario_tables({"breeder": short_fit("breeder")}, settings, 1)
     for table in tables.values():
         assert np.isfinite(table.select_dtypes("number")).all(axis=None)
     ends = tables["scenarios"].set_index("scenario")
     assert ends.loc["all", "probability_collapse_1000y"] == 1
     assert ends.loc[["all 1SW", "all 2SW"], "maturation_1000y"].round(6).tolist() == [0, 1]
-    decisions = tables["decisions"].query("evolution").set_index("scenario")
-    assert decisions.loc["no_fishing", ["maturation_change", "catch"]].tolist() == [0, 0]
-    assert decisions.loc["all", "probability_limit_met"] == 0
 
 
 def test_differentials_are_the_thesiss_with_its_fecundities(fitted):
@@ -225,13 +222,5 @@ def test_validation_summaries_on_rows_worked_by_hand():
     ].tolist() == pytest.approx([-0.1, 0.2, 0.5])
     assert tables["validation_false_positives"].loc[0, "share"] == 0.25
     assert tables["validation_power"].loc[0, "share"] == 0.5
-    peels = pd.DataFrame(
-        {
-            "kind": ["estimate"] * 2 + ["forecast"] * 2,
-            "median": [1.2, 0.9, 1, 3],
-            "reference": [1, 1, 2, 2],
-        }
-    ).assign(fit="baseline", quantity="x", naive=4, q05=0, q95=5)
-    tables = retrospective_tables(peels)
-    assert tables["validation_mohn"].loc[0, "rho"] == pytest.approx(0.05)
-    assert tables["validation_skill"].loc[0, "skill"] == 0.75
+    peels = pd.DataFrame({"median": [1.2, 0.9], "reference": 1, "fit": "baseline", "quantity": "x"})
+    assert retrospective_tables(peels)["validation_mohn"].loc[0, "rho"] == pytest.approx(0.05)

@@ -32,10 +32,7 @@ def test_a_stored_fit_still_opens_summarises_and_projects():
         "smolt_year": 6,
     }
     assert len(life_cycle_tables([STORED / "baseline.nc"])["maturation"]) == 18
-    assert (
-        len(scenario_tables({"baseline": fit}, Scenarios(fit="baseline"), None, 1)["scenarios"])
-        == 10
-    )
+    assert len(scenario_tables({"baseline": fit}, Scenarios(fit="baseline"), 1)["scenarios"]) == 10
 
 
 def test_a_stored_fit_opens_whole():
@@ -93,7 +90,11 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
         "draws": 100,
     }
     analysis = Analysis(
-        tmp_path, annual_tables(years=12), validation=small, **only_fits("growth", "heritability")
+        tmp_path,
+        annual_tables(years=12),
+        validation=small,
+        hindcast={"years": 2, "draws": 100},
+        **only_fits("growth", "heritability", "assessment"),
     )
     analysis.configure(**yaml.safe_load(config))
     (tmp_path / "variants").mkdir()
@@ -104,11 +105,17 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
         parameters.query("fit == 'trend' and parameter == 'trend_per_decade'")["median"].item() < 0
     )
     assert "# Can the estimates be trusted?" in analysis.prose()
+    assert "the data up to each of 2 past years" in analysis.prose()
+    hindcast = grilse.read_table(analysis.results / "tables/hindcast.csv")
+    assert list(hindcast)[:7] == ["last_year", "year", "stage", "observed", "median", "q05", "q95"]
 
     (tmp_path / "variants/trend.py").write_text(code + "# Edited\n")
     assert analysis.pending("fits") == {"trend", "summarise", "diagnostics", "fits"}
 
     # New fits leave the old validation out of the report, and do not run it again.
-    analysis.configure(fits={"growth": {"priors": {"growth_slope": {"sd": 1}}}})
-    assert "refit_twins" not in analysis.run()
+    analysis.configure(
+        fits={"growth": {"priors": {"growth_slope": {"sd": 1}}}}, hindcast={"years": 3}
+    )
+    assert not re.search("refit_twins|hindcast_year", analysis.run())
+    assert "since its data or settings changed" in analysis.prose()
     assert "results on disk are for earlier fits" in analysis.prose()

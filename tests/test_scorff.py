@@ -3,6 +3,7 @@
 import arviz as az
 import pymc as pm
 import pytest
+from pypdf import PdfReader
 
 import grilse
 from analysis import Analysis
@@ -34,6 +35,23 @@ def table(analysis, name):
 def test_every_fit_converges(analysis):
     assert table(analysis, "diagnostics")["converged"].all()
     assert "Against the thesis" in analysis.prose()
+
+
+def test_the_first_page_says_that_the_stock_has_fallen_and_why(analysis):
+    unfished = table(analysis, "catch_options").query("year == 2025 and exploitation == 0")
+    assert unfished["probability_limit_met"].item() < 0.1
+    page = " ".join(
+        PdfReader(analysis.results / "report/report.pdf").pages[0].extract_text().split()
+    )
+    for words in (
+        "No catch is advised for 2025",
+        "The stock has fallen",
+        "In 2024 there were 76",
+        "The main cause is lower survival at sea",
+        "The last smolt count, in 2024",
+    ):
+        assert words in page
+    assert "The MSY comes mostly from the priors" in analysis.prose()
 
 
 @pytest.mark.parametrize("name", ["baseline", *FITS, "smolt_age"])

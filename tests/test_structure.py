@@ -14,6 +14,7 @@ LAYERS = [
     *("lifecycle", "config", "inputs", "sampling", "prepare", "fits", "juveniles", "summaries"),
     *(
         "scenarios",
+        "assessment",
         "simulate",
         "validation",
         "figures",

@@ -29,6 +29,7 @@ FITS = [
     "breeder",
     "smolt_age",
     "breeder_sd_weights",
+    "assessment",
 ]
 
 
@@ -72,6 +73,9 @@ CONTRACT = {
     "scenarios": "scenario h_1sw h_2sw differential_female differential_male "
     "maturation_15y maturation_1000y",
     "sex_ratio_models": "group model aic edf selected",
+    "forecast": "year quantity median q05 q95",
+    "catch_options": "year exploitation catch probability_limit_met",
+    "reference_points": "survival quantity median q05 q95",
     "juveniles": "parameter median q025 q975",
 }
 
@@ -91,7 +95,7 @@ def test_a_fit_records_where_it_came_from(analysis):
     assert (analysis.results / "benchmarks/heritability.tsv").exists()
 
 
-@pytest.mark.parametrize("name", ["breeder", "traps", "juveniles"])
+@pytest.mark.parametrize("name", ["breeder", "assessment", "traps", "juveniles"])
 def test_build_model_gives_the_model_that_was_fitted(analysis, name):
     """Its own log-likelihood, at the stored draws, is the stored one."""
     model, fit = (
@@ -131,7 +135,25 @@ def test_a_new_scenario_refits_nothing(analysis):
     pending = analysis.pending(
         "--config", "scenarios={exploitation: {new: {h_1sw: 0, h_2sw: 0.1}}}"
     )
-    assert pending == {"project", "figures", *RENDERING}
+    assert pending == {"project", "decide", "figures", *RENDERING}
+
+
+def test_advice_and_hindcast_run_only_what_they_need(analysis):
+    advice, hindcast = (
+        analysis.pending(target, "--config", "name=other") for target in ("advice", "hindcast")
+    )
+    shared = {"check", "traps", "fecundity", "series_all_years", "figures"}
+    assert advice - shared == {"assessment", "assess", "render_advice", "keep_config", "advice"}
+    assert hindcast - shared == {"hindcast_year", "score_hindcasts", "hindcast"}
+
+
+def test_the_advice_is_one_page_and_opens_the_report(analysis):
+    (alone,) = PdfReader(analysis.results / "advice/advice.pdf").pages
+    for page in (alone, PdfReader(analysis.results / "report/report.pdf").pages[0]):
+        text = " ".join(page.extract_text().split())
+        for words in (RIVER, "Simulated data", "Advice for 2024", "Catch options", "Basis."):
+            assert words in text
+    assert "collapse" not in analysis.prose()
 
 
 def test_editing_the_model_reruns_the_fits(analysis, edit):
@@ -143,7 +165,7 @@ def test_editing_the_model_reruns_the_fits(analysis, edit):
 
 def test_editing_the_text_only_renders(analysis, edit):
     edit("report/chapters/discussion.qmd", "More.\n")
-    assert analysis.pending() == {"render", "report"}
+    assert analysis.pending() == {"render", "render_advice", "report"}
 
 
 def test_users_text_stays_text_in_the_pdf_and_tables(analysis):

@@ -65,8 +65,11 @@ def build_model(results: str | Path, fit: str = "baseline") -> pm.Model:
         known = ", ".join([*config.active_fits, *OTHER_FITS])
         raise GrilseError(f"There is no fit `{fit}`. The choices are: {known}.")
 
-    series, settings = Series.read(series_file), config.fit_settings(fit)
+    settings = config.fit_settings(fit)
     variant, standard = variant_named(settings.variant, variants), UNSCALED
     if variant.uses_parents:
-        standard = standard_from(_baseline(results, series, config), settings, variant)
+        standard = standard_from(
+            _baseline(results, Series.read(series_file), config), settings, variant
+        )
+    series = Series.read(series_file.with_stem(settings.series_table(variant.uses_growth)))
     return model_of(series, settings, standard, variants)

@@ -69,7 +69,16 @@ class Plan:
 
     @property
     def main_fits(self) -> list[str]:
-        return [name for name in self.fits if not self.config.active_fits[name].sensitivity_of]
+        """Those of the thesis's years that are no sensitivity run."""
+        active = self.config.active_fits
+        return [n for n in self.fits if not (active[n].sensitivity_of or active[n].all_years)]
+
+    def sensitivity_runs(self, of: str) -> list[str]:
+        return [name for name in self.fits if self.config.active_fits[name].sensitivity_of == of]
+
+    def series_table(self, fit: str) -> str:
+        settings = self.config.fit_settings(fit)
+        return settings.series_table(variant_named(settings.variant).uses_growth)
 
     @property
     def projected_fits(self) -> list[str]:
@@ -83,7 +92,7 @@ class Plan:
     def variant_files(self, *fits: str) -> list[str]:
         return sorted({str(variant_file(self.config.active_fits[fit].variant)) for fit in fits})
 
-    def settings(self, *keys: str, **parts: set[str]) -> str:
+    def settings(self, *keys: str, **parts: Any) -> str:
         """These keys of the config, as JSON: a job is rerun when they change, and only then."""
         wanted: dict[str, Any] = {**dict.fromkeys(keys, True), **parts}
         return self.config.model_dump_json(include=wanted or None)

@@ -10,6 +10,7 @@ import yaml
 from pydantic import ValidationError
 
 from grilse.config.base import Section, merged
+from grilse.config.fits import ASSESSMENT
 from grilse.config.model import Config
 from grilse.errors import GrilseError
 from grilse.inputs.schemas import SCHEMAS
@@ -49,6 +50,8 @@ def _fit_problems(config: Config, variants: Path) -> Iterator[str]:
     fits = config.active_fits
     if "baseline" not in fits or fits["baseline"].variant != "baseline":
         yield "fits.baseline: the other fits are measured against it, so keep it and its variant."
+    if ASSESSMENT in fits and not fits[ASSESSMENT].all_years:
+        yield f"fits.{ASSESSMENT}.all_years: the advice needs every year, so keep it true."
     for name, fit in fits.items():
         if not re.fullmatch(r"\w+", name, re.ASCII) or name in OTHER_FITS:
             yield f"fits.{name}: use letters, digits and _ only, and none of {OTHER_FITS}."

@@ -4,7 +4,7 @@
 rule fit:
     """One fit. Those with a midparent take its means and spreads from the baseline fit."""
     input:
-        series=tables("series")[0],
+        series=lambda wildcards: tables(PLAN.series_table(wildcards.fit))[0],
         baseline=lambda wildcards: fit_files("baseline") * PLAN.needs_baseline(wildcards.fit),
         raw=RAW,
         variant=lambda wildcards: PLAN.variant_files(wildcards.fit),

@@ -98,15 +98,19 @@ rule fecundity:
         "../scripts/fecundity.py"
 
 
+SERIES_TABLES = ("abundance", "sexing", "smolt_age", "catches", "eggs", "fish", "covariates")
+COUNTS = [
+    *checked(*SERIES_TABLES),
+    *if_runs("traps", tables("trap_abundance")),
+    *if_runs("lengths", tables("eggs_per_female")),
+]
+GROWTH = checked("growth") + if_runs("scales", tables("growth_anomalies"))
+
+
 rule series:
     """The series that the life-cycle fits read, and what had to be assumed."""
     input:
-        tables=checked(
-            "abundance", "sexing", "smolt_age", "catches", "growth", "eggs", "fish", "covariates"
-        )
-        + if_runs("traps", tables("trap_abundance"))
-        + if_runs("scales", tables("growth_anomalies"))
-        + if_runs("lengths", tables("eggs_per_female")),
+        tables=COUNTS + GROWTH,
         summary=SUMMARY,
         code=code("series"),
     output:
@@ -122,6 +126,30 @@ rule series:
         settings=settings("abundance_from", "fallback"),
     script:
         "../scripts/series.py"
+
+
+rule series_all_years:
+    """The same for the fits of every year, with growth only for those that use it."""
+    input:
+        tables=lambda wildcards: COUNTS + GROWTH * wildcards.span.endswith("growth"),
+        summary=SUMMARY,
+        code=code("series_all_years"),
+    output:
+        series=tables("series_{span}")[0],
+        assumptions=tables("assumptions_{span}")[0],
+    log:
+        logged("series_{span}"),
+    wildcard_constraints:
+        span="all_years|all_years_growth",
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        settings=settings("abundance_from", "fallback"),
+    script:
+        "../scripts/series_all_years.py"
 
 
 rule egg_deposition:
@@ -154,3 +182,4 @@ PREPARED = [
     *rules.series.output,
     *rules.egg_deposition.output,
 ]
+SERIES = tables(*sorted({PLAN.series_table(fit) for fit in PLAN.fits}))

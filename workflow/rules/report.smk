@@ -33,6 +33,8 @@ CHAPTERS = {
     "maturation": [*rules.summarise.output, *tables("series")],
     "diagnostics": [*rules.diagnostics.output, *tables("data_fit")],
     "scenarios": SCENARIO_TABLES and [*SCENARIO_TABLES, *tables("maturation")],
+    "advice": list(rules.assess.output) * ASSESSES,
+    "assessment": ASSESSMENT_TABLES,
     "juveniles": JUVENILE_TABLES,
     "truth": list(rules.truth.output) if PLAN.truth else [],
 }
@@ -40,16 +42,22 @@ CHAPTERS = {chapter: files for chapter, files in CHAPTERS.items() if files}
 PREPARE_CHAPTERS = [chapter for chapter in ("data", "scales") if chapter in CHAPTERS]
 DRAWN_FROM = CHAPTERS | {
     "workflow": tables("rule_graph", "series"),
+    "hindcast": list(rules.score_hindcasts.output.tables),
     "validation": list(rules.summarise_validation.output.tables),
 }
 
-# The report waits for the validation only when that is asked for. Otherwise it names the results
-# by absolute paths, which no rule makes, so that a new fit cannot set off hours of checks.
-VALIDATION_IN_REPORT = (
-    VALIDATED
-    if "validate" in sys.argv
-    else [str(Path(file).resolve()) for file in VALIDATED if Path(file).exists()]
-)
+TEMPLATES = sorted(str(file) for file in (ROOT / "report").rglob("*.*"))
+
+
+def on_request(files, *targets):
+    """The report waits for a slow check only when that is asked for.
+
+    Otherwise it names the results by absolute paths, which no rule makes, so that a new fit cannot
+    set off hours of checks.
+    """
+    if set(targets) & set(sys.argv):
+        return files
+    return [str(Path(file).resolve()) for file in files if Path(file).exists()]
 
 
 rule figures:
@@ -105,8 +113,9 @@ rule render:
         figures=figures(*CHAPTERS, "workflow"),
         summary=SUMMARY,
         config=rules.keep_config.output,
-        validation=VALIDATION_IN_REPORT,
-        sources=sorted(str(file) for file in (ROOT / "report").rglob("*.*")),
+        validation=on_request(VALIDATED, "validate"),
+        hindcast=on_request(HINDCAST, "validate", "hindcast"),
+        sources=TEMPLATES,
         code=code("render"),
     output:
         qmd=f"{RESULTS}/report/report.qmd",
@@ -124,3 +133,21 @@ rule render:
         simulated=bool(PLAN.truth),
     script:
         "../scripts/render.py"
+
+
+use rule render as render_advice with:
+    input:
+        tables=rules.assess.output,
+        figures=figures("advice"),
+        summary=SUMMARY,
+        sources=TEMPLATES,
+        code=code("render"),
+    output:
+        qmd=f"{RESULTS}/advice/advice.qmd",
+        html=report(f"{RESULTS}/advice/advice.html", category="Report"),
+        pdf=report(f"{RESULTS}/advice/advice.pdf", category="Report"),
+    log:
+        logged("render_advice"),
+    params:
+        settings=settings("name", "river", "author", "engine"),
+        simulated=bool(PLAN.truth),

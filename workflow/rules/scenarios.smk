@@ -2,7 +2,7 @@
 
 
 rule project:
-    """Projections, selection differentials and the decision table."""
+    """The thesis's projections and selection differentials."""
     input:
         fits=fit_files(*PLAN.projected_fits),
         code=code("project"),
@@ -11,7 +11,6 @@ rule project:
             "scenarios",
             "projections",
             "scenario_comparison",
-            "decisions",
             "selection_surface",
             "neutral_line",
         ),
@@ -24,7 +23,7 @@ rule project:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        settings=settings("scenarios", "conservation_limit", "seed"),
+        settings=settings("scenarios", "seed"),
     script:
         "../scripts/project.py"
 

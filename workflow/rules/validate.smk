@@ -53,7 +53,7 @@ rule retrospective:
 
 
 rule summarise_validation:
-    """Bias, coverage, false positives, power, Mohn's rho and forecast skill."""
+    """Bias, coverage, false positives, power and Mohn's rho."""
     input:
         replicates=expand(rules.refit_twins.output, batch=BATCHES),
         peels=expand(rules.retrospective.output, dropped=range(1, VALIDATION.peels + 1)),
@@ -68,7 +68,6 @@ rule summarise_validation:
             "validation_power",
             "validation_peels",
             "validation_mohn",
-            "validation_skill",
         ),
         record=f"{RESULTS}/validation/record.json",
     log:

@@ -12,5 +12,5 @@ if TYPE_CHECKING:
 
 with job(snakemake) as config:
     fits = dict(open_fits(snakemake.input.fits))
-    tables = scenario_tables(fits, config.scenarios, config.conservation_limit, config.seed)
+    tables = scenario_tables(fits, config.scenarios, config.seed)
     write_tables(tables, snakemake.output)

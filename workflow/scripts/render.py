@@ -1,4 +1,4 @@
-"""Fill in the report and render it."""
+"""Fill in the report, or its page of advice, and render it."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,4 +14,5 @@ if TYPE_CHECKING:
 with job(snakemake) as config:
     files = snakemake.input
     results = Results.read(config, files.tables, Path(files.summary), snakemake.params.simulated)
-    write_report(results, ROOT / "report", Path(snakemake.output.qmd).parent)
+    source = Path(snakemake.output.qmd)
+    write_report(results, ROOT / "report", source.parent, source.stem)

@@ -113,10 +113,14 @@ class Fit(Section):
         [], "Residuals that persist between years: `maturation`, `survival`, `recruitment`."
     )
     as_thesis: bool | None = key(None, "This fit's own `as_thesis`. Null: the analysis's.")
+    all_years: bool = key(
+        False,
+        "Fit every count up to the last, whatever `last_smolt_year` is.",
+    )
     sensitivity_of: str | None = key(
         None,
         "The fit that this one is a sensitivity run of. It has that fit's `covariates`, "
-        "`persistent` and `as_thesis`, unless it gives its own.",
+        "`persistent`, `as_thesis` and `all_years`, unless it gives its own.",
     )
 
 
@@ -133,7 +137,12 @@ class FitSettings(Section):
     covariates: Covariates = Covariates()
     persistent: list[Process] = Field([])
     as_thesis: bool = False
+    all_years: bool = False
     assumed_survival: float = Fallback().post_smolt_survival
+
+    def series_table(self, uses_growth: bool) -> str:
+        """The table that the fit reads. An assessment need not wait for the scales."""
+        return "series" + ("_all_years" + "_growth" * uses_growth) * self.all_years
 
     @property
     def pools_exploitation(self) -> bool:
@@ -150,6 +159,8 @@ def _h2(a: float, b: float) -> dict[str, Any]:
 
 # With this mortality, a 2SW fish is half as likely to come back as a 1SW fish.
 _HALF_SURVIVAL = {"second_year_mortality": round(math.log(2) / 8, 4)}
+
+ASSESSMENT = "assessment"
 
 DEFAULT_FITS = {
     "baseline": Fit(variant="baseline"),
@@ -169,4 +180,16 @@ DEFAULT_FITS = {
     "breeder_beta_1_4": _sensitivity("breeder", priors=_h2(1, 4)),
     "breeder_sd_weights": _sensitivity("breeder", priors=_h2(3, 9), sex_weights="sd"),
     "breeder_low_survival": _sensitivity("breeder", priors=_h2(3, 9), rates=_HALF_SURVIVAL),
+    ASSESSMENT: Fit(
+        variant="baseline",
+        persistent=["survival", "maturation", "recruitment"],
+        as_thesis=False,
+        all_years=True,
+    ),
+    # More room in the river, and a survival from egg to smolt of a few per cent at best.
+    "assessment_priors": Fit(
+        variant="baseline",
+        sensitivity_of=ASSESSMENT,
+        priors={"capacity_multiple": 3, "egg_survival": {"a": 1, "b": 49}},
+    ),
 }

@@ -6,10 +6,21 @@ from typing import Any, Literal
 from pydantic import field_validator, model_validator
 
 from grilse.config.base import Section, key, merged
-from grilse.config.fits import DEFAULT_FITS, Fallback, Fit, FitSettings, Observation, Rates, Sampler
+from grilse.config.fits import (
+    ASSESSMENT,
+    DEFAULT_FITS,
+    Fallback,
+    Fit,
+    FitSettings,
+    Observation,
+    Rates,
+    Sampler,
+)
 from grilse.config.priors import Priors
 from grilse.config.stages import (
+    Advice,
     Fecundity,
+    Hindcast,
     Juveniles,
     Reading,
     Scales,
@@ -20,6 +31,15 @@ from grilse.config.stages import (
 )
 
 PUBLIC_SCORFF = "public:scorff"
+# What a hindcast depends on, as pydantic's `include` takes it
+HINDCAST_KEYS: dict[str, Any] = {
+    **dict.fromkeys(("seed", "first_smolt_year", "abundance_from", "as_thesis", "fallback"), True),
+    **dict.fromkeys(("traps", "fecundity", "rates", "observation", "priors", "sampler"), True),
+    "reading": True,
+    "hindcast": True,
+    "advice": {"recent_years"},
+    "fits": {ASSESSMENT},
+}
 
 
 def _with_text_keys(value: Any) -> Any:
@@ -41,7 +61,9 @@ class Config(Section):
     abundance_from: Literal["table", "trap"] = key(
         "table", "Which wins where both give a year: the abundance `table` or the `trap` model."
     )
-    conservation_limit: float | None = key(None, "The river's limit, in eggs.", gt=0)
+    conservation_limit: float | None = key(
+        None, "The river's limit, in eggs. Null: the advice estimates one.", gt=0
+    )
     as_thesis: bool = key(
         False,
         "Take exploitation as independent between years, and growth as exact, as the thesis does.",
@@ -61,6 +83,8 @@ class Config(Section):
     fits: dict[str, Fit | None] = key(
         DEFAULT_FITS, "Fits by name. Yours are laid over the defaults; null removes one."
     )
+    advice: Advice = Advice()
+    hindcast: Hindcast = Hindcast()
     scenarios: Scenarios = Scenarios()
     juveniles: Juveniles = Juveniles()
     validation: Validation = Validation()
@@ -94,6 +118,10 @@ class Config(Section):
         return Window(first_smolt_year=self.first_smolt_year, last_smolt_year=self.last_smolt_year)
 
     @property
+    def of_hindcasts(self) -> str:
+        return self.model_dump_json(include=HINDCAST_KEYS)
+
+    @property
     def active_fits(self) -> dict[str, Fit]:
         return {name: fit for name, fit in self.fits.items() if fit}
 
@@ -116,6 +144,7 @@ class Config(Section):
                 },
                 "persistent": fit.persistent or parent.persistent,
                 "as_thesis": next(as_thesis),
+                "all_years": fit.all_years or parent.all_years,
                 "assumed_survival": self.fallback.post_smolt_survival,
             }
         )

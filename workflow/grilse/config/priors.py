@@ -58,6 +58,7 @@ class Priors(Section):
     """Favreau (2022), Appendix IV. A prior left null is scaled to the river."""
 
     capacity: LogNormal | None = key(None, "Parr capacity, k. Null: 6 × the typical smolt run.")
+    capacity_multiple: float = key(1, "Multiplies that prior's median.", gt=0)
     egg_survival: Beta = key(Beta(a=0.14, b=1.86), "Egg-to-parr survival at low density, α.")
     recruitment_sd: Uniform = key(
         Uniform(lower=0.1, upper=5), "Standard deviation of log recruitment."
@@ -69,6 +70,10 @@ class Priors(Section):
         10, "With other ages, a cohort's mix is Dirichlet around the usual, with this weight.", gt=0
     )
     female_share: Beta = key(Beta(a=10, b=10), "Share of females in a year's smolts.")
+    female_share_mean: Normal = key(
+        Normal(mean=0, sd=0.5), "In a fit of `all_years`, the mean logit of that share."
+    )
+    female_share_sd: Uniform = key(Uniform(lower=0.05, upper=0.6), "Its spread between years.")
     first_smolts: LogNormal | None = key(
         None, "Smolt runs with parents before the fit. Null: the typical run."
     )

@@ -73,6 +73,18 @@ class Juveniles(Section):
     priors: JuvenilePriors = JuvenilePriors()
 
 
+class Advice(Section):
+    probability: float = key(
+        0.75, "The chance with which an advised catch must meet the limit.", ge=0.5, le=0.99
+    )
+    recent_years: int = key(5, "How many last years count as recent.", ge=2, le=15)
+
+
+class Hindcast(Section):
+    years: int = key(10, "How many past years to forecast from.", ge=1)
+    draws: int = key(500, "Kept draws in each of a refit's two chains.", ge=50)
+
+
 class Exploitation(Section):
     h_1sw: float = key(..., "Exploitation rate of 1SW fish.", ge=0, le=1)
     h_2sw: float = key(..., "Exploitation rate of 2SW fish.", ge=0, le=1)

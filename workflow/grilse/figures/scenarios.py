@@ -125,7 +125,7 @@ def _paths(
     ]
 
 
-def _hindcast(ax: Axes, tables: Tables) -> None:
+def _fitted_years(ax: Axes, tables: Tables) -> None:
     past = tables["maturation"].query("fit == 'baseline' and sex == 'both'")
     band(ax, past, "smolt_year", {"color": GREY, "label": "Fitted years"})
 
@@ -133,7 +133,7 @@ def _hindcast(ax: Axes, tables: Tables) -> None:
 @needs("projections")
 def short_term(tables: Tables) -> Figure:
     figure, (ax,) = panels(height=3.4)
-    _hindcast(ax, tables)
+    _fitted_years(ax, tables)
     for style, rows in _paths(tables, "maturation", SHORT):
         line(ax, rows["smolt_year"], rows["median"], style)
     ax.set(xlabel="Smolt year", ylabel=_RATE)
@@ -157,7 +157,7 @@ def _each_scenario(tables: Tables, horizon: float) -> Figure:
     figure, axes = panels(rows, 5, height=0.6 + 1.3 * rows, sharex=True, sharey=True)
     for ax, (style, path) in zip(axes, paths, strict=False):
         if short:
-            _hindcast(ax, tables)
+            _fitted_years(ax, tables)
         band(ax, path, "smolt_year" if short else "years_ahead", look(""))
         ax.set(title=style["label"], ylim=(0, 1))
     for ax in axes[len(paths) :]:

@@ -119,8 +119,8 @@ def whiskers(ax: Axes, x: Any, table: pd.DataFrame, style: dict[str, Any]) -> No
     dots(ax, x, table["median"], style, label=style["label"])
 
 
-def rule_at(ax: Axes, y: float) -> None:
-    ax.axhline(y, color=GREY, lw=1, ls=":", zorder=0)
+def rule_at(ax: Axes, y: float, label: str | None = None) -> None:
+    ax.axhline(y, color=GREY, lw=1, ls=":", zorder=0, label=label)
 
 
 def diagonal(ax: Axes, through: float) -> None:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from scipy.special import logit
 
 from grilse.arrays import Array
 from grilse.biology import REPEAT, SEXES
@@ -19,7 +20,14 @@ from grilse.lifecycle import transitions
 from grilse.lifecycle.maturation import Parameters, Residuals, over_smolt_ages
 from grilse.lifecycle.parents import Parents, Spawners, before_selection
 from grilse.prepare.series import Series
-from grilse.sampling.distributions import Dims, Near, coordinate, normal
+from grilse.sampling.distributions import (
+    Dims,
+    Near,
+    coordinate,
+    normal,
+    numbers_of,
+    precision_of_mean,
+)
 from grilse.sampling.recursion import recursion
 
 _BEND = 0.1
@@ -158,15 +166,26 @@ def _usual_parents(
 def _near_rate(log_rate: Array, precision: np.ndarray) -> Near:
     """A logit rate from its logarithm, bent smoothly near 1 so that any estimate will do."""
     rest = 1 - pt.exp(log_rate)
-    logit = log_rate - pt.arcsinh(rest / _BEND) + np.arcsinh(1 / _BEND)
-    return Near(logit, precision * (rest**2 + _BEND**2))
+    odds = log_rate - pt.arcsinh(rest / _BEND) + np.arcsinh(1 / _BEND)
+    return Near(odds, precision * (rest**2 + _BEND**2))
 
 
 def _linear_rate(log_rate: Array, rate: np.ndarray, precision: np.ndarray) -> Near:
     """The same, to first order around a rough rate."""
     rate = np.minimum(rate, 0.8)
-    logit = np.log(rate / (1 - rate)) + (log_rate - np.log(rate)) / (1 - rate)
-    return Near(logit, precision * (1 - rate) ** 2)
+    odds = logit(rate) + (log_rate - np.log(rate)) / (1 - rate)
+    return Near(odds, precision * (1 - rate) ** 2)
+
+
+def survival_mean(fit: Setup, sd: Array, persistence: Array | None) -> Array:
+    """Persistent years say little of their mean, and the less the more persistent they are."""
+    if persistence is None:
+        return fit.parameter("survival_mean")
+    rough, years = fit.rough, len(fit.calendar.smolt_years)
+    rate = np.minimum(rough.post_smolts / rough.run[fit.calendar.rows("smolt")], 0.8)
+    near = Near(logit(rate).mean(), precision_of_mean(sd, persistence, years))
+    mean, prior_sd = numbers_of(fit.settings.priors.survival_mean)
+    return normal("survival_mean", mean, prior_sd, near)
 
 
 def near_survival(rough: Rough, potential: Array) -> Near:

@@ -13,7 +13,14 @@ from grilse.fits import coordinates, covariates
 from grilse.fits.setup import Setup
 from grilse.lifecycle.maturation import Cohort, Residuals, over_smolt_ages, smolt_age_offsets
 from grilse.lifecycle.parents import Parents
-from grilse.sampling.distributions import Near, dimension, follows, normal, yearly
+from grilse.sampling.distributions import (
+    Near,
+    dimension,
+    follows,
+    normal,
+    precision_of_mean,
+    yearly,
+)
 
 
 @dataclass(frozen=True)
@@ -32,11 +39,12 @@ def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
         effect, ages = fit.parameter("smolt_age_effect"), np.array(fit.calendar.smolt_ages)
         offsets = smolt_age_offsets(effect, ages, fit.series.usual_ages)
         shift = coordinates.smolt_age_shift(fit.rough, offsets, smolt_ages)
+    residuals, persistence = Residuals(fit.series.sexes_assumed), fit.persistence("maturation")
+    spreads = {n: fit.spread(n, persistence, "maturation_sd") for n in residuals.parameters}
+    sd = residuals.sd(spreads)[:, None]
     if variant.has_mean:
-        parameters |= _means(fit, shift)
-    residuals = Residuals(shared=fit.series.sexes_assumed)
-    spreads = {name: fit.parameter(name, "maturation_sd") for name in residuals.parameters}
-    sd, persistence = residuals.sd(spreads)[:, None], fit.persistence("maturation")
+        known = (4, 4) if persistence is None else precision_of_mean(sd[:, 0], persistence, years)
+        parameters |= _means(fit, shift, known)
     growth = covariates.growth(fit) if variant.uses_growth else None
     others = covariates.covariate_effect(fit, "maturation", "sex")
 
@@ -68,13 +76,16 @@ def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
     return Maturation(over_smolt_ages(by_age, smolt_ages), by_age, inherit)
 
 
-def _means(fit: Setup, shift: Array) -> dict[str, Array]:
+def _means(fit: Setup, shift: Array, precision: Array) -> dict[str, Array]:
     """Only the sums μ + α are identified, so they take the joint prior that μ and α give them."""
     common, own = fit.settings.priors.maturation_mean, fit.settings.priors.sex_effect
     centre, sd = np.float64(common.mean + own.mean), np.hypot(common.sd, own.sd)
     correlation = (common.sd / sd) ** 2
     usual = (fit.rough.usual_maturation - shift).mean(axis=1)
-    female = normal("maturation_mean_female", centre, sd, Near(usual[0], 4))
+    female = normal("maturation_mean_female", centre, sd, Near(usual[0], precision[0]))
     centre, sd = centre + correlation * (female - centre), sd * np.sqrt(1 - correlation**2)
-    male = normal("maturation_mean_male", centre, sd, Near(usual[1], 4))
+    near = Near(usual[1], precision[1])
+    if fit.series.sexes_assumed:  # The assumed sex ratios all but fix the gap.
+        near = Near(female + usual[1] - usual[0], 25)
+    male = normal("maturation_mean_male", centre, sd, near)
     return {"maturation_mean_female": female, "maturation_mean_male": male}

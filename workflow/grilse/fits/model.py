@@ -27,7 +27,7 @@ from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.parents import Parents, Spawners, Standard, before_selection
 from grilse.prepare.series import Series
 from grilse.prepare.smolt_ages import smolt_age_prior
-from grilse.sampling.distributions import dimension, follows, logit_beta, normal, yearly
+from grilse.sampling.distributions import dimension, follows, logit_beta, normal, numbers_of, yearly
 from grilse.sampling.recursion import carried_over
 
 
@@ -68,7 +68,7 @@ def _freshwater(fit: Setup) -> tuple[Array, Array, Array]:
     )
     by_age = parr * cohort_ages
     if first := len(calendar.first_smolt_years):
-        mix = smolt_age_prior(fit.series, fit.settings.priors)
+        mix = smolt_age_prior(fit.series, fit.settings)
         cohorts = calendar.cohorts[:, first:]
         for name, shares, years in (
             ("cohort_ages", river.cohort_ages, len(calendar.egg_years)),
@@ -86,7 +86,7 @@ def _freshwater(fit: Setup) -> tuple[Array, Array, Array]:
 def _at_sea(fit: Setup, smolts: Array, logit_maturation: Array) -> Array:
     """Eqs. 6–15: the smolts and first-time spawners of each sex, by row of the series."""
     calendar, sea_survival = fit.calendar, fit.rough.sea_survival
-    smolts = transitions.by_sex(smolts, fit.parameter("female_share", dims="smolt_year"))
+    smolts = transitions.by_sex(smolts, _female_share(fit))
     pm.Deterministic("maturation", pt.sigmoid(logit_maturation), dims=("sex", "smolt_year"))
     joint = transitions.joint_maturation(smolts, logit_maturation)
     pm.Deterministic("joint_maturation", joint, dims="smolt_year")
@@ -109,15 +109,26 @@ def _at_sea(fit: Setup, smolts: Array, logit_maturation: Array) -> Array:
     return fish[:, np.argsort(np.concatenate(rows))]
 
 
+def _female_share(fit: Setup) -> Array:
+    """Cohorts still at sea have yet to be sexed, so they must follow the river's own share."""
+    if not fit.settings.all_years:
+        return fit.parameter("female_share", dims="smolt_year")
+    unsexed, prior = fit.series.sexes_assumed, fit.settings.priors.female_share_sd
+    # Without sexed adults, the data can hardly show the spread.
+    sd = np.mean(numbers_of(prior)) if unsexed else fit.parameter("female_share_sd")
+    mean, near = fit.parameter("female_share_mean"), fit.rough.smolt_sexes(not unsexed)
+    share = pt.sigmoid(normal("logit_female_share", mean, sd, near, "smolt_year"))
+    return pm.Deterministic("female_share", share, dims="smolt_year")
+
+
 def _post_smolt_survival(fit: Setup, potential: Array) -> Array:
     """Eq. 9. Without smolt counts it cannot be told from recruitment, which takes its variation."""
     covariates = covariate_effect(fit, "survival")
     if fit.series.counts_smolts:
-        mean, sd = fit.parameter("survival_mean") + covariates, fit.parameter("survival_sd")
-        near, persistence = (
-            coordinates.near_survival(fit.rough, potential),
-            fit.persistence("survival"),
-        )
+        persistence = fit.persistence("survival")
+        sd = fit.spread("survival_sd", persistence)
+        mean = coordinates.survival_mean(fit, sd, persistence) + covariates
+        near = coordinates.near_survival(fit.rough, potential)
         survival = normal("logit_survival", mean, sd, near, "smolt_year", persistence)
         return pm.Deterministic("post_smolt_survival", pt.sigmoid(survival), dims="smolt_year")
     return pt.sigmoid(logit(fit.settings.assumed_survival) + covariates)
@@ -196,7 +207,8 @@ def _recruitment(fit: Setup, spawners: Spawners, log_parr: Array) -> None:
     fit.follows_prior("capacity", capacity, pt.log(capacity))
     eggs = pm.Deterministic("eggs", spawners.eggs()[:years], dims="egg_year")
     median = pt.log(transitions.beverton_holt(eggs, egg_survival, capacity))
-    sd, persistence = fit.parameter("recruitment_sd"), fit.persistence("recruitment")
+    persistence = fit.persistence("recruitment")
+    sd = fit.spread("recruitment_sd", persistence)
     follows("recruitment", log_parr, yearly(median, sd, persistence, years))
     pm.Deterministic("recruitment_deviation", log_parr - median, dims="egg_year")
 

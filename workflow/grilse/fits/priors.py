@@ -29,7 +29,11 @@ def scaled_to(series: Series, settings: FitSettings) -> FitSettings:
     }
     priors = settings.priors
     priors = priors.model_copy(update={n: p for n, p in scaled.items() if not getattr(priors, n)})
-    return settings.model_copy(update={"priors": priors})
+    capacity = priors.named("capacity")
+    assert isinstance(capacity, LogNormal)
+    centre = capacity.log_mean + np.log(priors.capacity_multiple)
+    moved = {"capacity": LogNormal(log_mean=centre, log_sd=capacity.log_sd), "capacity_multiple": 1}
+    return settings.model_copy(update={"priors": priors.model_copy(update=moved)})
 
 
 def first_run_prior(series: Series, settings: FitSettings, rows: ArrayLike) -> list[np.ndarray]:

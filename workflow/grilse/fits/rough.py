@@ -6,7 +6,7 @@ Starting from the data keeps chains out of false modes. Nothing here changes the
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from grilse.arrays import Array
 from grilse.biology import REPEAT
@@ -44,16 +44,16 @@ class Rough:
         run, empty = np.exp(centre), table["mean"].eq(0).to_numpy()
         variance = np.where(empty, 2.0, np.nan_to_num(error**2, nan=np.inf))
         females, males = table[["females", "males"]].fillna(0).to_numpy().T
-        sexed, logit = females + males + 1, np.zeros(len(table))
+        sexed, odds = females + males + 1, np.zeros(len(table))
         seen = np.fmax(sexed * ~table["sexing_assumed"].to_numpy(), table["catch"] * 1.2)
         for stage in calendar.stages:
             at = calendar.rows(stage)
             usual = np.nanmedian(run[at]) if np.isfinite(run[at]).any() else 1.0
             run[at] = np.where(np.isnan(run[at]), np.maximum(usual, seen[at]), run[at])
-            logit[at] = _shrunk_logit(females[at], males[at])
+            odds[at] = _shrunk_logit(females[at], males[at])
         for stage in set(calendar.adults[2:]) - set(table["stage"][sexed > 1]):
             like = "2SW" if stage != REPEAT or _mostly_late(calendar, run) else "1SW"
-            logit[calendar.rows(stage)] = logit[calendar.rows(like)].mean()
+            odds[calendar.rows(stage)] = odds[calendar.rows(like)].mean()
         rate = (table["catch"] / run).clip(1e-3, 0.9)
         rate = rate.fillna(table["exploitation"]).fillna(
             rate.groupby(table["stage"]).transform("mean")
@@ -64,8 +64,8 @@ class Rough:
             np.array([survival[age] for age in calendar.sea_ages]),
             run,
             variance,
-            expit(logit),
-            np.exp([-logit, logit]) / sexed,
+            expit(odds),
+            np.exp([-odds, odds]) / sexed,
             rate.fillna(rate.mean()).fillna(0).to_numpy(),
         )
         if not series.counts_smolts:
@@ -101,6 +101,16 @@ class Rough:
         commonest_later = 1 + self.run[self._returns[1:]].sum(axis=1).argmax()
         variance = variance[:, self._returns[[0, commonest_later]]].sum(axis=1)
         return Near(residuals.of(self._logit_maturation - shift), 1 / variance)
+
+    def smolt_sexes(self, adults_sexed: bool) -> Near:
+        """The logit share of females, from the sexed smolts and the adults that they became."""
+        at, precision = self.calendar.rows("smolt"), 1 / self.sex_variance.sum(axis=0)
+        females, males = self.fish[:, self._returns] / self.sea_survival[:, None]
+        weights = (females + males) / self.post_smolts
+        later = adults_sexed / (weights**2 / precision[self._returns]).sum(axis=0)
+        both = precision[at] * logit(self.female_share[at])
+        both += later * np.log(females.sum(axis=0) / males.sum(axis=0))
+        return Near(both / (precision[at] + later), (precision[at] + later) / 2)
 
     @property
     def second_maturation(self) -> Near:

@@ -62,9 +62,10 @@ def fit_life_cycle(
     checks: bool = True,
 ) -> xr.DataTree:
     """Without `checks`, the fit has no predictions, prior draws or log densities."""
+    settings = scaled_to(series, settings)
     model, seed = model_of(series, settings, standard), seed_for(settings.seed, settings.variant)
     fit = sample(model, settings.sampler, seed, threads)
-    fit.attrs["config"] = scaled_to(series, settings).model_dump_json()
+    fit.attrs["config"] = settings.model_dump_json()
     if checks:
         add_checks(fit, model, parameter_names(fit), seed)
     for group in {"posterior", "prior"} & set(fit.children):

@@ -11,7 +11,15 @@ from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.parents import Standard
 from grilse.prepare.series import Series
-from grilse.sampling.distributions import Dims, Near, distribution, follows, normal, parameter
+from grilse.sampling.distributions import (
+    Dims,
+    Near,
+    distribution,
+    follows,
+    normal,
+    parameter,
+    spread,
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,9 @@ class Setup:
         if process not in self.settings.persistent:
             return None
         return self.parameter(f"{process}_persistence", "persistence")
+
+    def spread(self, name: str, persistence: Array | None, prior: str | None = None) -> Array:
+        return spread(name, self.settings.priors.named(prior or name), persistence)
 
     def logit_rate(self, name: str, near: Near, dims: str) -> Array:
         """A logit rate whose years are normal around a mean."""

@@ -14,7 +14,13 @@ from grilse.config.stages import Reading, Window
 from grilse.files import Tables
 from grilse.inputs import analyses
 from grilse.inputs.folder import SUFFIXES, TRUTH, files_in, find_tables, table_of
-from grilse.inputs.life_history import GUESSED_AGES, MIN_ESTIMATES, LifeHistory, life_history
+from grilse.inputs.life_history import (
+    GUESSED_AGES,
+    MIN_ESTIMATES,
+    LifeHistory,
+    history_of_all_years,
+    life_history,
+)
 from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.problems import FileFindings, Findings
@@ -31,6 +37,7 @@ class Checked:
     files: dict[str, Path] = field(default_factory=dict)
     findings: Findings = field(default_factory=Findings)
     history: LifeHistory | None = None
+    all_years: LifeHistory | None = None
     simulated: bool = False
 
     @property
@@ -167,11 +174,12 @@ def check_folder(folder: Path, reading: Reading, window: Window, fallback: Fallb
     tables = checked.tables = {
         name: _pool_older_fish(name, t, as_2sw) for name, t in checked.tables.items()
     }
+    readable = all(name in tables for name in ("abundance", "trap") if name in checked.files)
     if "life_cycle" not in analyses.possible(checked.files):
         whole.error("it has neither an abundance nor a trap table. Add one (docs/your-river.md).")
-    elif all(name in tables for name in ("abundance", "trap") if name in checked.files):
-        years = _smolt_years(runs := estimated(tables), window, whole)
-        checked.history = life_history(tables, runs, years, fallback) if years else None
+    elif readable and (years := _smolt_years(runs := estimated(tables), window, whole)):
+        checked.history = life_history(tables, runs, years, fallback)
+        checked.all_years = history_of_all_years(tables, runs, window.first_smolt_year, fallback)
     if checked.history and checked.history.ages_from == "guess":
         FileFindings(checked.findings, "Smolt ages").warn(GUESSED_AGES)
     _growth(checked, reports)
@@ -217,10 +225,11 @@ def account(checked: Checked) -> str:
         for stage in STAGES:
             if len(years := covered.query("table == @name and stage == @stage")["year"]):
                 lines.append(f"    {stage:<5} {spans(years)}")
-    if history := checked.history:
+    if (history := checked.history) and (assessed := checked.all_years):
         mix = ", ".join(f"{age} ({share:.0%})" for age, share in history.usual_ages.items())
         lines += [
             f"Smolt years to fit: {history.first}–{history.last}",
+            f"Smolt years to assess: {assessed.first}–{assessed.last}",
             f"Smolt ages{' (a guess)' * (history.ages_from == 'guess')}: {mix}",
             f"Adults: {', '.join(history.adults)}",
         ]

@@ -92,3 +92,22 @@ def life_history(
     adults = tuple(stage for stage in ADULTS if stage in USUAL_ADULTS or counted(stage))
     usual = {age: share / sum(mix.values()) for age, share in mix.items()}
     return LifeHistory(*years, adults, counted("smolt"), usual, source)
+
+
+def history_of_all_years(
+    tables: Tables, runs: pd.DataFrame, first: int | None, fallback: Fallback
+) -> LifeHistory:
+    """A life history whose rows hold every count, or every one from the smolt year `first`."""
+    smolts = runs[runs["stage"] == "smolt"]
+    if len(smolts) < MIN_ESTIMATES:
+        runs = runs.drop(smolts.index)
+    # Every stage has a row in the year after the last smolt year.
+    reach = runs["year"] - (runs["stage"] != "smolt")
+    start = int(reach[runs["stage"].isin(["smolt", "1SW"])].min())
+    history = life_history(tables, runs, (first or start, int(reach.max())), fallback)
+    if first or not history.counts_smolts:
+        return history
+    # Adults from before the first smolt count need no smolts of their own, only a row as parents.
+    lag = history.first - history.calendar.egg_years[0]
+    first = int(min(smolts["year"].min(), start + 1 + lag))
+    return life_history(tables, runs, (first, history.last), fallback)

@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 def record(checked: Checked, tables: list[str], summary: str) -> None:
     """Write the tables and what later stages must know of them, or refuse with every problem."""
-    if checked.findings.errors or not checked.history:
+    if checked.findings.errors or not (checked.history and checked.all_years):
         raise GrilseError(account(checked))
     log.info("%s", account(checked))
     for path in tables:
@@ -21,6 +21,7 @@ def record(checked: Checked, tables: list[str], summary: str) -> None:
             checked.tables[Path(path).stem].to_parquet(scratch)
     facts = {
         "life_history": asdict(checked.history),
+        "all_years": asdict(checked.all_years),
         "warnings": checked.findings.warnings,
         "rows": {name: len(table) for name, table in checked.tables.items()},
         "hashes": hashes(checked.files.values()),

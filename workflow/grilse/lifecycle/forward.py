@@ -113,6 +113,7 @@ class Outcome:
     logit_maturation: Array  # By sex
     runs: dict[str, Run]
     eggs: Array
+    home: dict[str, Run]  # Every run of the next calendar year
 
     @property
     def logit_joint_maturation(self) -> Array:
@@ -182,11 +183,12 @@ def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome
     }
 
     at_sea = {**stock.at_sea, **{(a, year + YEARS_SINCE_SMOLT[a]): run for a, run in runs.items()}}
-    home = [at_sea.pop((age, year + 1)) for age in calendar.sea_ages]
-    spawners, repeat = _next_spawners(river, stock, now, home)
+    home = {age: at_sea.pop((age, year + 1)) for age in calendar.sea_ages}
+    spawners, repeat = _next_spawners(river, stock, now, list(home.values()))
     after = spawners.after_selection(river.male_fecundity_ratio)
     spawnings = {**stock.spawnings, year + 1: Spawning(spawners.eggs(), maturation, after)}
     spawnings.pop(laid[-1], None)
     cohorts.pop(laid[-1], None)
-    outcome = Outcome(smolts, ages, survival, maturation, runs | repeat, spawnings[year + 1].eggs)
+    eggs = spawnings[year + 1].eggs
+    outcome = Outcome(smolts, ages, survival, maturation, runs | repeat, eggs, home | repeat)
     return Stock(year + 1, spawnings, cohorts, at_sea, spawners), outcome

@@ -24,7 +24,7 @@ COLUMNS = (
     "exploitation",  # Where it is fixed, for want of catches
     "eggs_per_female",
 )
-ASSUMED = ("sexing_assumed", "ages_assumed")
+ASSUMED = ("sexing_assumed", "ages_assumed", "eggs_assumed")
 
 
 def covariate_column(heading: str) -> str:
@@ -58,6 +58,8 @@ class Series:
         """Format 1 had smolts of ages 1 and 2, counted only the first, and had exact growth."""
         if "growth_se" not in table:
             table = table.assign(growth_se=np.nan, age2=table["aged"] - table["age1"])
+        if "eggs_assumed" not in table:
+            table = table.assign(eggs_assumed=False)
         numbers = table.columns.difference(["stage", "year", *ASSUMED])
         return cls(table.astype(dict.fromkeys(numbers, float) | {"stage": str}))
 

@@ -50,6 +50,15 @@ def auto(value: float) -> str:
     return number(value, 0 if abs(value) >= 100 else 2 if abs(value) >= 0.1 else 3)
 
 
+def rough(value: float) -> str:
+    """A number of fish or eggs, to three figures at most."""
+    return number(float(f"{value:.3g}"), int(0 < value < 9.95))
+
+
+def rate(value: float) -> str:
+    return percent(value, int(0 < value < 0.0995))
+
+
 def year(value: float) -> str:
     return f"{value:.0f}"
 
@@ -61,6 +70,7 @@ def chance(value: float) -> str:
 
 FORMATS: dict[str, Callable[..., str]] = {
     "text": lambda value: _MISSING if pd.isna(value) else str(value),
+    "figure": lambda text: _MISSING if pd.isna(text) else text,  # A number that is text already
     "label": label,
     "scenario": scenario_label,
     "yes": lambda value: "yes" if value else "no",
@@ -71,6 +81,10 @@ FORMATS: dict[str, Callable[..., str]] = {
     "percent": percent,
     "points": points,
     "auto": auto,
+    "rough": rough,
+    "thousands": lambda value: rough(value / 1000),
+    "rate": rate,
+    "chance": chance,
     "year": year,
 }
 _WORDS = ("text", "label", "scenario", "yes")

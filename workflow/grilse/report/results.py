@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -24,6 +24,7 @@ class Results:
     simulated: bool
     validation: dict[str, Any] | None  # Its record, if it was made from these very fits
     stale_validation: bool
+    hindcast: Literal["current", "stale"] | None = None
 
     @classmethod
     def read(
@@ -38,7 +39,14 @@ class Results:
                 validation = found
                 tables |= read_tables(folder.glob("tables/validation_*.csv"))
         stale = record.exists() and not validation
-        return cls(config, folder, tables, read_json(summary), simulated, validation, stale)
+        checked, record = read_json(summary), folder / "hindcast" / "record.json"
+        results = cls(config, folder, tables, checked, simulated, validation, stale)
+        if not record.exists():
+            return results
+        if read_json(record) != {"hashes": checked["hashes"], "settings": config.of_hindcasts}:
+            return replace(results, hindcast="stale")
+        tables |= read_tables(folder.glob("tables/hindcast*.csv"))
+        return replace(results, tables=tables, hindcast="current")
 
     @property
     def river(self) -> str:
@@ -49,6 +57,10 @@ class Results:
         return LifeHistory.read(self.checked["life_history"])
 
     @property
+    def all_years(self) -> LifeHistory:
+        return LifeHistory.read(self.checked["all_years"])
+
+    @property
     def no_verdict(self) -> str | None:
         """Why these data cannot speak of inheritance, if they cannot."""
         maturation = self.parameter("baseline", "mean_maturation_both")["median"]
@@ -57,7 +69,7 @@ class Results:
     @property
     def options(self) -> pd.DataFrame:
         """The estimates of covariates' slopes and of persistence, in the fits that have any."""
-        rows = self.rows("parameters")
+        rows = self.rows("parameters", fit=list(self.rows("fits", all_years=False)["fit"]))
         return rows[rows["parameter"].str.contains("^(?:maturation|survival)_slope_|_persistence$")]
 
     @property

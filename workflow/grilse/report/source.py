@@ -10,6 +10,7 @@ import yaml
 
 from grilse.biology import egg_year
 from grilse.report import markdown, verdicts
+from grilse.report.advice import Advice
 from grilse.report.markdown import Markdown
 from grilse.report.published import published_and_reproduced
 from grilse.report.results import Results
@@ -36,7 +37,7 @@ def _config_listing(results: Results) -> Markdown:
     return Markdown(f'{fence}{{.text shortcodes="false"}}\n{text}{fence}')
 
 
-def fill(results: Results, templates: Path, engine: str) -> tuple[str, list[str]]:
+def fill(results: Results, templates: Path, document: str, engine: str) -> tuple[str, list[str]]:
     """The Quarto source, and the figures that it shows."""
     shown = []
 
@@ -70,7 +71,6 @@ def fill(results: Results, templates: Path, engine: str) -> tuple[str, list[str]
     )
     environment.filters |= markdown.FORMATS | {
         "estimate": markdown.estimate,
-        "chance": markdown.chance,
         "direction": verdicts.direction,
         "egg_lag": lambda age: -egg_year(0, age),
         "listed": verdicts.listed,
@@ -78,6 +78,8 @@ def fill(results: Results, templates: Path, engine: str) -> tuple[str, list[str]
     }
     environment.globals |= {
         "r": results,
+        "document": document,
+        "advice": Advice(results),
         "config": results.config,
         "verdicts": verdicts,
         "horizons": horizons,
@@ -89,5 +91,5 @@ def fill(results: Results, templates: Path, engine: str) -> tuple[str, list[str]
         "published": lambda: published_and_reproduced(results),
         "config_listing": lambda: _config_listing(results),
     }
-    source = environment.get_template("report.qmd").render()
+    source = environment.get_template(f"{document}.qmd").render()
     return re.sub(r"\n\s*\n", "\n\n", source), shown

@@ -13,8 +13,8 @@ from grilse.fits.posterior import series_of
 from grilse.intervals import interval
 from grilse.scenarios import selection
 from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
-from grilse.scenarios.horizons import DECISION_YEARS, KEPT_YEARS, LONG, SHORT
-from grilse.scenarios.projection import Year, project, without_evolution
+from grilse.scenarios.horizons import KEPT_YEARS, LONG, SHORT
+from grilse.scenarios.projection import Year, project
 from grilse.summaries.estimates import mean_exploitation
 
 
@@ -68,25 +68,6 @@ def _outcomes(fitted: FittedRiver, rates: pd.DataFrame, paths: pd.DataFrame) -> 
     ).reset_index()
 
 
-def _decisions(
-    fitted: FittedRiver, rates: pd.DataFrame, limit: float | None, seed: int
-) -> pd.DataFrame:
-    years = list(project(fitted, rates.to_numpy(), DECISION_YEARS, seed))
-    maturation = np.mean([expit(year.logit_maturation) for year in years], axis=0)
-    quantities = {
-        "maturation_change": maturation - maturation[rates.index.get_loc("no_fishing")],
-        "returns_2sw": np.mean([year.returns["2SW"] for year in years], axis=0),
-        "catch": np.mean([year.catch for year in years], axis=0),
-    }
-    columns = {
-        name if level == "median" else f"{name}_{level}": values.round(9)
-        for name, draws in quantities.items()
-        for level, values in interval(draws.T).items()
-    }
-    met = np.mean([year.eggs >= limit for year in years], axis=(0, 2)) if limit else np.nan
-    return rates.assign(**columns, probability_limit_met=met).reset_index()
-
-
 def _projected(
     fit: xr.DataTree, settings: Scenarios, draws: int, years: list[int], seed: int
 ) -> Tables:
@@ -99,27 +80,19 @@ def _projected(
     return {"scenarios": _outcomes(fitted, rates, paths), "projections": paths}
 
 
-def scenario_tables(
-    fits: Mapping[str, xr.DataTree], settings: Scenarios, limit: float | None, seed: int
-) -> Tables:
+def scenario_tables(fits: Mapping[str, xr.DataTree], settings: Scenarios, seed: int) -> Tables:
     """`fits` holds the fit that `settings` names, and any to compare it with."""
     fit = fits[settings.fit]
     fitted = FittedRiver.of(fit, spaced_draws(fit, settings.draws))
-    rates = exploitation_rates(fit, settings)
     tables = _projected(fit, settings, settings.draws, KEPT_YEARS, seed)
     compared = {settings.fit: tables["scenarios"]} | {
         name: _projected(other, settings, settings.draws // 4, [SHORT, LONG], seed)["scenarios"]
         for name, other in fits.items()
         if name != settings.fit
     }
-    decisions = {True: fitted, False: without_evolution(fitted)}
     return tables | {
         "scenario_comparison": pd.concat(
             table.assign(fit=name) for name, table in compared.items()
-        ),
-        "decisions": pd.concat(
-            _decisions(river, rates, limit, seed).assign(evolution=evolves)
-            for evolves, river in decisions.items()
         ),
         "selection_surface": selection.selection_surface(fitted),
         "neutral_line": selection.neutral_line(fitted),

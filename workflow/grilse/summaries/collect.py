@@ -57,20 +57,21 @@ def _priors_used(fit: xr.DataTree) -> dict[str, object]:
     variant, parameters = variant_named(settings.variant), " ".join(reported_parameters(fit))
     fished = series.table["catch"].notna().any()
     used = {
-        "age1_share": has_thesis_ages(series),
+        "age1_share": has_thesis_ages(series, settings),
         "first_smolts": series.counts_smolts and len(series.calendar.smolt_ages) > 1,
         "exploitation": fished and not settings.pools_exploitation,
         "covariate_slope": "maturation_slope" in posterior or "survival_slope" in posterior,
         "sex_effect": variant.has_mean,
         "survival_mean": series.counts_smolts,
         "survival_sd": series.counts_smolts,
-        **dict.fromkeys(("female_share", "first_1sw", "first_2sw", "first_female_share"), True),
+        "female_share": not settings.all_years,
+        **dict.fromkeys(("first_1sw", "first_2sw", "first_female_share"), True),
         **dict.fromkeys(variant.coefficients.values(), True),
     }
     priors = dict(settings.priors) | settings.priors.other
     found: dict[str, object] = {n: p for n, p in priors.items() if used.get(n, n in parameters)}
-    if len(series.calendar.smolt_ages) > 1 and not has_thesis_ages(series):
-        weights = ", ".join(f"{weight:.3g}" for weight in smolt_age_prior(series, settings.priors))
+    if len(series.calendar.smolt_ages) > 1 and not has_thesis_ages(series, settings):
+        weights = ", ".join(f"{weight:.3g}" for weight in smolt_age_prior(series, settings))
         found["cohort_ages"] = f"Dirichlet({weights})"
     return found
 
@@ -87,6 +88,7 @@ def _settings(fit: xr.DataTree) -> Tables:
         "sex_weights": settings.sex_weights,
         "exploitation": "pooled" if settings.pools_exploitation else "independent",
         "growth": "exact" if settings.as_thesis else "measured with error",
+        "all_years": settings.all_years,
         "persistent": " and ".join(settings.persistent) or "no",
         **{
             f"{name}_covariates": " and ".join(names) or "nothing"
@@ -129,4 +131,7 @@ def _life_cycle(fit: xr.DataTree) -> Tables:
 def life_cycle_tables(paths: Iterable[str]) -> Tables:
     tables = _stacked((name, _life_cycle(fit)) for name, fit in open_fits(paths))
     tables["fits"]["assumes"] = _assumes(tables["fits"])
-    return tables | {"explained_variance": explained_variance(tables["parameters"])}
+    # Variances can be compared only over the same years.
+    span, parameters = tables["fits"].set_index("fit")["all_years"], tables["parameters"]
+    parameters = parameters[parameters["fit"].map(span) == span["baseline"]]
+    return tables | {"explained_variance": explained_variance(parameters)}

@@ -30,24 +30,6 @@ def _recovery(rows: pd.DataFrame) -> pd.DataFrame:
     return table.assign(replicates=by_quantity.size()).reset_index()
 
 
-def _skill(forecasts: pd.DataFrame) -> pd.DataFrame:
-    """Skill is 1 − MSE / the naive mean's MSE, on the log scale."""
-    scored = forecasts.assign(
-        error=(forecasts["median"] - forecasts["reference"]) ** 2,
-        naive_error=(forecasts["naive"] - forecasts["reference"]) ** 2,
-        coverage=forecasts["reference"].between(forecasts["q05"], forecasts["q95"]),
-    ).groupby(["fit", "quantity"], sort=False)
-    means = scored[["error", "naive_error", "coverage"]].mean()
-    table = {
-        "forecasts": scored.size(),
-        "rmse": means["error"] ** 0.5,
-        "naive_rmse": means["naive_error"] ** 0.5,
-        "skill": 1 - means["error"] / means["naive_error"],
-        "coverage": means["coverage"],
-    }
-    return pd.DataFrame(table).reset_index()
-
-
 def replicate_tables(replicates: pd.DataFrame, observed_h2: float, detection: float) -> Tables:
     nulls = replicates[replicates["experiment"].str.startswith("null_")]
     power = replicates[replicates["experiment"] == "power"]
@@ -72,13 +54,12 @@ def replicate_tables(replicates: pd.DataFrame, observed_h2: float, detection: fl
 
 
 def retrospective_tables(peels: pd.DataFrame) -> Tables:
-    estimates, forecasts = (peels[peels["kind"] == kind] for kind in ("estimate", "forecast"))
-    relative = estimates["median"] / estimates["reference"] - 1
-    rho = relative.groupby([estimates["fit"], estimates["quantity"]], sort=False).agg(
-        rho="mean", peels="size"
-    )
-    tables = {"validation_peels": peels, "validation_mohn": rho.reset_index()}
-    return tables | ({"validation_skill": _skill(forecasts)} if len(forecasts) else {})
+    relative = peels["median"] / peels["reference"] - 1
+    rho = relative.groupby([peels["fit"], peels["quantity"]], sort=False)
+    return {
+        "validation_peels": peels,
+        "validation_mohn": rho.agg(rho="mean", peels="size").reset_index(),
+    }
 
 
 def validation_tables(

@@ -1,0 +1,1 @@
+"""Experiments on many rivers, too slow for the tests: `./run experiment NAME`."""

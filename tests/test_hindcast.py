@@ -1,0 +1,80 @@
+"""Forecasts from past years: what they may see, and how they are marked."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from grilse.prepare.assemble import choose_abundance
+from grilse.prepare.series import Series
+from grilse.settings import checked_config
+from grilse.validation.hindcast import hindcast, simple_forecasts
+from grilse.validation.scores import crps, score_table
+from rivers import SHORT, annual_tables, series_of_tables
+
+CONFIG = checked_config({"sampler": SHORT.model_dump(), "hindcast": {"draws": 100}})
+FORECAST = ["last_year", "year", "stage", "method", "median", "q05", "q95"]
+
+
+def test_later_data_cannot_change_a_hindcast_and_its_last_years_data_do(demo):
+    """The demo's runs come from the trap model and its eggs from lengths. Both pool over years."""
+    tables = {name: t for name, t in demo.items() if name not in ("scale_marks", "juveniles")}
+    runs = choose_abundance(annual_tables(), "table")
+
+    def forecast(changed_from):
+        changed = {}
+        for name, table in tables.items():
+            changed[name] = table = table.copy()
+            if "year" in table:
+                later = table["year"] >= changed_from
+                counts = table.columns.intersection(["caught", "unmarked", "females", "catch"])
+                table.loc[later, counts] *= 2
+                table.loc[later, table.columns.str.endswith("length_mm")] *= 1.2
+                table.loc[later, table.columns == "age1"] /= 2
+        return hindcast(changed, runs, CONFIG, 13)[FORECAST]
+
+    untouched = forecast(3000)
+    assert set(untouched["last_year"]) == {2010} and set(untouched["year"]) == {*range(2011, 2016)}
+    pd.testing.assert_frame_equal(forecast(2011), untouched, check_exact=True)
+    assert forecast(2010)["median"][0] > 1.2 * untouched["median"][0]
+
+
+def test_a_year_with_too_little_behind_it_is_skipped():
+    tables = annual_tables(years=8)
+    assert hindcast(tables, choose_abundance(tables, "table"), CONFIG, 5).empty
+    assert hindcast(tables, choose_abundance(tables, "table"), CONFIG, 50).empty
+
+
+def test_the_simple_forecasts():
+    table = series_of_tables(annual_tables(years=8)).table
+    counts = table.set_index(["stage", "year"])["mean"].sort_index()
+    known = Series(table.assign(mean=table["mean"].where(table["year"] <= 2003)))
+    found = {name: np.median(x) for name, x in simple_forecasts(known, "1SW", 2004)}
+    rates = [counts["1SW", year + 1] / counts["smolt", year] for year in range(1996, 2003)]
+    assert found == pytest.approx(
+        {
+            "five_year_mean": counts["1SW"].loc[1999:2003].mean(),
+            "constant_survival": counts["smolt", 2003] * np.mean(rates),
+        },
+        rel=1e-5,
+    )
+    assert "constant_survival" not in dict(simple_forecasts(known, "1SW", 2005))
+
+
+def test_crps_is_the_closed_form_of_a_normal():
+    draws, z = np.exp(6 + 0.5 * stats.norm.ppf((np.arange(4000) + 0.5) / 4000)), 1.3
+    exact = 0.5 * (z * (2 * stats.norm.cdf(z) - 1) + 2 * stats.norm.pdf(z) - np.pi**-0.5)
+    assert crps(draws, np.exp(6 + 0.5 * z)) == pytest.approx(exact, rel=1e-3)
+
+
+def test_a_baseline_is_set_beside_the_assessment_on_the_same_runs():
+    rows = [("assessment", 2001, 100 * np.e), ("assessment", 2002, 100), ("mean", 2001, 100)]
+    table = pd.DataFrame(rows, columns=["method", "year", "median"]).assign(
+        last_year=lambda t: t["year"] - 1,
+        q05=lambda t: t["median"] / 2,
+        q95=lambda t: t["median"] * 2,
+        **{"stage": "1SW", "observed": 100, "crps": 0, "observation_error": 0.1},
+    )
+    scores = score_table(table, ["stage", "years_ahead"]).set_index("method")
+    assert scores.loc["assessment", ["rmse", "coverage"]].tolist() == pytest.approx([0.5**0.5, 0.5])
+    assert scores.loc["mean", ["rmse", "assessment_rmse"]].tolist() == pytest.approx([0, 1])

@@ -1,0 +1,140 @@
+"""A fitted river as it stands after its last count, and the years that follow."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from scipy.special import expit, logit
+
+from grilse.arrays import Array
+from grilse.lifecycle.calendar import Calendar
+from grilse.lifecycle.forward import Conditions, Outcome, Stock, advance
+from grilse.prepare.series import Series
+from grilse.scenarios.fitted_river import FittedRiver
+from grilse.scenarios.selection import MOST_EXPLOITATION
+
+type Period = Literal["long_term", "recent"]
+PERIODS: tuple[Period, ...] = ("long_term", "recent")
+
+
+def typical(yearly: np.ndarray) -> np.ndarray:
+    """The geometric mean over the first axis, which suits what varies by factors."""
+    return np.exp(np.log(yearly).mean(axis=0))
+
+
+@dataclass(frozen=True)
+class Present:
+    fitted: FittedRiver
+    recent_years: int
+
+    @property
+    def series(self) -> Series:
+        return self.fitted.draws.series
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.series.calendar
+
+    def counted(self, stage: str) -> np.ndarray:
+        return self.series.of(stage, "year")[np.isfinite(self.series.of(stage, "mean"))]
+
+    @cached_property
+    def next_year(self) -> int:
+        """The year after the last count of adults."""
+        return 1 + int(max(self.counted(stage).max(initial=0) for stage in self.calendar.adults))
+
+    def recent(self, years: np.ndarray) -> np.ndarray:
+        """The last years, but never more than half of them."""
+        return years[-max(min(self.recent_years, len(years) // 2), 1) :]
+
+    @cached_property
+    def returned(self) -> np.ndarray:
+        """The smolt years from the first that was counted to the last whose 1SW fish have been."""
+        grilse = self.counted("1SW") - 1
+        first = max(self.calendar.first, grilse[0], *self.counted("smolt")[:1])
+        return np.arange(first, grilse[-1] + 1)
+
+    @cached_property
+    def separable(self) -> bool:
+        """Whether enough recent smolt runs were counted to tell the sea from the river."""
+        return bool(np.isin(self.recent(self.returned), self.counted("smolt")).mean() > 0.5)
+
+    @cached_property
+    def yearly_survival(self) -> np.ndarray:
+        """By smolt year and draw. Without smolt counts, it is the assumed value."""
+        mean, yearly = self.fitted.river.parameters["survival_mean"], self.fitted.yearly
+        return expit(mean + yearly["survival_effect"] + yearly["survival_deviation"])
+
+    def survival(self, period: Period) -> np.ndarray:
+        years = self.returned if period == "long_term" else self.recent(self.returned)
+        return typical(self.yearly_survival[years - self.calendar.first])
+
+    @cached_property
+    def cohorts(self) -> np.ndarray:
+        """The places of the egg years that gave most of each returned year's smolts."""
+        places = self.calendar.cohorts[self.series.usual_ages.argmax()]
+        return np.unique(places[self.returned - self.calendar.first].clip(0))
+
+    def recruitment(self, period: Period) -> np.ndarray:
+        """What the period adds to log recruitment, where that may hide a change at sea."""
+        recent = self.fitted.yearly["recruitment_deviation"][self.recent(self.cohorts)]
+        return recent.mean(axis=0) * (period == "recent" and not self.separable)
+
+    @cached_property
+    def recent_fishing(self) -> dict[str, np.ndarray]:
+        runs = self.fitted.draws.known.runs
+        years = self.recent(np.arange(self.calendar.egg_years[0], self.next_year))
+        return {
+            stage: np.mean([runs[stage, year].exploitation for year in years], axis=0)
+            for stage in self.calendar.adults
+        }
+
+    def future(self, years: int, period: Period, rng: np.random.Generator) -> list[Conditions]:
+        """What each smolt year meets, from the one whose 1SW fish return next year.
+
+        Survival starts from where it stands, and drifts back to the level of `period`.
+        """
+        fitted, first = self.fitted, self.calendar.first
+        p, start = fitted.river.parameters, self.next_year - 1 - first
+        now, found = fitted.past(start - 1), []
+        # Each process: its level over the fitted mean, and the last of its years that was seen.
+        levels = {
+            "survival": (
+                logit(self.survival(period)) - p["survival_mean"],
+                self.returned[-1] - first,
+            ),
+            "recruitment": (self.recruitment(period), self.cohorts[-1]),
+        }
+        for time in range(start, start + years):
+            now = fitted.past(time) if time < fitted.years else fitted.chance(now, {}, rng)
+            moved = {
+                f"{name}_deviation": getattr(now, f"{name}_deviation")
+                + level * (1 - p.get(f"{name}_persistence", 0) ** (time - seen))
+                for name, (level, seen) in levels.items()
+                if period == "recent" and (name == "survival" or time >= self._uncounted)
+            }
+            found.append(replace(now, **moved))
+        return found
+
+    @cached_property
+    def _uncounted(self) -> int:
+        """The place of the first smolt year after the counted ones."""
+        return int(self.counted("smolt").max(initial=0)) + 1 - self.calendar.first
+
+    def fished(self, future: list[Conditions], rates: Mapping[str, Array]) -> Iterator[Outcome]:
+        """An outcome for each calendar year from the next, whose runs are its `home`."""
+        rates = {stage: np.minimum(rate, MOST_EXPLOITATION) for stage, rate in rates.items()}
+        stock = self._stock
+        at_sea = {
+            key: replace(run, exploitation=rates[key[0]]) for key, run in stock.at_sea.items()
+        }
+        stock = replace(stock, at_sea=at_sea)
+        for now in future:
+            stock, outcome = advance(self.fitted.river, stock, replace(now, exploitation=rates))
+            yield outcome
+
+    @cached_property
+    def _stock(self) -> Stock:
+        return self.fitted.stock(self.next_year - 1 - self.calendar.first)

@@ -1,0 +1,104 @@
+"""Returns, smolts, survival and eggs through time, and the recent years against the long term."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from grilse.assessment.present import Present, typical
+from grilse.files import Tables
+from grilse.intervals import interval
+
+# The recent level counts as changed if it is surely off the long-term one, and probably this far.
+MATERIAL = 0.8
+
+
+def _yearly(present: Present) -> dict[str, tuple[np.ndarray, np.ndarray, pd.Series]]:
+    """Each quantity's years, its draws by year, and its counts."""
+    known, calendar, table = present.fitted.draws.known, present.calendar, present.series.table
+    counts = table.pivot(index="year", columns="stage", values="mean")
+    grilse, nothing = present.counted("1SW"), pd.Series(dtype=float)
+    years = np.arange(grilse[0], grilse[-1] + 1)
+    runs = {
+        stage: np.array([known.runs[stage, year].returns.sum(axis=0) for year in years])
+        for stage in calendar.adults
+    }
+    found = {
+        "returns": (
+            years,
+            np.sum(list(runs.values()), axis=0),
+            counts[list(runs)].sum(axis=1, skipna=False),
+        ),
+        **{stage: (years, fish, counts[stage]) for stage, fish in runs.items()},
+        "eggs": (years, np.array([known.spawners(year).eggs() for year in years]), nothing),
+    }
+    if len(counted := present.counted("smolt")):
+        years, smolts = np.arange(counted[0], counted[-1] + 1), present.fitted.yearly["smolts"]
+        found["smolts"] = (years, smolts[years - calendar.first], counts["smolt"])
+        years = present.returned[present.returned <= counted[-1]]
+        years = present.returned if present.separable else years
+        found["survival"] = (years, present.yearly_survival[years - calendar.first], nothing)
+        # The smolts behind the returns, without those still at sea
+        found["returned_smolts"] = (years, smolts[years - calendar.first], counts["smolt"])
+    return found
+
+
+def change(ratio: Mapping[str, Any]) -> str:
+    if ratio["q95"] < 1 and ratio["median"] < MATERIAL:
+        return "lower"
+    if ratio["q05"] > 1 and ratio["median"] > 1 / MATERIAL:
+        return "higher"
+    return "similar" if MATERIAL <= ratio["median"] <= 1 / MATERIAL else "unsure"
+
+
+def _summary(present: Present, years: np.ndarray, draws: np.ndarray, counts: pd.Series) -> dict:
+    recent = present.recent(years)
+    level, usual = typical(draws[-len(recent) :]), typical(draws)
+    ratio, medians = interval(level / usual), np.median(draws, axis=1)
+    count = counts.get(years[-1], np.nan)
+    ranked = counts.reindex(years).fillna(pd.Series(medians, years))
+    return {
+        "first_year": years[0],
+        "first_recent_year": recent[0],
+        "last_year": years[-1],
+        "long_term": np.median(usual),
+        "recent": np.median(level),
+        "ratio": ratio["median"],
+        "ratio_q05": ratio["q05"],
+        "ratio_q95": ratio["q95"],
+        "change": change(ratio),
+        "latest": medians[-1] if np.isnan(count) else count,
+        "latest_is_lowest": bool(ranked.iloc[-1] < ranked.iloc[:-1].min()),
+    }
+
+
+def status_tables(present: Present) -> Tables:
+    yearly = _yearly(present)
+    return {
+        "status": pd.concat(
+            pd.DataFrame({"quantity": name, "year": years, **interval(draws.T)}).assign(
+                observed=counts.reindex(years).to_numpy()
+            )
+            for name, (years, draws, counts) in yearly.items()
+            if name != "returned_smolts"
+        ),
+        "status_summary": pd.DataFrame(
+            {"quantity": name} | _summary(present, *parts) for name, parts in yearly.items()
+        ),
+    }
+
+
+def cause(present: Present, summary: pd.DataFrame) -> str | None:
+    """What changed the returns: `survival`, `smolts`, `both` or `neither`.
+
+    A cause surely moved the same way as they did, and by at least a quarter as much.
+    """
+    rows = summary.set_index("quantity")
+    if not present.separable or rows.loc["returns", "change"] not in ("lower", "higher"):
+        return None
+    shares = np.log(rows[["ratio", "ratio_q05", "ratio_q95"]]) / np.log(rows["ratio"]["returns"])
+    sea, river = ((shares > 0).all(axis=1) & (shares["ratio"] > 0.25))[
+        ["survival", "returned_smolts"]
+    ]
+    return "both" if sea and river else "survival" if sea else "smolts" if river else "neither"

@@ -1,0 +1,118 @@
+"""The assessment's tables, picked and reshaped for the page of advice and its chapter."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from grilse.assessment import priors, status
+from grilse.config.fits import ASSESSMENT
+from grilse.report import markdown
+from grilse.report.results import Results
+
+_SHOWN_RATES = [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.6]
+
+
+@dataclass(frozen=True)
+class Advice:
+    results: Results
+    MATERIAL, KEPT_VARIANCE, SWAYED = status.MATERIAL, priors.KEPT_VARIANCE, priors.SWAYED
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return self.results.row("assessment")
+
+    @property
+    def has_limit(self) -> bool:
+        return self.facts["limit_from"] != "nowhere"
+
+    @property
+    def next(self) -> dict[str, Any]:
+        """The advice for next year."""
+        return self.results.row("advice")
+
+    def status(self, quantity: str) -> dict[str, Any]:
+        return self.results.row("status_summary", quantity=quantity)
+
+    def point(self, quantity: str, survival: str = "long_term") -> dict[str, Any]:
+        return self.results.row("reference_points", quantity=quantity, survival=survival)
+
+    @property
+    def from_priors(self) -> bool:
+        """Whether the MSY comes mostly from the priors."""
+        swayed = self.results.has("reference_sensitivity", swayed=True)
+        return swayed or self.facts["capacity_variance_kept"] > self.KEPT_VARIANCE
+
+    @property
+    def assumed(self) -> list[str]:
+        names = {"sexes_assumed": "sex ratios", "eggs_assumed": "eggs per female"}
+        return [words for name, words in names.items() if self.facts[name]]
+
+    @property
+    def levels(self) -> pd.DataFrame:
+        rows = self.results.rows("status_summary").query("quantity != 'returned_smolts'")
+        shown = {
+            name: rows[name]
+            .map(markdown.rough)
+            .mask(rows["quantity"] == "survival", rows[name].map(markdown.rate))
+            for name in ("recent", "long_term")
+        }
+        last = rows["last_year"].map("–{}".format)
+        return rows.assign(
+            **shown,
+            recent_years=rows["first_recent_year"].astype(str) + last,
+            all_years=rows["first_year"].astype(str) + last,
+        )
+
+    @staticmethod
+    def with_rates(scenarios: pd.DataFrame) -> pd.DataFrame:
+        young, older = (scenarios[name].map(markdown.percent) for name in ("h_1sw", "h_2sw"))
+        return scenarios.assign(rates=young + ", " + older)
+
+    @property
+    def forecast(self) -> pd.DataFrame:
+        """A row for each year, with a stage's interval in columns such as `1SW_q05`."""
+        wide = self.results.rows("forecast").pivot(index="year", columns="quantity")
+        wide.columns = [f"{name}_{level}".removesuffix("_median") for level, name in wide.columns]
+        return self.results.rows("advice").join(wide, on="year")
+
+    @property
+    def options(self) -> tuple[pd.DataFrame, dict[str, str]]:
+        """Next year's catch options, with a column for each rate, and the table's headings."""
+        rates = [*_SHOWN_RATES, self.next["exploitation"]]
+        rows = self.results.rows("catch_options", year=self.next["year"], exploitation=rates)
+        cells = {"Expected catch (fish)": rows["catch"].map(markdown.FORMATS["whole"])}
+        if self.has_limit:
+            cells["Chance of meeting the limit"] = rows["probability_limit_met"].map(
+                markdown.chance
+            )
+        table = pd.DataFrame(cells).T.rename(columns=str).reset_index(names="what")
+        headings = {f"{rate:.0%}": f"{row} figure" for row, rate in rows["exploitation"].items()}
+        return table, {"Exploitation": "what text"} | headings
+
+    @property
+    def reference_points(self) -> pd.DataFrame:
+        """A row for each quantity, with its estimate under each survival as text."""
+        forms = {"eggs_msy": "rough", "catch_msy": "whole", "replacement_ratio": "number"}
+        rows = self.results.rows("reference_points").query("quantity != 'smolts_msy'")
+        rows = rows.dropna(subset="median")
+        cells = [
+            markdown.estimate(row, forms.get(row["quantity"], "rate"))
+            for row in rows.to_dict("records")
+        ]
+        table = rows.assign(cell=cells).pivot(index="quantity", columns="survival", values="cell")
+        table = table.reindex(rows["quantity"].unique())
+        chances = rows.groupby("survival")["probability_not_replacing"].first()
+        table.loc["probability_not_replacing"] = chances.map(markdown.chance)
+        return table.reset_index()
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """The hindcasts' scores one year ahead, with the assessment first in each stage."""
+        return self.results.rows("hindcast_scores", years_ahead=1)
+
+    def rivals(self, stage: str) -> dict[bool, list[str]]:
+        """The simple forecasts that the assessment did and did not beat, one year ahead."""
+        rows = self.scores[self.scores["stage"].eq(stage) & self.scores["method"].ne(ASSESSMENT)]
+        beaten = rows["assessment_rmse"] < rows["rmse"]
+        return {side: list(rows.loc[beaten == side, "method"]) for side in (True, False)}

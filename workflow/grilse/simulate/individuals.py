@@ -1,0 +1,187 @@
+"""A river of individual fish, each with its own parents, genes and fate.
+
+It shares no equation with the fitted model, so it can test what that model assumes. Nothing here
+knows a cohort's mean breeding value or a normal integral: they come out of who mates with whom.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from grilse.biology import GENOTYPES, REPEAT, SEA_AGES, SEXES
+
+_FISH = np.dtype([("male", bool), ("value", float), ("late_alleles", int), ("smolt_age", int)])
+_NONE = np.zeros(0, _FISH)
+
+
+@dataclass(frozen=True)
+class Gene:
+    frequency: float  # Of the late allele in the founders
+    # By sex, how far EE, EL and LL hold a fish back, in standard deviations of all other causes
+    delay: Mapping[str, tuple[float, float, float]]
+
+
+@dataclass(frozen=True)
+class Population:
+    """The defaults are of the Scorff's order."""
+
+    smolts: float = 7000  # In the founders' years
+    egg_survival: float = 0.02
+    capacity: float = 14_000
+    smolt_ages: Mapping[int, float] = field(default_factory=lambda: {1: 0.8, 2: 0.2})
+    female_share: float = 0.55
+    maturing: tuple[float, float] = (0.72, 0.94)  # The founders' share of 1SW fish, by sex
+    waiting_twice: float = 0.0  # Of the founders that wait
+    sea_survival: tuple[float, ...] = (0.763, 0.6, 0.419)  # By sea age, after the first summer
+    repeat_survival: float = 0.0
+    eggs: Mapping[str, float] = field(default_factory=lambda: {"1SW": 3485, "2SW": 5569})
+    h2: float = 0.0
+    parr_share: float = 0.0
+    gene: Gene | None = None
+
+    @property
+    def founding_years(self) -> int:
+        """Until the founders' grandchildren could leave, smolts come from no parents."""
+        return max(self.smolt_ages) + len(SEA_AGES) + 2
+
+
+@dataclass(frozen=True)
+class Weather:
+    """What each year brings, the founding years first."""
+
+    recruitment: np.ndarray  # Multiplies the survival of that year's eggs
+    survival: np.ndarray  # Of that year's smolts, through their first summer
+    maturation: np.ndarray  # By sex, what is added to their leaning to mature
+    exploitation: Mapping[str, np.ndarray]
+
+
+def _founders(count: int, river: Population, rng: np.random.Generator) -> np.ndarray:
+    fish = np.zeros(count, _FISH)
+    fish["value"] = rng.normal(0, np.sqrt(river.h2), count)
+    fish["late_alleles"] = rng.binomial(2, river.gene.frequency if river.gene else 0, count)
+    return _with_sex_and_age(fish, river, rng)
+
+
+def _with_sex_and_age(fish: np.ndarray, river: Population, rng: np.random.Generator) -> np.ndarray:
+    shares = np.array(list(river.smolt_ages.values()))
+    fish["male"] = rng.random(len(fish)) > river.female_share
+    fish["smolt_age"] = rng.choice(list(river.smolt_ages), len(fish), p=shares / shares.sum())
+    return fish
+
+
+def _leaning(fish: np.ndarray, river: Population, rng: np.random.Generator) -> np.ndarray:
+    leaning = fish["value"] + rng.normal(0, np.sqrt(1 - river.h2), len(fish))
+    if not river.gene:
+        return leaning
+    delay = np.array([river.gene.delay[sex] for sex in SEXES])
+    return leaning - delay[fish["male"].astype(int), fish["late_alleles"]]
+
+
+def _thresholds(river: Population, rng: np.random.Generator) -> np.ndarray:
+    """By sex, the leanings below which a fish waits once, and twice."""
+    fish = _founders(400_000, river, rng)
+    leaning, waiting = _leaning(fish, river, rng), 1 - np.array(river.maturing)
+    found = np.array(
+        [
+            np.quantile(leaning[fish["male"] == male], [share, share * river.waiting_twice])
+            for male, share in enumerate(waiting)
+        ]
+    )
+    return found if river.waiting_twice else found - [0, np.inf]
+
+
+def _offspring(
+    spawners: Mapping[str, np.ndarray],
+    parr: np.ndarray,
+    luck: float,
+    river: Population,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Those that will live to smolt. Each has a mother by her eggs, and a father at random."""
+    adults = np.concatenate(list(spawners.values()))
+    eggs = np.concatenate([~fish["male"] * river.eggs[stage] for stage, fish in spawners.items()])
+    males, parr = adults[adults["male"]], parr[parr["male"]]
+    if not (eggs.any() and len(males)):
+        return _NONE
+    crowding = 1 + river.egg_survival * eggs.sum() / river.capacity
+    count = rng.binomial(int(eggs.sum()), min(luck * river.egg_survival / crowding, 1))
+    mothers, fathers = rng.choice(adults, count, p=eggs / eggs.sum()), rng.choice(males, count)
+    if len(parr):
+        sneaked = rng.random(count) < river.parr_share
+        fathers[sneaked] = rng.choice(parr, sneaked.sum())
+    young = np.zeros(count, _FISH)
+    young["value"] = rng.normal((mothers["value"] + fathers["value"]) / 2, np.sqrt(river.h2 / 2))
+    young["late_alleles"] = sum(
+        rng.random(count) < p["late_alleles"] / 2 for p in (mothers, fathers)
+    )
+    return _with_sex_and_age(young, river, rng)
+
+
+def _census(fish: np.ndarray, river: Population) -> dict[str, int]:
+    row = {"females": int((~fish["male"]).sum()), "males": int(fish["male"].sum())}
+    row |= {f"age{age}": int((fish["smolt_age"] == age).sum()) for age in river.smolt_ages}
+    for male, sex in enumerate(SEXES):
+        counts = np.bincount(fish["late_alleles"][fish["male"] == male], minlength=3)
+        row |= {f"{name}_{sex}": int(n) for name, n in zip(GENOTYPES, counts, strict=True)}
+    return row
+
+
+def lives(river: Population, weather: Weather, rng: np.random.Generator) -> pd.DataFrame:
+    """The true count of each stage in each year. Year 0 is the first after the founding years."""
+    thresholds, rows, start = _thresholds(river, rng), [], river.founding_years
+    cohorts: dict[int, np.ndarray] = {}  # By egg year
+    coming: dict[tuple[str, int], np.ndarray] = defaultdict(lambda: _NONE)
+    for year in range(len(weather.survival)):
+        if year < start:
+            smolts = _founders(rng.poisson(river.smolts * weather.recruitment[year]), river, rng)
+        else:
+            born = ((age, cohorts[year - age - 1]) for age in river.smolt_ages)
+            smolts = np.concatenate([fish[fish["smolt_age"] == age] for age, fish in born])
+        sex = smolts["male"].astype(int)
+        leaning = _leaning(smolts, river, rng) + weather.maturation[sex, year]
+        waits = (leaning[:, None] < thresholds[sex]).sum(axis=1)
+        home = rng.random(len(smolts)) < weather.survival[year] * np.take(river.sea_survival, waits)
+        for winters, stage in enumerate(SEA_AGES):
+            coming[stage, year + winters + 1] = smolts[home & (waits == winters)]
+        traits = {
+            "breeding_value": smolts["value"],
+            "late_allele": smolts["late_alleles"] / 2,
+            **{f"maturation_{name}": waits[sex == place] == 0 for place, name in enumerate(SEXES)},
+        }
+        means = {name: x.mean() if len(x) else np.nan for name, x in traits.items()}
+        rows.append({"stage": "smolt", "year": year} | _census(smolts, river) | means)
+
+        spawners = {}
+        for stage in river.eggs:
+            run = coming[stage, year]
+            spawners[stage] = run[rng.random(len(run)) >= weather.exploitation[stage][year]]
+            catch = len(run) - len(spawners[stage])
+            rows.append({"stage": stage, "year": year, "catch": catch} | _census(run, river))
+        kelts = np.concatenate(list(spawners.values()))
+        coming[REPEAT, year + 1] = kelts[rng.random(len(kelts)) < river.repeat_survival]
+        # Parr old enough to mature that have yet to leave. With one river year, there are none.
+        older = [
+            fish[fish["smolt_age"] >= year - laid]
+            for laid, fish in cohorts.items()
+            if laid < year - 1
+        ]
+        parr = np.concatenate([_NONE, *older])
+        cohorts[year] = _offspring(spawners, parr, weather.recruitment[year], river, rng)
+        cohorts.pop(year - max(river.smolt_ages) - 1, None)
+        coming = defaultdict(lambda: _NONE, {key: x for key, x in coming.items() if key[1] > year})
+    table = pd.DataFrame(rows)
+    return table.assign(year=table["year"] - start).query("year >= 0").reset_index(drop=True)
+
+
+def wander(kind: str, years: int, sd: float, rng: np.random.Generator) -> np.ndarray:
+    """Departures with about this spread: `independent`, `autocorrelated` or `random_walk`."""
+    new = rng.normal(size=years)
+    if kind == "random_walk":  # A walk of n steps has a variance of n / 6 around its own mean.
+        return sd * (np.cumsum(new) - np.cumsum(new).mean()) / np.sqrt(years / 6)
+    carried = {"independent": 0.0, "autocorrelated": 0.7}[kind]
+    for year in range(1, years):
+        new[year] = carried * new[year - 1] + np.sqrt(1 - carried**2) * new[year]
+    return sd * new

@@ -1,0 +1,139 @@
+# Stock status, forecasts and catch advice, and the test of those forecasts on past years.
+
+from grilse.config.model import HINDCAST_KEYS
+
+
+rule assess:
+    """Status, forecasts, reference points and catch options."""
+    input:
+        fit=fit_files(ASSESSMENT)[0],
+        code=code("assess"),
+    output:
+        tables(
+            "assessment",
+            "status",
+            "status_summary",
+            "forecast",
+            "catch_options",
+            "advice",
+            "reference_points",
+            "stock_recruit",
+            "stock_recruit_lines",
+            "warnings",
+        ),
+    log:
+        logged("assess"),
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        settings=settings("advice", "conservation_limit", "seed"),
+    script:
+        "../scripts/assess.py"
+
+
+rule reference_sensitivity:
+    """The reference points under other priors."""
+    input:
+        fits=fit_files(ASSESSMENT, *PLAN.sensitivity_runs(ASSESSMENT)),
+        code=code("reference_sensitivity"),
+    output:
+        tables("reference_sensitivity"),
+    log:
+        logged("reference_sensitivity"),
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        settings=settings(advice={"recent_years"}),
+    script:
+        "../scripts/reference_sensitivity.py"
+
+
+rule decide:
+    """The decision table."""
+    input:
+        fit=fit_files(ASSESSMENT)[0],
+        facts=tables("assessment")[0],
+        code=code("decide"),
+    output:
+        tables("decisions"),
+    log:
+        logged("decide"),
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        settings=settings("scenarios", "seed", advice={"recent_years"}),
+    script:
+        "../scripts/decide.py"
+
+
+rule hindcast_year:
+    """Prepare, fit and forecast with the data up to one past year."""
+    input:
+        tables=checked(*SERIES_TABLES, "trap", "fecundity"),
+        series=tables("series_all_years")[0],
+        code=code("hindcast"),
+    output:
+        f"{RESULTS}/hindcast/{{back}}.csv",
+    log:
+        logged("hindcast_{back}"),
+    benchmark:
+        f"{RESULTS}/benchmarks/hindcast_{{back}}.tsv"
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(20),
+    params:
+        settings=settings(**HINDCAST_KEYS),
+    script:
+        "../scripts/hindcast.py"
+
+
+rule score_hindcasts:
+    """Error, CRPS and coverage, beside those of two simple forecasts."""
+    input:
+        years=expand(rules.hindcast_year.output, back=range(1, PLAN.config.hindcast.years + 1)),
+        summary=SUMMARY,
+        code=code("score_hindcasts"),
+    output:
+        tables=tables("hindcast", "hindcast_baselines", "hindcast_scores"),
+        record=f"{RESULTS}/hindcast/record.json",
+    log:
+        logged("score_hindcasts"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        settings=settings(**HINDCAST_KEYS),
+    script:
+        "../scripts/score_hindcasts.py"
+
+
+ASSESSES = ASSESSMENT in PLAN.fits
+ASSESSMENT_TABLES = [
+    *rules.assess.output,
+    *rules.reference_sensitivity.output,
+    *rules.decide.output,
+    *tables("assumptions_all_years"),
+] * ASSESSES
+HINDCAST = [rules.score_hindcasts.output.record, *figures("hindcast")] * ASSESSES
+
+
+def assessed(files):
+    """For a target that cannot do without the fit. It fails only if that target is asked for."""
+
+    def needed(wildcards):
+        if not ASSESSES:
+            raise WorkflowError(
+                f"This target needs the fit `{ASSESSMENT}`: take it back into `fits`."
+            )
+        return files
+
+    return needed

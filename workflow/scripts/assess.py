@@ -1,0 +1,16 @@
+"""Work out status, forecasts, reference points and catch options."""
+
+from typing import TYPE_CHECKING
+
+from grilse.assessment.tables import assessment_tables
+from grilse.files import write_tables
+from grilse.jobs import job
+from grilse.sampling.storage import open_fit
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake) as config:
+    fit = open_fit(snakemake.input.fit)
+    tables = assessment_tables(fit, config.advice, config.conservation_limit, config.seed)
+    write_tables(tables, snakemake.output)

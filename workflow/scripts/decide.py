@@ -1,0 +1,19 @@
+"""Project the present stock under each fishing scenario."""
+
+from typing import TYPE_CHECKING
+
+from grilse.assessment.decisions import decision_table
+from grilse.assessment.tables import present_of
+from grilse.files import read_table, write_table
+from grilse.jobs import job
+from grilse.sampling.storage import open_fit
+from grilse.scenarios.tables import exploitation_rates
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake) as config:
+    fit, limit = open_fit(snakemake.input.fit), read_table(snakemake.input.facts)["limit"].fillna(0)
+    present = present_of(fit, config.advice, config.scenarios.draws)
+    rates = exploitation_rates(fit, config.scenarios)
+    write_table(decision_table(present, rates, limit.item(), config.seed), snakemake.output[0])

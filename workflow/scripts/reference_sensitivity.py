@@ -1,0 +1,16 @@
+"""Set the reference points beside those of the assessment's sensitivity runs."""
+
+from typing import TYPE_CHECKING
+
+from grilse.assessment.priors import sensitivity_table
+from grilse.assessment.tables import present_of
+from grilse.files import write_table
+from grilse.jobs import job
+from grilse.sampling.storage import open_fits
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake) as config:
+    fits = {name: present_of(fit, config.advice) for name, fit in open_fits(snakemake.input.fits)}
+    write_table(sensitivity_table(fits), snakemake.output[0])
