@@ -15,6 +15,7 @@ include: RULES / "fits.smk"
 include: RULES / "juveniles.smk"
 include: RULES / "scenarios.smk"
 include: RULES / "assessment.smk"
+include: RULES / "inheritance.smk"
 include: RULES / "validate.smk"
 include: RULES / "report.smk"
 
@@ -49,6 +50,8 @@ rule fits:
     input:
         rules.diagnostics.output,
         rules.summarise.output,
+        rules.verdicts.output,
+        INHERITANCE_TABLES,
         JUVENILE_TABLES,
         rules.keep_config.output,
 
@@ -56,7 +59,8 @@ rule fits:
 rule scenarios:
     input:
         SCENARIO_TABLES,
-        list(rules.decide.output) * ASSESSES,
+        EVOLUTION_TABLES,
+        DECISIONS,
         rules.keep_config.output,
 
 

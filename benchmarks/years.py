@@ -8,8 +8,10 @@ import numpy as np
 from grilse.config.fits import FitSettings
 from grilse.fits.run import fit_life_cycle
 from grilse.sampling.storage import open_fit
+from grilse.scenarios.fitted_river import FittedRiver
 from grilse.validation.twins import twin_of
-twin = twin_of(open_fit(sys.argv[1]), np.random.default_rng(1), length=int(sys.argv[2]))
+river = FittedRiver.of(open_fit(sys.argv[1]), np.arange(200))
+twin = twin_of(river, np.random.default_rng(1), length=int(sys.argv[2]))
 fit = fit_life_cycle(twin.series, FitSettings(variant="baseline"))
 shown = ("min_ess_bulk", "attempts", "converged")
 print({name: round(fit.attrs[name]) for name in shown}, file=sys.stderr)

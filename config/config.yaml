@@ -114,6 +114,16 @@ rates:
   second_year_mortality: null
   # Offspring of an older male over those of a 1SW.
   male_fecundity_ratio: 1
+  # Multiplies a 1SW female's eggs, for a sensitivity run.
+  eggs_1sw_multiple: 1
+
+genetics:
+  # Share of the eggs that mature parr sire.
+  parr_share: 0.3
+  # Effective breeders for each adult spawner, which sets a gene's drift.
+  breeding_share: 0.5
+  # They level off at this, to leave room for strays and unknown selection.
+  most_breeders: 500
 
 observation:
   # Likelihood of the sexed samples: `hypergeometric` or `binomial`.
@@ -182,6 +192,16 @@ priors:
   second_maturation_mean: {mean: 2.0, sd: 2.0}
   # Its spread between years.
   second_maturation_sd: {lower: 0.1, upper: 3.0}
+  # Threshold model: mean log gap between the 1SW and 2SW thresholds.
+  threshold_gap_mean: {mean: 0.3, sd: 1.0}
+  # Its spread between years.
+  threshold_gap_sd: {lower: 0.03, upper: 1.0}
+  # Half of how far the genotype LL holds a fish back, against EE: a.
+  gene_effect: {mean: 0.0, sd: 1.0}
+  # How far EL lies from their midpoint: d.
+  gene_dominance: {mean: 0.0, sd: 1.0}
+  # Frequency of L before the first year.
+  first_late_allele: {a: 2.0, b: 2.0}
   # Mean logit share of spawners that return the next year.
   repeat_survival_mean: {mean: -2.0, sd: 2.0}
   # Its spread between years.
@@ -230,6 +250,8 @@ fits:
   breeder_low_survival: {variant: breeder, priors: {h2: {a: 3, b: 9}}, rates: {second_year_mortality: 0.0866}, sensitivity_of: breeder}
   assessment: {variant: baseline, persistent: [survival, maturation, recruitment], as_thesis: false, all_years: true}
   assessment_priors: {variant: baseline, priors: {capacity_multiple: 3, egg_survival: {a: 1, b: 49}}, sensitivity_of: assessment}
+  threshold: {variant: threshold, priors: {maturation_mean: {mean: 0, sd: 1.2}, sex_effect: {mean: 0, sd: 1.2}, growth_slope: {mean: 0, sd: 1.2}, maturation_sd: {lower: 0.05, upper: 3}}, persistent: [survival, maturation, recruitment], as_thesis: false, all_years: true}
+  threshold_fecundity: {variant: threshold, priors: {maturation_mean: {mean: 0, sd: 1.2}, sex_effect: {mean: 0, sd: 1.2}, growth_slope: {mean: 0, sd: 1.2}, maturation_sd: {lower: 0.05, upper: 3}}, rates: {eggs_1sw_multiple: 1.25}, sensitivity_of: threshold}
 
 advice:
   # The chance with which an advised catch must meet the limit.
@@ -244,7 +266,7 @@ hindcast:
   draws: 500
 
 scenarios:
-  # The fit to project.
+  # The fit behind the thesis's projections.
   fit: breeder
   # Fits to project beside it.
   compare: [breeder_sd_weights, breeder_low_survival]
@@ -260,6 +282,19 @@ scenarios:
     '6': {h_1sw: 0.1, h_2sw: 0.06}
     '7': {h_1sw: 0.3, h_2sw: 0.06}
     '8': {h_1sw: 0.5, h_2sw: 0.06}
+
+evolution:
+  # How far the `threshold` fit is projected.
+  years: 100
+  # Posterior draws to project.
+  draws: 1000
+  # Heritabilities to suppose, where the data say little of it.
+  h2: [0.25, 0.5]
+  # Changes at sea that build up over 15 years, by name. Yours are added; null removes one.
+  environments:
+    slower_growth: {growth: -1.0, survival: 1, later_survival: 1}
+    lower_survival: {growth: 0, survival: 0.5, later_survival: 1}
+    riskier_waiting: {growth: 0, survival: 1, later_survival: 0.8}
 
 juveniles:
   # Share of males among 1+ parr.
@@ -279,15 +314,15 @@ juveniles:
     probability: {a: 1.0, b: 1.0}
 
 validation:
-  # Simulated rivers for recovery, and for false positives.
+  # Simulated rivers without inheritance in each environment, and with a gene.
   replicates: 40
-  # Simulated rivers for each h² and length.
-  power_replicates: 20
+  # Simulated rivers in each of the other cases.
+  power_replicates: 10
   # True heritabilities to detect. Zero is always run beside them.
   power_h2: [0.25, 0.5]
-  # Lengths of series to try.
-  power_years: [25, 50, 100]
-  # h² is detected when its 5% quantile is above this.
+  # Lengths of series to try, besides the river's own.
+  power_years: [100]
+  # An estimate of h² counts as high when its 5% quantile is above this.
   detection: 0.1
   # Most years that a retrospective fit drops.
   peels: 5

@@ -16,7 +16,7 @@ from grilse.inputs.check import estimated
 from grilse.inputs.life_history import history_of_all_years
 from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.simulate.individuals import Population
-from grilse.validation.twins import for_refit
+from grilse.validation.refits import for_refit
 
 FIRST_YEAR = 1995
 _CV = {"smolt": 0.08, "1SW": 0.07, "2SW": 0.16, "3SW": 0.25, "repeat": 0.16}
@@ -42,7 +42,7 @@ def monitored(census: pd.DataFrame, river: Population, rng: np.random.Generator)
 
 def short_fit(tables: Tables, name: str, config: Config, seed: int) -> xr.DataTree:
     history = history_of_all_years(tables, estimated(tables), None, config.fallback)
-    series, _ = assemble(tables, choose_abundance(tables, "table"), history, config.fallback)
+    series, _ = assemble(tables, choose_abundance(tables, "table"), history, config.fallback, True)
     settings = for_refit(config.fit_settings(name), config.hindcast.draws, seed)
     return fit_life_cycle(series, settings, checks=False)
 

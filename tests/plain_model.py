@@ -8,7 +8,8 @@ import numpy as np
 from scipy import stats
 from scipy.special import expit, gammaln, logit
 
-SEXES = ("female", "male")
+from plain_threshold import SEXES, Threshold
+
 WINTERS = {"1SW": 1, "2SW": 2, "3SW": 3}
 SURVIVAL = {"1SW": np.exp(-0.03 * 9), "2SW": np.exp(-0.03 * 17), "3SW": np.exp(-0.03 * 29)}
 
@@ -171,6 +172,25 @@ def log_posterior(u, table, settings, standard, usual_ages, age_prior):
         names = getattr(settings.covariates, key[0])
         return sum(u["slope", *key, name] * covariate(f"covariate_{name}", s) for name in names)
 
+    def parents(year, sex):
+        """Repeat spawners have the ages of the last year's first-time spawners."""
+
+        def by_age(when):
+            return first_time(when, sex, True) | first_time(when, sex, False)
+
+        def each(stage, age):
+            older = settings.rates.male_fecundity_ratio if age != "1SW" else 1
+            return rows[stage, year]["eggs_per_female"] if sex == "female" else older
+
+        found = [(n * each(age, age), age, year - WINTERS[age]) for age, n in by_age(year).items()]
+        earlier = _normalised(by_age(max(year - 1, first_eggs)))
+        for age, share in earlier.items() if has_repeats else ():
+            again = sum(spawners(year, sex, early)["repeat"] for early in (True, False))
+            found.append((again * share * each("repeat", age), age, year - WINTERS[age] - 1))
+        return found
+
+    genes = Threshold(u, settings.genetics, sea_ages) if "threshold" in settings.variant else None
+    total += genes.priors(years) if genes else 0
     errors = np.nan_to_num(table.dropna(subset="growth")["growth_se"]) * (not settings.as_thesis)
     for s in years:
         laid, row = s - smolt_ages[0] - 1, rows["smolt", s]
@@ -204,7 +224,11 @@ def log_posterior(u, table, settings, standard, usual_ages, age_prior):
                 total += stats.norm.logpdf(row["growth"], u["growth", s], row["growth_se"])
         total += sum(stats.norm.logpdf(u[k, s]) for k in row if "covariate" in k and (k, s) in u)
         second = 1
-        if "3SW" in sea_ages:
+        if genes:
+            everyone = sum(sum(spawners(laid, k, e).values()) for k in SEXES for e in (True, False))
+            total += genes.lay(laid, {sex: parents(laid, sex) for sex in SEXES}, everyone)
+            breeding_value = genes.mature(s, ages["smolt", s])
+        elif "3SW" in sea_ages:
             total += stats.norm.logpdf(u["logit_second", s], u["second_mean"], u["second_sd"])
             second = expit(u["logit_second", s])
 
@@ -220,7 +244,7 @@ def log_posterior(u, table, settings, standard, usual_ages, age_prior):
             if settings.variant == "breeder":
                 expected = standard.mean[sex] + before + u["h2"] * (after - before)
             else:
-                expected = u["mu", sex] + u.get("h2", 0) * after
+                expected = u["mu", sex] + (breeding_value if genes else u.get("h2", 0) * after)
                 expected += u["beta", sex] * covariate("growth", s) if ("beta", sex) in u else 0
             linear = u["logit_maturation", s, sex]
             residuals[sex].append(linear - expected - effects(s, "maturation", sex))
@@ -229,6 +253,7 @@ def log_posterior(u, table, settings, standard, usual_ages, age_prior):
                 alive = fish["smolt", s][sex] * weight * expit(survival)
                 early = expit(linear + u.get("age_effect", 0) * (mean_age - age))
                 choices = early, (1 - early) * second, (1 - early) * (1 - second)
+                choices = genes.shares(s, sex) if genes else choices
                 for sea_age, choice in zip(sea_ages, choices, strict=False):
                     bound[sea_age][sex, age] = alive * choice
         for sea_age, found in bound.items():
@@ -271,6 +296,8 @@ def log_posterior(u, table, settings, standard, usual_ages, age_prior):
         elif ("logit_h", stage, year) in u:
             total += _beta(h, priors.exploitation) + np.log(h * (1 - h))
         total += _observations(row, *fish[stage, year].values(), h, ages.get((stage, year)))
+        if genes:
+            total += genes.genotyped(row, year - WINTERS.get(stage, 0), fish[stage, year])
     for stage, assumed in table[table["sexing_assumed"]].groupby("stage"):
         shares = [_normalised(fish[stage, year])["female"] for year in assumed["year"]]
         shares[-len(years) :] = [np.mean(shares[-len(years) :])] * len(years)

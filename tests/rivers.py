@@ -17,6 +17,7 @@ from grilse.inputs.life_history import life_history
 from grilse.lifecycle.variants import variant_named
 from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.simulate.counts import count_tables
+from grilse.simulate.gene import genotype_table
 from grilse.simulate.river import Design, simulate_river
 
 ROOT = Path(__file__).parents[1]
@@ -38,9 +39,14 @@ def checked(folder, fallback=None):
     return result
 
 
+def design_of(**changes):
+    """Without year effects on length, which finished series would not show."""
+    return Design(length_year_sd=0, **changes)
+
+
 def annual_tables(**design):
     """A simulated river as finished annual series, with no field data to prepare."""
-    river = simulate_river(Design(**design))
+    river = simulate_river(design_of(**design))
     rows, rng = river.rows, np.random.default_rng(river.design.seed)
     tables = count_tables(rows, rng)
     del tables["trap"]
@@ -66,7 +72,7 @@ def series_of_tables(tables, years=None, fallback=None):
     if not years:
         years = tables["abundance"].query("stage == 'smolt'")["year"].agg(["min", "max"]).tolist()
     history = life_history(tables, estimated(tables), years, fallback)
-    return assemble(tables, choose_abundance(tables, "table"), history, fallback)[0]
+    return assemble(tables, choose_abundance(tables, "table"), history, fallback, True)[0]
 
 
 def fit_after(baseline, series, settings, **options):
@@ -78,5 +84,11 @@ def fit_after(baseline, series, settings, **options):
 @cache
 def short_fit(variant, northern=False):
     settings = FitSettings(variant=variant, sampler=SHORT)
-    series = series_of_tables(annual_tables(years=16, **NORTHERN if northern else {}))
-    return fit_after(variant == "baseline" or short_fit("baseline", northern), series, settings)
+    design = {"years": 16, **(NORTHERN if northern else {})}
+    tables = annual_tables(**design)
+    if variant == "threshold":  # Its last counts are of the last smolt year's 1SW fish.
+        tables["abundance"] = tables["abundance"].query("year <= 2012")
+        tables["genotypes"] = genotype_table(simulate_river(design_of(**design)))
+    series = series_of_tables(tables)
+    baseline = variant_named(variant).uses_parents and short_fit("baseline", northern)
+    return fit_after(baseline, series, settings)

@@ -7,6 +7,7 @@ from scipy import stats
 from scipy.special import logit
 
 import plain_model
+from grilse.biology import GENOTYPES
 from grilse.config.fits import Fallback, FitSettings, Rates
 from grilse.config.priors import Beta, Priors
 from grilse.fits.priors import scaled_to
@@ -27,7 +28,7 @@ OPTIONS = {
 }
 
 
-def awkward(drop=(), fallback=None, **design):
+def awkward(drop=(), fallback=None, genotyped=False, **design):
     """Seven years with a gap in every source, and each special case of the observation models."""
     tables, rng = annual_tables(years=7, size=4, **design), np.random.default_rng(0)
     tables["growth"] = tables["growth"].assign(se_mm=rng.uniform(0.02, 0.06, 7))
@@ -41,6 +42,13 @@ def awkward(drop=(), fallback=None, **design):
         .sample(150, replace=True, random_state=1)
     )
     tables["fish"] = adults.assign(river_age=rng.choice(ages, len(adults)))
+    if genotyped:
+        runs = tables["abundance"][["year", "stage"]].sample(300, replace=True, random_state=2)
+        tables["genotypes"] = runs.assign(
+            sex=rng.choice([*SEXES, None], len(runs)),
+            genotype=rng.choice(GENOTYPES, len(runs)),
+            count=2.0,
+        )
     tables["catches"] = tables["catches"].query("stage != '3SW'")
     if "smolts" in drop:
         tables["abundance"] = tables["abundance"].query("stage != 'smolt'")
@@ -74,6 +82,11 @@ CASES = {
         {"variant": "breeder"} | OPTIONS,
     ),
     "an assessment": (NORTHERN, {"variant": "baseline", "all_years": True} | OPTIONS),
+    "threshold, adults alone": (BARE, {"variant": "threshold"}),
+    "threshold, with a gene": (
+        NORTHERN | {"genotyped": True},
+        {"variant": "threshold", "all_years": True} | OPTIONS,
+    ),
     "one smolt age": (
         BARE | {"fallback": Fallback(smolt_ages={3: 1})},
         {"variant": "heritability"},
@@ -110,11 +123,13 @@ def plain_unknowns(p, series):
         "age_effect": "smolt_age_effect", "second_mean": "second_maturation_mean",
         "second_sd": "second_maturation_sd", "kappa_mean": "repeat_survival_mean",
         "kappa_sd": "repeat_survival_sd", "female_mean": "female_share_mean",
-        "female_sd": "female_share_sd",
+        "female_sd": "female_share_sd", "first_late": "first_late_allele",
+        "gap_mean": "threshold_gap_mean", "gap_sd": "threshold_gap_sd",
         ("first", "repeat", series.calendar.egg_years[0]): "first_repeat_run",
     }  # fmt: skip
     for sex in SEXES:
         scalars |= {("sd", sex): f"maturation_sd_{sex}", ("mu", sex): f"maturation_mean_{sex}"}
+        scalars |= {("a", sex): f"gene_effect_{sex}", ("d", sex): f"gene_dominance_{sex}"}
         scalars["beta", sex] = f"growth_slope_{sex}"
     scalars |= {("rho", name): f"{name}_persistence" for name in OPTIONS["persistent"]}
     u = {key: p[name].to_numpy() for key, name in scalars.items() if name in p}
@@ -132,8 +147,12 @@ def plain_unknowns(p, series):
         "logit_exploitation": ["logit_h"], "exploitation_mean": ["h_mean"],
         "exploitation_sd": ["h_sd"], "logit_second_maturation": ["logit_second"],
         "logit_repeat_survival": ["logit_kappa"], "survival_slope": ["slope", "survival"],
-        "maturation_slope": ["slope", "maturation"],
+        "maturation_slope": ["slope", "maturation"], "log_threshold_gap": ["log_gap"],
     }  # fmt: skip
+    if "leaning" in p:
+        del vectors["logit_second_maturation"]
+    if "egg_late_allele" in p:
+        add(logit(p["egg_late_allele"]), "logit_late")
     for name in vectors.keys() & p.keys():
         add(p[name], *vectors[name])
     first = p.sel(smolt_year=series.calendar.first_smolt_years)
@@ -143,7 +162,7 @@ def plain_unknowns(p, series):
     for name in ("growth", "covariate_sst", "covariate_nao"):
         if f"{name}_year" in p.dims:
             add(p[name].sel(smolt_year=p[f"{name}_year"].to_numpy()), name)
-    linear = logit(p["maturation"])
+    linear = p.get("leaning", logit(p["maturation"]))
     if "smolt_age_effect" in p:
         linear = p["logit_maturation"].rename(residual="sex")
     add(linear.transpose("draw", "smolt_year", "sex"), "logit_maturation")
@@ -182,7 +201,9 @@ def test_density_is_the_plain_equations_times_the_jacobian(case):
     assert np.ptp(gaps) < 1e-5  # They differ by a constant only.
 
 
-@pytest.mark.parametrize("case", ["thesis, smolt_age", "northern, with options"])
+@pytest.mark.parametrize(
+    "case", ["thesis, smolt_age", "northern, with options", "threshold, with a gene"]
+)
 def test_the_tapes_gradient_is_the_slope_of_its_density(case):
     model = model_for(case)[0]
     start, centre = position_of(model)

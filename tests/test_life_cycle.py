@@ -11,9 +11,9 @@ from grilse.config.fits import Fallback, FitSettings
 from grilse.fits.posterior import flat
 from grilse.fits.priors import scaled_to
 from grilse.fits.run import fit_life_cycle
-from grilse.simulate.river import Design, simulate_river
+from grilse.simulate.river import simulate_river
 from grilse.summaries.estimates import mean_exploitation
-from rivers import NORTHERN, SHORT, annual_tables, fit_after, series_of_tables, short_fit
+from rivers import NORTHERN, SHORT, annual_tables, design_of, fit_after, series_of_tables, short_fit
 
 
 def errors(draws, truth):
@@ -27,7 +27,7 @@ def posterior_of(tables, years=None, fallback=None, **settings):
 
 
 def test_a_fit_finds_the_simulated_maturation():
-    truth = logit(simulate_river(Design(years=16)).history.maturation["both"])
+    truth = logit(simulate_river(design_of(years=16)).history.maturation["both"])
     draws = logit(flat(short_fit("baseline")["posterior"]["joint_maturation"]))
     assert np.abs(errors(draws, truth)).max() < 4
     assert np.corrcoef(draws.mean(axis=0), truth)[0, 1] > 0.8
@@ -36,7 +36,7 @@ def test_a_fit_finds_the_simulated_maturation():
 def test_a_river_of_older_smolts_three_sea_ages_and_repeat_spawners_gives_back_its_truth():
     design = NORTHERN | {"years": 30, "size": 4, "h2": 0}
     river, p = (
-        simulate_river(Design(**design)),
+        simulate_river(design_of(**design)),
         posterior_of(annual_tables(**design), variant="growth")["posterior"],
     )
     adults = river.rows.query("stage != 'smolt' and year <= 2025").groupby("stage")["run"].sum()
@@ -63,7 +63,7 @@ def test_a_river_of_older_smolts_three_sea_ages_and_repeat_spawners_gives_back_i
 def test_adults_river_ages_alone_give_the_smolt_ages():
     tables, river = (
         annual_tables(years=16, **NORTHERN),
-        simulate_river(Design(years=16, **NORTHERN)),
+        simulate_river(design_of(years=16, **NORTHERN)),
     )
     rng = np.random.default_rng(0)
     fish = [

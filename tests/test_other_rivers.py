@@ -22,7 +22,7 @@ SAYS = {
 @pytest.mark.parametrize(
     "fits",
     [
-        pytest.param(only_fits("assessment"), marks=pytest.mark.slow, id="two fits"),
+        pytest.param(only_fits("assessment", "threshold"), marks=pytest.mark.slow, id="three fits"),
         pytest.param({}, marks=pytest.mark.rivers, id="every fit"),
     ],
 )
@@ -40,6 +40,8 @@ def test_to_a_report(other_rivers, tmp_path, river, fits):
     print(diagnostics)
     assert diagnostics["converged"].all()
     assert SAYS[river] in prose
+    assert "rests on assumed fecundities" in prose or river == "nivelle"
+    assert not re.search("(?i)as fished|river [iw]a?s fished", prose) or river == "nivelle"
     assert len(PdfReader(analysis.results / "advice/advice.pdf").pages) == 1
     assert "No limit is set" in prose or "none can be estimated" in prose
     assert not re.search(r"\b(nan|None|inf)\b", prose)

@@ -8,8 +8,16 @@ from grilse.config.fits import Sampler
 from grilse.files import read_table
 from grilse.fits.run import fit_life_cycle
 from grilse.settings import checked_config
-from grilse.simulate.river import Design, simulate_river
-from rivers import NORTHERN, annual_tables, checked, fit_after, series_of_tables, write_folder
+from grilse.simulate.river import simulate_river
+from rivers import (
+    NORTHERN,
+    annual_tables,
+    checked,
+    design_of,
+    fit_after,
+    series_of_tables,
+    write_folder,
+)
 
 
 def without(*names, **design):
@@ -22,7 +30,7 @@ def dropping(rows, names=("abundance", "sexing")):
 
 
 def every_adult_sexed():
-    tables, rows = annual_tables(), simulate_river(Design()).rows
+    tables, rows = annual_tables(), simulate_river(design_of()).rows
     counted = (
         tables["abundance"]
         .assign(mean=rows["run"], sd=0)
@@ -60,9 +68,9 @@ def zero_runs_and_shares():
 def hardly_any_2sw_fish():
     """One return in a thousand, counted whole."""
     means = {"maturation_mean_female": 6.7, "maturation_mean_male": 8.6, "h2": 0, "size": 0.6}
-    tables, rows = annual_tables(**means), simulate_river(Design(**means)).rows
+    tables, rows = annual_tables(**means), simulate_river(design_of(**means)).rows
     runs, old = tables["abundance"], rows["stage"] == "2SW"
-    expected = simulate_river(Design(**means)).history.fish.sum(axis=0)[old]
+    expected = simulate_river(design_of(**means)).history.fish.sum(axis=0)[old]
     runs.loc[old, "mean"], runs.loc[old, "sd"] = np.random.default_rng(1).poisson(expected), 0
     assert runs.loc[old, "mean"].sum() / runs.query("stage != 'smolt'")["mean"].sum() < 0.0012
     assert runs.loc[old, "mean"].median() == 0
@@ -108,8 +116,17 @@ def unconverged(tables, years, config, fits):
     }
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("river", RIVERS)
+# Between them, these have most of what the others try one at a time.
+ALWAYS_TRIED = ("uneven ends", "abundance alone", "zero runs and shares", "every adult sexed")
+
+
+@pytest.mark.parametrize(
+    "river",
+    [
+        pytest.param(name, marks=pytest.mark.slow if name in ALWAYS_TRIED else pytest.mark.rivers)
+        for name in RIVERS
+    ],
+)
 def test_the_hardest_variants_converge(river, tmp_path):
     result = checked(write_folder(tmp_path, RIVERS[river]()))
     fits = ["growth_heritability" if "growth" in result.tables else "heritability", "breeder"]

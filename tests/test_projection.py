@@ -1,16 +1,15 @@
-"""The forward model, the scenarios and the validation's twins."""
+"""The forward model and the thesis's scenarios."""
 
 from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.special import expit, logit
 
 from grilse.biology import ADULTS
 from grilse.config.stages import Exploitation, Scenarios
-from grilse.fits.posterior import flat, series_of
+from grilse.fits.posterior import flat
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.forward import Conditions, River, Run, advance
 from grilse.lifecycle.known import KnownRuns
@@ -18,10 +17,8 @@ from grilse.lifecycle.parents import UNSCALED, Standard
 from grilse.lifecycle.variants import variant_named
 from grilse.scenarios import selection
 from grilse.scenarios.fitted_river import FittedRiver
-from grilse.scenarios.projection import project, without_evolution
+from grilse.scenarios.projection import project
 from grilse.scenarios.tables import scenario_tables
-from grilse.validation.summary import replicate_tables, retrospective_tables
-from grilse.validation.twins import twin_of
 from rivers import short_fit
 
 SEXES = ("female", "male")
@@ -89,7 +86,11 @@ def fitted():
 
 def test_nothing_drifts_with_noise_either(fitted):
     neutral = selection.neutral_line(fitted).iloc[[10]].to_numpy()
-    for river, rates in ((fitted, neutral), (without_evolution(fitted), np.array([[0.06, 0.5]]))):
+    still = replace(fitted.river, parameters=fitted.river.parameters | {"h2": 0.0})
+    for river, rates in (
+        (fitted, neutral),
+        (replace(fitted, river=still), np.array([[0.06, 0.5]])),
+    ):
         early, late = (year.logit_maturation[0] for year in project(river, rates, [50, 1000], 1))
         assert abs(np.mean(late > early) - 0.5) < 4 * 0.5 / np.sqrt(len(late))
 
@@ -133,7 +134,13 @@ def test_a_pulse_of_eggs_gives_smolts_in_exactly_the_right_years(ages, stage, ye
 
 @pytest.mark.parametrize(
     ("variant", "northern"),
-    [("baseline", False), ("breeder", False), ("smolt_age", True), ("growth_heritability", True)],
+    [
+        ("baseline", False),
+        ("breeder", False),
+        ("smolt_age", True),
+        ("growth_heritability", True),
+        ("threshold", True),
+    ],
 )
 def test_replaying_the_fitted_years_returns_the_fitted_states(variant, northern):
     fit = short_fit(variant, northern)
@@ -189,38 +196,3 @@ def test_differentials_are_the_thesiss_with_its_fecundities(fitted):
     thesis = SimpleNamespace(river=fitted.river, yearly={}, recent_fecundity=eggs)
     found = selection.log_differentials(thesis, 0.067, 0.123)
     assert np.exp([found["female"], found["male"]]) == pytest.approx([0.81, 1.36], abs=0.01)
-
-
-def test_a_twin_has_the_rivers_design_and_new_data():
-    fit = short_fit("growth_heritability", True)
-    own, twin = series_of(fit), twin_of(fit, np.random.default_rng(0), h2=0.0)
-    assert twin.parameters["h2"] == 0
-    assert twin.series.table.isna().equals(own.table.isna())
-    np.testing.assert_array_equal(twin.series.of("smolt", "growth"), own.of("smolt", "growth"))
-    assert not np.allclose(twin.series.table["mean"], own.table["mean"])
-    errors = np.log(twin.series.table["mean"] / twin.history.fish.sum(axis=0)) / (
-        own.table["sd"] / own.table["mean"]
-    )
-    assert 0.7 < errors.std() < 1.3
-    longer = twin_of(fit, np.random.default_rng(0), length=40).series.of("smolt", "growth")
-    np.testing.assert_array_equal(longer[16:32], own.of("smolt", "growth")[::-1])
-
-
-def test_validation_summaries_on_rows_worked_by_hand():
-    columns = ["experiment", "replicate", "truth", "median", "q05", "q95"]
-    rows = [
-        ("recovery", 0, 0.2, 0.3, 0.1, 0.5),
-        ("recovery", 1, 0.6, 0.3, 0.1, 0.5),
-        *(("null_growth", i, 0, median, 0, 1) for i, median in enumerate([0.1, 0.2, 0.3, 0.1])),
-        *(("power", i, 0.5, 0.5, low, 1) for i, low in enumerate([0.05, 0.3])),
-    ]
-    tables = replicate_tables(
-        pd.DataFrame(rows, columns=columns).assign(quantity="h2", years=20), 0.25, 0.1
-    )
-    assert tables["validation_recovery"].loc[
-        0, ["bias", "bias_se", "coverage"]
-    ].tolist() == pytest.approx([-0.1, 0.2, 0.5])
-    assert tables["validation_false_positives"].loc[0, "share"] == 0.25
-    assert tables["validation_power"].loc[0, "share"] == 0.5
-    peels = pd.DataFrame({"median": [1.2, 0.9], "reference": 1, "fit": "baseline", "quantity": "x"})
-    assert retrospective_tables(peels)["validation_mohn"].loc[0, "rho"] == pytest.approx(0.05)

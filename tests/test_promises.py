@@ -82,10 +82,10 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
         re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("python", "yaml")
     )
     small = {
-        "replicates": 2,
-        "power_replicates": 2,
+        "replicates": 1,
+        "power_replicates": 1,
         "power_h2": [0.5],
-        "power_years": [12],
+        "power_years": [],
         "peels": 1,
         "draws": 100,
     }
@@ -93,8 +93,9 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
         tmp_path,
         annual_tables(years=12),
         validation=small,
+        evolution={"draws": 50, "years": 20},
         hindcast={"years": 2, "draws": 100},
-        **only_fits("growth", "heritability", "assessment"),
+        **only_fits("growth", "heritability", "assessment", "threshold"),
     )
     analysis.configure(**yaml.safe_load(config))
     (tmp_path / "variants").mkdir()

@@ -10,6 +10,7 @@ import pytest
 from grilse.errors import GrilseError
 from grilse.figures.chapters import draw_chapter
 from grilse.files import read_tables, write_tables
+from grilse.inheritance.verdict_table import verdict_table
 from grilse.inputs.check import coverage, estimated
 from grilse.inputs.life_history import life_history
 from grilse.prepare.assemble import series_tables
@@ -39,6 +40,7 @@ def results_of(folder, tables, fits, **sampler):
         baseline = baseline or fit
         save_fit(fit, path, [])
     found |= diagnostic_tables(paths) | life_cycle_tables(paths) | {"coverage": coverage(tables)}
+    found["verdicts"] = verdict_table(found, None, history.ages_from == "guess")
     found["rule_graph"] = found["runs"].head(1).assign(before="check", after="render")
     files = [folder / "tables" / f"{name}.csv" for name in found]
     write_tables(found, files)
@@ -73,7 +75,7 @@ def test_a_river_where_growth_delays_maturity_and_nothing_is_inherited(tmp_path)
     assert "The share rose over these years" in prose
     assert "Fewer females matured early after a summer of good growth" in prose
     assert "Males matured early more often than females" in prose
-    assert "Any inherited part in the change is small" in prose
+    assert "It was small to begin with" in prose
 
 
 def test_a_river_with_the_opposite_truth(tmp_path):
@@ -85,7 +87,9 @@ def test_a_river_with_the_opposite_truth(tmp_path):
     assert "The share fell over these years" in prose
     assert "More females matured early after a summer of good growth" in prose
     assert "Females matured early more often than males" in prose
-    assert "The data support an inherited part" in prose
+    # However high its h², the thesis's regression earns no verdict.
+    assert "It keeps most of its value" in prose
+    assert "These data do not show whether sea age is inherited" in prose
 
 
 @pytest.fixture(scope="module")
@@ -103,6 +107,7 @@ def test_missing_tables_and_an_unconverged_fit_are_owned_up_to(bare):
         "No smolts were aged",
         "No 1SW fish were sexed",
         "exploitation is fixed at 0%",
+        "For want of catches, exploitation is assumed",
         "Left out: the effect of growth",
     ):
         assert words in prose
@@ -115,7 +120,7 @@ def test_guessed_smolt_ages_head_the_report_and_allow_no_verdict(bare):
     assert "gives no verdict, because the smolt ages are a guess" in prose
     for verdict in (
         "inherited part",
-        "how much of the change is inherited",
+        "whether sea age is inherited",
         "Inherited or plastic",
     ):
         assert verdict not in prose

@@ -15,6 +15,7 @@ LAYERS = [
     *(
         "scenarios",
         "assessment",
+        "inheritance",
         "simulate",
         "validation",
         "figures",

@@ -1,8 +1,11 @@
 """The GAMs, fecundity and egg deposition. tests/reference/make.R made the reference values."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
+from experiments.trends import found_in
 from scipy import stats
 from scipy.special import expit
 
@@ -14,6 +17,7 @@ from grilse.prepare.deposition import egg_deposition
 from grilse.prepare.fecundity import choose_curve, egg_model, fecundity_tables, fit_curves
 from grilse.prepare.gam import best
 from grilse.prepare.sex_ratio import sex_ratio_gams, sex_ratio_tables
+from grilse.prepare.trends import change_along_line
 from rivers import ROOT
 
 
@@ -54,7 +58,7 @@ def test_sparse_sexing_gets_only_the_models_that_it_can_support():
             "river_age": np.nan,
         }
     )
-    tables = sex_ratio_tables(sexing)
+    tables = sex_ratio_tables(sexing, 1)
     assert tables["sex_ratio_models"]["model"].tolist() == ["constant", "age"]
     assert tables["sex_ratio"][["median", "q05", "q95"]].notna().all(axis=None)
 
@@ -80,10 +84,35 @@ def test_an_unknown_region_is_refused_with_the_choices():
 
 
 def test_the_fall_in_fecundity_is_recovered(demo):
-    change = (
-        fecundity_tables(demo, Fecundity(), 1)["fecundity_change"].set_index("stage").loc["both"]
-    )
-    assert change["q05"] < -0.15 < change["q95"] < -0.05
+    trends = fecundity_tables(demo, Fecundity(), 1)["length_trends"]
+    change = trends.set_index(["quantity", "stage"]).loc["fecundity", "adult"]
+    assert change["q05"] < -0.15 < change["q95"] < 0
+
+
+def test_a_trend_is_the_sum_over_its_grid_of_generalised_least_squares():
+    rng, years = np.random.default_rng(0), np.array([1, 2, 3, 5, 6, 9, 10, 11, 12, 15])
+    values, errors = 0.1 * years + rng.normal(size=10), rng.uniform(0.1, 0.6, 10)
+    line, lags = np.column_stack([years**0, years / 14]), abs(years[:, None] - years)
+    found = []
+    for carried, share, sd in product(
+        np.linspace(0.05, 0.95, 10), (0.3, 0.65, 1), np.linspace(0.02, 9, 150)
+    ):
+        spread = sd**2 * (share * carried**lags + (1 - share) * np.eye(10)) + np.diag(errors)
+        chance = stats.multivariate_normal.pdf(values, cov=spread + 1e4 * line @ line.T)
+        covariance = np.linalg.inv(line.T @ np.linalg.solve(spread, line))
+        slope = (covariance @ line.T @ np.linalg.solve(spread, values))[1]
+        found.append((chance, slope, covariance[1, 1] ** 0.5))
+    chance, slope, error = np.array(found).T
+    draws = change_along_line(years, values, rng, errors, 20_000)
+    for level in (0.05, 0.5, 0.95):
+        below = np.average(stats.norm.cdf(np.quantile(draws, level), slope, error), weights=chance)
+        assert below == pytest.approx(level, abs=0.01)
+
+
+def test_year_effects_seldom_pass_for_a_trend_and_a_true_fall_is_found():
+    """A short form of `./run experiment trends`."""
+    assert found_in("fecundity", 0, "autocorrelated", 60) <= 0.15
+    assert found_in("fecundity", -0.2, "independent", 30) >= 0.8
 
 
 def test_the_chance_of_meeting_the_limit_has_its_closed_form():
@@ -113,7 +142,7 @@ def test_a_sample_of_females_alone_means_mostly_females():
     sexing = pd.DataFrame(
         {"year": [2008, 2009], "stage": "2SW", "females": [6, 3], "males": 0, "river_age": np.nan}
     )
-    assert sex_ratio_tables(sexing)["sex_ratio"]["q95"].max() < 0.4
+    assert sex_ratio_tables(sexing, 1)["sex_ratio"]["q95"].max() < 0.4
 
 
 def test_lengths_replace_the_eggs_table_only_in_their_own_years():

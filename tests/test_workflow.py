@@ -30,6 +30,7 @@ FITS = [
     "smolt_age",
     "breeder_sd_weights",
     "assessment",
+    "threshold",
 ]
 
 
@@ -41,6 +42,7 @@ def analysis(tmp_path_factory):
         river=RIVER,
         scales={"bootstrap": 20},
         scenarios={"exploitation": {SCENARIO: {"h_1sw": 0.2, "h_2sw": 0}}},
+        evolution={"draws": 100, "years": 30, "environments": {SCENARIO: {"growth": 1}}},
         **only_fits(*FITS),
     )
     for name in ("workflow", "report"):
@@ -76,6 +78,10 @@ CONTRACT = {
     "forecast": "year quantity median q05 q95",
     "catch_options": "year exploitation catch probability_limit_met",
     "reference_points": "survival quantity median q05 q95",
+    "verdicts": "question verdict",
+    "genotype_maturation": "sex genotype median q05 q95",
+    "allele_frequency": "smolt_year median q05 q95",
+    "decisions": "scenario h_1sw h_2sw maturation_change",
     "juveniles": "parameter median q025 q975",
 }
 
@@ -87,6 +93,13 @@ def test_the_promised_tables(analysis, name):
     assert len(table) and table[columns].notna().all(axis=None)
 
 
+def test_the_simulated_gene_is_found_and_only_the_prior_sizes_the_rest(analysis):
+    verdicts = read_table(analysis.results / "tables/verdicts.csv").set_index("question")
+    assert verdicts.loc["inheritance", ["verdict", "basis"]].tolist() == ["clear", "gene"]
+    for words in ("Sea age is inherited in this river", "If h² is about", "Breeder | Females"):
+        assert words in analysis.prose()
+
+
 def test_a_fit_records_where_it_came_from(analysis):
     fit = open_fit(analysis.results / "fits/heritability.nc")
     assert fit["posterior"]["maturation"].dims == ("chain", "draw", "sex", "smolt_year")
@@ -95,7 +108,7 @@ def test_a_fit_records_where_it_came_from(analysis):
     assert (analysis.results / "benchmarks/heritability.tsv").exists()
 
 
-@pytest.mark.parametrize("name", ["breeder", "assessment", "traps", "juveniles"])
+@pytest.mark.parametrize("name", ["breeder", "assessment", "threshold", "traps", "juveniles"])
 def test_build_model_gives_the_model_that_was_fitted(analysis, name):
     """Its own log-likelihood, at the stored draws, is the stored one."""
     model, fit = (
@@ -128,14 +141,22 @@ def test_a_second_run_does_nothing(analysis):
 
 def test_a_new_prior_reruns_that_fit_alone(analysis):
     pending = analysis.pending("--config", "fits={growth: {priors: {growth_slope: {sd: 1}}}}")
-    assert pending == {"growth", "summarise", "diagnostics", "truth", "figures", *RENDERING}
+    assert pending == {
+        "growth",
+        "summarise",
+        "diagnostics",
+        "verdicts",
+        "truth",
+        "figures",
+        *RENDERING,
+    }
 
 
 def test_a_new_scenario_refits_nothing(analysis):
     pending = analysis.pending(
         "--config", "scenarios={exploitation: {new: {h_1sw: 0, h_2sw: 0.1}}}"
     )
-    assert pending == {"project", "decide", "figures", *RENDERING}
+    assert pending == {"project", "evolve", "decide", "figures", *RENDERING}
 
 
 def test_advice_and_hindcast_run_only_what_they_need(analysis):

@@ -38,6 +38,16 @@ def inverse_logit(x: Array) -> Array:
     return special.expit(x) if library is np else library.sigmoid(x)
 
 
+def normal_tail(x: Array) -> Array:
+    """The chance that a standard normal is above `x`."""
+    library = _library(x)
+    return (special if library is np else library).erfc(x / np.sqrt(2)) / 2
+
+
+def at_most(x: Array, most: float) -> Array:
+    return _library(x).minimum(x, most)
+
+
 def stack(parts: Sequence[Array], axis: int = 0) -> Array:
     return _library(*parts).stack(parts, axis=axis)
 

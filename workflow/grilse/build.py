@@ -71,5 +71,5 @@ def build_model(results: str | Path, fit: str = "baseline") -> pm.Model:
         standard = standard_from(
             _baseline(results, Series.read(series_file), config), settings, variant
         )
-    series = Series.read(series_file.with_stem(settings.series_table(variant.uses_growth)))
+    series = Series.read(series_file.with_stem(settings.series_table(variant)))
     return model_of(series, settings, standard, variants)

@@ -66,8 +66,10 @@ def _simulate(arguments: argparse.Namespace) -> int:
             "Give --third-sea-age from 0 to 0.9, and --repeat-survival from 0 to 0.6."
         )
     names = ("years", "size", "h2", "seed", "smolt_ages", "third_sea_age", "repeat_survival")
-    design = Design(**{n: value for n in names if (value := getattr(arguments, n)) is not None})
-    write_river(arguments.folder, design)
+    given = {n: value for n in names if (value := getattr(arguments, n)) is not None}
+    if not arguments.h2:
+        given["gene_effect"] = 0.0
+    write_river(arguments.folder, Design(**given))
     print(f"Wrote a simulated river to {arguments.folder}.")
     return 0
 
@@ -113,7 +115,7 @@ def _parser() -> argparse.ArgumentParser:
     for flag, kind, default, summary in (
         ("--years", int, 26, "smolt years"),
         ("--size", float, 1.0, "multiple of the default river's abundance"),
-        ("--h2", float, 0.3, "true heritability"),
+        ("--h2", float, 0.3, "true heritability; at 0 the gene has no effect either"),
         ("--seed", int, 1, "seed of the random numbers"),
         ("--third-sea-age", float, 0.0, "share of the fish that wait which return as 3SW"),
         ("--repeat-survival", float, 0.0, "share of spawners that come back the next year"),

@@ -14,6 +14,12 @@ BACK_CALCULATION = {
     "average": "Model average",
 }
 
+ESTIMATES = {
+    "heritability": "Regression",
+    "breeder": "Breeder’s equation",
+    "threshold": "Threshold",
+}
+
 _LABELS = BACK_CALCULATION | {
     "h2": "Heritability, h²",
     "egg_survival": "Egg survival at low density, α",
@@ -59,6 +65,15 @@ _LABELS = BACK_CALCULATION | {
     "growth_heritability": "Growth and heritability",
     "fitted": "As fished",
     "no_fishing": "No fishing",
+    "threshold_fecundity": "Threshold, other fecundity",
+    "threshold_gap_mean": "Mean log gap between the thresholds",
+    "threshold_gap_sd": "SD of that log gap",
+    "late_allele": "Frequency of the late allele",
+    "male_share": "Share of males",
+    "fecundity": "Eggs per female",
+    "gene_effect": "The gene’s effect, a",
+    "gene_dominance": "Its dominance, d",
+    "first_late_allele": "First frequency of the late allele",
     "female": "Females",
     "male": "Males",
     "both": "Both sexes",
@@ -102,8 +117,10 @@ def label(name: str) -> str:
     return _LABELS.get(name, words[:1].upper() + words[1:])
 
 
-def scenario_label(name: str) -> str:
+def scenario_label(name: str, catches_known: bool) -> str:
     """A user's own scenario keeps its name as typed."""
+    if name == "fitted" and not catches_known:
+        return "As assumed"
     return (
         label(name)
         if name in ("fitted", "no_fishing")

@@ -57,7 +57,10 @@ class Plan:
         return analysis in analyses.possible(self.files)
 
     def _allows(self, variant: Variant) -> bool:
-        needs = {"growth": variant.uses_growth, "smolt_age": variant.by_smolt_age}
+        needs = {
+            "growth": variant.uses_growth and not variant.threshold,
+            "smolt_age": variant.by_smolt_age,
+        }
         return all(self.runs(analysis) for analysis, needed in needs.items() if needed)
 
     @property
@@ -78,7 +81,7 @@ class Plan:
 
     def series_table(self, fit: str) -> str:
         settings = self.config.fit_settings(fit)
-        return settings.series_table(variant_named(settings.variant).uses_growth)
+        return settings.series_table(variant_named(settings.variant))
 
     @property
     def projected_fits(self) -> list[str]:

@@ -10,8 +10,9 @@ import yaml
 from pydantic import ValidationError
 
 from grilse.config.base import Section, merged
-from grilse.config.fits import ASSESSMENT
+from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.config.model import Config
+from grilse.config.stages import UNCHANGED
 from grilse.errors import GrilseError
 from grilse.inputs.schemas import SCHEMAS
 from grilse.lifecycle.variants import BUILT_IN, OWN, variant_named, variant_names
@@ -52,6 +53,13 @@ def _fit_problems(config: Config, variants: Path) -> Iterator[str]:
         yield "fits.baseline: the other fits are measured against it, so keep it and its variant."
     if ASSESSMENT in fits and not fits[ASSESSMENT].all_years:
         yield f"fits.{ASSESSMENT}.all_years: the advice needs every year, so keep it true."
+    if THRESHOLD in fits and not (
+        fits[THRESHOLD].all_years and fits[THRESHOLD].variant == THRESHOLD
+    ):
+        yield (
+            f"fits.{THRESHOLD}: this name is kept for the threshold model of every year. Leave "
+            "its `variant` and `all_years` alone, and give a fit of your own another name."
+        )
     for name, fit in fits.items():
         if not re.fullmatch(r"\w+", name, re.ASCII) or name in OTHER_FITS:
             yield f"fits.{name}: use letters, digits and _ only, and none of {OTHER_FITS}."
@@ -78,6 +86,8 @@ def _other_problems(config: Config) -> Iterator[str]:
             yield f"scenarios: there is no fit `{name}`. {_suggestion(name, config.active_fits)}"
     for name in {"fitted", "no_fishing"} & set(config.scenarios.exploitation):
         yield f"scenarios.exploitation.{name}: this name is taken. Choose another."
+    if UNCHANGED in config.evolution.environments:
+        yield f"evolution.environments.{UNCHANGED}: this name is taken. Choose another."
     for table, mapping in config.reading.columns.items():
         if table not in SCHEMAS:
             yield f"reading.columns.{table}: no such table. {_suggestion(table, SCHEMAS)}"

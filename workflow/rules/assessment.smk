@@ -52,26 +52,6 @@ rule reference_sensitivity:
         "../scripts/reference_sensitivity.py"
 
 
-rule decide:
-    """The decision table."""
-    input:
-        fit=fit_files(ASSESSMENT)[0],
-        facts=tables("assessment")[0],
-        code=code("decide"),
-    output:
-        tables("decisions"),
-    log:
-        logged("decide"),
-    threads: 1
-    resources:
-        mem_mb=growing(1000),
-        runtime=growing(5),
-    params:
-        settings=settings("scenarios", "seed", advice={"recent_years"}),
-    script:
-        "../scripts/decide.py"
-
-
 rule hindcast_year:
     """Prepare, fit and forecast with the data up to one past year."""
     input:
@@ -120,7 +100,6 @@ ASSESSES = ASSESSMENT in PLAN.fits
 ASSESSMENT_TABLES = [
     *rules.assess.output,
     *rules.reference_sensitivity.output,
-    *rules.decide.output,
     *tables("assumptions_all_years"),
 ] * ASSESSES
 HINDCAST = [rules.score_hindcasts.output.record, *figures("hindcast")] * ASSESSES

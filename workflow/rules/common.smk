@@ -5,7 +5,7 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from grilse.config.fits import ASSESSMENT
+from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.errors import GrilseError
 from grilse.plan import Plan
 from grilse.project import ROOT, SCRIPTS, sources

@@ -59,7 +59,7 @@ rule sex_ratio:
         tables=checked("sexing"),
         code=code("sex_ratio"),
     output:
-        tables("sex_ratio_models", "sex_ratio"),
+        tables("sex_ratio_models", "sex_ratio", "sex_ratio_trends"),
     log:
         logged("sex_ratio"),
     localrule: True
@@ -67,6 +67,8 @@ rule sex_ratio:
     resources:
         mem_mb=growing(500),
         runtime=growing(5),
+    params:
+        settings=settings("seed"),
     script:
         "../scripts/sex_ratio.py"
 
@@ -84,6 +86,7 @@ rule fecundity:
             "fecundity_curves",
             "eggs_per_female",
             "fecundity_change",
+            "length_trends",
         ),
     log:
         logged("fecundity"),
@@ -129,9 +132,10 @@ rule series:
 
 
 rule series_all_years:
-    """The same for the fits of every year, with growth only for those that use it."""
+    """The same for the fits of every year, with growth and genotypes only if they are used."""
     input:
-        tables=lambda wildcards: COUNTS + GROWTH * wildcards.span.endswith("growth"),
+        tables=lambda wildcards: COUNTS
+        + (GROWTH + checked("genotypes")) * (wildcards.span == "all_data"),
         summary=SUMMARY,
         code=code("series_all_years"),
     output:
@@ -140,7 +144,7 @@ rule series_all_years:
     log:
         logged("series_{span}"),
     wildcard_constraints:
-        span="all_years|all_years_growth",
+        span="all_years|all_data",
     localrule: True
     threads: 1
     resources:

@@ -1,5 +1,7 @@
 # Figures and the report.
 
+from itertools import chain
+
 
 rule truth:
     """For a simulated river, the true values beside the estimates."""
@@ -8,12 +10,19 @@ rule truth:
         tables=tables("parameters", "maturation")
         + if_runs("traps", tables("trap_abundance"))
         + if_runs("scales", tables("growth_anomalies"))
-        + if_runs("lengths", tables("fecundity_change"))
+        + if_runs("lengths", tables("length_trends"))
+        + INHERITANCE_TABLES
         + if_runs("juveniles", tables("juveniles")),
         code=code("truth"),
     output:
         tables(
-            "truth_parameters", "truth_maturation", "truth_growth", "truth_runs", "truth_juveniles"
+            "truth_parameters",
+            "truth_maturation",
+            "truth_growth",
+            "truth_runs",
+            "truth_juveniles",
+            "truth_genotypes",
+            "truth_allele",
         ),
     log:
         logged("truth"),
@@ -35,6 +44,8 @@ CHAPTERS = {
     "scenarios": SCENARIO_TABLES and [*SCENARIO_TABLES, *tables("maturation")],
     "advice": list(rules.assess.output) * ASSESSES,
     "assessment": ASSESSMENT_TABLES,
+    "inheritance": INHERITANCE_TABLES,
+    "evolution": EVOLUTION_TABLES,
     "juveniles": JUVENILE_TABLES,
     "truth": list(rules.truth.output) if PLAN.truth else [],
 }
@@ -101,7 +112,9 @@ rule provenance:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        edges=lambda wildcards: rule_graph(figures(*CHAPTERS)),
+        edges=lambda wildcards: rule_graph(
+            [*figures(*CHAPTERS), *rules.verdicts.output, *DECISIONS]
+        ),
     script:
         "../scripts/provenance.py"
 
@@ -109,7 +122,7 @@ rule provenance:
 rule render:
     """Fill in the Quarto source, and render it as HTML and PDF."""
     input:
-        tables=sorted({file for files in CHAPTERS.values() for file in files}),
+        tables=sorted({*chain(*CHAPTERS.values()), *rules.verdicts.output, *DECISIONS}),
         figures=figures(*CHAPTERS, "workflow"),
         summary=SUMMARY,
         config=rules.keep_config.output,

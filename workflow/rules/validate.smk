@@ -1,16 +1,16 @@
 # Slow checks of whether this river's estimates can be trusted. They run only on request.
 
-from grilse.validation.design import batches
+from grilse.validation.design import THESIS_ESTIMATES, batches
 
 VALIDATION = PLAN.config.validation
 BATCHES = batches(VALIDATION, PLAN.fits)
+REFITTED = [name for name in (THRESHOLD, "baseline", *THESIS_ESTIMATES) if name in PLAN.fits]
 
 
 rule refit_twins:
     """Simulate a batch of rivers like this one, and refit each."""
     input:
-        truth=lambda wildcards: fit_files(BATCHES[wildcards.batch]["truth"])[0],
-        model=lambda wildcards: fit_files(BATCHES[wildcards.batch]["model"])[0],
+        fits=fit_files(*REFITTED),
         code=code("refit_twins"),
     output:
         f"{RESULTS}/validation/twins/{{batch}}.csv",
@@ -53,19 +53,20 @@ rule retrospective:
 
 
 rule summarise_validation:
-    """Bias, coverage, false positives, power and Mohn's rho."""
+    """Estimates and verdicts against the truth, and Mohn's rho."""
     input:
         replicates=expand(rules.refit_twins.output, batch=BATCHES),
         peels=expand(rules.retrospective.output, dropped=range(1, VALIDATION.peels + 1)),
-        fits=fit_files(*PLAN.main_fits),
+        fits=fit_files(*dict.fromkeys(PLAN.main_fits + REFITTED)),
         parameters=tables("parameters")[0],
         code=code("summarise_validation"),
     output:
         tables=tables(
             "validation_replicates",
             "validation_recovery",
-            "validation_false_positives",
-            "validation_power",
+            "validation_estimates",
+            "validation_verdicts",
+            "validation_trends",
             "validation_peels",
             "validation_mohn",
         ),

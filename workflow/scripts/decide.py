@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    fit, limit = open_fit(snakemake.input.fit), read_table(snakemake.input.facts)["limit"].fillna(0)
+    fit, limit = open_fit(snakemake.input.fit), config.conservation_limit
+    if snakemake.input.facts:  # The advice's limit, which may be an estimate
+        limit = read_table(snakemake.input.facts[0])["limit"].fillna(0).item()
     present = present_of(fit, config.advice, config.scenarios.draws)
     rates = exploitation_rates(fit, config.scenarios)
-    write_table(decision_table(present, rates, limit.item(), config.seed), snakemake.output[0])
+    write_table(decision_table(present, rates, limit, config.seed), snakemake.output[0])

@@ -2,16 +2,18 @@
 
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from grilse.files import write_table
 from grilse.jobs import job
-from grilse.sampling.storage import open_fit
-from grilse.validation.experiments import run_experiment
+from grilse.sampling.storage import open_fits
+from grilse.validation.design import Case
+from grilse.validation.experiments import run_case
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    fits = {role: open_fit(snakemake.input[role]) for role in ("truth", "model")}
-    arguments = snakemake.params.batch | fits
-    rows = run_experiment(**arguments, draws=snakemake.params.draws, seed=config.seed)
-    write_table(rows, snakemake.output[0])
+    fits, draws = dict(open_fits(snakemake.input.fits)), snakemake.params.draws
+    rows = [run_case(Case(**case), fits, draws, config.seed) for case in snakemake.params.batch]
+    write_table(pd.concat(rows), snakemake.output[0])

@@ -16,6 +16,8 @@ with job(snakemake) as config:
     tables = read_tables(snakemake.input.tables)
     history = LifeHistory.read(read_json(snakemake.input.summary)["all_years"])
     runs = choose_abundance(tables, config.abundance_from)
-    series, notes = assemble(tables, runs, history, config.fallback)
+    series, notes = assemble(
+        tables, runs, history, config.fallback, snakemake.wildcards.span == "all_data"
+    )
     write_table(series.table, snakemake.output.series)
     write_table(pd.DataFrame({"assumption": notes}), snakemake.output.assumptions)

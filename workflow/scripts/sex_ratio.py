@@ -1,4 +1,4 @@
-"""Fit the sex-ratio GAMs."""
+"""Fit the sex-ratio GAMs and trends."""
 
 from typing import TYPE_CHECKING
 
@@ -9,5 +9,6 @@ from grilse.prepare.sex_ratio import sex_ratio_tables
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with job(snakemake):
-    write_tables(sex_ratio_tables(read_tables(snakemake.input.tables)["sexing"]), snakemake.output)
+with job(snakemake) as config:
+    sexing = read_tables(snakemake.input.tables)["sexing"]
+    write_tables(sex_ratio_tables(sexing, config.seed), snakemake.output)

@@ -4,17 +4,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from grilse.assessment.present import PERIODS, Period, Present
+from grilse.assessment.present import PERIODS, Present
 from grilse.intervals import interval
+from grilse.lifecycle.forward import Conditions
 from grilse.scenarios.horizons import DECISION_YEARS, SHORT
+from grilse.scenarios.tables import labelled
 
 
 def _outcomes(
-    present: Present, rates: pd.DataFrame, period: Period, limit: float | None, seed: int
+    present: Present, rates: pd.DataFrame, future: list[Conditions], limit: float | None
 ) -> pd.DataFrame:
-    future, found = present.future(SHORT, period, np.random.default_rng(seed)), {}
+    found = {}
     for scenario, (young, older) in rates.iterrows():
-        fishing = dict.fromkeys(present.calendar.adults, older) | {"1SW": young}
+        fishing = present.by_stage(young, older)
         years = list(present.fished(future, fishing))[DECISION_YEARS[0] - 1 :]
         found[scenario] = np.mean(
             [
@@ -47,10 +49,16 @@ def decision_table(
     present: Present, rates: pd.DataFrame, limit: float | None, seed: int
 ) -> pd.DataFrame:
     """Columns that begin with `recent_` are for a survival that stays at its recent level."""
-    expected, recent = (_outcomes(present, rates, period, limit, seed) for period in PERIODS)
     years = {
         "first_year": present.next_year + DECISION_YEARS[0] - 1,
         "last_year": present.next_year + SHORT - 1,
     }
-    table = rates.join(expected).assign(evolution=False, **years)
-    return table.join(recent.add_prefix("recent_")).reset_index()
+    futures = [present.future(SHORT, period, np.random.default_rng(seed)) for period in PERIODS]
+    cases = {True: futures} if present.fitted.river.variant.threshold else {}
+    cases[False] = [present.without_evolution(future) for future in futures]
+    tables = []
+    for evolution, both in cases.items():
+        expected, recent = (_outcomes(present, rates, future, limit) for future in both)
+        table = rates.join(expected).assign(evolution=evolution, **years)
+        tables.append(table.join(recent.add_prefix("recent_")).reset_index())
+    return labelled(pd.concat(tables, ignore_index=True), present.series)

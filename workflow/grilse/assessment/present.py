@@ -118,6 +118,13 @@ class Present:
             found.append(replace(now, **moved))
         return found
 
+    def without_evolution(self, future: list[Conditions]) -> list[Conditions]:
+        """Every smolt year has the breeding value and allele frequency of the first of them."""
+        if not self.fitted.river.variant.threshold:
+            return future
+        start = min(self.next_year - 1 - self.calendar.first, self.fitted.years - 1)
+        return [replace(now, held=self.fitted.genes(start)) for now in future]
+
     @cached_property
     def _uncounted(self) -> int:
         """The place of the first smolt year after the counted ones."""
@@ -134,6 +141,10 @@ class Present:
         for now in future:
             stock, outcome = advance(self.fitted.river, stock, replace(now, exploitation=rates))
             yield outcome
+
+    def by_stage(self, young: float, older: float) -> dict[str, float]:
+        """A scenario's exploitation rates. That of the 2SW applies to every fish but the 1SW."""
+        return dict.fromkeys(self.calendar.adults, older) | {"1SW": young}
 
     @cached_property
     def _stock(self) -> Stock:

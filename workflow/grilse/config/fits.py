@@ -8,6 +8,8 @@ from pydantic import Field, field_validator
 from grilse.biology import SMOLT_AGES
 from grilse.config.base import Section, key
 from grilse.config.priors import THESIS_EXPLOITATION, Priors
+from grilse.lifecycle.maturation import Variant
+from grilse.lifecycle.threshold import Breeding
 
 
 class Rates(Section):
@@ -21,6 +23,9 @@ class Rates(Section):
         None, "Monthly mortality in an older fish's extra months. Null: the same.", ge=0
     )
     male_fecundity_ratio: float = key(1, "Offspring of an older male over those of a 1SW.", gt=0)
+    eggs_1sw_multiple: float = key(
+        1, "Multiplies a 1SW female's eggs, for a sensitivity run.", gt=0
+    )
 
     def sea_survival(self) -> dict[str, float]:
         first = -self.monthly_mortality * self.months_1sw
@@ -28,6 +33,22 @@ class Rates(Section):
         later = self.monthly_mortality if later is None else later
         months = {"1SW": self.months_1sw, "2SW": self.months_2sw, "3SW": self.months_3sw}
         return {age: math.exp(first - later * (n - self.months_1sw)) for age, n in months.items()}
+
+
+class Genetics(Section):
+    """What the threshold model assumes."""
+
+    parr_share: float = key(0.3, "Share of the eggs that mature parr sire.", ge=0, le=1)
+    breeding_share: float = key(
+        0.5, "Effective breeders for each adult spawner, which sets a gene's drift.", gt=0
+    )
+    most_breeders: float = key(
+        500, "They level off at this, to leave room for strays and unknown selection.", ge=10
+    )
+
+    @property
+    def breeding(self) -> Breeding:
+        return Breeding(self.breeding_share, self.most_breeders)
 
 
 class Observation(Section):
@@ -105,6 +126,7 @@ class Fit(Section):
     variant: str = key(..., "The model of maturation.")
     priors: dict[str, Any] = key({}, "Priors that differ in this fit.")
     rates: dict[str, Any] = key({}, "Rates that differ in this fit.")
+    genetics: dict[str, Any] = key({}, "The same for `genetics`.")
     sex_weights: SexWeights = key(
         "equal", "Breeder's equation: weigh the sexes `equal` or by `sd`."
     )
@@ -130,6 +152,7 @@ class FitSettings(Section):
     variant: str
     priors: Priors = Priors()
     rates: Rates = Rates()
+    genetics: Genetics = Genetics()
     sex_weights: SexWeights = "equal"
     observation: Observation = Observation()
     sampler: Sampler = Sampler()
@@ -140,9 +163,11 @@ class FitSettings(Section):
     all_years: bool = False
     assumed_survival: float = Fallback().post_smolt_survival
 
-    def series_table(self, uses_growth: bool) -> str:
-        """The table that the fit reads. An assessment need not wait for the scales."""
-        return "series" + ("_all_years" + "_growth" * uses_growth) * self.all_years
+    def series_table(self, variant: Variant) -> str:
+        """The table that the fit reads. An assessment need not wait for scales or genotypes."""
+        if not self.all_years:
+            return "series"
+        return "series_all_data" if variant.uses_growth or variant.threshold else "series_all_years"
 
     @property
     def pools_exploitation(self) -> bool:
@@ -160,7 +185,17 @@ def _h2(a: float, b: float) -> dict[str, Any]:
 # With this mortality, a 2SW fish is half as likely to come back as a 1SW fish.
 _HALF_SURVIVAL = {"second_year_mortality": round(math.log(2) / 8, 4)}
 
-ASSESSMENT = "assessment"
+ASSESSMENT, THRESHOLD = "assessment", "threshold"
+_EVERY_YEAR: dict[str, Any] = {
+    "persistent": ["survival", "maturation", "recruitment"],
+    "as_thesis": False,
+    "all_years": True,
+}
+# The thesis's priors, on a scale whose unit is about 1.7 logits
+_ON_LEANINGS = {
+    **{name: {"mean": 0, "sd": 1.2} for name in ("maturation_mean", "sex_effect", "growth_slope")},
+    "maturation_sd": {"lower": 0.05, "upper": 3},
+}
 
 DEFAULT_FITS = {
     "baseline": Fit(variant="baseline"),
@@ -180,16 +215,15 @@ DEFAULT_FITS = {
     "breeder_beta_1_4": _sensitivity("breeder", priors=_h2(1, 4)),
     "breeder_sd_weights": _sensitivity("breeder", priors=_h2(3, 9), sex_weights="sd"),
     "breeder_low_survival": _sensitivity("breeder", priors=_h2(3, 9), rates=_HALF_SURVIVAL),
-    ASSESSMENT: Fit(
-        variant="baseline",
-        persistent=["survival", "maturation", "recruitment"],
-        as_thesis=False,
-        all_years=True,
-    ),
+    ASSESSMENT: Fit(variant="baseline", **_EVERY_YEAR),
     # More room in the river, and a survival from egg to smolt of a few per cent at best.
     "assessment_priors": Fit(
         variant="baseline",
         sensitivity_of=ASSESSMENT,
         priors={"capacity_multiple": 3, "egg_survival": {"a": 1, "b": 49}},
+    ),
+    THRESHOLD: Fit(variant=THRESHOLD, priors=_ON_LEANINGS, **_EVERY_YEAR),
+    "threshold_fecundity": _sensitivity(
+        THRESHOLD, priors=_ON_LEANINGS, rates={"eggs_1sw_multiple": 1.25}
     ),
 }

@@ -12,6 +12,7 @@ from grilse.config.fits import (
     Fallback,
     Fit,
     FitSettings,
+    Genetics,
     Observation,
     Rates,
     Sampler,
@@ -19,6 +20,7 @@ from grilse.config.fits import (
 from grilse.config.priors import Priors
 from grilse.config.stages import (
     Advice,
+    Evolution,
     Fecundity,
     Hindcast,
     Juveniles,
@@ -77,6 +79,7 @@ class Config(Section):
     scales: Scales = Scales()
     fecundity: Fecundity = Fecundity()
     rates: Rates = Rates()
+    genetics: Genetics = Genetics()
     observation: Observation = Observation()
     priors: Priors = Priors()
     sampler: Sampler = Sampler()
@@ -86,6 +89,7 @@ class Config(Section):
     advice: Advice = Advice()
     hindcast: Hindcast = Hindcast()
     scenarios: Scenarios = Scenarios()
+    evolution: Evolution = Evolution()
     juveniles: Juveniles = Juveniles()
     validation: Validation = Validation()
 
@@ -134,6 +138,7 @@ class Config(Section):
                 "variant": fit.variant,
                 "priors": merged(self.priors.model_dump(), fit.priors),
                 "rates": merged(self.rates.model_dump(), fit.rates),
+                "genetics": merged(self.genetics.model_dump(), fit.genetics),
                 "sex_weights": fit.sex_weights,
                 "observation": self.observation,
                 "sampler": self.sampler,

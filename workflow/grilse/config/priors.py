@@ -107,6 +107,15 @@ class Priors(Section):
         Normal(mean=2, sd=2), "Mean logit share of the waiting fish that mature as 2SW, not 3SW."
     )
     second_maturation_sd: Uniform = key(_YEARLY_SD, "Its spread between years.")
+    threshold_gap_mean: Normal = key(
+        Normal(mean=0.3, sd=1), "Threshold model: mean log gap between the 1SW and 2SW thresholds."
+    )
+    threshold_gap_sd: Uniform = key(Uniform(lower=0.03, upper=1), "Its spread between years.")
+    gene_effect: Normal = key(
+        Normal(mean=0, sd=1), "Half of how far the genotype LL holds a fish back, against EE: a."
+    )
+    gene_dominance: Normal = key(Normal(mean=0, sd=1), "How far EL lies from their midpoint: d.")
+    first_late_allele: Beta = key(Beta(a=2, b=2), "Frequency of L before the first year.")
     repeat_survival_mean: Normal = key(
         Normal(mean=-2, sd=2), "Mean logit share of spawners that return the next year."
     )

@@ -109,7 +109,7 @@ THESIS_SCENARIOS = {
 
 
 class Scenarios(Section):
-    fit: str = key("breeder", "The fit to project.")
+    fit: str = key("breeder", "The fit behind the thesis's projections.")
     compare: list[str] = key(
         ["breeder_sd_weights", "breeder_low_survival"], "Fits to project beside it."
     )
@@ -121,16 +121,49 @@ class Scenarios(Section):
     )
 
 
+UNCHANGED = "unchanged"
+
+
+class Environment(Section):
+    growth: float = key(0, "Change in mean growth at sea, in standard deviations.", ge=-5, le=5)
+    survival: float = key(1, "Multiplies the odds of surviving the first summer at sea.", gt=0)
+    later_survival: float = key(
+        1, "Multiplies the survival of the fish that wait, beyond that of the 1SW.", gt=0, le=1.25
+    )
+
+
+class Evolution(Section):
+    """Projections of the `threshold` fit, under each of `scenarios.exploitation`."""
+
+    years: int = key(100, "How far the `threshold` fit is projected.", ge=20, le=3000)
+    draws: int = key(1000, "Posterior draws to project.", ge=20)
+    h2: list[Annotated[float, Field(gt=0, lt=1)]] = key(
+        [0.25, 0.5], "Heritabilities to suppose, where the data say little of it.", min_length=1
+    )
+    environments: dict[str, Environment | None] = key(
+        {
+            "slower_growth": Environment(growth=-1),
+            "lower_survival": Environment(survival=0.5),
+            "riskier_waiting": Environment(later_survival=0.8),
+        },
+        "Changes at sea that build up over 15 years, by name. Yours are added; null removes one.",
+    )
+
+
 class Validation(Section):
-    replicates: int = key(40, "Simulated rivers for recovery, and for false positives.", ge=2)
-    power_replicates: int = key(20, "Simulated rivers for each h² and length.", ge=2)
+    replicates: int = key(
+        40, "Simulated rivers without inheritance in each environment, and with a gene.", ge=1
+    )
+    power_replicates: int = key(10, "Simulated rivers in each of the other cases.", ge=1)
     power_h2: list[Annotated[float, Field(gt=0, lt=1)]] = key(
         [0.25, 0.5], "True heritabilities to detect. Zero is always run beside them."
     )
     power_years: list[Annotated[int, Field(ge=8, le=400)]] = key(
-        [25, 50, 100], "Lengths of series to try.", min_length=1
+        [100], "Lengths of series to try, besides the river's own."
     )
-    detection: float = key(0.1, "h² is detected when its 5% quantile is above this.", gt=0, lt=1)
+    detection: float = key(
+        0.1, "An estimate of h² counts as high when its 5% quantile is above this.", gt=0, lt=1
+    )
     peels: int = key(5, "Most years that a retrospective fit drops.", ge=1)
     replicates_per_job: int = key(10, "Simulated rivers in one job.", ge=1)
     draws: int = key(300, "Kept draws in each of a refit's two chains.", ge=50)

@@ -25,7 +25,6 @@ from grilse.figures.style import (
     tint,
 )
 from grilse.files import Tables
-from grilse.labels import scenario_label
 from grilse.scenarios.horizons import SHORT
 
 _RATE = "Share maturing as 1SW"
@@ -93,7 +92,7 @@ def selection_zones(tables: Tables) -> Figure:
         if unfished or row.h_1sw > x.max() or row.h_2sw > y.max():
             continue
         dots(ax, row.h_1sw, row.h_2sw, look(""), clip_on=False)
-        name = row.scenario if row.scenario.isdigit() else scenario_label(row.scenario)
+        name = row.scenario if row.scenario.isdigit() else row.label
         side = -1 if row.scenario.isdigit() and row.h_2sw > row.h_1sw else 1
         ax.annotate(
             name,
@@ -119,8 +118,9 @@ def _paths(
 ) -> list[tuple[dict, pd.DataFrame]]:
     paths = tables["projections"]
     paths = paths[(paths["quantity"] == quantity) & (paths["years_ahead"] <= horizon)]
+    labels = tables["scenarios"].set_index("scenario")["label"]
     return [
-        (nth_look(place, scenario_label(name)), rows)
+        (nth_look(place, labels[name]), rows)
         for place, (name, rows) in enumerate(paths.groupby("scenario", sort=False))
     ]
 

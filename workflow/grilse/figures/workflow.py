@@ -26,7 +26,12 @@ def _diagram(
     centred: dict[str, Any] = {"ha": "center", "va": "center"}
     boxes = {
         name: ax.text(
-            x, y, name, size=size, bbox=frame | {"fc": fills.get(name, "white")}, **centred
+            x,
+            y,
+            name.replace("_", "_\n", int(len(name) > 14)),
+            size=size,
+            bbox=frame | {"fc": fills.get(name, "white")},
+            **centred,
         )
         for name, (x, y) in places.items()
     }

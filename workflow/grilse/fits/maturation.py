@@ -11,8 +11,14 @@ from grilse.arrays import Array
 from grilse.biology import SEXES
 from grilse.fits import coordinates, covariates
 from grilse.fits.setup import Setup
-from grilse.lifecycle.maturation import Cohort, Residuals, over_smolt_ages, smolt_age_offsets
-from grilse.lifecycle.parents import Parents
+from grilse.lifecycle.maturation import (
+    Cohort,
+    Parameters,
+    Residuals,
+    over_smolt_ages,
+    smolt_age_offsets,
+)
+from grilse.lifecycle.parents import Parents, Spawners, before_selection
 from grilse.sampling.distributions import (
     Near,
     dimension,
@@ -27,24 +33,32 @@ from grilse.sampling.distributions import (
 class Maturation:
     logit: Array  # By sex and smolt year
     logit_by_age: Array | None  # By sex, smolt age and smolt year, where the ages differ
-    inherit: Callable[[Parents], None]  # The parents are known only at the end of the loop.
+    # It takes the fish and the spawners, which are known only at the end of the loop.
+    inherit: Callable[[Array, Spawners], None]
+    logit_second: Array | None = None  # Where this model settles that too
+    genotypes: Array | None = None  # Shares by sex, genotype, sea age and smolt year
 
 
-def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
-    """What the variant expects of each sex, and a yearly residual."""
+@dataclass(frozen=True)
+class Environment:
+    """What the variant expects of each sex, and how the years vary around that."""
+
+    parameters: Parameters
+    expected: Callable[[Parents | None], Array]
+    residuals: Residuals
+    sd: Array
+    persistence: Array | None
+
+
+def environment(fit: Setup, parameters: Parameters, smolts: Array, usual: Array) -> Environment:
+    """`usual` is roughly each sex's mean, and only places the sampler."""
     variant, years = fit.variant, len(fit.calendar.smolt_years)
-    parameters = {name: fit.parameter(name, prior) for name, prior in variant.coefficients.items()}
-    offsets, shift = None, np.zeros((len(SEXES), years))
-    if variant.by_smolt_age:
-        effect, ages = fit.parameter("smolt_age_effect"), np.array(fit.calendar.smolt_ages)
-        offsets = smolt_age_offsets(effect, ages, fit.series.usual_ages)
-        shift = coordinates.smolt_age_shift(fit.rough, offsets, smolt_ages)
     residuals, persistence = Residuals(fit.series.sexes_assumed), fit.persistence("maturation")
     spreads = {n: fit.spread(n, persistence, "maturation_sd") for n in residuals.parameters}
     sd = residuals.sd(spreads)[:, None]
     if variant.has_mean:
         known = (4, 4) if persistence is None else precision_of_mean(sd[:, 0], persistence, years)
-        parameters |= _means(fit, shift, known)
+        parameters = {**parameters, **_means(fit, usual, known)}
     growth = covariates.growth(fit) if variant.uses_growth else None
     others = covariates.covariate_effect(fit, "maturation", "sex")
 
@@ -52,11 +66,37 @@ def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
         cohort = Cohort(np.arange(float(years)), pt.log(smolts), growth, parents, fit.standard)
         return variant.expected(parameters, cohort) + others
 
+    return Environment(parameters, expected, residuals, sd, persistence)
+
+
+def _parents(fit: Setup, fish: Array, spawners: Spawners, smolt_ages: Array) -> Parents:
+    """Appendix II. Smolts whose parents precede the model borrow its first year's."""
+    calendar, cohorts = fit.calendar, np.maximum(fit.calendar.cohorts, 0)
+    returns = fish[:, calendar.return_rows(calendar.spawning_years - 1)]
+    before = before_selection(returns, fit.rough.sea_survival)
+    after = spawners.after_selection(fit.settings.rates.male_fecundity_ratio)
+    return Parents.of(before[:, cohorts], after[:, cohorts], smolt_ages)
+
+
+def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
+    variant, years = fit.variant, len(fit.calendar.smolt_years)
+    parameters = {name: fit.parameter(name, prior) for name, prior in variant.coefficients.items()}
+    offsets, shift = None, np.zeros((len(SEXES), years))
+    if variant.by_smolt_age:
+        effect, ages = fit.parameter("smolt_age_effect"), np.array(fit.calendar.smolt_ages)
+        offsets = smolt_age_offsets(effect, ages, fit.series.usual_ages)
+        shift = coordinates.smolt_age_shift(fit.rough, offsets, smolt_ages)
+    outside = environment(
+        fit, parameters, smolts, (fit.rough.usual_maturation - shift).mean(axis=1)
+    )
+    expected, residuals = outside.expected, outside.residuals
+    sd, persistence = outside.sd, outside.persistence
+
     near = fit.rough.maturation(residuals, shift)
     dims = dimension("residual", residuals.names), "smolt_year"
     if variant.uses_parents:
         drawn = coordinates.inherited_maturation(
-            fit, residuals, parameters, expected, sd, persistence, near, dims
+            fit, residuals, outside.parameters, expected, sd, persistence, near, dims
         )
     else:
         drawn = normal(
@@ -64,8 +104,8 @@ def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
         )
     linear = residuals.by_sex(drawn)
 
-    def inherit(parents: Parents) -> None:
-        mean = expected(parents)
+    def inherit(fish: Array, spawners: Spawners) -> None:
+        mean = expected(_parents(fit, fish, spawners, smolt_ages))
         pm.Deterministic("maturation_deviation", linear - mean, dims=("sex", "smolt_year"))
         if variant.uses_parents:
             follows("inheritance", drawn, yearly(residuals.of(mean), sd, persistence, years))
@@ -76,12 +116,11 @@ def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
     return Maturation(over_smolt_ages(by_age, smolt_ages), by_age, inherit)
 
 
-def _means(fit: Setup, shift: Array, precision: Array) -> dict[str, Array]:
+def _means(fit: Setup, usual: Array, precision: Array) -> dict[str, Array]:
     """Only the sums μ + α are identified, so they take the joint prior that μ and α give them."""
     common, own = fit.settings.priors.maturation_mean, fit.settings.priors.sex_effect
     centre, sd = np.float64(common.mean + own.mean), np.hypot(common.sd, own.sd)
     correlation = (common.sd / sd) ** 2
-    usual = (fit.rough.usual_maturation - shift).mean(axis=1)
     female = normal("maturation_mean_female", centre, sd, Near(usual[0], precision[0]))
     centre, sd = centre + correlation * (female - centre), sd * np.sqrt(1 - correlation**2)
     near = Near(usual[1], precision[1])

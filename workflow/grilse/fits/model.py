@@ -17,14 +17,15 @@ from grilse.config.fits import FitSettings
 from grilse.fits import coordinates
 from grilse.fits.covariates import covariate_effect
 from grilse.fits.maturation import maturation
-from grilse.fits.observations import Truth, observe
+from grilse.fits.observations import Truth, observe, observe_genotypes
 from grilse.fits.priors import first_run_prior
 from grilse.fits.rough import Rough
 from grilse.fits.setup import Setup
+from grilse.fits.threshold import threshold_maturation
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Variant
-from grilse.lifecycle.parents import Parents, Spawners, Standard, before_selection
+from grilse.lifecycle.parents import Spawners, Standard
 from grilse.prepare.series import Series
 from grilse.prepare.smolt_ages import smolt_age_prior
 from grilse.sampling.distributions import dimension, follows, logit_beta, normal, numbers_of, yearly
@@ -47,15 +48,19 @@ def life_cycle_model(
     with pm.Model(coords=coords, check_bounds=False) as model:
         fit = Setup(series, settings, variant, standard, Rough.of(series, settings))
         log_parr, smolts, smolt_ages = _freshwater(fit)
-        maturing = maturation(fit, smolts, smolt_ages)
-        fish = _at_sea(fit, smolts, maturing.logit)
+        maturing = (threshold_maturation if variant.threshold else maturation)(
+            fit, smolts, smolt_ages
+        )
+        fish = _at_sea(fit, smolts, maturing.logit, maturing.logit_second)
         exploitation = _fishing(fit, fish)
         fish, spawners = _spawning(fit, fish, exploitation)
         _recruitment(fit, spawners, log_parr)
-        maturing.inherit(_parents(fit, fish, spawners, smolt_ages))
+        maturing.inherit(fish, spawners)
         _name_runs(calendar, fish, exploitation)
         ages = _ages_by_row(fit, smolt_ages, maturing.logit_by_age)
         observe(Truth(fish, exploitation, ages), series, settings.observation)
+        if maturing.genotypes is not None:
+            observe_genotypes(maturing.genotypes, fish, series)
     return model
 
 
@@ -83,15 +88,14 @@ def _freshwater(fit: Setup) -> tuple[Array, Array, Array]:
     return river.log_parr, smolts, ages
 
 
-def _at_sea(fit: Setup, smolts: Array, logit_maturation: Array) -> Array:
+def _at_sea(fit: Setup, smolts: Array, logit_maturation: Array, second: Array | None) -> Array:
     """Eqs. 6–15: the smolts and first-time spawners of each sex, by row of the series."""
     calendar, sea_survival = fit.calendar, fit.rough.sea_survival
     smolts = transitions.by_sex(smolts, _female_share(fit))
     pm.Deterministic("maturation", pt.sigmoid(logit_maturation), dims=("sex", "smolt_year"))
     joint = transitions.joint_maturation(smolts, logit_maturation)
     pm.Deterministic("joint_maturation", joint, dims="smolt_year")
-    second = None
-    if "3SW" in calendar.adults:
+    if "3SW" in calendar.adults and second is None:
         second = fit.logit_rate("second_maturation", fit.rough.second_maturation, "smolt_year")
     shares = transitions.sea_age_shares(logit_maturation, second)
     potential = transitions.returning(smolts, shares, sea_survival)
@@ -211,15 +215,6 @@ def _recruitment(fit: Setup, spawners: Spawners, log_parr: Array) -> None:
     sd = fit.spread("recruitment_sd", persistence)
     follows("recruitment", log_parr, yearly(median, sd, persistence, years))
     pm.Deterministic("recruitment_deviation", log_parr - median, dims="egg_year")
-
-
-def _parents(fit: Setup, fish: Array, spawners: Spawners, smolt_ages: Array) -> Parents:
-    """Appendix II. Smolts whose parents precede the model borrow its first year's."""
-    calendar, cohorts = fit.calendar, np.maximum(fit.calendar.cohorts, 0)
-    returns = fish[:, calendar.return_rows(calendar.spawning_years - 1)]
-    before = before_selection(returns, fit.rough.sea_survival)
-    after = spawners.after_selection(fit.settings.rates.male_fecundity_ratio)
-    return Parents.of(before[:, cohorts], after[:, cohorts], smolt_ages)
 
 
 def _name_runs(calendar: Calendar, fish: Array, exploitation: Array) -> None:

@@ -9,10 +9,12 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from grilse.arrays import Array
+from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import Observation
 from grilse.fits.observed import abundance_errors, observed_rows
-from grilse.fits.samples import aged_sample, sexed_sample
-from grilse.prepare.series import Series
+from grilse.fits.samples import classed_sample, sexed_sample
+from grilse.prepare.series import SAMPLE_SEXES, Series
+from grilse.sampling.distributions import dimension
 
 
 @dataclass(frozen=True)
@@ -73,9 +75,30 @@ def observe(truth: Truth, series: Series, settings: Observation) -> None:
 
     weight, shares = np.float64(settings.smolt_age_weight), ages / np.maximum(aged, 1e-9)[:, None]
     add("aged_shares", pm.Dirichlet, weight * truth.smolt_ages.T, observed=shares)  # Eq. 25
-    add("aged_fish", aged_sample, aged, truth.smolt_ages.T, observed=ages)
+    add("aged_fish", classed_sample, aged, truth.smolt_ages.T, observed=ages)
 
     log_catch = np.log(table["catch"].where(table["catch"] > 0).to_numpy())
     catch_sd = np.float64(settings.catch_log_sd)
     add("log_catch", pm.Normal, pt.log(catch), catch_sd, observed=log_catch)  # Eqs. 26–27
     add("empty_catches", _poisson, catch, observed=nothing)
+
+
+def observe_genotypes(shares: Array, fish: Array, series: Series) -> None:
+    """A fish's genotype *given* its sex, sea age and year, however the sample was stratified.
+
+    `shares` are by sex, genotype, sea age and smolt year.
+    """
+    stages, counts = series.calendar.sea_ages, series.genotypes
+    by_stage = pt.concatenate([shares.sum(axis=2, keepdims=True), shares], axis=2)
+    stage = series.table["stage"].map({s: n for n, s in enumerate(("smolt", *stages))})
+    sex, row = np.nonzero(counts.sum(axis=-1))
+    found = by_stage[:, :, stage.to_numpy()[row].astype(int), series.smolt_year_places[row]]
+    found /= found.sum(axis=1, keepdims=True)
+    female = pt.where(
+        sex < len(SEXES), (sex == 0).astype(float), fish[0, row] / fish[:, row].sum(axis=0)
+    )
+    chances = female * found[0] + (1 - female) * found[1]
+    labels = series.labels[row] + " " + np.array(SAMPLE_SEXES, object)[sex]
+    dims = dimension("genotyped_row", labels), dimension("genotype", GENOTYPES)
+    observed = counts[sex, row]
+    classed_sample("genotyped", observed.sum(axis=1), chances.T, observed=observed, dims=dims)

@@ -84,7 +84,7 @@ class Draws:
 
     @cached_property
     def series(self) -> Series:
-        return series_of(self.fit)
+        return series_of(self.fit).with_1sw_eggs_times(self.settings.rates.eggs_1sw_multiple)
 
     @property
     def calendar(self) -> Calendar:

@@ -85,13 +85,13 @@ class Rough:
         return (self.run[self._returns] / self.sea_survival[:, None]).sum(axis=0)
 
     @property
-    def _logit_maturation(self) -> np.ndarray:
+    def logit_maturation(self) -> np.ndarray:
         bound = transitions.early_and_late(self.fish[:, self._returns] / self.sea_survival[:, None])
         return np.log(bound[:, 0] / bound[:, 1])
 
     @property
     def usual_maturation(self) -> np.ndarray:
-        return self._logit_maturation.mean(axis=1, keepdims=True)
+        return self.logit_maturation.mean(axis=1, keepdims=True)
 
     def maturation(self, residuals: Residuals, shift: Array) -> Near:
         """Each residual's part of logit maturation, less `shift`."""
@@ -100,7 +100,7 @@ class Rough:
             variance = np.stack([self.variance, np.full_like(self.variance, np.inf)])
         commonest_later = 1 + self.run[self._returns[1:]].sum(axis=1).argmax()
         variance = variance[:, self._returns[[0, commonest_later]]].sum(axis=1)
-        return Near(residuals.of(self._logit_maturation - shift), 1 / variance)
+        return Near(residuals.of(self.logit_maturation - shift), 1 / variance)
 
     def smolt_sexes(self, adults_sexed: bool) -> Near:
         """The logit share of females, from the sexed smolts and the adults that they became."""

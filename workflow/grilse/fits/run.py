@@ -6,7 +6,7 @@ import pymc as pm
 import xarray as xr
 
 from grilse.biology import SEXES
-from grilse.config.fits import FitSettings
+from grilse.config.fits import THRESHOLD, FitSettings
 from grilse.errors import GrilseError
 from grilse.fits.model import life_cycle_model
 from grilse.fits.posterior import parameter_names
@@ -27,17 +27,26 @@ def _check_options(series: Series, settings: FitSettings) -> None:
             )
 
 
+def as_fitted(series: Series, settings: FitSettings) -> FitSettings:
+    """Priors take the river's scale, and the threshold model does without growth if it must."""
+    if settings.variant == THRESHOLD and series.table["growth"].isna().all():
+        settings = settings.model_copy(update={"variant": f"{THRESHOLD}_no_growth"})
+    return scaled_to(series, settings)
+
+
 def model_of(
     series: Series, settings: FitSettings, standard: Standard = UNSCALED, variants: Path = OWN
 ) -> pm.Model:
     _check_options(series, settings)
+    settings = as_fitted(series, settings)
     variant = variant_named(settings.variant, variants)
     if variant.uses_growth and series.table["growth"].isna().all():
         raise GrilseError(
             f"The variant `{settings.variant}` needs growth. Add scales or a growth table."
         )
+    fitted = series.with_1sw_eggs_times(settings.rates.eggs_1sw_multiple)
     try:
-        return life_cycle_model(series, scaled_to(series, settings), variant, standard)
+        return life_cycle_model(fitted, settings, variant, standard)
     except Exception as error:
         if settings.variant in BUILT_IN:
             raise
@@ -62,7 +71,7 @@ def fit_life_cycle(
     checks: bool = True,
 ) -> xr.DataTree:
     """Without `checks`, the fit has no predictions, prior draws or log densities."""
-    settings = scaled_to(series, settings)
+    settings = as_fitted(series, settings)
     model, seed = model_of(series, settings, standard), seed_for(settings.seed, settings.variant)
     fit = sample(model, settings.sampler, seed, threads)
     fit.attrs["config"] = settings.model_dump_json()

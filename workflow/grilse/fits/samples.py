@@ -49,16 +49,16 @@ def sexed_sample(name: str, females: Array, males: Array, sexed: Array, **option
     return pm.CustomDist(name, females, males, sexed, **methods, **options)
 
 
-def _multinomial(counts: Array, aged: Array, shares: Array) -> Array:
-    return pt.gammaln(aged + 1) + (counts * pt.log(shares) - pt.gammaln(counts + 1)).sum(axis=-1)
+def _multinomial(counts: Array, fish: Array, shares: Array) -> Array:
+    return pt.gammaln(fish + 1) + (counts * pt.log(shares) - pt.gammaln(counts + 1)).sum(axis=-1)
 
 
-def _ages_found(aged: Array, shares: Array, rng: Any, size: Any) -> np.ndarray:
+def _classes_found(fish: Array, shares: Array, rng: Any, size: Any) -> np.ndarray:
     shares = shares / shares.sum(axis=-1, keepdims=True)
-    return rng.multinomial(np.maximum(np.round(aged), 1).astype(int), shares, size).astype(float)
+    return rng.multinomial(np.maximum(np.round(fish), 1).astype(int), shares, size).astype(float)
 
 
-def aged_sample(name: str, aged: Array, shares: Array, **options: Any) -> Array:
+def classed_sample(name: str, fish: Array, shares: Array, **options: Any) -> Array:
     """A multinomial whose counts may be fractions, as an age-length key makes them."""
-    methods = {"logp": _multinomial, "random": _ages_found, "class_name": "Multinomial"}
-    return pm.CustomDist(name, aged, shares, signature="(),(a)->(a)", **methods, **options)
+    methods = {"logp": _multinomial, "random": _classes_found, "class_name": "Multinomial"}
+    return pm.CustomDist(name, fish, shares, signature="(),(a)->(a)", **methods, **options)

@@ -14,6 +14,7 @@ from grilse.config.stages import Reading, Window
 from grilse.files import Tables
 from grilse.inputs import analyses
 from grilse.inputs.folder import SUFFIXES, TRUTH, files_in, find_tables, table_of
+from grilse.inputs.genotypes import genotyped, unused_genotypes
 from grilse.inputs.life_history import (
     GUESSED_AGES,
     MIN_ESTIMATES,
@@ -182,6 +183,9 @@ def check_folder(folder: Path, reading: Reading, window: Window, fallback: Fallb
         checked.all_years = history_of_all_years(tables, runs, window.first_smolt_year, fallback)
     if checked.history and checked.history.ages_from == "guess":
         FileFindings(checked.findings, "Smolt ages").warn(GUESSED_AGES)
+    if span := checked.all_years:
+        for note in unused_genotypes(tables, span.first, span.last):
+            FileFindings(checked.findings, "Genotypes").warn(note)
     _growth(checked, reports)
     return checked
 
@@ -235,6 +239,8 @@ def account(checked: Checked) -> str:
         ]
         if not history.counts_smolts:
             lines.append("No smolt counts: survival in the river and at sea cannot be separated.")
+    if fish := genotyped(checked.tables)["count"].sum():
+        lines.append(f"Genotyped fish: {fish:,.0f}")
     lines.append("Analyses")
     for name, (title, _) in analyses.ANALYSES.items():
         runs = name in analyses.possible(checked.files)

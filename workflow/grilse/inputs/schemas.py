@@ -43,6 +43,8 @@ YEAR = Column("year", lowest=1800, highest=2500, filled=True)
 SMOLT_YEAR = replace(YEAR, name="smolt_year")
 STAGE = Column("stage", "class", spellings=vocabulary.STAGE, filled=True)
 RIVER_AGE = Column("river_age", "class", spellings=vocabulary.RIVER_AGE)
+SEX = Column("sex", "class", spellings=vocabulary.SEX)
+GENOTYPE = Column("genotype", "class", spellings=vocabulary.GENOTYPE)
 FISH_ID = Column("fish_id", "text", filled=True)
 LENGTHS = _optional(*_numbers("fork_length_mm", "total_length_mm", lowest=1, highest=1600))
 SIGHTINGS = (
@@ -95,13 +97,15 @@ SCHEMAS = {
             *LENGTHS,
             *_optional(
                 RIVER_AGE,
-                Column("sex", "class", spellings=vocabulary.SEX),
+                SEX,
                 *_numbers("scale_radius_mm", lowest=0.01, highest=30),
                 Column("tag", "text"),
+                GENOTYPE,
             ),
         ),
         ("fish_id",),
     ),
+    "genotypes": Schema((YEAR, STAGE, SEX, GENOTYPE, *_optional(Column("count"))), ()),
     "scale_marks": Schema(
         (
             FISH_ID,

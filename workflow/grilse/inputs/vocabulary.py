@@ -41,6 +41,7 @@ STAGE = _spellings(
     repeat="repeats repeat_spawner repeat_spawners previous_spawner respawner RS second_retour",
 )
 SEX = _spellings(female="f females femelle femelles", male="m males")
+GENOTYPE = _spellings(EE="", EL="LE", LL="")
 RIVER_AGE = _spellings(**{f"_{age}": f"{age}FW {age}HR S{age}" for age in SMOLT_AGES})
 YES_NO = _spellings(_1="yes y true oui o vrai x", _0="no n false non faux")
 TAGGING_AGE = _spellings(_0="parr0", _1="parr1")
@@ -74,6 +75,8 @@ HEADINGS = {
     "eggs_per_female": "oeufs_par_femelle ufs_par_femelle fecundity fecondite",
     "fish_id": "id fish poisson id_poisson",
     "sex": "sexe",
+    "genotype": "vgll3 vgll3_genotype",
+    "count": "n number nombre effectif",
     "fork_length_mm": "fork_length fl lf longueur_fourche longueur_fourche_mm",
     "total_length_mm": "total_length tl lt longueur_totale longueur_totale_mm",
     "scale_radius_mm": "scale_radius rayon_ecaille rayon_ecaille_mm",

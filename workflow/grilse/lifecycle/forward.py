@@ -8,8 +8,9 @@ from scipy.special import expit
 
 from grilse.arrays import Array
 from grilse.biology import REPEAT, YEARS_SINCE_SMOLT, egg_year
-from grilse.lifecycle import transitions
+from grilse.lifecycle import threshold, transitions
 from grilse.lifecycle.calendar import Calendar
+from grilse.lifecycle.lineage import Lineage
 from grilse.lifecycle.maturation import (
     Cohort,
     Parameters,
@@ -18,6 +19,7 @@ from grilse.lifecycle.maturation import (
     smolt_age_offsets,
 )
 from grilse.lifecycle.parents import Parents, Spawners, Standard
+from grilse.lifecycle.threshold import Choice, Genes
 
 # A sea age that is being lost stays this rare, on the logit scale, so that nothing underflows.
 _FIXED = 250
@@ -66,6 +68,8 @@ class Spawning:
     eggs: Array
     before: Array
     after: Array
+    weights: Array = None  # Of the classes of parents, in the threshold model
+    spawners: Array = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,7 @@ class Stock:
     cohorts: Mapping[int, Array]  # Smolts by age, for egg years that have yet to send them all
     at_sea: Mapping[tuple[str, int], Run]  # By sea age and later year of return
     spawners: Spawners  # This year's
+    lineage: Lineage | None = None  # In the threshold model
 
 
 @dataclass(frozen=True)
@@ -101,6 +106,12 @@ class Conditions:
     smolt_ages: Array | None = None
     # Where given, this replaces the smolts' ages as the weight of each year's parents.
     parent_mix: Array | None = None
+    # The threshold model: the gap between the thresholds, and the new cohort's drift, in sds
+    threshold_gap: Array | None = None
+    drift: Array = 0.0
+    held: Genes | None = None  # Where given, this replaces what the smolts would inherit.
+    later_survival: float = 1.0  # Multiplies the survival of the fish that wait
+    fewest_parr: Array = 0.0  # A floor on their median
 
 
 @dataclass(frozen=True)
@@ -114,6 +125,7 @@ class Outcome:
     runs: dict[str, Run]
     eggs: Array
     home: dict[str, Run]  # Every run of the next calendar year
+    genes: Genes | None = None
 
     @property
     def logit_joint_maturation(self) -> Array:
@@ -144,6 +156,14 @@ def _maturation(river: River, stock: Stock, now: Conditions, smolts: Array, ages
     return over_smolt_ages(logit[:, None] + offsets, ages)
 
 
+def _inherited(
+    river: River, year: int, lineage: Lineage, parents: Spawning, now: Conditions, ages: Array
+) -> tuple[Lineage, Genes]:
+    laid = egg_year(year, river.calendar.smolt_ages[0])
+    lineage = lineage.with_eggs(river.calendar, laid, parents.weights, parents.spawners, now.drift)
+    return lineage, now.held or lineage.smolts(river.calendar, year, ages)
+
+
 def _next_spawners(
     river: River, stock: Stock, now: Conditions, runs: list[Run]
 ) -> tuple[Spawners, dict[str, Run]]:
@@ -165,6 +185,7 @@ def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome
     parr = transitions.beverton_holt(
         stock.spawnings[laid[0]].eggs, p["egg_survival"], p["capacity"]
     )
+    parr = np.maximum(parr, now.fewest_parr)
     cohorts = {**stock.cohorts, laid[0]: parr * np.exp(now.recruitment_deviation) * now.cohort_ages}
     ages, total = now.smolt_ages, now.smolts
     if ages is None:
@@ -173,10 +194,20 @@ def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome
         total = by_age.sum(axis=0) if total is None else total
 
     maturation = _maturation(river, stock, now, total, ages)
+    second, lineage, genes = now.logit_second_maturation, stock.lineage, None
+    if lineage:  # That was the environment's part of the leaning.
+        lineage, genes = _inherited(river, year, lineage, stock.spawnings[laid[0]], now, ages)
+        choice = Choice.of(
+            maturation + genes.value, threshold.delays(p), genes.late, now.threshold_gap
+        )
+        lineage = lineage.with_adults(year, choice.adults(genes, p["h2"]))
+        maturation = choice.logit_maturation
+        second = None if now.threshold_gap is None else choice.logit_second_maturation
     smolts = transitions.by_sex(total, now.female_share)
     survival = expit(p["survival_mean"] + now.survival_effect + now.survival_deviation)
-    shares = transitions.sea_age_shares(maturation, now.logit_second_maturation)
-    returns = transitions.returning(smolts * survival, shares, river.sea_survival)
+    shares = transitions.sea_age_shares(maturation, second)
+    waiting = np.where(np.arange(len(calendar.sea_ages)) > 0, now.later_survival, 1)
+    returns = transitions.returning(smolts * survival, shares, river.sea_survival * waiting)
     runs = {
         age: Run(returns[:, place], now.exploitation[age], now.eggs_per_female[age])
         for place, age in enumerate(calendar.sea_ages)
@@ -185,10 +216,13 @@ def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome
     at_sea = {**stock.at_sea, **{(a, year + YEARS_SINCE_SMOLT[a]): run for a, run in runs.items()}}
     home = {age: at_sea.pop((age, year + 1)) for age in calendar.sea_ages}
     spawners, repeat = _next_spawners(river, stock, now, list(home.values()))
-    after = spawners.after_selection(river.male_fecundity_ratio)
-    spawnings = {**stock.spawnings, year + 1: Spawning(spawners.eggs(), maturation, after)}
+    ratio, earlier = river.male_fecundity_ratio, stock.spawners.first_time
+    weights = threshold.parent_weights(calendar, spawners, earlier, ratio) if lineage else None
+    after = spawners.after_selection(ratio)
+    spawning = Spawning(spawners.eggs(), maturation, after, weights, spawners.total)
+    spawnings = {**stock.spawnings, year + 1: spawning}
     spawnings.pop(laid[-1], None)
     cohorts.pop(laid[-1], None)
     eggs = spawnings[year + 1].eggs
-    outcome = Outcome(smolts, ages, survival, maturation, runs | repeat, eggs, home | repeat)
-    return Stock(year + 1, spawnings, cohorts, at_sea, spawners), outcome
+    outcome = Outcome(smolts, ages, survival, maturation, runs | repeat, eggs, home | repeat, genes)
+    return Stock(year + 1, spawnings, cohorts, at_sea, spawners, lineage), outcome

@@ -7,7 +7,7 @@ import numpy as np
 
 from grilse.arrays import Array
 from grilse.biology import REPEAT, YEARS_SINCE_SMOLT, egg_year
-from grilse.lifecycle import transitions
+from grilse.lifecycle import threshold, transitions
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.forward import Run, Spawning, Stock
 from grilse.lifecycle.parents import Spawners, before_selection
@@ -32,10 +32,13 @@ class KnownRuns:
     def spawning(self, year: int) -> Spawning:
         ages, spawners = self.calendar.sea_ages, self.spawners(year)
         siblings = [self.runs[age, year - 1 + YEARS_SINCE_SMOLT[age]].returns for age in ages]
+        earlier = self.spawners(max(year - 1, self.calendar.egg_years[0])).first_time
         return Spawning(
             spawners.eggs(),
             before_selection(np.stack(siblings, axis=1), self.sea_survival),
             spawners.after_selection(self.male_fecundity_ratio),
+            threshold.parent_weights(self.calendar, spawners, earlier, self.male_fecundity_ratio),
+            spawners.total,
         )
 
     def stock(self, year: int, cohorts: Mapping[int, Array]) -> Stock:

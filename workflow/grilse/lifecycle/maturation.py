@@ -47,6 +47,7 @@ class Variant:
     terms: tuple[Term, ...] = ()
     has_mean: bool = True
     by_smolt_age: bool = False
+    threshold: bool = False  # The terms then add to the leaning of `lifecycle.threshold`.
 
     @property
     def uses_growth(self) -> bool:
@@ -58,7 +59,8 @@ class Variant:
 
     @property
     def coefficients(self) -> dict[str, str]:
-        return {name: prior for term in self.terms for name, prior in term.coefficients.items()}
+        own = {name: prior for term in self.terms for name, prior in term.coefficients.items()}
+        return own | ({"h2": "h2"} if self.threshold else {})
 
     def expected(self, parameters: Parameters, cohort: Cohort) -> Array:
         """Logit maturation by sex, without its residual."""

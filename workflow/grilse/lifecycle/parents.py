@@ -29,6 +29,12 @@ class Spawners:
     repeat: Array = None  # By sex and class
     eggs_per_repeat_female: Array = None
 
+    @property
+    def total(self) -> Array:
+        return self.first_time.sum(axis=(0, 1)) + (
+            0 if self.repeat is None else self.repeat.sum(axis=(0, 1))
+        )
+
     def eggs(self) -> Array:
         eggs = egg_deposition(self.first_time, self.eggs_per_female)
         if self.repeat is None:

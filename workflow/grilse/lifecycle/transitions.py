@@ -33,8 +33,8 @@ def sea_age_shares(logit_maturation: Array, logit_second_maturation: Array | Non
     maturing, waiting = inverse_logit(logit_maturation), inverse_logit(-logit_maturation)
     if logit_second_maturation is None:
         return stack([maturing, waiting], axis=1)
-    again = inverse_logit(logit_second_maturation)
-    return stack([maturing, waiting * again, waiting * (1 - again)], axis=1)
+    second, third = (inverse_logit(sign * logit_second_maturation) for sign in (1, -1))
+    return stack([maturing, waiting * second, waiting * third], axis=1)
 
 
 def returning(post_smolts: Array, shares: Array, sea_survival: Array) -> Array:

@@ -13,6 +13,7 @@ from grilse.inputs.vocabulary import plain
 from grilse.intervals import Z90, interval
 from grilse.prepare.gam import Gam, best, comparison, fit_gams
 from grilse.prepare.sex_ratio import every_year
+from grilse.prepare.trends import MIN_YEARS, change_along_line
 
 DRAWS = 4000
 MIN_RECORDS = 5
@@ -147,7 +148,7 @@ def _curve_table(model: EggModel) -> pd.DataFrame:
 
 
 def _change(grid: pd.DataFrame, draws: np.ndarray) -> pd.DataFrame:
-    """Relative change from the first year to the last, by sea age and on average."""
+    """By the GAM: relative change from the first year to the last, by sea age and on average."""
     first, last = grid["year"].min(), grid["year"].max()
     ratio = draws[:, grid["year"] == last] / draws[:, grid["year"] == first]
     changes = dict(zip(grid["age"].unique(), (ratio - 1).T, strict=True))
@@ -156,6 +157,27 @@ def _change(grid: pd.DataFrame, draws: np.ndarray) -> pd.DataFrame:
         {"stage": stage, "first_year": first, "last_year": last, **interval(change)}
         for stage, change in changes.items()
     )
+
+
+def length_trends(lengths: pd.DataFrame, curve: Curve, seed: int) -> pd.DataFrame:
+    """Relative changes in length and in eggs per female, by sea age and for all adults."""
+    rng, rows = np.random.default_rng(seed), []
+    logs = np.log(lengths["value"].astype(float))
+    fish = lengths.assign(size=logs - logs.groupby(lengths["age"]).transform("mean"))
+    slope = rng.normal(curve.coefficients[1], np.sqrt(curve.covariance[1, 1]), DRAWS)
+    for stage, own in [*fish.groupby("age"), ("adult", fish)]:
+        by_year = own.groupby("year")["size"]
+        if by_year.ngroups >= MIN_YEARS:
+            means, years = by_year.mean(), np.unique(own["year"])
+            scatter = ((own["size"] - by_year.transform("mean")) ** 2).sum()
+            errors = scatter / max(len(own) - len(years), 1) / by_year.size().to_numpy()
+            change = change_along_line(years, means.to_numpy(), rng, errors, DRAWS)
+            labels = {"stage": stage, "first_year": years[0], "last_year": years[-1]}
+            rows += [
+                {"quantity": quantity, **labels, **interval(np.expm1(power * change))}
+                for quantity, power in {"length": 1, "fecundity": slope}.items()
+            ]
+    return pd.DataFrame(rows)
 
 
 def fecundity_tables(tables: Tables, settings: Fecundity, seed: int) -> Tables:
@@ -177,4 +199,5 @@ def fecundity_tables(tables: Tables, settings: Fecundity, seed: int) -> Tables:
         "fecundity_curves": _curve_table(model),
         "eggs_per_female": eggs.rename(columns={"age": "stage"}),
         "fecundity_change": _change(grid, draws),
+        "length_trends": length_trends(model.lengths, model.curve, seed),
     }

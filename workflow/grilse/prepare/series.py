@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from grilse.biology import ADULTS, SMOLT_AGES, smolt_year
+from grilse.biology import ADULTS, GENOTYPES, SEXES, SMOLT_AGES, smolt_year
 from grilse.files import read_table
 from grilse.inputs.vocabulary import covariate_name
 from grilse.lifecycle.calendar import Calendar
@@ -24,7 +24,10 @@ COLUMNS = (
     "exploitation",  # Where it is fixed, for want of catches
     "eggs_per_female",
 )
-ASSUMED = ("sexing_assumed", "ages_assumed", "eggs_assumed")
+ASSUMED = ("sexing_assumed", "ages_assumed", "eggs_assumed", "catch_assumed")
+SAMPLE_SEXES = (*SEXES, "unsexed")
+# Where there are any, these count the genotyped fish.
+GENOTYPE_COLUMNS = [f"{genotype}_{sex}" for sex in SAMPLE_SEXES for genotype in GENOTYPES]
 
 
 def covariate_column(heading: str) -> str:
@@ -58,8 +61,7 @@ class Series:
         """Format 1 had smolts of ages 1 and 2, counted only the first, and had exact growth."""
         if "growth_se" not in table:
             table = table.assign(growth_se=np.nan, age2=table["aged"] - table["age1"])
-        if "eggs_assumed" not in table:
-            table = table.assign(eggs_assumed=False)
+        table = table.assign(**{name: False for name in ASSUMED if name not in table})
         numbers = table.columns.difference(["stage", "year", *ASSUMED])
         return cls(table.astype(dict.fromkeys(numbers, float) | {"stage": str}))
 
@@ -95,6 +97,11 @@ class Series:
         return bool(self.table["sexing_assumed"].any())
 
     @property
+    def knows_catches(self) -> bool:
+        """Whether catches of both 1SW and 2SW fish were given, if only as zeros."""
+        return not self.table.loc[self.table["stage"].isin(ADULTS[:2]), "catch_assumed"].any()
+
+    @property
     def counts_smolts(self) -> bool:
         return bool(np.isfinite(self.of("smolt", "mean")).any())
 
@@ -102,6 +109,20 @@ class Series:
     def ages(self) -> np.ndarray:
         """Fish by row and smolt age, with zeros where none were aged."""
         return self.table[[f"age{age}" for age in self.calendar.smolt_ages]].fillna(0).to_numpy()
+
+    @property
+    def genotypes(self) -> np.ndarray:
+        """Fish by sex, row and genotype."""
+        counts = self.table.reindex(columns=GENOTYPE_COLUMNS).fillna(0).to_numpy(float)
+        return counts.reshape(len(counts), -1, len(GENOTYPES)).swapaxes(0, 1)
+
+    @property
+    def has_genotypes(self) -> bool:
+        return bool(self.genotypes.any())
+
+    def with_1sw_eggs_times(self, multiple: float) -> "Series":
+        eggs = self.table["eggs_per_female"] * np.where(self.table["stage"] == "1SW", multiple, 1)
+        return Series(self.table.assign(eggs_per_female=eggs))
 
     @property
     def usual_ages(self) -> np.ndarray:

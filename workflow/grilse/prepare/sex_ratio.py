@@ -1,11 +1,13 @@
 """Trends in the share of males among smolts and adults: Nevoux et al. (2020), part 1."""
 
+import numpy as np
 import pandas as pd
 from scipy.special import expit
 
 from grilse.files import Tables
-from grilse.intervals import Z90
+from grilse.intervals import Z90, interval
 from grilse.prepare.gam import Gam, best, comparison, fit_gams
+from grilse.prepare.trends import MIN_YEARS, change_along_line
 
 
 def sexed_samples(sexing: pd.DataFrame, group: str) -> pd.DataFrame:
@@ -37,7 +39,22 @@ def every_year(samples: pd.DataFrame) -> pd.DataFrame:
     return grid.to_frame(index=False)
 
 
-def sex_ratio_tables(sexing: pd.DataFrame) -> Tables:
+def sex_ratio_trends(sexing: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """The change in each stage's share of males, from its first sampled year to its last."""
+    rng, rows = np.random.default_rng(seed), []
+    for stage, samples in sexing.dropna(subset=["females", "males"]).groupby("stage"):
+        counts = samples.groupby("year")[["females", "males"]].sum().query("females + males > 0")
+        if len(counts) >= MIN_YEARS:
+            years, sexed = counts.index.to_numpy(), counts.sum(axis="columns").to_numpy(float)
+            usual = (counts["males"].sum() + 0.5) / (sexed.sum() + 1)
+            shares = counts["males"].to_numpy(float) / sexed
+            change = change_along_line(years, shares, rng, usual * (1 - usual) / sexed)
+            span = {"first_year": years[0], "last_year": years[-1]}
+            rows.append({"quantity": "male_share", "stage": stage, **span, **interval(change)})
+    return pd.DataFrame(rows)
+
+
+def sex_ratio_tables(sexing: pd.DataFrame, seed: int) -> Tables:
     models, trends = [pd.DataFrame(columns=["group", "model", "aic", "edf", "selected"])], []
     for group in ("smolt", "adult"):
         if gams := sex_ratio_gams(sexing, group):
@@ -54,4 +71,5 @@ def sex_ratio_tables(sexing: pd.DataFrame) -> Tables:
     return {
         "sex_ratio_models": pd.concat(models[1:] or models),
         "sex_ratio": pd.concat(trends or [pd.DataFrame()]),
+        "sex_ratio_trends": sex_ratio_trends(sexing, seed),
     }

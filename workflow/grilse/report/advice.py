@@ -64,11 +64,6 @@ class Advice:
             all_years=rows["first_year"].astype(str) + last,
         )
 
-    @staticmethod
-    def with_rates(scenarios: pd.DataFrame) -> pd.DataFrame:
-        young, older = (scenarios[name].map(markdown.percent) for name in ("h_1sw", "h_2sw"))
-        return scenarios.assign(rates=young + ", " + older)
-
     @property
     def forecast(self) -> pd.DataFrame:
         """A row for each year, with a stage's interval in columns such as `1SW_q05`."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from grilse.labels import label, scenario_label
+from grilse.labels import ESTIMATES, label
 
 _SPECIAL = re.compile(
     r"""[\\`*_{}\[\]<>#$@&|~^"']|-(?=-)|\.(?=\.)|:(?=:)|^[-+:](?= )|(?<=^\d)\.(?= )"""
@@ -22,7 +22,8 @@ class Markdown(str):
 def escaped(value: Any) -> str:
     if isinstance(value, Markdown):
         return value
-    return _SPECIAL.sub(r"\\\g<0>", " ".join(str(value).split()))
+    text = _SPECIAL.sub(r"\\\g<0>", " ".join(str(value).split()))
+    return " " * str(value).startswith(" ") + text + " " * str(value).endswith(" ")
 
 
 def _signed(text: str) -> str:
@@ -72,7 +73,7 @@ FORMATS: dict[str, Callable[..., str]] = {
     "text": lambda value: _MISSING if pd.isna(value) else str(value),
     "figure": lambda text: _MISSING if pd.isna(text) else text,  # A number that is text already
     "label": label,
-    "scenario": scenario_label,
+    "model": ESTIMATES.__getitem__,
     "yes": lambda value: "yes" if value else "no",
     "number": number,
     "whole": lambda value: number(value, 0),
@@ -87,7 +88,7 @@ FORMATS: dict[str, Callable[..., str]] = {
     "chance": chance,
     "year": year,
 }
-_WORDS = ("text", "label", "scenario", "yes")
+_WORDS = ("text", "label", "model", "yes")
 
 
 def estimate(row: Mapping[str, Any], form: str = "number", column: str = "median") -> str:

@@ -8,8 +8,10 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from grilse.biology import USUAL_ADULTS
 from grilse.config.model import PUBLIC_SCORFF, Config
 from grilse.files import Tables, hashes, read_json, read_tables
+from grilse.inheritance.verdict_table import rose_or_fell
 from grilse.inputs import analyses
 from grilse.inputs.life_history import LifeHistory
 from grilse.report import verdicts
@@ -61,10 +63,35 @@ class Results:
         return LifeHistory.read(self.checked["all_years"])
 
     @property
+    def inheritance(self) -> dict[str, Any]:
+        return self.row("verdicts", question="inheritance")
+
+    @property
     def no_verdict(self) -> str | None:
         """Why these data cannot speak of inheritance, if they cannot."""
-        maturation = self.parameter("baseline", "mean_maturation_both")["median"]
-        return verdicts.unanswerable(self.history.ages_from == "guess", maturation)
+        return verdicts.UNANSWERABLE.get(self.inheritance["basis"])
+
+    @property
+    def borrowed_fecundity(self) -> str | None:
+        """Where the fecundities come from, if the river did not give them."""
+        if self.has("series", stage=list(USUAL_ADULTS), eggs_assumed=True):
+            return "assumed fecundities"
+        curve = self.row("fecundity_curves", used=True, records=0)
+        return f"a published fecundity curve for {curve['region']}" if curve else None
+
+    @property
+    def knows_catches(self) -> bool:
+        return not self.has("series", stage=list(USUAL_ADULTS), catch_assumed=True)
+
+    def resting(self, opening: str) -> str:
+        """A sentence on what a claim about selection takes from elsewhere, if it takes anything."""
+        assumed = {
+            self.borrowed_fecundity: self.borrowed_fecundity,
+            "an assumed sex ratio": self.has("series", sexing_assumed=True),
+            "an assumed exploitation rate": not self.knows_catches,
+        }
+        found = [words for words, applies in assumed.items() if applies]
+        return f"{opening} on {verdicts.listed(found)}." if found else ""
 
     @property
     def options(self) -> pd.DataFrame:
@@ -107,6 +134,10 @@ class Results:
     def row(self, table: str, **equal: Any) -> dict[str, Any]:
         """The first such row, or an empty one."""
         return next(iter(self.rows(table, **equal).head(1).to_dict("records")), {})
+
+    def trends(self, table: str) -> pd.DataFrame:
+        rows = self.rows(table)
+        return rows.assign(verdict=rose_or_fell(rows)).replace({"verdict": {"open": "cannot tell"}})
 
     def parameter(self, fit: str, name: str) -> dict[str, Any]:
         return self.row("parameters", fit=fit, parameter=name)

@@ -1,6 +1,7 @@
 """Filling the Jinja templates with one river's results."""
 
 import json
+import operator
 import re
 from pathlib import Path
 
@@ -9,8 +10,10 @@ import pandas as pd
 import yaml
 
 from grilse.biology import egg_year
+from grilse.inheritance import verdict
 from grilse.report import markdown, verdicts
 from grilse.report.advice import Advice
+from grilse.report.evolution import Evolution, with_rates
 from grilse.report.markdown import Markdown
 from grilse.report.published import published_and_reproduced
 from grilse.report.results import Results
@@ -73,6 +76,7 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
         "estimate": markdown.estimate,
         "direction": verdicts.direction,
         "egg_lag": lambda age: -egg_year(0, age),
+        "combine": operator.or_,
         "listed": verdicts.listed,
         "yaml": lambda text: Markdown(json.dumps(markdown.escaped(text), ensure_ascii=False)),
     }
@@ -80,6 +84,9 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
         "r": results,
         "document": document,
         "advice": Advice(results),
+        "evolution": Evolution(results),
+        "with_rates": with_rates,
+        "rules": verdict,
         "config": results.config,
         "verdicts": verdicts,
         "horizons": horizons,

@@ -82,7 +82,8 @@ class _Recorder:
         plain = {"Sub": Step.SUBTRACT, "TrueDiv": Step.DIVIDE, "Pow": Step.POWER, "EQ": Step.EQUAL}
         plain |= {"Exp": Step.EXP, "Log": Step.LOG, "Log1p": Step.LOG1P, "Sqrt": Step.SQRT}
         plain |= {"Sigmoid": Step.SIGMOID, "Softplus": Step.SOFTPLUS, "ArcSinh": Step.ARCSINH}
-        plain |= {"GammaLn": Step.LOG_GAMMA, "LT": Step.LESS, "AND": Step.MULTIPLY}
+        plain |= {"GammaLn": Step.LOG_GAMMA, "Erfc": Step.ERFC}
+        plain |= {"LT": Step.LESS, "AND": Step.MULTIPLY}
         return {
             **{name: partial(step, kind) for name, kind in plain.items()},
             "Add": self.total,

@@ -32,6 +32,7 @@ class Step(IntEnum):
     SOFTPLUS = auto()
     ARCSINH = auto()
     LOG_GAMMA = auto()
+    ERFC = auto()
 
 
 @numba.njit(error_model="numpy", forceinline=True)
@@ -88,6 +89,8 @@ def _apply(step: int, x: float, y: float) -> tuple[float, float, float]:
         return max(x, 0.0) + np.log1p(small), (1.0 if x > 0 else small) / (1 + small), 0.0
     if step == Step.ARCSINH:
         return np.arcsinh(x), 1 / np.sqrt(1 + x * x), 0.0
+    if step == Step.ERFC:
+        return math.erfc(x), -2 / math.sqrt(math.pi) * np.exp(-x * x), 0.0
     value = x**y
     return value, y * x ** (y - 1), value * np.log(x)
 

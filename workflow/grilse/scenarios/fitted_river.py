@@ -1,6 +1,6 @@
 """A fit's draws as rivers that `lifecycle.forward` can run, all at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,10 +8,12 @@ import xarray as xr
 from scipy.special import expit, logit
 
 from grilse.arrays import Array
-from grilse.biology import REPEAT, YEARS_SINCE_SMOLT
+from grilse.biology import REPEAT, SEXES, YEARS_SINCE_SMOLT
 from grilse.fits.posterior import Draws, parameter_names, standard_of
 from grilse.lifecycle.forward import Conditions, River, Stock
+from grilse.lifecycle.lineage import Lineage
 from grilse.lifecycle.maturation import Residuals
+from grilse.lifecycle.threshold import Choice, Genes, delays
 from grilse.lifecycle.variants import variant_named
 
 RECENT_YEARS = 5  # Future fecundity is the mean of this many last years.
@@ -19,6 +21,8 @@ _YEARLY = (
     *("parr", "cohort_age_shares", "recruitment_deviation", "smolts", "smolt_age_shares"),
     *("female_share", "maturation_deviation", "growth", "survival_effect", "maturation_effect"),
     *("logit_second_maturation", "repeat_survival"),
+    *("leaning", "breeding_value", "egg_breeding_value", "log_threshold_gap"),
+    *("late_allele", "egg_late_allele", "drift"),
 )
 
 
@@ -77,7 +81,41 @@ class FittedRiver:
             self.yearly["parr"] * self.yearly["cohort_age_shares"],
         )
         cohorts = {year: by_age[:, place] for place, year in enumerate(calendar.egg_years[:time])}
-        return self.draws.known.stock(calendar.first + time, cohorts)
+        stock = self.draws.known.stock(calendar.first + time, cohorts)
+        return (
+            replace(stock, lineage=self._lineage(time)) if self.river.variant.threshold else stock
+        )
+
+    def genes(self, time: int, of: str = "") -> Genes:
+        """Those of a smolt year, or with `egg_` of an egg year, in the threshold model."""
+        late = self.yearly.get(f"{of}late_allele")
+        return Genes(self.yearly[f"{of}breeding_value"][time], None if late is None else late[time])
+
+    def gap(self, time: int) -> Array | None:
+        gaps = self.yearly.get("log_threshold_gap")
+        return None if gaps is None else np.exp(gaps[time])
+
+    def _lineage(self, time: int) -> Lineage:
+        p, calendar = self.river.parameters, self.river.calendar
+
+        def adults(leaning: Array, smolts: Genes, gap: Array | None) -> Genes:
+            return Choice.of(leaning, delays(p), smolts.late, gap).adults(smolts, p["h2"])
+
+        founders = Genes(0.0, p.get("first_late_allele"))
+        means = np.stack([p[f"maturation_mean_{sex}"] for sex in SEXES])
+        usual_gap = np.exp(p["threshold_gap_mean"]) if "3SW" in calendar.adults else None
+        genetics = self.draws.settings.genetics
+        return Lineage(
+            genetics.parr_share,
+            genetics.breeding,
+            founders,
+            adults(means, founders, usual_gap),
+            {year: self.genes(at, "egg_") for at, year in enumerate(calendar.egg_years[:time])},
+            {
+                year: adults(self.yearly["leaning"][:, at], self.genes(at), self.gap(at))
+                for at, year in enumerate(calendar.smolt_years[:time])
+            },
+        )
 
     def past(self, time: int) -> Conditions:
         """The conditions that a fitted smolt year met."""
@@ -105,6 +143,8 @@ class FittedRiver:
             None if repeat is None else repeat[year - calendar.egg_years[0]],
             now["smolts"] if direct else None,
             now["smolt_age_shares"] if direct else None,
+            threshold_gap=self.gap(time),
+            drift=now.get("drift", 0.0),
         )
 
     def chance(
@@ -142,8 +182,10 @@ class FittedRiver:
             self.recent_fecundity,
             picked("survival_effect"),
             picked("maturation_effect"),
-            logit_rate("second_maturation") if "3SW" in calendar.adults else None,
+            logit_rate("second_maturation") if "second_maturation_mean" in p else None,
             expit(logit_rate("repeat_survival")) if REPEAT in calendar.adults else None,
+            threshold_gap=np.exp(logit_rate("threshold_gap")) if "threshold_gap_sd" in p else None,
+            drift=rng.normal(size=draws) if "first_late_allele" in p else 0.0,
         )
 
 

@@ -61,8 +61,3 @@ def project(fitted: FittedRiver, rates: np.ndarray, wanted: list[int], seed: int
                 eggs,
                 fewest_eggs < fitted.recent_fecundity["1SW"],
             )
-
-
-def without_evolution(fitted: FittedRiver) -> FittedRiver:
-    parameters = {**fitted.river.parameters, "h2": 0.0}
-    return replace(fitted, river=replace(fitted.river, parameters=parameters))

@@ -11,6 +11,8 @@ from grilse.config.stages import Scenarios
 from grilse.files import Tables
 from grilse.fits.posterior import series_of
 from grilse.intervals import interval
+from grilse.labels import scenario_label
+from grilse.prepare.series import Series
 from grilse.scenarios import selection
 from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
 from grilse.scenarios.horizons import KEPT_YEARS, LONG, SHORT
@@ -27,6 +29,11 @@ def exploitation_rates(fit: xr.DataTree, settings: Scenarios) -> pd.DataFrame:
     old = round(float(np.average([means[stage].mean() for stage in older], weights=runs)), 9)
     rates |= {"fitted": (young, old), "no_fishing": (0.0, 0.0)}
     return pd.DataFrame(rates, index=["h_1sw", "h_2sw"]).T.rename_axis("scenario")
+
+
+def labelled(table: pd.DataFrame, series: Series) -> pd.DataFrame:
+    """With the name that a reader sees for each scenario."""
+    return table.assign(label=[scenario_label(s, series.knows_catches) for s in table["scenario"]])
 
 
 def _trajectory(year: Year, names: pd.Index, last_fitted: int) -> pd.DataFrame:
@@ -77,7 +84,10 @@ def _projected(
         _trajectory(year, rates.index, last)
         for year in project(fitted, rates.to_numpy(), years, seed)
     )
-    return {"scenarios": _outcomes(fitted, rates, paths), "projections": paths}
+    return {
+        "scenarios": labelled(_outcomes(fitted, rates, paths), series_of(fit)),
+        "projections": paths,
+    }
 
 
 def scenario_tables(fits: Mapping[str, xr.DataTree], settings: Scenarios, seed: int) -> Tables:

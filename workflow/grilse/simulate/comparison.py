@@ -13,8 +13,10 @@ def _parameters(truth: dict[str, Any], tables: Tables) -> pd.DataFrame:
     fit = next(name for name in ("growth_heritability", "heritability", "baseline") if name in fits)
     rows = tables["parameters"][tables["parameters"]["fit"] == fit]
     rows = rows.assign(truth=rows["parameter"].map(truth["parameters"])).dropna(subset="truth")
-    if len(change := tables.get("fecundity_change", pd.DataFrame())):
-        change = change[change["stage"] == change["stage"].iloc[-1]][["median", "q05", "q95"]]
+    if len(change := tables.get("length_trends", pd.DataFrame())):
+        change = change.query("quantity == 'fecundity' and stage == 'adult'")[
+            ["median", "q05", "q95"]
+        ]
         known = {
             "fit": fit,
             "parameter": "fecundity_change",
@@ -43,6 +45,11 @@ def truth_tables(truth: dict[str, Any], tables: Tables) -> Tables:
         result["truth_runs"] = tables["trap_abundance"].merge(
             pd.DataFrame(truth["runs"]).rename(columns={"run": "truth"})
         )
+    if len(tables.get("allele_frequency", ())) and "late_allele" in truth:
+        late = pd.Series(truth["late_allele"], years, name="truth")
+        result["truth_allele"] = tables["allele_frequency"].join(late, "smolt_year", "inner")
+        chances = [chance for by_sex in truth["genotype_maturation"] for chance in by_sex]
+        result["truth_genotypes"] = tables["genotype_maturation"].assign(truth=chances)
     if "juveniles" in tables:
         juveniles = tables["juveniles"]
         result["truth_juveniles"] = juveniles.assign(

@@ -11,6 +11,7 @@ from grilse.inputs.folder import TRUTH
 from grilse.simulate import juveniles
 from grilse.simulate.counts import count_tables
 from grilse.simulate.fish import fish_tables
+from grilse.simulate.gene import gene_in, genotype_table
 from grilse.simulate.river import Design, SimulatedRiver, simulate_river
 
 _NOTICE = """# Simulated data
@@ -29,11 +30,12 @@ def raw_tables(river: SimulatedRiver) -> Tables:
         count_tables(river.rows, counts)
         | fish_tables(river, fish)
         | juveniles.juvenile_tables(tagged)
+        | {"genotypes": genotype_table(river)}
     )
 
 
 def truth_of(river: SimulatedRiver) -> dict[str, Any]:
-    smolts = river.rows[river.rows["stage"] == "smolt"]
+    smolts, gene = river.rows[river.rows["stage"] == "smolt"], gene_in(river)
     return {
         "design": asdict(river.design),
         "conservation_limit": 630_000 * river.design.size,
@@ -44,6 +46,8 @@ def truth_of(river: SimulatedRiver) -> dict[str, Any]:
         "maturation": {
             sex: rate.round(5).tolist() for sex, rate in river.history.maturation.items()
         },
+        "late_allele": gene.late.round(5).tolist(),
+        "genotype_maturation": gene.maturing.round(5).tolist(),
         "runs": river.rows[["stage", "year", "run"]].to_dict("list"),
     }
 

@@ -24,6 +24,11 @@ class Gene:
     delay: Mapping[str, tuple[float, float, float]]
 
 
+def like_vgll3(effect: float = 1.1, frequency: float = 0.4) -> Gene:
+    """The early allele is dominant in males. The defaults explain about 38% of the variance."""
+    return Gene(frequency, {"female": (-effect, 0, effect), "male": (-effect, -effect, effect)})
+
+
 @dataclass(frozen=True)
 class Population:
     """The defaults are of the Scorff's order."""
@@ -143,13 +148,15 @@ def lives(river: Population, weather: Weather, rng: np.random.Generator) -> pd.D
         sex = smolts["male"].astype(int)
         leaning = _leaning(smolts, river, rng) + weather.maturation[sex, year]
         waits = (leaning[:, None] < thresholds[sex]).sum(axis=1)
-        home = rng.random(len(smolts)) < weather.survival[year] * np.take(river.sea_survival, waits)
+        fate = rng.random(len(smolts)) / weather.survival[year]
+        alive, home = fate < 1, fate < np.take(river.sea_survival, waits)
         for winters, stage in enumerate(SEA_AGES):
             coming[stage, year + winters + 1] = smolts[home & (waits == winters)]
         traits = {
             "breeding_value": smolts["value"],
             "late_allele": smolts["late_alleles"] / 2,
-            **{f"maturation_{name}": waits[sex == place] == 0 for place, name in enumerate(SEXES)},
+            "post_smolt_survival": alive,
+            **{f"maturation_{n}": waits[alive & (sex == at)] == 0 for at, n in enumerate(SEXES)},
         }
         means = {name: x.mean() if len(x) else np.nan for name, x in traits.items()}
         rows.append({"stage": "smolt", "year": year} | _census(smolts, river) | means)

@@ -41,6 +41,8 @@ class Design:
     maturation_mean_male: float = 2.8
     growth_trend: float = -2.2  # Change over all the years, in units of growth's yearly noise
     fecundity_change: float = -0.15
+    length_year_sd: float = 15.0  # mm, of what a year adds to all its adults
+    gene_effect: float = 1.1  # That of vgll3, roughly
     fished: bool = True
     seed: int = 1
     smolt_ages: dict[int, float] = field(default_factory=lambda: {1: 12 / 15.5, 2: 3.5 / 15.5})
@@ -99,6 +101,8 @@ def _rows(design: Design, rng: np.random.Generator) -> pd.DataFrame:
     elapsed = (rows["year"] - rows["year"].min()) / np.ptp(rows["year"])
     shrinkage = (1 + design.fecundity_change) ** (1 / EGG_SLOPE) - 1
     length = rows["stage"].map(_FIRST_LENGTH) * (1 + shrinkage * elapsed)
+    years = np.random.default_rng([design.seed, 4]).normal(size=np.ptp(rows["year"]) + 1)
+    length += design.length_year_sd * years[rows["year"] - rows["year"].min()]
     spread = np.exp(EGG_LOG_SD**2 / 2) * (
         1 + EGG_SLOPE * (EGG_SLOPE - 1) * (LENGTH_SD / length) ** 2 / 2
     )

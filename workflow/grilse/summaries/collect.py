@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 import xarray as xr
 
+from grilse.config.fits import THRESHOLD
 from grilse.files import Tables
 from grilse.fits.posterior import series_of, settings_of
 from grilse.lifecycle.variants import variant_named
@@ -80,11 +81,13 @@ def _settings(fit: xr.DataTree) -> Tables:
     settings, priors = settings_of(fit), _priors_used(fit)
     variant, rates = variant_named(settings.variant), settings.rates
     row = {
-        "variant": settings.variant,
+        "variant": THRESHOLD if variant.threshold else settings.variant,
         "model": variant.label,
         "h2_prior": str(settings.priors.h2) if "h2" in variant.coefficients else None,
         **{f"survival_{age.lower()}": s for age, s in rates.sea_survival().items()},
         "male_fecundity_ratio": rates.male_fecundity_ratio,
+        "eggs_1sw_multiple": rates.eggs_1sw_multiple,
+        "parr_share": settings.genetics.parr_share,
         "sex_weights": settings.sex_weights,
         "exploitation": "pooled" if settings.pools_exploitation else "independent",
         "growth": "exact" if settings.as_thesis else "measured with error",
@@ -109,6 +112,8 @@ def _assumes(fits: pd.DataFrame) -> list[str | None]:
         "survival_1sw": "1SW survival {:.2f}",
         "survival_2sw": "2SW survival {:.2f}",
         "male_fecundity_ratio": "2SW males {:g} × as fecund",
+        "eggs_1sw_multiple": "1SW females {:g} × as fecund",
+        "parr_share": "Parr sire {:.0%} of the eggs",
         "sex_weights": "Sexes weighted by {}",
         "exploitation": "Exploitation {}",
         "growth": "Growth {}",
@@ -131,7 +136,8 @@ def _life_cycle(fit: xr.DataTree) -> Tables:
 def life_cycle_tables(paths: Iterable[str]) -> Tables:
     tables = _stacked((name, _life_cycle(fit)) for name, fit in open_fits(paths))
     tables["fits"]["assumes"] = _assumes(tables["fits"])
-    # Variances can be compared only over the same years.
-    span, parameters = tables["fits"].set_index("fit")["all_years"], tables["parameters"]
-    parameters = parameters[parameters["fit"].map(span) == span["baseline"]]
+    # Variances can be compared only over the same years, and on the same scale.
+    fits, parameters = tables["fits"].set_index("fit"), tables["parameters"]
+    alike = fits["all_years"].eq(fits["all_years"]["baseline"]) & fits["variant"].ne(THRESHOLD)
+    parameters = parameters[parameters["fit"].map(alike)]
     return tables | {"explained_variance": explained_variance(parameters)}

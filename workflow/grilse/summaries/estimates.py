@@ -15,6 +15,7 @@ from grilse.inputs.vocabulary import covariate_name
 from grilse.intervals import interval, intervals
 from grilse.lifecycle.maturation import smolt_age_offsets
 from grilse.lifecycle.variants import variant_named
+from grilse.prepare.trends import change_along_line
 
 _CURVE_POINTS = 25
 
@@ -37,19 +38,6 @@ def mean_exploitation(fit: xr.DataTree) -> dict[str, np.ndarray]:
 
 def _yearly(years: np.ndarray, draws: np.ndarray, **labels: str) -> pd.DataFrame:
     return pd.DataFrame({"smolt_year": years, **labels, **interval(draws)})
-
-
-def trend(rates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Draws of the change from first year to last along a straight line through each draw's years.
-
-    The line's own error is drawn too. Without it, any run of chance years would pass for a trend.
-    """
-    years = rates.shape[1]
-    time = np.linspace(-0.5, 0.5, years)
-    change = rates @ time / (time @ time)
-    residuals = rates - rates.mean(axis=1, keepdims=True) - change[:, None] * time
-    error = np.sqrt((residuals**2).sum(axis=1) / (years - 2) / (time @ time))
-    return change + error * rng.standard_t(years - 2, len(rates))
 
 
 def element_name(name: str, labels: Iterable[object]) -> str:
@@ -92,7 +80,9 @@ def _parameters(fit: xr.DataTree) -> pd.DataFrame:
     rng = np.random.default_rng(settings_of(fit).seed)
     for sex, maturation in maturation_draws(fit).items():
         draws[f"mean_maturation_{sex}"] = maturation.mean(axis=1)
-        draws[f"maturation_change_{sex}"] = trend(maturation, rng)
+        draws[f"maturation_change_{sex}"] = change_along_line(
+            np.arange(maturation.shape[1]), maturation, rng
+        )
     draws |= {f"maturation_variance_{sex}": draws[f"maturation_sd_{sex}"] ** 2 for sex in SEXES}
     draws["maturation_sex_gap"] = draws["mean_maturation_male"] - draws["mean_maturation_female"]
     draws |= {f"mean_{name}": rate.mean(axis=1) for name, (_, rate) in _yearly_rates(fit).items()}
@@ -119,7 +109,7 @@ def _predictors(fit: xr.DataTree) -> dict[str, dict[str, tuple[np.ndarray, np.nd
     """Each regression's slope and predictor, by sex."""
     posterior, variant = fit["posterior"], variant_named(settings_of(fit).variant)
     found: dict[str, dict[str, tuple[np.ndarray, np.ndarray]]] = {}
-    if not variant.has_mean:
+    if not variant.has_mean or variant.threshold:
         return found
     if "growth_slope_female" in posterior:
         growth = flat(posterior["growth"])

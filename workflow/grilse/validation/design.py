@@ -1,33 +1,39 @@
 """The validation's jobs. The rules read this, so it imports nothing heavy."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from dataclasses import asdict, dataclass
+from itertools import batched, product
 
+from grilse.config.fits import THRESHOLD
 from grilse.config.stages import Validation
 
+ENVIRONMENTS = ("independent", "autocorrelated", "random_walk")
+THESIS_ESTIMATES = ("heritability", "breeder")
 
-def batches(settings: Validation, fits: Collection[str]) -> dict[str, dict]:
-    """Each job's name, its true and refitted models, and its arguments to `run_experiment`."""
-    if "heritability" not in fits:
-        return {}
-    full = "growth_heritability" if "growth_heritability" in fits else "heritability"
-    arms: list[dict] = [{"experiment": "recovery", "truth": full, "model": full}]
-    arms += [
-        {"experiment": f"null_{truth}", "truth": truth, "model": "heritability"}
-        for truth in ("growth", "baseline")
-        if truth in fits
-    ]
-    arms += [
-        {"experiment": "power", "truth": full, "model": full, "h2": h2, "length": years}
-        for h2 in (0.0, *settings.power_h2)
-        for years in settings.power_years
-    ]
-    jobs = {}
-    for arm in arms:
-        is_power = arm["experiment"] == "power"
-        name = f"power_{arm['h2']}_{arm['length']}" if is_power else arm["experiment"]
-        numbers = range(settings.power_replicates if is_power else settings.replicates)
-        for start in numbers[:: settings.replicates_per_job]:
-            jobs[f"{name}_{start}"] = arm | {
-                "replicates": list(numbers[start : start + settings.replicates_per_job])
-            }
-    return jobs
+
+@dataclass(frozen=True)
+class Case:
+    """One simulated river."""
+
+    number: int
+    h2: float
+    environment: str
+    gene: str = "none"  # Or `neutral` or `large`, with genotypes
+    length: int | None = None  # In smolt years, if not the river's own
+    compared: bool = False  # Whether the thesis's models are fitted to it too
+
+
+def cases(settings: Validation) -> Iterator[Case]:
+    few, many = settings.power_replicates, settings.replicates
+    for h2, environment in product((0.0, *settings.power_h2), ENVIRONMENTS):
+        for number in range(few if h2 else max(few, many)):
+            yield Case(number, h2, environment, compared=number < few)
+    for gene, count in {"large": many, "neutral": few}.items():
+        yield from (Case(n, 0.0, ENVIRONMENTS[n % 3], gene) for n in range(count))
+    for h2, length in product((0.0, *settings.power_h2), settings.power_years):
+        yield from (Case(n, h2, ENVIRONMENTS[n % 3], length=length) for n in range(few))
+
+
+def batches(settings: Validation, fits: Collection[str]) -> dict[str, list[dict]]:
+    found = batched(map(asdict, cases(settings)), settings.replicates_per_job)
+    return {str(n): list(batch) for n, batch in enumerate(found)} if THRESHOLD in fits else {}

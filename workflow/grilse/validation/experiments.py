@@ -1,78 +1,81 @@
-"""Refits of simulated twins: recovery, false positives and power."""
+"""Refits of a river's twins: what each model makes of a known truth."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from grilse.fits.posterior import flat, settings_of, standard_of
+from grilse.biology import SEXES
+from grilse.config.fits import THRESHOLD, Covariates, FitSettings
+from grilse.fits.posterior import flat, series_of, settings_of, standard_from
 from grilse.fits.run import fit_life_cycle
+from grilse.inheritance.verdict import evidence
 from grilse.intervals import interval
+from grilse.lifecycle.parents import UNSCALED, Standard
+from grilse.lifecycle.variants import variant_named
+from grilse.prepare.series import Series
+from grilse.prepare.trends import change_along_line
 from grilse.sampling.seeds import seed_for
-from grilse.summaries.estimates import maturation_draws
-from grilse.validation.twins import Twin, for_refit, twin_of
+from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
+from grilse.simulate.individuals import like_vgll3
+from grilse.validation.design import THESIS_ESTIMATES, Case
+from grilse.validation.refits import for_refit
+from grilse.validation.twins import Twin, twin_of
 
-_RECOVERED = ("h2", "growth_slope_female", "growth_slope_male", "survival_mean")
+_GENES = {"none": None, "neutral": like_vgll3(0), "large": like_vgll3()}
+_YEARLY = ("post_smolt_survival", *(f"maturation_{sex}" for sex in SEXES), "late_allele")
 
 
-def _scored(quantity: str, truth: np.ndarray, draws: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "quantity": quantity,
-            "truth": truth,
-            **interval(draws),
-            "rank": (draws < truth).mean(axis=0),
+def _h2(fit: xr.DataTree, truth: float) -> dict:
+    return {"quantity": "h2", "truth": truth, **interval(flat(fit["posterior"]["h2"]))}
+
+
+def _yearly(fit: xr.DataTree, twin: Twin) -> Iterator[dict]:
+    """How the threshold fit's yearly states compare with the truth, on average over the years."""
+    posterior = fit["posterior"].to_dataset()
+    for sex in SEXES:
+        posterior[f"maturation_{sex}"] = posterior["maturation"].sel(sex=sex, drop=True)
+    for name in (name for name in _YEARLY if name in posterior):
+        years = twin.smolts.assign(**interval(flat(posterior[name]))).dropna(subset=name)
+        error, held = years["median"] - years[name], years[name].between(years["q05"], years["q95"])
+        yield {
+            "quantity": name,
+            "mean_error": error.abs().mean(),
+            "bias": error.mean(),
+            "coverage": held.mean(),
         }
-    )
 
 
-def _against_truth(twin: Twin, fit: xr.DataTree, everything: bool) -> pd.DataFrame:
-    posterior, history = fit["posterior"], twin.history
-    names = [name for name in (_RECOVERED if everything else ["h2"]) if name in posterior]
-    rows = [
-        _scored(n, np.array([twin.parameters.get(n, 0.0)]), flat(posterior[n])[:, None])
-        for n in names
-    ]
-    if everything:
-        if "post_smolt_survival" in posterior:
-            survival = flat(posterior["post_smolt_survival"])
-            rows.append(_scored("post_smolt_survival", history.post_smolt_survival, survival))
-        rows += [
-            _scored(f"maturation_{sex}", history.maturation[sex], draws)
-            for sex, draws in maturation_draws(fit).items()
-        ]
-    return pd.concat(rows).assign(converged=bool(fit.attrs["converged"]))
+def run_case(case: Case, fits: Mapping[str, xr.DataTree], draws: int, seed: int) -> pd.DataFrame:
+    """Simulate a twin of the threshold fit, and fit it as each of `fits` was fitted."""
+    own_seed = seed_for(seed, case.number, case.h2, case.environment, case.gene, case.length)
+    rng = np.random.default_rng(own_seed)
+    fitted = FittedRiver.of(fits[THRESHOLD], spaced_draws(fits[THRESHOLD], 200))
+    twin = twin_of(fitted, rng, case.h2, case.environment, _GENES[case.gene], case.length)
+    rows: list[dict] = []
 
+    def settings(name: str) -> FitSettings:
+        """The covariates of the real river mean nothing in its twin."""
+        refit = for_refit(settings_of(fits[name]), draws, own_seed)
+        return refit.model_copy(update={"covariates": Covariates()})
 
-def run_experiment(
-    experiment: str,
-    truth: xr.DataTree,
-    model: xr.DataTree,
-    replicates: Iterable[int],
-    draws: int,
-    seed: int,
-    h2: float | None = None,
-    length: int | None = None,
-) -> pd.DataFrame:
-    """Simulate from the fit `truth`, and refit as the fit `model` was fitted.
+    def refit(name: str, series: Series, standard: Standard = UNSCALED) -> tuple[xr.DataTree, dict]:
+        fit = fit_life_cycle(series, settings(name), standard, checks=False)
+        return fit, {"model": name, "converged": bool(fit.attrs["converged"])}
 
-    In the recovery experiment, each replicate's true h² comes from its prior.
-    """
-    settings, results = settings_of(model), []
-    for number in replicates:
-        own_seed = seed_for(seed, experiment, number, h2, length)
-        rng = np.random.default_rng(own_seed)
-        prior = settings.priors.h2
-        true_h2 = rng.beta(prior.a, prior.b) if experiment == "recovery" else h2
-        twin = twin_of(truth, rng, true_h2, length)
-        fit = fit_life_cycle(
-            twin.series, for_refit(settings, draws, own_seed), standard_of(model), checks=False
-        )
-        labels = {
-            "experiment": experiment,
-            "replicate": number,
-            "years": len(twin.series.calendar.smolt_years),
-        }
-        results.append(_against_truth(twin, fit, experiment == "recovery").assign(**labels))
-    return pd.concat(results)
+    fit, labels = refit(THRESHOLD, twin.series)
+    rows.append(labels | _h2(fit, case.h2) | {"verdict": evidence(fit).verdict})
+    rows += [labels | row for row in _yearly(fit, twin)]
+    if case.compared or (case.h2, case.gene, case.length) == (0, "none", None):
+        window = twin.series.until(series_of(fits["baseline"]).calendar.last)
+        baseline, labels = refit("baseline", window)
+        shares = flat(baseline["posterior"]["joint_maturation"])
+        change = change_along_line(window.calendar.smolt_years, shares, rng)
+        rows.append(labels | {"quantity": "maturation_change", **interval(change)})
+        for name in (name for name in THESIS_ESTIMATES if case.compared and name in fits):
+            variant = variant_named(settings(name).variant)
+            fit, labels = refit(name, window, standard_from(baseline, settings(name), variant))
+            rows.append(labels | _h2(fit, case.h2))
+    return pd.DataFrame(asdict(case) | {"years": len(twin.smolts)} | row for row in rows)

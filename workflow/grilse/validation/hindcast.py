@@ -23,8 +23,8 @@ from grilse.prepare.fecundity import fecundity_tables
 from grilse.prepare.series import Series
 from grilse.prepare.traps import fit_traps, trap_tables
 from grilse.sampling.seeds import seed_for
+from grilse.validation.refits import for_refit
 from grilse.validation.scores import crps, log_fish
-from grilse.validation.twins import for_refit
 
 LEAST_YEARS = 8  # Of 1SW counts behind a forecast
 MEAN_OF = 5

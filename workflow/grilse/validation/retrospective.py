@@ -10,7 +10,7 @@ from grilse.fits.run import fit_life_cycle
 from grilse.inputs.life_history import MIN_ESTIMATES
 from grilse.lifecycle.variants import variant_named
 from grilse.sampling.seeds import seed_for
-from grilse.validation.twins import for_refit
+from grilse.validation.refits import for_refit
 
 
 def _terminal(peeled: xr.DataTree, full: xr.DataTree) -> Iterator[dict]:

@@ -4,6 +4,8 @@ import pandas as pd
 from scipy import stats
 
 from grilse.files import Tables
+from grilse.inheritance.verdict_table import rose_or_fell
+from grilse.intervals import interval
 
 
 def _share(hits: pd.Series) -> dict[str, float]:
@@ -17,38 +19,53 @@ def _share(hits: pd.Series) -> dict[str, float]:
 
 
 def _recovery(rows: pd.DataFrame) -> pd.DataFrame:
-    """Years of one replicate are not independent, so errors come from the replicates' means."""
-    rows = rows.assign(
-        bias=rows["median"] - rows["truth"],
-        coverage=rows["truth"].between(rows["q05"], rows["q95"]),
-    )
-    rows["mean_error"] = rows["bias"].abs()
-    scores = ["mean_error", "bias", "coverage"]
-    means = rows.groupby(["quantity", "replicate"], sort=False)[scores].mean()
-    by_quantity = means.groupby("quantity", sort=False)
+    """Years of one river are not independent, so errors come from the rivers' means."""
+    by_quantity = rows.groupby("quantity", sort=False)[["mean_error", "bias", "coverage"]]
     table = by_quantity.mean().join(by_quantity.sem().add_suffix("_se"))
     return table.assign(replicates=by_quantity.size()).reset_index()
 
 
-def replicate_tables(replicates: pd.DataFrame, observed_h2: float, detection: float) -> Tables:
-    nulls = replicates[replicates["experiment"].str.startswith("null_")]
-    power = replicates[replicates["experiment"] == "power"]
+def _estimates(h2: pd.DataFrame, observed: pd.Series, detection: float) -> pd.DataFrame:
+    """What each model reports for a known h², beside what it reported for the real river."""
+    return pd.DataFrame(
+        {"model": model, "h2": truth, "environment": environment, "replicates": len(rows)}
+        | interval(rows["median"].to_numpy())
+        | {
+            "observed": observed[model],
+            "high": (rows["q05"] > detection).sum(),
+            "covered": rows["truth"].between(rows["q05"], rows["q95"]).sum(),
+            "as_high_as_observed": (rows["median"] >= observed[model]).sum(),
+        }
+        for (model, truth, environment), rows in h2.groupby(
+            ["model", "h2", "environment"], sort=False
+        )
+    )
+
+
+def _verdicts(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rivers without inheritance or genotypes are told apart by environment."""
+    null = rows["h2"].eq(0) & rows["gene"].eq("none") & rows["length"].isna()
+    rows = rows.assign(environment=rows["environment"].where(null, "all three"))
+    cases = ["gene", "years", "h2", "environment"]
+    return pd.DataFrame(
+        dict(zip(cases, case, strict=True))
+        | _share(found["verdict"] == "clear")
+        | {"small": (found["verdict"] == "small").sum()}
+        for case, found in rows.groupby(cases, sort=False)
+    )
+
+
+def replicate_tables(replicates: pd.DataFrame, observed_h2: pd.Series, detection: float) -> Tables:
+    h2, trends = (replicates[replicates["quantity"] == q] for q in ("h2", "maturation_change"))
+    trends = trends[trends["h2"] == 0]
     return {
         "validation_replicates": replicates,
-        "validation_recovery": _recovery(replicates[replicates["experiment"] == "recovery"]),
-        "validation_false_positives": pd.DataFrame(
-            {
-                "truth": name.removeprefix("null_"),
-                "observed_h2": observed_h2,
-                "typical_h2": rows["median"].median(),
-            }
-            | _share(rows["median"] >= observed_h2)
-            for name, rows in nulls.groupby("experiment")
-        ),
-        "validation_power": pd.DataFrame(
-            {"h2": h2, "years": years, "typical_h2": rows["median"].median()}
-            | _share(rows["q05"] > detection)
-            for (h2, years), rows in power.groupby(["truth", "years"])
+        "validation_recovery": _recovery(replicates.dropna(subset="coverage")),
+        "validation_estimates": _estimates(h2[h2["compared"]], observed_h2, detection),
+        "validation_verdicts": _verdicts(h2.dropna(subset="verdict")),
+        "validation_trends": pd.DataFrame(
+            {"environment": environment} | _share(pd.Series(rose_or_fell(rows) != "open"))
+            for environment, rows in trends.groupby("environment", sort=False)
         ),
     }
 
@@ -67,7 +84,7 @@ def validation_tables(
 ) -> Tables:
     tables: Tables = {}
     if replicates:
-        observed = parameters.query("fit == 'heritability' and parameter == 'h2'")["median"].item()
+        observed = parameters.query("parameter == 'h2'").set_index("fit")["median"]
         tables |= replicate_tables(
             pd.concat(replicates.values(), ignore_index=True), observed, detection
         )

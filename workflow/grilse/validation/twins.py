@@ -1,93 +1,111 @@
-"""Simulated twins of a fitted river: its parameters, growth, errors and sample sizes."""
+"""Twins of a fitted river, made of individual fish: like it in size, ages and variation."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pymc as pm
-import pytensor.tensor as pt
-import xarray as xr
+import pandas as pd
+from scipy.special import expit, ndtri
 
-from grilse.config.fits import FitSettings
-from grilse.fits.observations import Truth, observe
-from grilse.fits.observed import as_columns
-from grilse.lifecycle.forward import Conditions
+from grilse.assessment.present import typical
+from grilse.biology import REPEAT
 from grilse.prepare.series import Series
-from grilse.sampling.draws import one_draw
 from grilse.scenarios.fitted_river import FittedRiver
-from grilse.simulate.history import History, live
+from grilse.simulate.individuals import Gene, Population, Weather, lives, wander
+from grilse.validation.monitoring import monitored_like
+
+_MOST_SMOLTS = 100_000  # A larger river is simulated at this size.
+_LEAST_RESILIENCE = 3  # An egg's survival in an empty river over its usual, so that twins persist
 
 
 @dataclass(frozen=True)
 class Twin:
     series: Series
-    parameters: dict[str, float]
-    history: History
+    smolts: pd.DataFrame  # The truth of each smolt year
 
 
-def _mirrored(length: int, own: int) -> np.ndarray:
-    """Which of a river's own years stands for each year of a series of another length.
-
-    A longer series runs the years forwards and then backwards, so growth keeps its trends and
-    has no jumps.
-    """
-    place = np.arange(length) % (2 * own)
-    return np.minimum(place, 2 * own - 1 - place)
-
-
-def _stretched(series: Series, years: np.ndarray) -> Series:
+def stretched(series: Series, length: int) -> Series:
+    """The series at another length. Its middle years run forwards and backwards to fill it."""
     own, rows = series.calendar, []
+    years = len(own.smolt_years)
+    # The last years stay the last, because some of their fish have yet to be counted.
+    tail = min(3, years // 2)
+    place = np.arange(length - tail) % (2 * (years - tail))
+    chosen = [*np.minimum(place, 2 * (years - tail) - 1 - place), *range(years - tail, years)]
     for stage in own.stages:
         index = own.rows(stage)
-        rows += [*index[: -len(own.smolt_years)], *index[-len(own.smolt_years) :][years]]
-    longer = Series.blank(replace(own, last=own.first + len(years) - 1)).table["year"]
+        rows += [*index[:-years], *index[-years:][chosen]]
+    longer = Series.blank(replace(own, last=own.first + length - 1)).table["year"]
     return Series(series.table.loc[rows].reset_index(drop=True).assign(year=longer))
 
 
-def _observed(history: History, series: Series, settings: FitSettings, seed: int) -> Series:
-    """The series with new observations wherever it has any."""
-    ages = history.smolt_ages[:, series.smolt_year_places]
-    with pm.Model(coords={"smolt_age": series.calendar.smolt_ages}) as model:
-        truth = Truth(*map(pt.as_tensor, (history.fish, history.exploitation, ages)))
-        observe(truth, series, settings.observation)
-    drawn = {name: x[None] for name, x in one_draw(model.observed_RVs, seed).items()}
-    new = as_columns(drawn, series, settings.observation)
-    return Series(
-        series.table.assign(
-            **{n: series.table[n].mask(np.isfinite(x[0]), x[0]) for n, x in new.items()}
-        )
+def _population(fitted: FittedRiver, h2: float, gene: Gene | None) -> Population:
+    draws, yearly, calendar = fitted.draws, fitted.yearly, fitted.river.calendar
+    smolts, eggs = (np.median(typical(draws[name])) for name in ("smolts", "eggs"))
+    egg_survival = max(np.median(draws["egg_survival"]), _LEAST_RESILIENCE * smolts / eggs)
+    size = min(smolts, _MOST_SMOLTS)
+    second = yearly.get("logit_second_maturation", np.array(np.inf))
+    return Population(
+        smolts=size,
+        egg_survival=egg_survival,
+        capacity=size / (1 - smolts / eggs / egg_survival),
+        smolt_ages=dict(zip(calendar.smolt_ages, fitted.river.usual_ages, strict=True)),
+        female_share=yearly["female_share"].mean(),
+        maturing=tuple(np.median(draws["maturation"], axis=(1, 2))),
+        waiting_twice=expit(-np.median(second)),
+        sea_survival=tuple(draws.settings.rates.sea_survival().values()),
+        repeat_survival=yearly["repeat_survival"].mean() if REPEAT in calendar.adults else 0,
+        eggs={stage: each.item() for stage, each in fitted.recent_fecundity.items()},
+        h2=h2,
+        parr_share=draws.settings.genetics.parr_share,
+        gene=gene,
+    )
+
+
+def _weather(
+    fitted: FittedRiver, years: int, environment: str, rng: np.random.Generator
+) -> Weather:
+    """Maturation varies as much as the river's did, but in the way that `environment` names."""
+    yearly, exploitation = fitted.yearly, fitted.draws["exploitation"]
+
+    def spread(values: np.ndarray) -> np.ndarray:
+        return np.median(values.std(axis=-2, ddof=1), axis=-1)
+
+    probit = ndtri(fitted.draws["maturation"].clip(1e-9, 1 - 1e-9))
+    female, male = (probit - probit.mean(axis=1, keepdims=True)) / spread(probit)[:, None, None]
+    alike = np.clip(np.mean(female * male), 0, 1)
+    shared, *own = (wander(environment, years, 1, rng) for _ in range(3))
+    survival = yearly["survival_effect"] + yearly["survival_deviation"]
+    survival += fitted.river.parameters["survival_mean"]
+    rates = np.median(exploitation, axis=-1)
+    return Weather(
+        np.exp(wander("independent", years, float(spread(yearly["recruitment_deviation"])), rng)),
+        expit(survival.mean() + wander("autocorrelated", years, float(spread(survival)), rng)),
+        spread(probit)[:, None] * (np.sqrt(alike) * shared + np.sqrt(1 - alike) * np.array(own)),
+        {
+            stage: rng.choice(known[np.isfinite(known)], years)
+            for stage, known in zip(fitted.river.calendar.adults, rates, strict=True)
+        },
     )
 
 
 def twin_of(
-    fit: xr.DataTree, rng: np.random.Generator, h2: float | None = None, length: int | None = None
+    fitted: FittedRiver,
+    rng: np.random.Generator,
+    h2: float = 0.0,
+    environment: str = "independent",
+    gene: Gene | None = None,
+    length: int | None = None,
 ) -> Twin:
-    """A new history from one posterior draw, with `h2` in place of the draw's own if given."""
-    sizes = fit["posterior"].sizes
-    fitted = FittedRiver.of(fit, rng.integers(sizes["chain"] * sizes["draw"], size=1))
-    draws = fitted.draws
-    parameters = {**fitted.river.parameters, **({} if h2 is None else {"h2": np.array([h2])})}
-    years, conditions = _mirrored(length or fitted.years, fitted.years), list[Conditions]()
-    for time, year in enumerate(years):
-        past = fitted.past(year)
-        new = fitted.chance(conditions[-1] if time else None, dict(past.exploitation), rng)
-        kept = ["growth", "eggs_per_female", "survival_effect", "maturation_effect"]
-        kept += ["smolts", "smolt_ages"] * int(time == year)
-        conditions.append(replace(new, **{name: getattr(past, name) for name in kept}))
-    history = live(
-        replace(fitted.river, parameters=parameters), fitted.stock(0), draws.known, conditions
-    )
-    series = _observed(
-        history, _stretched(draws.series, years), draws.settings, int(rng.integers(2**32))
-    )
-    return Twin(
-        series, {n: value.item() for n, value in parameters.items() if value.ndim == 1}, history
-    )
-
-
-def for_refit(settings: FitSettings, draws: int, seed: int) -> FitSettings:
-    """Shorter chains and a lower bar: a replicate needs a median and a 90% interval, no more."""
-    bar = {"max_rhat": 1.05, "min_ess_bulk": draws / 5, "min_ess_tail": draws / 5}
-    shorter = {"chains": 2, "draws": draws, "tune": min(settings.sampler.tune, 200), "attempts": 2}
-    return settings.model_copy(
-        update={"sampler": settings.sampler.model_copy(update=bar | shorter), "seed": seed}
-    )
+    series = stretched(fitted.draws.series, length or fitted.years)
+    river, calendar = _population(fitted, h2, gene), series.calendar
+    first, last = series.table["year"].agg(["min", "max"])
+    weather = _weather(fitted, river.founding_years + last - first + 1, environment, rng)
+    if gene:  # It widens the leanings, so the years must vary more to move the shares as much.
+        shares = np.array([(1 - gene.frequency) ** 2, 0, gene.frequency**2])
+        shares[1] = 1 - shares.sum()
+        widths = [np.sqrt(1 + np.cov(d, aweights=shares, ddof=0)) for d in gene.delay.values()]
+        weather = replace(weather, maturation=weather.maturation * np.array(widths)[:, None])
+    census = lives(river, weather, rng)
+    census["year"] += first
+    smolts = census.query("stage == 'smolt'").set_index("year").loc[calendar.smolt_years]
+    return Twin(monitored_like(series, census, river, rng), smolts)

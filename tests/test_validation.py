@@ -1,0 +1,82 @@
+"""Twins of a fitted river, and the tables that sum up their refits."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from grilse.config.stages import Validation
+from grilse.project import PACKAGE, sources
+from grilse.scenarios.fitted_river import FittedRiver
+from grilse.simulate.individuals import like_vgll3
+from grilse.validation.design import ENVIRONMENTS, cases
+from grilse.validation.summary import replicate_tables, retrospective_tables
+from grilse.validation.twins import twin_of
+from rivers import short_fit
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    return FittedRiver.of(short_fit("baseline", True), np.arange(200))
+
+
+def test_the_truth_shares_no_code_with_the_fit():
+    used = {file.stem for file in sources(PACKAGE / "simulate/individuals.py")}
+    assert used <= {"individuals", "biology", "__init__", "errors"}
+
+
+def test_a_twin_has_the_rivers_design_and_new_data(fitted):
+    own, twin = fitted.draws.series.table, twin_of(fitted, np.random.default_rng(0))
+    table, counted = twin.series.table, ["mean", "sd", "females", "catch", "aged"]
+    assert table[counted].isna().equals(own[counted].isna())
+    np.testing.assert_allclose(table["sd"] / table["mean"], own["sd"] / own["mean"])
+    runs = [each.groupby("stage")["mean"].median() for each in (table, own)]
+    assert (runs[0] / runs[1]).between(0.5, 2).all()
+    true = (twin.smolts["females"] + twin.smolts["males"]).to_numpy()
+    assert 0.04 < np.log(twin.series.of("smolt", "mean") / true).std() < 0.12
+
+
+def test_a_longer_twin_has_a_gene_and_the_environment_asked_for(fitted):
+    def persistence(environment):
+        twin = twin_of(fitted, np.random.default_rng(0), 0, environment, like_vgll3(), 150)
+        assert len(twin.series.calendar.smolt_years) == 150
+        assert twin.series.genotypes.sum() == pytest.approx(1200, rel=0.2)
+        return twin.smolts["maturation_male"].autocorr()
+
+    assert persistence("independent") < 0.3 < persistence("autocorrelated")
+
+
+def test_every_environment_has_its_rivers_without_inheritance():
+    found = list(cases(Validation()))
+    null = [c for c in found if (c.h2, c.gene, c.length) == (0, "none", None)]
+    assert Counter(case.environment for case in null) == dict.fromkeys(ENVIRONMENTS, 40)
+    assert len({(c.h2, c.environment) for c in found if c.compared}) == 9
+    assert len(set(found)) == len(found)
+
+
+def test_summaries_on_rows_worked_by_hand():
+    columns = ["h2", "model", "quantity", "median", "q05", "q95", "verdict", "coverage", "bias"]
+    rows = [
+        (0, "threshold", "h2", 0.5, 0.2, 0.9, "clear"),
+        *[(0, "threshold", "h2", 0.3, 0.05, 0.9, "open")] * 3,
+        (0.5, "breeder", "h2", 0.2, 0.15, 0.4),
+        (0, "baseline", "maturation_change", 0.1, 0.02, 0.2),
+        (0, "baseline", "maturation_change", 0.1, -0.1, 0.2),
+        (0, "threshold", "maturation_male", None, None, None, None, 0.8, 0.1),
+        (0, "threshold", "maturation_male", None, None, None, None, 1.0, -0.3),
+    ]
+    case = {"environment": "independent", "gene": "none", "length": None, "compared": True}
+    rows = pd.DataFrame(dict(zip(columns, row, strict=False)) for row in rows).assign(
+        **case, years=20, mean_error=0.0
+    )
+    observed = pd.Series({"threshold": 0.4, "breeder": 0.1})
+    tables = replicate_tables(rows.assign(truth=rows["h2"]), observed, 0.1)
+    recovery = tables["validation_recovery"].loc[0, ["bias", "bias_se", "coverage"]]
+    assert recovery.tolist() == pytest.approx([-0.1, 0.2, 0.9])
+    assert tables["validation_verdicts"]["share"].tolist() == [0.25]
+    assert tables["validation_trends"]["share"].tolist() == [0.5]
+    counts = tables["validation_estimates"][["high", "covered", "as_high_as_observed"]]
+    assert counts.to_numpy().tolist() == [[1, 0, 1], [1, 0, 1]]
+    peels = pd.DataFrame({"median": [1.2, 0.9], "reference": 1, "fit": "baseline", "quantity": "x"})
+    assert retrospective_tables(peels)["validation_mohn"].loc[0, "rho"] == pytest.approx(0.05)

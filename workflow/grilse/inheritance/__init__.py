@@ -1,0 +1,1 @@
+"""What the threshold fit says of inheritance, in the past and under future fishing."""

@@ -1,0 +1,94 @@
+"""The threshold fit's projections as tables, with what they rest on."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from grilse.assessment.tables import present_of
+from grilse.config.fits import THRESHOLD
+from grilse.config.model import Config
+from grilse.config.stages import UNCHANGED, Environment
+from grilse.files import Tables
+from grilse.inheritance.projection import Projection, with_h2
+from grilse.inheritance.verdict import h2_from_prior
+from grilse.intervals import interval
+from grilse.scenarios.horizons import KEPT_YEARS, SHORT
+from grilse.scenarios.tables import exploitation_rates, labelled
+
+_EGG_MULTIPLES = np.geomspace(1 / 3, 3, 15)
+
+
+def _paths(projection: Projection, rates: pd.DataFrame, years: list[int]) -> pd.DataFrame:
+    ahead, present = np.array(years), projection.present
+    when = {"years_ahead": ahead, "smolt_year": present.next_year - 2 + ahead}
+    rows = [
+        pd.DataFrame({"scenario": name, **when, "quantity": quantity, **interval(x[ahead - 1].T)})
+        for name, (young, older) in rates.iterrows()
+        for quantity, x in projection.fished(young, older).items()
+    ]
+    return labelled(pd.concat(rows).round(9).join(rates, on="scenario"), present.series)
+
+
+def _by_fecundity(projection: Projection, rates: pd.DataFrame) -> pd.DataFrame:
+    """The river's own fishing, if 1SW females laid other shares of a 2SW female's eggs."""
+    eggs = projection.present.fitted.recent_fecundity
+    return pd.concat(
+        _paths(replace(projection, eggs_1sw_multiple=multiple), rates, [projection.years])
+        .query("quantity == 'inherited_change'")
+        .assign(fecundity_ratio=multiple * (eggs["1SW"] / eggs["2SW"]).item())
+        for multiple in _EGG_MULTIPLES
+    )
+
+
+def break_even(ratios: pd.Series, changes: pd.Series) -> float:
+    """The fecundity ratio at which the change turns, if it does within those tried."""
+    if not changes.min() < 0 < changes.max():
+        return np.nan
+    return float(np.exp(np.interp(0, np.maximum.accumulate(changes), np.log(ratios))))
+
+
+def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
+    """`fits` holds the threshold fit and its sensitivity runs."""
+    settings, rates = config.evolution, exploitation_rates(fits[THRESHOLD], config.scenarios)
+    projections = {
+        name: Projection(
+            present_of(fit, config.advice, settings.draws), settings.years, config.seed
+        )
+        for name, fit in fits.items()
+    }
+    main, horizons = projections.pop(THRESHOLD), [SHORT, settings.years]
+    kept = [*(year for year in KEPT_YEARS if year < settings.years), settings.years]
+    fitted, own = main.present.fitted, rates.loc[["fitted"]]
+    changes = {
+        name: change
+        for name, change in settings.environments.items()
+        if change and (fitted.river.variant.uses_growth or not change.growth)
+    }
+    paths = [
+        _paths(replace(main, environment=change), rates, kept).assign(environment=name)
+        for name, change in ({UNCHANGED: Environment()} | changes).items()
+    ]
+    supposed = [
+        _paths(replace(main, present=with_h2(main.present, h2)), rates, horizons).assign(h2=h2)
+        for h2 in settings.h2
+    ]
+    refits = [
+        _paths(other, rates, horizons).assign(fit=name) for name, other in projections.items()
+    ]
+    by_fecundity, eggs = _by_fecundity(main, own), fitted.recent_fecundity
+    basis = {
+        "h2_from_prior": h2_from_prior(fits[THRESHOLD]),
+        "fecundity_ratio": (eggs["1SW"] / eggs["2SW"]).item(),
+        "break_even_ratio": break_even(by_fecundity["fecundity_ratio"], by_fecundity["median"]),
+        "catches_known": main.present.series.knows_catches,
+    }
+    return {
+        "evolution": pd.concat(paths),
+        "evolution_by_h2": pd.concat(supposed),
+        "evolution_by_fecundity": by_fecundity,
+        "evolution_by_fit": pd.concat(refits or [pd.DataFrame()]),
+        "evolution_basis": pd.DataFrame([basis]),
+    }

@@ -1,0 +1,48 @@
+"""A gene of large effect: what it does, how common its alleles are, and how much it explains."""
+
+import numpy as np
+import pandas as pd
+
+from grilse.arrays import normal_tail
+from grilse.biology import GENOTYPES, SEXES
+from grilse.files import Tables
+from grilse.intervals import interval
+from grilse.lifecycle.threshold import delays, genotype_shares
+from grilse.scenarios.fitted_river import FittedRiver
+
+
+def variance_explained(delay: np.ndarray, late: np.ndarray, chances: np.ndarray) -> dict:
+    """Shares of the variance among one sex's fish of a year. Arrays are by genotype and draw."""
+    shares, (_, d, a) = genotype_shares(late), delay
+
+    def among_genotypes(values: np.ndarray) -> np.ndarray:
+        return (shares * values**2).sum(axis=0) - (shares * values).sum(axis=0) ** 2
+
+    whole, maturing = 1 + among_genotypes(delay), (shares * chances).sum(axis=0)
+    return {
+        "leaning_variance": among_genotypes(delay) / whole,
+        "additive_variance": 2 * late * (1 - late) * (a + d * (1 - 2 * late)) ** 2 / whole,
+        "sea_age_variance": among_genotypes(chances) / (maturing * (1 - maturing)),
+    }
+
+
+def gene_tables(fitted: FittedRiver, smolt_years: np.ndarray) -> Tables:
+    if "late_allele" not in fitted.yearly:
+        return {}
+    places, delay = smolt_years - fitted.river.calendar.first, delays(fitted.river.parameters)
+    late = fitted.yearly["late_allele"][places]
+    chances = normal_tail(delay - fitted.yearly["leaning"][:, places].mean(axis=1, keepdims=True))
+    maturation, gene = [], [("both", "late_allele_change", late[-1] - late[0])]
+    for sex, own_delay, own in zip(SEXES, delay, chances, strict=True):
+        maturation.append(pd.DataFrame({"sex": sex, "genotype": GENOTYPES, **interval(own.T)}))
+        found = {"effect": own_delay[2], "dominance": own_delay[1]}
+        found |= variance_explained(own_delay, late.mean(axis=0), own)
+        gene += [(sex, quantity, draws) for quantity, draws in found.items()]
+    series = fitted.draws.series
+    counts = series.table[["stage", "year"]].assign(fish=series.genotypes.sum(axis=(0, 2)))
+    return {
+        "genotype_maturation": pd.concat(maturation),
+        "allele_frequency": pd.DataFrame({"smolt_year": smolt_years, **interval(late.T)}),
+        "gene": pd.DataFrame({"sex": s, "quantity": q, **interval(draws)} for s, q, draws in gene),
+        "genotyped": counts.query("fish > 0"),
+    }

@@ -1,0 +1,90 @@
+"""The threshold fit run on from its present state, as fishing and the sea change."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit
+
+from grilse.assessment.present import Present, typical
+from grilse.biology import SEXES
+from grilse.config.stages import Environment
+from grilse.lifecycle.forward import Conditions
+from grilse.scenarios.horizons import SHORT
+
+# A stock that shrank without end would go on favouring its older spawners, even with no fish left.
+LEAST_STOCK = 0.1
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Every pattern of fishing meets the same chance, so their differences are not noise."""
+
+    present: Present
+    years: int
+    seed: int
+    environment: Environment = Environment()  # noqa: RUF009
+    eggs_1sw_multiple: float = 1.0
+
+    def _changed(self, now: Conditions, built_up: float) -> Conditions:
+        change, eggs = self.environment, now.eggs_per_female
+        return replace(
+            now,
+            growth=now.growth + built_up * change.growth,
+            survival_effect=now.survival_effect + built_up * np.log(change.survival),
+            later_survival=change.later_survival**built_up,
+            eggs_per_female={**eggs, "1SW": eggs["1SW"] * self.eggs_1sw_multiple},
+        )
+
+    @cached_property
+    def _future(self) -> list[Conditions]:
+        future = self.present.future(self.years, "long_term", np.random.default_rng(self.seed))
+        fitted = self.present.fitted
+        floor, first = LEAST_STOCK * typical(fitted.yearly["parr"]), self.present.next_year - 1
+        return [
+            replace(
+                self._changed(now, min(time / SHORT, 1)),
+                fewest_parr=floor * (first + time > fitted.river.calendar.last),
+            )
+            for time, now in enumerate(future)
+        ]
+
+    def _run(self, future: list[Conditions], young: float, older: float) -> dict[str, np.ndarray]:
+        years = []
+        for outcome in self.present.fished(future, self.present.by_stage(young, older)):
+            by_sex = zip(SEXES, expit(outcome.logit_maturation), strict=True)
+            year = {"maturation": expit(outcome.logit_joint_maturation)}
+            year |= {f"maturation_{sex}": share for sex, share in by_sex}
+            if outcome.genes and outcome.genes.late is not None:
+                year["late_allele"] = outcome.genes.late
+            years.append(year)
+        return {name: np.array([year[name] for year in years]) for name in years[0]}
+
+    @cached_property
+    def without_evolution(self) -> dict[str, np.ndarray]:
+        return self._run(self.present.without_evolution(self._future), 0, 0)
+
+    @cached_property
+    def unfished(self) -> dict[str, np.ndarray]:
+        return self._run(self._future, 0, 0)
+
+    def fished(self, young: float, older: float) -> dict[str, np.ndarray]:
+        """Each quantity by year and draw. The first year's smolts are those now at sea."""
+        found = self._run(self._future, young, older) if young or older else self.unfished
+        return found | {
+            "inherited_change": found["maturation"] - self.without_evolution["maturation"],
+            "fishing_effect": found["maturation"] - self.unfished["maturation"],
+        }
+
+
+def with_h2(present: Present, h2: float) -> Present:
+    """The same river, had its heritability been this. Past responses are proportional to it."""
+    fitted = present.fitted
+    p, yearly = fitted.river.parameters, fitted.yearly
+    values = {
+        name: yearly[name] * h2 / p["h2"] for name in ("breeding_value", "egg_breeding_value")
+    }
+    rest = yearly["maturation_deviation"] + yearly["breeding_value"] - values["breeding_value"]
+    river = replace(fitted.river, parameters={**p, "h2": h2 + 0 * p["h2"]})
+    yearly = yearly | values | {"maturation_deviation": rest}
+    return replace(present, fitted=replace(fitted, river=river, yearly=yearly))

@@ -1,0 +1,34 @@
+"""Every verdict of the report, in one table."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from grilse.biology import SEXES
+from grilse.files import Tables
+from grilse.inheritance.verdict import inheritance
+from grilse.intervals import NINETY
+
+
+def rose_or_fell(changes: pd.DataFrame) -> np.ndarray:
+    return np.select([changes["q05"] > 0, changes["q95"] < 0], ["rose", "fell"], "open")
+
+
+def verdict_table(
+    tables: Tables, threshold: xr.DataTree | None, ages_guessed: bool
+) -> pd.DataFrame:
+    baseline = tables["parameters"].query("fit == 'baseline'").set_index("parameter")
+    found = inheritance(threshold, ages_guessed, baseline["median"]["mean_maturation_both"])
+    names = {f"maturation_change_{sex}": f"maturation_trend_{sex}" for sex in ("both", *SEXES)}
+    changes = [baseline.loc[list(names)].assign(question=list(names.values()))]
+    changes += [
+        rows.assign(question=rows["quantity"] + "_trend_" + rows["stage"].str.lower())
+        for name in ("length_trends", "sex_ratio_trends")
+        if len(rows := tables.get(name, pd.DataFrame()))
+    ]
+    trends = pd.concat(changes)
+    trends = trends.assign(verdict=rose_or_fell(trends), basis="trend")
+    first = pd.DataFrame([{"question": "inheritance", **asdict(found)}])
+    return pd.concat([first, trends[[*first.columns, *NINETY]]], ignore_index=True)

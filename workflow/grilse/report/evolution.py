@@ -1,0 +1,197 @@
+"""The threshold fit's tables, picked and reshaped for the report."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from grilse.biology import SEXES
+from grilse.config.fits import THRESHOLD
+from grilse.config.stages import UNCHANGED
+from grilse.inheritance.projection import LEAST_STOCK
+from grilse.intervals import NINETY
+from grilse.labels import label
+from grilse.report import markdown, verdicts
+from grilse.report.results import Results
+from grilse.scenarios.horizons import KEPT_YEARS, SHORT
+
+APART = 0.1  # Two projected shares that differ by more than this disagree.
+
+
+def _columns(rows: pd.DataFrame, name: str, index: str = "scenario") -> pd.DataFrame:
+    """An estimate's three columns, as `name`, `name_q05` and `name_q95`."""
+    return rows.set_index(index)[list(NINETY)].set_axis(
+        [name, f"{name}_q05", f"{name}_q95"], axis=1
+    )
+
+
+@dataclass(frozen=True)
+class Evolution:
+    results: Results
+    APART, LEAST_STOCK = APART, LEAST_STOCK
+
+    @property
+    def years(self) -> int:
+        return self.results.config.evolution.years
+
+    @property
+    def h2(self) -> dict[str, Any]:
+        return self.results.parameter(THRESHOLD, "h2")
+
+    @property
+    def basis(self) -> dict[str, Any]:
+        return self.results.row("evolution_basis")
+
+    @property
+    def has_gene(self) -> bool:
+        return self.results.has("gene")
+
+    def _wide(self, table: str, rows: str, columns: str, **equal: Any) -> pd.DataFrame:
+        groups = self.results.rows(table, **equal).groupby(columns, sort=False)
+        return pd.concat([_columns(g, str(name), rows) for name, g in groups], axis=1).reset_index()
+
+    @property
+    def part_changes(self) -> pd.DataFrame:
+        return self._wide("maturation_part_changes", "part", "sex")
+
+    @property
+    def gene(self) -> pd.DataFrame:
+        return self._wide("gene", "sex", "quantity", sex=list(SEXES))
+
+    @property
+    def supposed(self) -> list[float]:
+        """The heritabilities on which effects are stated. None, if the counts settle it."""
+        found, wanted = self.results.inheritance, self.results.config.evolution.h2
+        if (
+            found["basis"] == "counts"
+            and found["verdict"] != "open"
+            and not self.basis["h2_from_prior"]
+        ):
+            return []
+        return [h2 for h2 in wanted if self.h2["q05"] <= h2 <= self.h2["q95"]] or wanted
+
+    def rows(
+        self, quantity: str, years: int, h2: float | None = None, **equal: Any
+    ) -> pd.DataFrame:
+        equal |= {"quantity": quantity, "years_ahead": years}
+        if h2:
+            return self.results.rows("evolution_by_h2", h2=h2, **equal)
+        return self.results.rows("evolution", **{"environment": UNCHANGED} | equal)
+
+    def own(self, quantity: str, years: int, h2: float | None = None) -> dict[str, Any]:
+        """Under the river's own fishing."""
+        return self.rows(quantity, years, h2, scenario="fitted").to_dict("records")[0]
+
+    @property
+    def is_fished(self) -> bool:
+        rates = self.own("maturation", SHORT)
+        return rates["h_1sw"] + rates["h_2sw"] >= 0.001
+
+    def _scenarios(self) -> pd.DataFrame:
+        return with_rates(self.rows("maturation", SHORT))[["scenario", "label", "rates"]]
+
+    @property
+    def effects(self) -> tuple[pd.DataFrame, dict[str, str]]:
+        """What each fishery does to the share of 1SW fish, and the table's headings."""
+        table, headings = self._scenarios().query("scenario != 'no_fishing'"), {}
+        for place, h2 in enumerate(self.supposed or [None]):
+            for years in (SHORT, self.years):
+                name = f"effect_{place}_{years}"
+                table = table.join(
+                    _columns(self.rows("fishing_effect", years, h2), name), "scenario"
+                )
+                heading = f"{years} years" + (f", if h² is {h2:g}" if h2 else "")
+                headings[heading] = f"{name} points" + " ±" * (not h2 or years != SHORT)
+        return table, headings
+
+    @property
+    def environments(self) -> tuple[pd.DataFrame, dict[str, str]]:
+        """The last year's median share of 1SW fish, and the inherited part of its change."""
+        table, headings = self._scenarios(), {}
+        for place, name in enumerate(self.results.rows("evolution")["environment"].unique()):
+            share, change = (
+                self.rows(quantity, self.years, environment=name)["median"].to_numpy()
+                for quantity in ("maturation", "inherited_change")
+            )
+            table[f"cell{place}"] = [
+                f"{markdown.percent(a)} ({markdown.points(b)})"
+                for a, b in zip(share, change, strict=True)
+            ]
+            headings[markdown.escaped(label(name))] = f"cell{place} figure"
+        return table, headings
+
+    @property
+    def changes(self) -> list[str]:
+        """Each projected change at sea, in words."""
+        found = []
+        for name in self.results.rows("evolution")["environment"].unique()[1:]:
+            change = self.results.config.evolution.environments[name]
+            assert change
+            growth, first = markdown.number(change.growth, 1), change.survival
+            later = change.later_survival
+            parts = {
+                f"mean growth changes by {growth} standard deviations": change.growth,
+                f"the odds of surviving the first summer are multiplied by {first:g}": first != 1,
+                f"the survival of the fish that wait is multiplied by {later:g}": later != 1,
+            }
+            words = [text for text, acts in parts.items() if acts] or ["nothing changes"]
+            found.append(f"Under “{label(name)}”, {verdicts.listed(words)}.")
+        return found
+
+    @property
+    def refits(self) -> pd.DataFrame:
+        """The river's own fishing, by the threshold fit and by each of its sensitivity runs."""
+        r, chosen = self.results, {"scenario": "fitted", "years_ahead": self.years}
+        rows = pd.concat(
+            [
+                r.rows("evolution", environment=UNCHANGED, **chosen).assign(fit=THRESHOLD),
+                r.rows("evolution_by_fit", **chosen),
+            ]
+        )
+        table = r.rows("fits", fit=list(rows["fit"]))[["fit", "assumes"]]
+        table = table.fillna(
+            {"assumes": table["fit"].map(label).replace("Threshold", "As configured")}
+        )
+        table = table.join(_columns(r.rows("parameters", parameter="h2"), "h2", "fit"), "fit")
+        for name in ("inherited_change", "fishing_effect"):
+            table = table.join(_columns(rows[rows["quantity"] == name], name, "fit"), "fit")
+        return table
+
+    @property
+    def compared_years(self) -> int:
+        return max(year for year in KEPT_YEARS if year <= self.years)
+
+    @property
+    def against_thesis(self) -> pd.DataFrame:
+        """Where each model takes the share of 1SW fish, and which way its selection points."""
+        r, years, table = self.results, self.compared_years, self._scenarios()
+
+        def of(rows: pd.DataFrame, column: str = "median") -> pd.Series:
+            return table["scenario"].map(rows.set_index("scenario")[column])
+
+        thesis = of(r.rows("projections", quantity="maturation", years_ahead=years))
+        ours, pushed = (
+            of(self.rows("maturation", years)),
+            of(r.rows("scenarios"), "mean_log_differential"),
+        )
+        moved = self.rows("inherited_change", years)
+        way = np.select(
+            [of(moved, "q05") > 0, of(moved, "q95") < 0], ["earlier", "later"], "unsure"
+        )
+        theirs = np.where(pushed > 0, "earlier", "later")
+        opposed = (way != theirs) & (way != "unsure")
+        return table.assign(
+            thesis=thesis,
+            thesis_way=theirs,
+            threshold=ours,
+            threshold_way=way,
+            disagree=np.select(
+                [opposed, (thesis - ours).abs() > APART], ["in direction", "in size"], "no"
+            ),
+        )
+
+
+def with_rates(scenarios: pd.DataFrame) -> pd.DataFrame:
+    young, older = (scenarios[name].map(markdown.percent) for name in ("h_1sw", "h_2sw"))
+    return scenarios.assign(rates=young + ", " + older)

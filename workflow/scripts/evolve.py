@@ -1,0 +1,14 @@
+"""Project the threshold fit under each pattern of fishing and each change at sea."""
+
+from typing import TYPE_CHECKING
+
+from grilse.files import write_tables
+from grilse.inheritance.evolution import evolution_tables
+from grilse.jobs import job
+from grilse.sampling.storage import open_fits
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake) as config:
+    write_tables(evolution_tables(dict(open_fits(snakemake.input.fits)), config), snakemake.output)

@@ -1,0 +1,18 @@
+"""Split the threshold fit's maturation into its causes, and describe its gene."""
+
+from typing import TYPE_CHECKING
+
+from grilse.assessment.tables import present_of
+from grilse.files import write_tables
+from grilse.inheritance.gene import gene_tables
+from grilse.inheritance.parts import part_tables
+from grilse.jobs import job
+from grilse.sampling.storage import open_fit
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake) as config:
+    present = present_of(open_fit(snakemake.input.fit), config.advice)
+    fitted, years = present.fitted, present.returned
+    write_tables(part_tables(fitted, years) | gene_tables(fitted, years), snakemake.output)
