@@ -251,7 +251,7 @@ fits:
   assessment: {variant: baseline, persistent: [survival, maturation, recruitment], as_thesis: false, all_years: true}
   assessment_priors: {variant: baseline, priors: {capacity_multiple: 3, egg_survival: {a: 1, b: 49}}, sensitivity_of: assessment}
   threshold: {variant: threshold, priors: {maturation_mean: {mean: 0, sd: 1.2}, sex_effect: {mean: 0, sd: 1.2}, growth_slope: {mean: 0, sd: 1.2}, maturation_sd: {lower: 0.05, upper: 3}}, persistent: [survival, maturation, recruitment], as_thesis: false, all_years: true}
-  threshold_fecundity: {variant: threshold, priors: {maturation_mean: {mean: 0, sd: 1.2}, sex_effect: {mean: 0, sd: 1.2}, growth_slope: {mean: 0, sd: 1.2}, maturation_sd: {lower: 0.05, upper: 3}}, rates: {eggs_1sw_multiple: 1.25}, sensitivity_of: threshold}
+  threshold_fecundity: {variant: threshold, rates: {eggs_1sw_multiple: 1.25}, sensitivity_of: threshold}
 
 advice:
   # The chance with which an advised catch must meet the limit.

@@ -14,7 +14,7 @@ from grilse.assessment.decisions import decision_table
 from grilse.assessment.tables import present_of
 from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import FitSettings
-from grilse.config.priors import Beta, Priors
+from grilse.config.priors import Beta, Normal, Priors
 from grilse.config.stages import Advice, Environment
 from grilse.inheritance.evolution import evolution_tables
 from grilse.inheritance.gene import gene_tables, variance_explained
@@ -195,13 +195,13 @@ def test_selection_turns_where_the_sexes_gains_cancel():
     assert turn == pytest.approx(np.interp(0, response, ratios), abs=0.03)
 
 
-def fit_with(h2, prior=(1, 1), effect=None, persistent=("maturation",), converged=True):
+def fit_with(h2, prior=(1, 1), effect=None, persistent=("maturation",), converged=True, hunch=0):
     """A stand-in whose draws of h² have this beta distribution."""
     levels = (np.arange(4000) + 0.5) / 4000
     draws = {"h2": stats.beta.ppf(levels, *h2)}
     if effect is not None:
         draws |= {f"gene_effect_{sex}": stats.norm.ppf(levels, effect) for sex in SEXES}
-    priors = Priors(h2=Beta(a=prior[0], b=prior[1]))
+    priors = Priors(h2=Beta(a=prior[0], b=prior[1]), gene_effect=Normal(mean=hunch, sd=1))
     settings = FitSettings(variant="threshold", priors=priors, persistent=list(persistent))
     posterior = xr.Dataset({name: (("chain", "draw"), x[None]) for name, x in draws.items()})
     fit = xr.DataTree.from_dict({"posterior": posterior})
@@ -222,6 +222,8 @@ def fit_with(h2, prior=(1, 1), effect=None, persistent=("maturation",), converge
         ({"h2": (1, 20), "prior": (1, 20)}, "open"),
         ({"h2": (1, 1), "effect": 2}, "open"),
         ({"h2": (1, 20), "effect": -4}, "clear"),
+        ({"h2": (1, 20), "effect": 0}, "open"),
+        ({"h2": (1, 1), "effect": 3, "hunch": 3}, "open"),
     ],
 )
 def test_a_verdict_needs_evidence_beyond_the_prior(fit, verdict):
@@ -231,6 +233,13 @@ def test_a_verdict_needs_evidence_beyond_the_prior(fit, verdict):
 @pytest.mark.parametrize(("guessed", "maturation"), [(True, 0.7), (False, 0.99), (False, 0.01)])
 def test_some_rivers_cannot_answer(guessed, maturation):
     assert inheritance(fit_with((8, 8)), guessed, maturation).verdict == "unanswerable"
+
+
+def test_a_sensitivity_run_of_the_threshold_fit_differs_from_it_in_one_thing():
+    config = checked_config({"fits": {"threshold": {"priors": {"h2": {"a": 2, "b": 5}}}}})
+    main, run = (config.fit_settings(name) for name in ("threshold", "threshold_fecundity"))
+    assert run.rates.eggs_1sw_multiple == 1.25
+    assert run.model_copy(update={"rates": main.rates}) == main
 
 
 def test_genotypes_are_read_from_either_table_and_those_out_of_range_are_noted(tmp_path):

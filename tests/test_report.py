@@ -71,11 +71,12 @@ FITS = ["baseline", "growth", "heritability", "growth_heritability"]
 
 def test_a_river_where_growth_delays_maturity_and_nothing_is_inherited(tmp_path):
     tables = annual_tables(years=60, size=5, h2=0, growth_slope_female=-0.7, growth_slope_male=-0.9)
-    prose = prose_of(results_of(tmp_path, tables, FITS))
+    results = results_of(tmp_path, tables, FITS)
+    prose = prose_of(results)
     assert "The share rose over these years" in prose
     assert "Fewer females matured early after a summer of good growth" in prose
     assert "Males matured early more often than females" in prose
-    assert "It was small to begin with" in prose
+    assert results.parameter("growth_heritability", "h2")["q95"] < 0.2
 
 
 def test_a_river_with_the_opposite_truth(tmp_path):

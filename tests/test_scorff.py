@@ -1,5 +1,7 @@
 """The real river, at full length, against the thesis and an independent fit to the same files."""
 
+import re
+
 import arviz as az
 import pymc as pm
 import pytest
@@ -52,6 +54,12 @@ def test_the_first_page_says_that_the_stock_has_fallen_and_why(analysis):
     ):
         assert words in page
     assert "The MSY comes mostly from the priors" in analysis.prose()
+
+
+def test_its_counts_leave_inheritance_open_and_the_two_projections_disagree(analysis):
+    assert table(analysis, "verdicts").loc[0, "verdict"] == "open"
+    assert "Compared with no fishing, that favours 1SW fish. If h² is about" in analysis.prose()
+    assert re.search(r"\| As fished \|.*\| earlier \|.*\| later \| in direction", analysis.prose())
 
 
 @pytest.mark.parametrize("name", ["baseline", *FITS, "smolt_age"])

@@ -96,23 +96,9 @@ rule score_hindcasts:
         "../scripts/score_hindcasts.py"
 
 
-ASSESSES = ASSESSMENT in PLAN.fits
 ASSESSMENT_TABLES = [
     *rules.assess.output,
     *rules.reference_sensitivity.output,
     *tables("assumptions_all_years"),
 ] * ASSESSES
 HINDCAST = [rules.score_hindcasts.output.record, *figures("hindcast")] * ASSESSES
-
-
-def assessed(files):
-    """For a target that cannot do without the fit. It fails only if that target is asked for."""
-
-    def needed(wildcards):
-        if not ASSESSES:
-            raise WorkflowError(
-                f"This target needs the fit `{ASSESSMENT}`: take it back into `fits`."
-            )
-        return files
-
-    return needed

@@ -18,6 +18,8 @@ except GrilseError as error:
 RESULTS = PLAN.results
 RAW = [str(file) for files in PLAN.files.values() for file in files]
 SUMMARY = f"{RESULTS}/checked/summary.json"
+ASSESSES = ASSESSMENT in PLAN.fits
+HAS_THRESHOLD = THRESHOLD in PLAN.fits
 
 
 onstart:
@@ -50,6 +52,19 @@ def logged(name):
 
 def if_runs(analysis, files):
     return list(files) if PLAN.runs(analysis) else []
+
+
+def assessed(files):
+    """For a target that cannot do without the fit. It fails only if that target is asked for."""
+
+    def needed(wildcards):
+        if not ASSESSES:
+            raise WorkflowError(
+                f"This target needs the fit `{ASSESSMENT}`: take it back into `fits`."
+            )
+        return files
+
+    return needed
 
 
 def code(script, *modules):

@@ -1,7 +1,5 @@
 # What the threshold fit says of inheritance and of fishing, and the report's verdicts.
 
-HAS_THRESHOLD = THRESHOLD in PLAN.fits
-
 
 rule inherit:
     """The inherited, growth and other parts of maturation, and the gene."""

@@ -142,7 +142,8 @@ class Fit(Section):
     sensitivity_of: str | None = key(
         None,
         "The fit that this one is a sensitivity run of. It has that fit's `covariates`, "
-        "`persistent`, `as_thesis` and `all_years`, unless it gives its own.",
+        "`persistent`, `as_thesis` and `all_years`, unless it gives its own. A run of a "
+        "threshold fit also starts from its `priors`, `rates` and `genetics`.",
     )
 
 
@@ -223,7 +224,5 @@ DEFAULT_FITS = {
         priors={"capacity_multiple": 3, "egg_survival": {"a": 1, "b": 49}},
     ),
     THRESHOLD: Fit(variant=THRESHOLD, priors=_ON_LEANINGS, **_EVERY_YEAR),
-    "threshold_fecundity": _sensitivity(
-        THRESHOLD, priors=_ON_LEANINGS, rates={"eggs_1sw_multiple": 1.25}
-    ),
+    "threshold_fecundity": _sensitivity(THRESHOLD, rates={"eggs_1sw_multiple": 1.25}),
 }

@@ -9,6 +9,7 @@ from grilse.config.base import Section, key, merged
 from grilse.config.fits import (
     ASSESSMENT,
     DEFAULT_FITS,
+    THRESHOLD,
     Fallback,
     Fit,
     FitSettings,
@@ -133,12 +134,15 @@ class Config(Section):
         fit = self.active_fits[name]
         parent = self.active_fits.get(fit.sensitivity_of or name, fit)
         as_thesis = (x for x in (fit.as_thesis, parent.as_thesis, self.as_thesis) if x is not None)
+
+        def laid_over(part: str) -> dict[str, Any]:
+            shared = getattr(parent, part) if parent.variant == fit.variant == THRESHOLD else {}
+            return merged(merged(getattr(self, part).model_dump(), shared), getattr(fit, part))
+
         return FitSettings.model_validate(
             {
                 "variant": fit.variant,
-                "priors": merged(self.priors.model_dump(), fit.priors),
-                "rates": merged(self.rates.model_dump(), fit.rates),
-                "genetics": merged(self.genetics.model_dump(), fit.genetics),
+                **{part: laid_over(part) for part in ("priors", "rates", "genetics")},
                 "sex_weights": fit.sex_weights,
                 "observation": self.observation,
                 "sampler": self.sampler,

@@ -62,11 +62,13 @@ def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
     main, horizons = projections.pop(THRESHOLD), [SHORT, settings.years]
     kept = [*(year for year in KEPT_YEARS if year < settings.years), settings.years]
     fitted, own = main.present.fitted, rates.loc[["fitted"]]
-    changes = {
-        name: change
-        for name, change in settings.environments.items()
-        if change and (fitted.river.variant.uses_growth or not change.growth)
-    }
+    changes = {name: change for name, change in settings.environments.items() if change}
+    if not fitted.river.variant.uses_growth:
+        changes = {
+            name: change
+            for name, change in changes.items()
+            if not change.growth or change.model_copy(update={"growth": 0}) != Environment()
+        }
     paths = [
         _paths(replace(main, environment=change), rates, kept).assign(environment=name)
         for name, change in ({UNCHANGED: Environment()} | changes).items()

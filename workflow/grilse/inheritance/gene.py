@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from grilse.arrays import normal_tail
-from grilse.biology import GENOTYPES, SEXES
+from grilse.biology import GENOTYPES, SEXES, smolt_year
 from grilse.files import Tables
+from grilse.inheritance.verdict import KEPT_VARIANCE
 from grilse.intervals import interval
 from grilse.lifecycle.threshold import delays, genotype_shares
+from grilse.prepare.trends import MIN_YEARS
 from grilse.scenarios.fitted_river import FittedRiver
 
 
@@ -32,17 +34,30 @@ def gene_tables(fitted: FittedRiver, smolt_years: np.ndarray) -> Tables:
     places, delay = smolt_years - fitted.river.calendar.first, delays(fitted.river.parameters)
     late = fitted.yearly["late_allele"][places]
     chances = normal_tail(delay - fitted.yearly["leaning"][:, places].mean(axis=1, keepdims=True))
-    maturation, gene = [], [("both", "late_allele_change", late[-1] - late[0])]
+    series, prior = fitted.draws.series, fitted.draws.settings.priors.gene_effect
+    counts = series.table[["stage", "year"]].assign(fish=series.genotypes.sum(axis=(0, 2)))
+    counts = counts.query("fish > 0").assign(smolt_year=smolt_year)
+    # Beyond the genotyped years, a change would follow from the assumed selection alone.
+    ends = counts["smolt_year"].clip(*smolt_years[[0, -1]]).agg(["min", "max"]).to_numpy(int)
+    first, last = late[ends - smolt_years[0]]
+    span = {"first_year": ends[0], "last_year": ends[1]}
+    maturation = []
+    gene = [{"sex": "both", "quantity": "late_allele_change", **interval(last - first), **span}]
+    sexed = dict(zip(SEXES, series.genotypes.any(axis=(1, 2)), strict=False))
     for sex, own_delay, own in zip(SEXES, delay, chances, strict=True):
         maturation.append(pd.DataFrame({"sex": sex, "genotype": GENOTYPES, **interval(own.T)}))
         found = {"effect": own_delay[2], "dominance": own_delay[1]}
         found |= variance_explained(own_delay, late.mean(axis=0), own)
-        gene += [(sex, quantity, draws) for quantity, draws in found.items()]
-    series = fitted.draws.series
-    counts = series.table[["stage", "year"]].assign(fish=series.genotypes.sum(axis=(0, 2)))
+        informed = sexed[sex] and found["effect"].var() < KEPT_VARIANCE * prior.sd**2
+        gene += [
+            {"sex": sex, "quantity": quantity, **interval(draws), "from_data": informed}
+            for quantity, draws in found.items()
+        ]
     return {
         "genotype_maturation": pd.concat(maturation),
         "allele_frequency": pd.DataFrame({"smolt_year": smolt_years, **interval(late.T)}),
-        "gene": pd.DataFrame({"sex": s, "quantity": q, **interval(draws)} for s, q, draws in gene),
-        "genotyped": counts.query("fish > 0"),
+        "gene": pd.DataFrame(gene)
+        .fillna({"from_data": np.ptp(ends) + 1 >= MIN_YEARS})
+        .astype({"from_data": bool}),
+        "genotyped": counts,
     }

@@ -1,6 +1,7 @@
 """Do these data show that sea age is inherited? docs/validation.md tests these rules."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import xarray as xr
@@ -12,7 +13,9 @@ from grilse.fits.posterior import flat, settings_of
 CLEAR_H2 = 0.1  # Counts are clear when they rule out an h² below this,
 SMALL_H2 = 0.2  # and show it to be small when they rule out one above this.
 EVIDENCE = 10  # To rule out is to cut the odds by this factor, and leave a chance under 5%.
-GENE_DOUBT = 0.005  # A gene is clear when its effect in either sex is this sure of its sign.
+GENE_DOUBT = 0.005  # A gene is clear when its effect in either sex is this sure of its sign,
+GENE_EVIDENCE = 100  # and the odds of the other sign were cut by this factor.
+SMALL_EFFECT = 0.5  # With a gene, `small` needs its effect to be surely below this in size.
 ONE_SEA_AGE = 0.97  # A river with this share in one class cannot show inheritance.
 KEPT_VARIANCE = 0.5  # An h² that keeps more of its prior's variance comes from the prior.
 
@@ -23,8 +26,10 @@ class Verdict:
     basis: str
 
 
-def _ruled_out(prior: float, posterior: float) -> bool:
-    return posterior < 0.05 and EVIDENCE * posterior * (1 - prior) < prior * (1 - posterior)
+def _ruled_out(
+    prior: float, posterior: float, doubt: float = 0.05, factor: float = EVIDENCE
+) -> bool:
+    return posterior < doubt and factor * posterior * (1 - prior) < prior * (1 - posterior)
 
 
 def _chance(draws: np.ndarray) -> float:
@@ -32,27 +37,35 @@ def _chance(draws: np.ndarray) -> float:
     return (draws.sum() + 0.5) / (len(draws) + 1)
 
 
-def h2_from_prior(fit: xr.DataTree) -> bool:
-    prior = settings_of(fit).priors.h2
-    return bool(
-        flat(fit["posterior"]["h2"]).var() > KEPT_VARIANCE * stats.beta.var(prior.a, prior.b)
-    )
-
-
-def evidence(fit: xr.DataTree) -> Verdict:
-    """What a threshold fit shows, taken at its word."""
-    posterior, settings = fit["posterior"], settings_of(fit)
-    if "gene_effect_female" in posterior:
-        later = [_chance(flat(posterior[f"gene_effect_{sex}"]) > 0) for sex in SEXES]
-        if min(*later, *(1 - chance for chance in later)) < GENE_DOUBT:
-            return Verdict("clear", "gene")
+def _by_counts(fit: xr.DataTree) -> Verdict:
+    settings = settings_of(fit)
     if "maturation" not in settings.persistent:
         return Verdict("open", "independent_years")
-    h2, prior = flat(posterior["h2"]), stats.beta(settings.priors.h2.a, settings.priors.h2.b)
+    h2, prior = flat(fit["posterior"]["h2"]), stats.beta(settings.priors.h2.a, settings.priors.h2.b)
     if _ruled_out(prior.cdf(CLEAR_H2), _chance(h2 < CLEAR_H2)):
         return Verdict("clear", "counts")
     small = _ruled_out(prior.sf(SMALL_H2), _chance(h2 > SMALL_H2))
     return Verdict("small" if small else "open", "counts")
+
+
+def h2_from_prior(fit: xr.DataTree) -> bool:
+    prior = settings_of(fit).priors.h2
+    kept = flat(fit["posterior"]["h2"]).var() / stats.beta.var(prior.a, prior.b)
+    return bool(kept > KEPT_VARIANCE) and _by_counts(fit).verdict == "open"
+
+
+def evidence(fit: xr.DataTree) -> Verdict:
+    """What a threshold fit shows, taken at its word."""
+    found, prior = _by_counts(fit), settings_of(fit).priors.gene_effect
+    if "gene_effect_female" not in fit["posterior"]:
+        return found
+    effects = [flat(fit["posterior"][f"gene_effect_{sex}"]) for sex in SEXES]
+    for effect, sign in product(effects, (1, -1)):
+        before = stats.norm.sf(0, sign * prior.mean, prior.sd)
+        if _ruled_out(before, _chance(sign * effect > 0), GENE_DOUBT, GENE_EVIDENCE):
+            return Verdict("clear", "gene")
+    may_be_large = any(_chance(abs(effect) > SMALL_EFFECT) > 0.05 for effect in effects)
+    return Verdict("open", "gene_unsure") if found.verdict == "small" and may_be_large else found
 
 
 def inheritance(fit: xr.DataTree | None, ages_guessed: bool, maturation: float) -> Verdict:

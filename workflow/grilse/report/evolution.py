@@ -47,6 +47,15 @@ class Evolution:
     def has_gene(self) -> bool:
         return self.results.has("gene")
 
+    @property
+    def has_growth(self) -> bool:
+        return self.results.has("maturation_parts", part="growth")
+
+    def gene_shares(self, from_data: bool) -> list[dict[str, Any]]:
+        """The gene's share of the variance in each sex whose genotypes did, or did not, show it."""
+        rows = self.results.rows("gene", quantity="sea_age_variance", from_data=from_data)
+        return rows.to_dict("records")
+
     def _wide(self, table: str, rows: str, columns: str, **equal: Any) -> pd.DataFrame:
         groups = self.results.rows(table, **equal).groupby(columns, sort=False)
         return pd.concat([_columns(g, str(name), rows) for name, g in groups], axis=1).reset_index()
@@ -62,7 +71,10 @@ class Evolution:
     @property
     def supposed(self) -> list[float]:
         """The heritabilities on which effects are stated. None, if the counts settle it."""
-        found, wanted = self.results.inheritance, self.results.config.evolution.h2
+        found, wanted = (
+            self.results.inheritance,
+            list(self.results.rows("evolution_by_h2")["h2"].unique()),
+        )
         if (
             found["basis"] == "counts"
             and found["verdict"] != "open"
@@ -131,7 +143,8 @@ class Evolution:
             growth, first = markdown.number(change.growth, 1), change.survival
             later = change.later_survival
             parts = {
-                f"mean growth changes by {growth} standard deviations": change.growth,
+                f"mean growth changes by {growth} standard deviations": change.growth
+                and self.has_growth,
                 f"the odds of surviving the first summer are multiplied by {first:g}": first != 1,
                 f"the survival of the fish that wait is multiplied by {later:g}": later != 1,
             }

@@ -57,9 +57,10 @@ def run_case(case: Case, fits: Mapping[str, xr.DataTree], draws: int, seed: int)
     rows: list[dict] = []
 
     def settings(name: str) -> FitSettings:
-        """The covariates of the real river mean nothing in its twin."""
+        """A twin has no covariates, its eggs are as given, and its males are equally fecund."""
         refit = for_refit(settings_of(fits[name]), draws, own_seed)
-        return refit.model_copy(update={"covariates": Covariates()})
+        rates = refit.rates.model_copy(update={"eggs_1sw_multiple": 1, "male_fecundity_ratio": 1})
+        return refit.model_copy(update={"covariates": Covariates(), "rates": rates})
 
     def refit(name: str, series: Series, standard: Standard = UNSCALED) -> tuple[xr.DataTree, dict]:
         fit = fit_life_cycle(series, settings(name), standard, checks=False)
