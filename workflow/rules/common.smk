@@ -67,6 +67,17 @@ def assessed(files):
     return needed
 
 
+def on_request(files, *targets):
+    """The report waits for a slow check only when that is asked for.
+
+    Otherwise it names the results by absolute paths, which no rule makes, so that a new fit cannot
+    set off hours of checks.
+    """
+    if set(targets) & set(sys.argv):
+        return files
+    return [str(Path(file).resolve()) for file in files if Path(file).exists()]
+
+
 def code(script, *modules):
     """The library files behind a script. As inputs, they rerun it when they are edited."""
     return [str(file) for file in sources(SCRIPTS / f"{script}.py", *modules)]

@@ -60,17 +60,6 @@ DRAWN_FROM = CHAPTERS | {
 TEMPLATES = sorted(str(file) for file in (ROOT / "report").rglob("*.*"))
 
 
-def on_request(files, *targets):
-    """The report waits for a slow check only when that is asked for.
-
-    Otherwise it names the results by absolute paths, which no rule makes, so that a new fit cannot
-    set off hours of checks.
-    """
-    if set(targets) & set(sys.argv):
-        return files
-    return [str(Path(file).resolve()) for file in files if Path(file).exists()]
-
-
 rule figures:
     """One chapter's figures."""
     input:
