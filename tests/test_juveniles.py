@@ -8,7 +8,6 @@ from scipy.special import expit
 
 from grilse.config.fits import Sampler
 from grilse.config.stages import Juveniles
-from grilse.inputs.schemas import SIGHTINGS
 from grilse.juveniles.cohort import histories_of, recapture_counts, simulate_cohort
 from grilse.juveniles.fit import fit_juveniles
 from grilse.juveniles.model import (
@@ -19,6 +18,7 @@ from grilse.juveniles.model import (
     smolting,
 )
 from grilse.juveniles.summary import juvenile_tables
+from grilse.reading.schemas import SIGHTINGS
 from grilse.simulate import juveniles as paper
 
 HISTORIES = pd.DataFrame(product((0.0, 1.0), repeat=7), columns=SIGHTINGS)

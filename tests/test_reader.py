@@ -6,8 +6,8 @@ import pytest
 
 from grilse.config.stages import Reading
 from grilse.files import read_table, write_table
-from grilse.inputs.problems import FileFindings, Findings
-from grilse.inputs.reader import read_input
+from grilse.reading.problems import FileFindings, Findings
+from grilse.reading.reader import read_input
 
 CLEAN = "year,stage,mean,sd\n2001,smolt,12345.5,800\n2001,1SW,420,30.25\n2002,2SW,,\n"
 FRENCH = (

@@ -11,7 +11,17 @@ from grilse.project import PACKAGE, sources
 # Each may import only from itself and those before it.
 LAYERS = [
     *("errors", "biology", "labels", "project", "files", "arrays", "intervals"),
-    *("lifecycle", "config", "inputs", "sampling", "prepare", "fits", "juveniles", "summaries"),
+    *(
+        "lifecycle",
+        "config",
+        "reading",
+        "inputs",
+        "sampling",
+        "prepare",
+        "fits",
+        "juveniles",
+        "summaries",
+    ),
     *(
         "scenarios",
         "assessment",
@@ -22,6 +32,7 @@ LAYERS = [
         "report",
         "settings",
         "build",
+        "survey",
         "plan",
         "jobs",
         "cli",

@@ -13,35 +13,44 @@ from grilse.errors import GrilseError
 from grilse.project import ROOT
 
 _STARTER = ("Snakefile", "config", "profiles", "raw/demo")
+_WORKBOOK = "raw/my-river/river.xlsx"
 
 
 def _init(arguments: argparse.Namespace) -> int:
-    folder = arguments.folder
+    from grilse.inputs.empty_workbook import write_empty_workbook
+
+    folder, workbook = arguments.folder, arguments.folder / _WORKBOOK
     paths = [path for name in _STARTER for path in (ROOT / name, *(ROOT / name).rglob("*"))]
     copies = {path: folder / path.relative_to(ROOT) for path in paths if path.is_file()}
-    if taken := [str(copy) for copy in copies.values() if copy.exists()]:
+    if taken := [str(copy) for copy in (*copies.values(), workbook) if copy.exists()]:
         raise GrilseError(
             f"{taken[0]} already exists, so nothing was written. Choose a new folder."
         )
     for path, copy in copies.items():
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
+    write_empty_workbook(workbook)
     print(
-        f"Started an analysis in {folder}. In it, `snakemake --cores 8` runs the simulated river."
+        f"Started an analysis in {folder}. In it, `snakemake --cores 8` runs the simulated river.\n"
+        f"For your own, fill in {_WORKBOOK}, or put your files in its place."
     )
     return 0
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from grilse.inputs.check import account, check_covariates, check_folder
+    from grilse.inputs.account import Account
+    from grilse.inputs.export import export
     from grilse.settings import read_config
 
     default = Path("config/config.yaml")
     config = read_config(*[default] * default.is_file(), *arguments.configfile)
-    checked = check_folder(arguments.folder, config.reading, config.window, config.fallback)
-    check_covariates(checked, config)
-    print(account(checked))
-    return int(bool(checked.findings.errors))
+    account = Account.of(arguments.folder, config)
+    print(account)
+    if arguments.export:
+        written = export(account.checked, arguments.folder, arguments.export)
+        partial = " They lack whatever was refused." * bool(account.errors)
+        print(f"Wrote {len(written)} of the tables to {arguments.export}.{partial}")
+    return int(bool(account.errors))
 
 
 def _simulate(arguments: argparse.Namespace) -> int:
@@ -98,7 +107,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     parsers = {}
     for name, action, summary in (
-        ("init", _init, "start an analysis: a Snakefile, config, profiles and an example river"),
+        ("init", _init, "start an analysis: a Snakefile, config, an example and an empty workbook"),
         ("check", _check, "read a folder of raw tables and list every problem"),
         ("simulate", _simulate, "write a simulated river and its true values"),
     ):
@@ -111,6 +120,9 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         help="a config with your headings or years",
+    )
+    parsers["check"].add_argument(
+        "--export", type=Path, metavar="OUT", help="write the tables as understood to this folder"
     )
     for flag, kind, default, summary in (
         ("--years", int, 26, "smolt years"),
@@ -137,4 +149,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return arguments.action(arguments)
     except (GrilseError, OSError) as error:
         print(error, file=sys.stderr)
+        return 1
+    except MemoryError:
+        print(
+            "There is not enough memory for this. Free some, or use smaller files.", file=sys.stderr
+        )
         return 1

@@ -9,12 +9,12 @@ from filelock import FileLock, Timeout
 
 from grilse.config.model import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
-from grilse.inputs import analyses
-from grilse.inputs.folder import TRUTH, find_tables
-from grilse.inputs.scorff_files import TABLES as SCORFF_TABLES
+from grilse.inputs import scorff_files
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.variants import variant_file, variant_named
-from grilse.settings import checked_config
+from grilse.project import TRUTH
+from grilse.settings import checked_config, refuse_problems
+from grilse.survey import Survey, survey
 
 _held: list[FileLock] = []
 
@@ -24,7 +24,7 @@ class Plan:
     config: Config
     results: str
     raw: Path
-    files: dict[str, list[Path]]  # By table
+    survey: Survey
     truth: Path | None
 
     @classmethod
@@ -33,7 +33,9 @@ class Plan:
         results = f"results/{config.name}"
         if config.raw == PUBLIC_SCORFF:
             raw = Path(results, "imported")
-            return cls(config, results, raw, {t: [raw / f"{t}.csv"] for t in SCORFF_TABLES}, None)
+            tables = list(scorff_files.TABLES)
+            files = [str(raw / f"{table}.csv") for table in tables]
+            return cls(config, results, raw, Survey(files, tables, scorff_files.ANALYSES, []), None)
         raw = Path(config.raw).expanduser()
         if raw.resolve().is_relative_to(Path(results).resolve()):
             raise GrilseError(
@@ -43,18 +45,19 @@ class Plan:
         if truth and not config.conservation_limit:
             limit = json.loads(truth.read_text(encoding="utf-8"))["conservation_limit"]
             config = config.model_copy(update={"conservation_limit": limit})
-        return cls(config, results, raw, find_tables(raw), truth)
+        return cls(config, results, raw, survey(raw, config), truth)
 
     def __post_init__(self) -> None:
+        refuse_problems(self.survey.problems)
         for name, fit in self.config.active_fits.items():
-            if any(headings for _, headings in fit.covariates) and "covariates" not in self.files:
+            if any(named for _, named in fit.covariates) and "covariates" not in self.survey.tables:
                 raise GrilseError(
                     f"fits.{name}.covariates: {self.raw} has no covariates table. Add one, with "
                     "`smolt_year` and a column for each (docs/your-river.md)."
                 )
 
     def runs(self, analysis: str) -> bool:
-        return analysis in analyses.possible(self.files)
+        return analysis in self.survey.analyses
 
     def _allows(self, variant: Variant) -> bool:
         needs = {

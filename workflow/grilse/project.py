@@ -9,6 +9,7 @@ PACKAGE = Path(__file__).parent
 ROOT = PACKAGE / "_project" if (PACKAGE / "_project").is_dir() else PACKAGE.parents[1]
 RULES = ROOT / "workflow" / "rules"
 SCRIPTS = ROOT / "workflow" / "scripts"
+TRUTH = "truth.json"  # The simulator leaves it in a raw folder, and it marks that as simulated.
 
 _IMPORT = re.compile(r"^\s*from (grilse[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 

@@ -1,8 +1,10 @@
 """Checking a config before any job starts, with messages that say what to change."""
 
+import codecs
 import difflib
 import re
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +14,10 @@ from pydantic import ValidationError
 from grilse.config.base import Section, merged
 from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.config.model import Config
-from grilse.config.stages import UNCHANGED
+from grilse.config.stages import UNCHANGED, Reading
 from grilse.errors import GrilseError
-from grilse.inputs.schemas import SCHEMAS
 from grilse.lifecycle.variants import BUILT_IN, OWN, variant_named, variant_names
+from grilse.reading.schemas import SCHEMAS
 
 OTHER_FITS = ("traps", "juveniles", "juveniles_homogeneous")
 
@@ -23,7 +25,11 @@ OTHER_FITS = ("traps", "juveniles", "juveniles_homogeneous")
 def _suggestion(word: str, known: Iterable[str]) -> str:
     known = sorted(known)
     close = difflib.get_close_matches(word, known, 1)
-    return f"Did you mean `{close[0]}`?" if close else f"The choices are: {', '.join(known)}."
+    return (
+        f"Did you mean `{close[0]}`?"
+        if close
+        else f"The choices are: {', '.join(known) or 'none'}."
+    )
 
 
 def _keys_at(place: tuple[Any, ...]) -> set[str]:
@@ -88,40 +94,87 @@ def _other_problems(config: Config) -> Iterator[str]:
         yield f"scenarios.exploitation.{name}: this name is taken. Choose another."
     if UNCHANGED in config.evolution.environments:
         yield f"evolution.environments.{UNCHANGED}: this name is taken. Choose another."
-    for table, mapping in config.reading.columns.items():
-        if table not in SCHEMAS:
-            yield f"reading.columns.{table}: no such table. {_suggestion(table, SCHEMAS)}"
-            continue
-        columns = [column.name for column in SCHEMAS[table].columns]
-        for column in set(mapping) - set(columns):
-            yield f"reading.columns.{table}.{column}: unknown. {_suggestion(column, columns)}"
     for key in ("raw", "mirror"):
         if re.search(r"[{}]", getattr(config, key) or ""):
             yield f"{key}: Snakemake reads braces in a path as wildcards. Rename the folder."
+
+
+def _reading_problems(reading: Reading) -> Iterator[str]:
+    for key in ("files", "sheets", "columns", "values", "constants", "units", "fill_down"):
+        given = getattr(reading, key)
+        for table in given:
+            if table not in SCHEMAS:
+                yield f"reading.{key}.{table}: no such table. {_suggestion(table, SCHEMAS)}"
+            elif key in ("columns", "values", "constants", "units"):
+                yield from _column_problems(key, table, given[table])
+    try:
+        codecs.lookup(reading.encoding or "utf-8")
+    except LookupError:
+        yield f"reading.encoding: {reading.encoding!r} is unknown. Give one such as cp1251."
+
+
+def _column_problems(key: str, table: str, given: dict[str, Any]) -> Iterator[str]:
+    schema = SCHEMAS[table]
+    columns = [c for c in schema.readable if key != "units" or c.endswith("_mm") or c == "cv"]
+    for column, value in given.items():
+        of_stage = re.fullmatch(r"(smolt|[1-5]SW|repeat)(_(\w+))?", column)
+        if key == "columns" and schema.by_stage and of_stage and of_stage[3] in (None, *columns):
+            continue
+        if column not in columns and not (schema.open_ended and key == "values"):
+            yield f"reading.{key}.{table}.{column}: unknown. {_suggestion(column, columns)}"
+        elif key == "units" and (column == "cv") != (value in ("percent", "fraction")):
+            yield f"reading.units.{table}.{column}: it cannot be in {value}."
+
+
+def refuse_problems(problems: list[str]) -> None:
+    if problems:
+        raise GrilseError(
+            "\n  ".join(["The config has problems (see config/README.md):", *problems])
+        )
 
 
 def checked_config(given: dict[str, Any], variants: Path = OWN) -> Config:
     try:
         config = Config.model_validate(given)
         problems = [*_fit_problems(config, variants), *_other_problems(config)]
+        problems += _reading_problems(config.reading)
     except ValidationError as error:
         problems = list(_explained(error))
-    if problems:
-        raise GrilseError(
-            "\n  ".join(["The config has problems (see config/README.md):", *problems])
-        )
+    refuse_problems(problems)
     return config
+
+
+class _WithoutRepeats(yaml.SafeLoader):
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
+        lines: dict[str, int] = {}
+        for key, _ in node.value:
+            name, line = str(key.value), key.start_mark.line + 1
+            if name in lines and name != "<<":
+                raise GrilseError(
+                    f"line {line}: `{name}` is given twice (first in line {lines[name]}), and the "
+                    "first would be lost. Put all that belongs to it under one."
+                )
+            lines[name] = line
+        return super().construct_mapping(node, deep)
+
+
+def read_settings(file: Path) -> dict[str, Any]:
+    try:
+        text = file.read_bytes()
+        code = "utf-16" if text[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
+        content = yaml.load(text.decode(code), _WithoutRepeats) or {}
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise GrilseError(f"{file}, line {line}: it is not UTF-8 text. Save it as UTF-8.") from None
+    except GrilseError as error:
+        raise GrilseError(f"{file}, {error}") from None
+    except (OSError, yaml.YAMLError) as error:
+        raise GrilseError(f"{file} cannot be read as a config: {error}") from None
+    if not isinstance(content, dict):
+        raise GrilseError(f"{file} must hold `key: value` lines. See config/README.md.")
+    return content
 
 
 def read_config(*files: Path) -> Config:
     """The files, each laid over those before it."""
-    given: dict[str, Any] = {}
-    for file in files:
-        try:
-            content = yaml.safe_load(file.read_bytes()) or {}
-        except (OSError, yaml.YAMLError) as error:
-            raise GrilseError(f"{file} cannot be read as a config: {error}") from None
-        if not isinstance(content, dict):
-            raise GrilseError(f"{file} must hold `key: value` lines. See config/README.md.")
-        given = merged(given, content)
-    return checked_config(given)
+    return checked_config(reduce(merged, map(read_settings, files), {}))

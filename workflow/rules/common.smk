@@ -9,14 +9,17 @@ from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.errors import GrilseError
 from grilse.plan import Plan
 from grilse.project import ROOT, SCRIPTS, sources
+from grilse.settings import read_settings
 
 try:
+    for file in workflow.configfiles:  # Snakemake lets a repeated key drop its first block.
+        read_settings(Path(file))
     PLAN = Plan.of(config)
 except GrilseError as error:
     raise WorkflowError(str(error)) from None
 
 RESULTS = PLAN.results
-RAW = [str(file) for files in PLAN.files.values() for file in files]
+RAW = PLAN.survey.files
 SUMMARY = f"{RESULTS}/checked/summary.json"
 ASSESSES = ASSESSMENT in PLAN.fits
 HAS_THRESHOLD = THRESHOLD in PLAN.fits
@@ -31,7 +34,7 @@ onstart:
 
 def checked(*names):
     """Those of these input tables that the river has."""
-    return [f"{RESULTS}/checked/{name}.parquet" for name in names if name in PLAN.files]
+    return [f"{RESULTS}/checked/{name}.parquet" for name in names if name in PLAN.survey.tables]
 
 
 def tables(*names):

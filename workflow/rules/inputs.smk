@@ -2,6 +2,7 @@
 
 from grilse.config.model import PUBLIC_SCORFF
 from grilse.inputs.scorff_files import FILES
+from grilse.survey import CHECK_KEYS
 
 if PLAN.config.raw == PUBLIC_SCORFF:
 
@@ -47,7 +48,7 @@ rule check:
         raw=RAW,
         code=code("check"),
     output:
-        tables=checked(*PLAN.files),
+        tables=checked(*PLAN.survey.tables),
         summary=SUMMARY,
         coverage=tables("coverage")[0],
     log:
@@ -58,9 +59,7 @@ rule check:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
-        settings=settings(
-            "reading", "first_smolt_year", "last_smolt_year", fallback={"smolt_ages", "age1_share"}
-        ),
+        settings=settings(**CHECK_KEYS),
         folder=verbatim(str(PLAN.raw)),
     script:
         "../scripts/check.py"

@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from grilse.files import write_table
-from grilse.inputs.check import check_folder, coverage
+from grilse.inputs.account import Account
+from grilse.inputs.check import coverage
 from grilse.inputs.record import record
 from grilse.jobs import job
 
@@ -12,8 +13,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    checked = check_folder(
-        Path(snakemake.params.folder), config.reading, config.window, config.fallback
-    )
-    record(checked, snakemake.output.tables, snakemake.output.summary)
-    write_table(coverage(checked.tables), snakemake.output.coverage)
+    account = Account.of(Path(snakemake.params.folder), config)
+    record(account, snakemake.output.tables, snakemake.output.summary)
+    write_table(coverage(account.checked.tables), snakemake.output.coverage)

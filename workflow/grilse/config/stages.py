@@ -19,10 +19,42 @@ type BackCalculation = Literal[
 ]
 
 
+type Cv = Annotated[float, Field(ge=0, le=2)]
+
+
 class Reading(Section):
+    """How the raw files are read. docs/your-river.md has examples."""
+
+    files: dict[str, str | list[str]] = key(
+        {}, "A table's file or files, if not named after it: `{fish: adults.csv}`."
+    )
+    sheets: dict[str, str | list[str]] = key(
+        {}, "A table's sheet or sheets, if not named after it: `{fish: [adults, smolts]}`."
+    )
     columns: dict[str, dict[str, str]] = key(
         {}, "Your headings, by table and column: `{catches: {catch: Rod total}}`."
     )
+    values: dict[str, dict[str, dict[str, str | None]]] = key(
+        {}, "Your codes, by table and column: `{fish: {sex: {1: male, 2: female, 9: null}}}`."
+    )
+    constants: dict[str, dict[str, str]] = key(
+        {}, "The value of a column that a file lacks: `{trap: {stage: smolt}}`."
+    )
+    units: dict[str, dict[str, Literal["mm", "cm", "m", "um", "in", "percent", "fraction"]]] = key(
+        {},
+        "Units of lengths, radii or a CV, over any in the heading: `{fish: {fork_length_mm: cm}}`.",
+    )
+    fill_down: list[str] = key([], "Tables in which an empty year or stage repeats the one above.")
+    default_cv: Cv | dict[Literal["smolt", "1SW", "2SW", "3SW", "repeat"], Cv] | None = key(
+        None, "CV of an abundance that has no error, for all or by stage. 0 is a census."
+    )
+    interval: float | None = key(
+        None, "Coverage of `lower` and `upper` limits. Null: as headed, or 0.95.", ge=0.5, lt=1
+    )
+    circuli: Literal["radii", "spacings"] = key(
+        "radii", "Whether circuli are measured from the centre, or each from the one before."
+    )
+    from_fish: bool = key(True, "Count a missing `sexing` or `smolt_age` table from `fish`.")
     encoding: str | None = key(None, "Code page of text files that are not Unicode or Western.")
     decimal: Literal[".", ","] | None = key(None, "Decimal mark, where a file leaves it in doubt.")
 

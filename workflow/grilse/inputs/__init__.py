@@ -1,1 +1,1 @@
-"""Raw files to checked tables."""
+"""What the tables say: their checks, the life history, and the analyses that they support."""

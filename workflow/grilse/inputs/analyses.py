@@ -1,28 +1,100 @@
-"""Which analyses a river's tables allow."""
+"""Which analyses a river's data can support, and what the others would need."""
 
-from collections.abc import Collection
+import pandas as pd
 
-# Each analysis: what it is called, and the sets of tables of which it needs one.
+from grilse.biology import smolt_year
+from grilse.config.model import Config
+from grilse.errors import GrilseError
+from grilse.inputs import egg_counts
+from grilse.inputs.check import Checked, informative
+from grilse.inputs.genotypes import genotyped
+from grilse.inputs.life_history import MIN_AGED, MIN_ESTIMATES, MIN_TREND_YEARS
+from grilse.inputs.scale_readings import MIN_GROUP, read_scales
+
+# What each analysis is called, and what it needs
 ANALYSES = {
-    "life_cycle": ("Life-cycle fits and fishing scenarios", [["abundance"], ["trap"]]),
-    "traps": ("Abundance from trap counts", [["trap"]]),
-    "scales": ("Back-calculation from scales", [["fish", "scale_marks"]]),
-    "growth": ("The effect of growth on maturation", [["fish", "scale_marks"], ["growth"]]),
-    "smolt_age": ("The effect of smolt age on maturation", [["smolt_age"]]),
-    "sex_ratio": ("Sex-ratio trends", [["sexing"]]),
-    "lengths": ("Length and fecundity trends", [["fish"]]),
-    "fecundity": ("The river’s own fecundity curve", [["fish", "fecundity"]]),
-    "juveniles": ("Juvenile trade-offs", [["juveniles"]]),
+    "life_cycle": ("Life-cycle fits and fishing scenarios", "abundance or trap"),
+    "traps": ("Abundance from trap counts", "trap, with recaptures"),
+    "scales": ("Growth from scales", "fish and scale_marks, with an adult’s usable scale"),
+    "back_calculation": (
+        "Back-calculation of lengths",
+        f"fish and scale_marks, with lengths and scale radii of {MIN_GROUP} smolts and "
+        f"{MIN_GROUP} adults of a river age",
+    ),
+    "growth": (
+        "The effect of growth on maturation",
+        f"scales or growth, for {MIN_ESTIMATES} years",
+    ),
+    "smolt_age": (
+        "The effect of smolt age on maturation",
+        f"smolt_age, with {MIN_AGED} smolts of more than one age",
+    ),
+    "gene": ("A gene of large effect", "genotypes, from the assessed years"),
+    "sex_ratio": ("Sex ratios", "sexing"),
+    "sex_ratio_trends": ("Sex-ratio trends", f"sexing, for {MIN_TREND_YEARS} years of a stage"),
+    "lengths": (
+        "Eggs per female from lengths",
+        f"fish, with {egg_counts.MIN_RECORDS} lengths of an adult stage",
+    ),
+    "length_trends": (
+        "Length and fecundity trends",
+        f"fish, with lengths for {MIN_TREND_YEARS} years of an adult stage",
+    ),
+    "fecundity": (
+        "The river’s own fecundity curve",
+        f"lengths in fish, and {egg_counts.MIN_RECORDS} egg counts of the region in fecundity",
+    ),
+    "juveniles": ("Juvenile trade-offs", "juveniles"),
 }
 
 
-def possible(tables: Collection[str]) -> list[str]:
-    return [
-        name
-        for name, (_, options) in ANALYSES.items()
-        if any(all(table in tables for table in option) for option in options)
-    ]
+def _most_years(rows: pd.DataFrame, stage: str) -> int:
+    return max(rows.groupby(stage)["year"].nunique(), default=0)
 
 
-def needs(analysis: str) -> str:
-    return ", or ".join(" and ".join(option) for option in ANALYSES[analysis][1])
+def _of_scales(checked: Checked, config: Config) -> dict[str, bool]:
+    tables, years = checked.tables, checked.smolt_years or (0, 0)
+    found, growth = {}, 0
+    if "growth" in tables:
+        fitted = tables["growth"]["smolt_year"].between(*years)
+        growth = tables["growth"].loc[fitted, "increment_mm"].nunique()
+    if {"fish", "scale_marks"} <= set(tables):
+        fish = read_scales(tables["fish"], tables["scale_marks"], config.scales.by_sea_age)
+        read = fish[(fish["stage"] != "smolt") & (fish["no_growth"] == "")]
+        found = {"scales": len(read) > 0, "back_calculation": (read["no_lengths"] == "").any()}
+        growth = max(growth, read.loc[read["smolt_year"].between(*years), "smolt_year"].nunique())
+    return found | {"growth": growth >= MIN_ESTIMATES}
+
+
+def _of_lengths(checked: Checked, config: Config) -> dict[str, bool]:
+    tables, settings = checked.tables, config.fecundity
+    if (
+        "fish" not in tables
+        or (lengths := egg_counts.adult_lengths(tables["fish"], settings)).empty
+    ):
+        return {}
+    records = egg_counts.egg_records(tables.get("fecundity"), settings)
+    own = list(egg_counts.enough_for_a_curve(records)["region"].unique())
+    try:
+        has_curve = egg_counts.chosen_region(own, settings.region) in own
+    except GrilseError:
+        has_curve = False
+    trends = _most_years(lengths, "age") >= MIN_TREND_YEARS
+    return {"lengths": True, "length_trends": trends, "fecundity": has_curve}
+
+
+def supported(checked: Checked, config: Config) -> list[str]:
+    tables, history, span = checked.tables, checked.history, checked.all_years
+    found = _of_scales(checked, config) | _of_lengths(checked, config)
+    found["traps"] = "trap" in tables and len(informative(tables["trap"])) > 0
+    found["juveniles"] = "juveniles" in tables
+    if "sexing" in tables:
+        sexed = tables["sexing"].query("females + males > 0")
+        found["sex_ratio"] = len(sexed) > 0
+        found["sex_ratio_trends"] = _most_years(sexed, "stage") >= MIN_TREND_YEARS
+    if history and span:
+        varied = history.ages_from == "years" and len(history.usual_ages) > 1
+        found["life_cycle"] = True
+        found["smolt_age"] = "smolt_age" in tables and varied
+        found["gene"] = smolt_year(genotyped(tables)).between(span.first, span.last).any()
+    return [name for name in ANALYSES if found.get(name)]

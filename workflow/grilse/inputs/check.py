@@ -1,20 +1,17 @@
 """Reading a whole folder: what it holds, what is wrong with it, and which years can be fitted."""
 
-import difflib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from grilse.biology import STAGES, USUAL_ADULTS, smolt_year
+from grilse.biology import REPEAT, USUAL_ADULTS, smolt_year
 from grilse.config.fits import Fallback
-from grilse.config.model import Config
 from grilse.config.stages import Reading, Window
 from grilse.files import Tables
-from grilse.inputs import analyses
-from grilse.inputs.folder import SUFFIXES, TRUTH, files_in, find_tables, table_of
-from grilse.inputs.genotypes import genotyped, unused_genotypes
+from grilse.inputs.doubts import doubt, doubt_sexes, without_shared_tags
+from grilse.inputs.from_fish import counted_from_fish
+from grilse.inputs.genotypes import unused_genotypes
 from grilse.inputs.life_history import (
     GUESSED_AGES,
     MIN_ESTIMATES,
@@ -24,10 +21,12 @@ from grilse.inputs.life_history import (
 )
 from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
-from grilse.inputs.problems import FileFindings, Findings
-from grilse.inputs.reader import read_input
-from grilse.inputs.schemas import SCHEMAS
-from grilse.inputs.vocabulary import covariate_name
+from grilse.inputs.scale_readings import read_scales
+from grilse.project import TRUTH
+from grilse.reading.folder import Folder
+from grilse.reading.problems import FileFindings, Findings, some
+from grilse.reading.reader import Reader
+from grilse.reading.schemas import SCHEMAS
 
 MIN_YEARS = 6
 
@@ -35,7 +34,8 @@ MIN_YEARS = 6
 @dataclass
 class Checked:
     tables: Tables = field(default_factory=dict)
-    files: dict[str, Path] = field(default_factory=dict)
+    files: dict[str, list[Path]] = field(default_factory=dict)  # By table
+    labels: dict[str, list[str]] = field(default_factory=dict)  # The same, with their sheets
     findings: Findings = field(default_factory=Findings)
     history: LifeHistory | None = None
     all_years: LifeHistory | None = None
@@ -44,25 +44,6 @@ class Checked:
     @property
     def smolt_years(self) -> tuple[int, int] | None:
         return (self.history.first, self.history.last) if self.history else None
-
-
-def spans(years: pd.Series) -> str:
-    """Years as runs: 1995–2019, 2021."""
-    distinct = np.unique(years)
-    runs = np.split(distinct, np.flatnonzero(np.diff(distinct) > 1) + 1)
-    return ", ".join(f"{r[0]}–{r[-1]}" if len(r) > 1 else f"{r[0]}" for r in runs if len(r))
-
-
-def _other_files(folder: Path, findings: Findings) -> None:
-    for file in files_in(folder):
-        report = FileFindings(findings, file.name)
-        if table_of(file) and file.suffix.lower() in (".xls", ".ods", ".numbers", ".xlsm", ".xlsb"):
-            if table_of(file) not in find_tables(folder):
-                report.error("this format cannot be read. Save it as .xlsx or CSV.")
-        elif not table_of(file) and file.suffix.lower() in SUFFIXES:
-            close = difflib.get_close_matches(file.stem.lower(), SCHEMAS, 1)
-            hint = f" Did you mean {close[0]}{file.suffix}?" if close else ""
-            report.warn(f"no table has this name, so the file is not used.{hint}")
 
 
 def _pool_older_fish(name: str, table: pd.DataFrame, trapped_3sw_as_2sw: bool) -> pd.DataFrame:
@@ -135,48 +116,67 @@ def _uncalibrated(tables: Tables, report: FileFindings) -> bool:
     return as_2sw
 
 
+def _scale_years(checked: Checked, report: FileFindings) -> pd.Series:
+    """The smolt year of each scale that gives growth. The others are listed."""
+    fish = read_scales(checked.tables["fish"], checked.tables["scale_marks"], False)
+    fish = fish[fish["fish_id"].isin(checked.tables["scale_marks"]["fish_id"])]
+    for reason, rows in fish[fish["no_growth"] != ""].groupby("no_growth"):
+        say = report.note if (rows["stage"] == REPEAT).all() else report.warn
+        say(f"{len(rows):,} of the scales are left out ({reason}): {some(rows['fish_id'], 30)}.")
+    return fish.loc[(fish["stage"] != "smolt") & (fish["no_growth"] == ""), "smolt_year"]
+
+
 def _growth(checked: Checked, reports: dict[str, FileFindings]) -> None:
-    tables = checked.tables
+    tables, fitted, years = checked.tables, checked.smolt_years, {}
     if "scale_marks" in checked.files and "fish" not in checked.files:
         reports["scale_marks"].error("it needs a fish table beside it, with a row for each fish.")
-    if {"fish", "scale_marks"} <= set(tables) and "growth" not in tables and checked.smolt_years:
-        marks, read = tables["scale_marks"], tables["fish"].query("stage != 'smolt'")
-        for mark in ("transition", "winter_start"):
-            read = read[read["fish_id"].isin(marks.loc[marks["mark"] == mark, "fish_id"])]
-        years = smolt_year(read)
-        if years[years.between(*checked.smolt_years)].nunique() < MIN_ESTIMATES:
-            reports["scale_marks"].error(
-                f"fewer than {MIN_ESTIMATES} of the fitted smolt years have an adult's scale with "
-                "a transition and a winter_start. Add more, or take the file out of the folder.",
-                column="mark",
-            )
-    if "growth" in tables and "scale_marks" not in tables and checked.smolt_years:
-        growth = tables["growth"][tables["growth"]["smolt_year"].between(*checked.smolt_years)]
-        if growth["increment_mm"].nunique() < MIN_ESTIMATES:
-            reports["growth"].error(
-                f"fewer than {MIN_ESTIMATES} of the fitted years have distinct values. Add more, "
-                "or take the file out of the folder.",
-                column="increment_mm",
-            )
+    if {"fish", "scale_marks"} <= set(tables) and not tables["fish"].duplicated("fish_id").any():
+        read = _scale_years(checked, reports["scale_marks"])
+        years["scale_marks"] = read[read.between(*fitted)].nunique() if fitted else 0
+    if "growth" in tables and fitted:
+        growth = tables["growth"][tables["growth"]["smolt_year"].between(*fitted)]
+        years["growth"] = growth["increment_mm"].nunique()
+    lacks = {
+        "scale_marks": ("mark", "an adult's usable scale, with a transition and a winter_start"),
+        "growth": ("increment_mm", "distinct values"),
+    }
+    for name in years if fitted and max(years.values(), default=0) < MIN_ESTIMATES else ():
+        reports[name].error(
+            f"fewer than {MIN_ESTIMATES} of the fitted smolt years have {lacks[name][1]}. Add "
+            "more, or take the file out of the folder.",
+            column=lacks[name][0],
+        )
+
+
+def _read(folder: Path, reading: Reading, checked: Checked) -> dict[str, FileFindings]:
+    reader, reports = Reader(reading), {}
+    for name, sources in Folder(folder, reading, checked.findings).sources().items():
+        checked.files[name] = list(dict.fromkeys(source.path for source in sources))
+        checked.labels[name] = [source.label for source in sources]
+        reports[name] = FileFindings(checked.findings, " and ".join(checked.labels[name]) or name)
+        if (table := reader.read(name, sources, reports[name])) is not None:
+            checked.tables[name] = table
+    reader.reconcile(checked.tables, reports)
+    return reports
 
 
 def check_folder(folder: Path, reading: Reading, window: Window, fallback: Fallback) -> Checked:
     checked = Checked(simulated=(folder / TRUTH).exists())
-    reports, whole = {}, FileFindings(checked.findings, str(folder))
-    _other_files(folder, checked.findings)
-    for name, (file, *rivals) in find_tables(folder).items():
-        checked.files[name], reports[name] = file, FileFindings(checked.findings, file.name)
-        for rival in rivals:
-            reports[name].error(f"{rival.name} holds the same table. Keep only one of them.")
-        if (table := read_input(file, name, reading, reports[name])) is not None:
-            checked.tables[name] = table
-    check_plausibility(checked.tables, reports)
-    as_2sw = "trap" in checked.tables and _uncalibrated(checked.tables, reports["trap"])
-    tables = checked.tables = {
-        name: _pool_older_fish(name, t, as_2sw) for name, t in checked.tables.items()
-    }
+    reports, whole = _read(folder, reading, checked), FileFindings(checked.findings, str(folder))
+    tables, counted = checked.tables, {}
+    check_plausibility(tables, reports)
+    doubt(tables, reports)
+    if "fish" in tables:
+        tables["fish"] = without_shared_tags(tables["fish"], reports["fish"])
+        lacking = set(SCHEMAS) - set(checked.files) if reading.from_fish else set()
+        counted = counted_from_fish(tables["fish"], lacking, reports["fish"])
+        if "sexing" in counted:
+            doubt_sexes(counted["sexing"], reports["fish"])
+    as_2sw = "trap" in tables and _uncalibrated(tables, reports["trap"])
+    tables = {name: _pool_older_fish(name, table, as_2sw) for name, table in tables.items()}
+    tables = checked.tables = tables | counted
     readable = all(name in tables for name in ("abundance", "trap") if name in checked.files)
-    if "life_cycle" not in analyses.possible(checked.files):
+    if not {"abundance", "trap"} & set(checked.files):
         whole.error("it has neither an abundance nor a trap table. Add one (docs/your-river.md).")
     elif readable and (years := _smolt_years(runs := estimated(tables), window, whole)):
         checked.history = life_history(tables, runs, years, fallback)
@@ -190,21 +190,6 @@ def check_folder(folder: Path, reading: Reading, window: Window, fallback: Fallb
     return checked
 
 
-def check_covariates(checked: Checked, config: Config) -> None:
-    """Whether the table has each covariate that a fit names."""
-    table = checked.tables.get("covariates", pd.DataFrame({"smolt_year": []}))
-    if checked.smolt_years:
-        table = table[table["smolt_year"].between(*checked.smolt_years)]
-    usable = [name for name in table.columns.drop("smolt_year") if table[name].nunique() > 1]
-    for name, fit in config.active_fits.items():
-        for process, headings in fit.covariates:
-            for heading in (h for h in headings if covariate_name(h) not in usable):
-                FileFindings(checked.findings, f"fits.{name}.covariates.{process}").error(
-                    f"the covariates table has no column `{heading}` that varies over the fitted "
-                    f"years. Add it, or name one of {usable}."
-                )
-
-
 def coverage(tables: Tables) -> pd.DataFrame:
     """The years in which each table has a value, by stage."""
     rows = []
@@ -216,39 +201,3 @@ def coverage(tables: Tables) -> pd.DataFrame:
             found = table.assign(table=name, stage=table.get("stage", "smolt"))
             rows.append(found[["table", "stage", "year"]].drop_duplicates())
     return pd.concat(rows) if rows else pd.DataFrame(columns=["table", "stage", "year"])
-
-
-def account(checked: Checked) -> str:
-    """What was understood and every problem, for a person to read."""
-    lines = ["Tables (simulated)" if checked.simulated else "Tables"]
-    covered = coverage(checked.tables)
-    for name, table in checked.tables.items():
-        lines.append(f"  {checked.files[name].name}: {len(table):,} rows")
-        if ignored := checked.findings.ignored[checked.files[name].name]:
-            lines.append(f"    columns not used: {ignored}")
-        for stage in STAGES:
-            if len(years := covered.query("table == @name and stage == @stage")["year"]):
-                lines.append(f"    {stage:<5} {spans(years)}")
-    if (history := checked.history) and (assessed := checked.all_years):
-        mix = ", ".join(f"{age} ({share:.0%})" for age, share in history.usual_ages.items())
-        lines += [
-            f"Smolt years to fit: {history.first}–{history.last}",
-            f"Smolt years to assess: {assessed.first}–{assessed.last}",
-            f"Smolt ages{' (a guess)' * (history.ages_from == 'guess')}: {mix}",
-            f"Adults: {', '.join(history.adults)}",
-        ]
-        if not history.counts_smolts:
-            lines.append("No smolt counts: survival in the river and at sea cannot be separated.")
-    if fish := genotyped(checked.tables)["count"].sum():
-        lines.append(f"Genotyped fish: {fish:,.0f}")
-    lines.append("Analyses")
-    for name, (title, _) in analyses.ANALYSES.items():
-        runs = name in analyses.possible(checked.files)
-        lines.append(
-            f"  {title}: " + ("will run" if runs else f"left out (needs {analyses.needs(name)})")
-        )
-    lines += [f"Warning: {warning}" for warning in checked.findings.warnings]
-    lines += [f"Problem: {error}" for error in checked.findings.errors]
-    count = len(checked.findings.errors)
-    lines.append(f"{count} problem{'s' * (count > 1)} to put right." if count else "No problems.")
-    return "\n".join(lines)

@@ -11,6 +11,7 @@ from grilse.files import Tables
 from grilse.lifecycle.calendar import Calendar
 
 MIN_ESTIMATES = 3  # Of each stage
+MIN_TREND_YEARS = 5
 AGE_COLUMNS = [f"age{age}" for age in SMOLT_AGES]
 # A smolt age below this share of the aged fish counts as the nearest commoner age.
 RARE_AGE = 0.005

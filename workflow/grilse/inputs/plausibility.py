@@ -6,8 +6,9 @@ import pandas as pd
 from grilse.biology import ADULTS, smolt_year
 from grilse.files import Tables
 from grilse.inputs.life_history import AGE_COLUMNS
-from grilse.inputs.problems import FileFindings
-from grilse.inputs.schemas import SCHEMAS
+from grilse.reading.problems import FileFindings, braced, setting
+from grilse.reading.schemas import SCHEMAS
+from grilse.reading.tallies import refuse_repeats
 
 MAX_YEARS = 400
 _STRAY_GAP = 25  # Years between a lone row and all the others
@@ -15,15 +16,6 @@ _SHORTEST_MM = {"smolt": 60, "parr": 25} | dict.fromkeys(ADULTS, 250)
 _LONGEST_SMOLT_MM = 350
 
 type Reports = dict[str, FileFindings]
-
-
-def _duplicates(name: str, table: pd.DataFrame, report: FileFindings) -> None:
-    key = list(SCHEMAS[name].key)
-    if key:
-        groups = [table[column] for column in (*key, "older") if column in table]
-        first = table.index.to_series().groupby(groups, dropna=False).transform("min")
-        repeats = first[first != table.index].to_frame("first")
-        report.rows(repeats, " and ".join(key), "it repeats row {first}. Merge or delete one.")
 
 
 def _stray_years(tables: Tables, reports: Reports) -> None:
@@ -51,7 +43,10 @@ def _lengths(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     for column in columns:
         cells = pd.DataFrame({"length": table[column], "stage": stage})
         short = table[column] < stage.map(_SHORTEST_MM)
-        message = "{length:g} mm is too short for this fish. If it is in cm, multiply it by 10."
+        line = braced(setting("units", name, column, to="cm"))
+        message = (
+            f"{{length:g}} mm is too short for this fish. If the column is in cm, write {line}."
+        )
         report.rows(cells[short], column, message)
         long = (stage == "smolt") & (table[column] > _LONGEST_SMOLT_MM)
         report.rows(cells[long], column, "{length:g} mm is too long for a smolt. Check the stage.")
@@ -59,19 +54,22 @@ def _lengths(name: str, table: pd.DataFrame, report: FileFindings) -> None:
         # Fish without lengths can still date their scales.
         (report.warn if name == "fish" else report.error)(
             "it has no lengths. Add a `fork_length_mm` or `total_length_mm` column, or give your "
-            f"heading in the config under `reading.columns.{name}`."
+            f"heading, as in {setting('columns', name, 'fork_length_mm', to='Length (cm)')}."
         )
 
 
 def _together(table: pd.DataFrame, report: FileFindings, *columns: str) -> None:
     """Cells that mean nothing without each other."""
     some = table[list(columns)].notna().any(axis="columns")
+    usual = "Give 0 if there were none, or leave both empty if they are not known."
+    line = braced(setting("default_cv", to=0.15))
+    remedies = {"sd": f"Give it, with 0 for a complete count, or one CV for all, as in {line}."}
     for column in columns:
         others = " and ".join(other for other in columns if other != column)
         report.rows(
             table[some & table[column].isna()],
             column,
-            f"it has no usable value, though {others} has. Give both, or neither.",
+            f"it has no usable value, though {others} has. {remedies.get(column, usual)}",
         )
 
 
@@ -144,7 +142,8 @@ def _smolt_ages(table: pd.DataFrame, report: FileFindings) -> None:
 
 
 def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
-    _duplicates(name, table, report)
+    if key := list(SCHEMAS[name].key):
+        refuse_repeats(table, key, report)
     if name != "covariates":
         _lengths(name, table, report)
     if name == "abundance":
@@ -153,8 +152,6 @@ def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
             "{sd:g} is over five times the mean, {mean:g}. Check both, and their decimal marks."
         )
         report.rows(table[table["sd"] > 5 * table["mean"].clip(lower=1)], "sd", message)
-        if 0 < table["sd"].max() < 1:
-            report.warn("every sd is below one fish. If they are CVs, multiply each by its mean.")
     if name in ("trap", "fin_clips"):
         _together(table, report, "recaptured", "unmarked")
         _at_most(table, report, "recaptured", "marked")

@@ -55,3 +55,5 @@ FILES = (
     *(PublicFile(*_SCALES, f"data/rawdata/scales/{n}.csv", None) for n in ("S1surv", "S2")),
 )
 TABLES = ("abundance", "trap", "sexing", "smolt_age", "catches", "growth", "eggs")
+# What they support. The rules need it before the files have been retrieved.
+ANALYSES = ["life_cycle", "traps", "growth", "smolt_age", "sex_ratio", "sex_ratio_trends"]

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from grilse.inputs.schemas import SIGHTINGS
 from grilse.juveniles.model import Transitions, Values, smolting
+from grilse.reading.schemas import SIGHTINGS
 
 
 def histories_of(juveniles: pd.DataFrame) -> pd.DataFrame:

@@ -14,7 +14,6 @@ from grilse.arrays import Array
 from grilse.config.fits import Sampler
 from grilse.config.stages import Juveniles
 from grilse.files import Tables
-from grilse.inputs.schemas import SIGHTINGS
 from grilse.juveniles.cohort import fin_clip_counts, histories_of
 from grilse.juveniles.model import (
     COEFFICIENTS,
@@ -24,6 +23,7 @@ from grilse.juveniles.model import (
     quadrature,
     smolting,
 )
+from grilse.reading.schemas import SIGHTINGS
 from grilse.sampling.convergence import add_checks, sample
 from grilse.sampling.distributions import dimension, numbers_of, parameter
 from grilse.sampling.seeds import seed_for

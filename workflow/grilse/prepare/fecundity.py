@@ -7,24 +7,20 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
 from grilse.config.stages import Fecundity
-from grilse.errors import GrilseError
 from grilse.files import Tables
-from grilse.inputs.vocabulary import plain
+from grilse.inputs.egg_counts import (
+    PUBLISHED,
+    adult_lengths,
+    chosen_region,
+    egg_records,
+    enough_for_a_curve,
+)
 from grilse.intervals import Z90, interval
 from grilse.prepare.gam import Gam, best, comparison, fit_gams
 from grilse.prepare.sex_ratio import every_year
 from grilse.prepare.trends import MIN_YEARS, change_along_line
 
 DRAWS = 4000
-MIN_RECORDS = 5
-
-# Intercept and slope of log eggs on log total length in mm. The last is from Pope et al. (1961).
-PUBLISHED = {
-    "Brittany": (-9.8184, 2.7730),
-    "Normandy": (-9.6081, 2.7730),
-    "England and Wales": (-(0.582 + 2.3345) * np.log(10), 2.3345),
-}
-_FRENCH = {"bretagne": "brittany", "normandie": "normandy"}
 
 
 @dataclass(frozen=True)
@@ -38,18 +34,9 @@ class Curve:
     records: int = 0
 
 
-def total_length(table: pd.DataFrame, settings: Fecundity) -> pd.Series:
-    converted = (
-        settings.total_length_intercept + settings.total_length_slope * table["fork_length_mm"]
-    )
-    return table["total_length_mm"].fillna(converted)
-
-
 def fit_curves(records: pd.DataFrame) -> list[Curve]:
     """One regression, with a line for each region and one residual variance."""
-    usable = records.groupby("region").filter(
-        lambda rows: len(rows) >= MIN_RECORDS and rows["length"].nunique() > 1
-    )
+    usable = enough_for_a_curve(records)
     if usable.empty:
         return []
     regions = usable["region"].value_counts().sort_index()
@@ -63,33 +50,10 @@ def fit_curves(records: pd.DataFrame) -> list[Curve]:
     ]
 
 
-def _records(table: pd.DataFrame | None, settings: Fecundity) -> pd.DataFrame:
-    if table is None:
-        return pd.DataFrame(columns=["region", "length", "eggs"])
-    region = table["region"].fillna(settings.region)
-    # Spellings of one region that differ in case or accents are one region.
-    region = region.groupby(region.map(_region_key)).transform("first")
-    return pd.DataFrame(
-        {"region": region, "length": total_length(table, settings), "eggs": table["eggs"]}
-    ).dropna()
-
-
-def _region_key(name: str) -> str:
-    return _FRENCH.get(plain(name), plain(name) or name)
-
-
 def choose_curve(fitted: list[Curve], region: str) -> Curve:
-    """The region's own records, else the only region in the records, else a published curve."""
     published = [Curve(n, np.array(line), np.zeros((2, 2))) for n, line in PUBLISHED.items()]
-
-    def named(curves: list[Curve]) -> list[Curve]:
-        return [curve for curve in curves if _region_key(curve.region) == _region_key(region)]
-
-    candidates = named(fitted) or (fitted if len(fitted) == 1 else named(published))
-    if not candidates:
-        known = ", ".join(dict.fromkeys(curve.region for curve in fitted + published))
-        raise GrilseError(f"No fecundity curve for {region!r}. Set `fecundity.region` to: {known}.")
-    return candidates[0]
+    chosen = chosen_region([curve.region for curve in fitted], region)
+    return next(curve for curve in fitted + published if curve.region == chosen)
 
 
 @dataclass(frozen=True)
@@ -116,15 +80,10 @@ class EggModel:
 
 def egg_model(tables: Tables, settings: Fecundity) -> EggModel | None:
     """None where too few adults were measured."""
-    fish = tables["fish"]
-    lengths = pd.DataFrame(
-        {"year": fish["year"], "age": fish["stage"], "value": total_length(fish, settings)}
-    )
-    lengths = lengths.query("age != 'smolt'").dropna()
-    lengths = lengths.groupby("age").filter(lambda rows: rows["value"].nunique() >= MIN_RECORDS)
+    lengths = adult_lengths(tables["fish"], settings)
     if lengths.empty:
         return None
-    records = _records(tables.get("fecundity"), settings)
+    records = egg_records(tables.get("fecundity"), settings)
     curves = fit_curves(records)
     gams = fit_gams(lengths, binomial=False)
     return EggModel(lengths, gams, records, curves, choose_curve(curves, settings.region))

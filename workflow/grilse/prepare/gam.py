@@ -14,9 +14,10 @@ from scipy import linalg, optimize
 from statsmodels.genmod import families
 from statsmodels.regression.linear_model import OLS
 
+from grilse.inputs.life_history import MIN_TREND_YEARS
+
 MODELS = ("constant", "age", "age + trend", "trend per age")
 MAX_BASIS = 10
-MIN_TREND_YEARS = 5
 _LOG_SMOOTHING = (-12.0, 16.0)
 # A weak prior on each age's logit share, without which a sample of one sex says nothing at all.
 _LOGIT_SD = 2.5

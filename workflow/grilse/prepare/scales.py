@@ -9,10 +9,9 @@ import pandas as pd
 from scipy import stats
 
 from grilse.config.stages import Scales
-from grilse.errors import GrilseError
 from grilse.files import Tables
+from grilse.inputs.scale_readings import read_scales
 from grilse.prepare.back_calculation import MODELS, Coefficients, fit_coefficients
-from grilse.prepare.scale_readings import read_scales
 
 _BLOCK = 2000  # Circuli at a time, which bounds the bootstrap's memory
 
@@ -181,11 +180,6 @@ def scale_tables(tables: Tables, settings: Scales, seed: int) -> Tables:
     measure: str = settings.growth_measure
     if measure == "auto":
         measure = "body" if has_lengths else "scale"
-    elif measure == "body" and fish["body_increment_mm"].isna().all():
-        raise GrilseError(
-            "No fish can be back-calculated: that needs fork lengths, scale radii and river ages "
-            "of smolts and adults. Add them, or set `scales.growth_measure: scale`."
-        )
     reasons = fish.melt(["fish_id", "year", "stage"], ["no_growth", "no_lengths"], "lost", "reason")
     reasons["lost"] = reasons["lost"].map({"no_growth": "growth", "no_lengths": "back-calculation"})
     kept = [

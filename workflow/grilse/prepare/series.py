@@ -9,8 +9,8 @@ import pandas as pd
 
 from grilse.biology import ADULTS, GENOTYPES, SEXES, SMOLT_AGES, smolt_year
 from grilse.files import read_table
-from grilse.inputs.vocabulary import covariate_name
 from grilse.lifecycle.calendar import Calendar
+from grilse.reading.vocabulary import covariate_name
 
 COLUMNS = (
     "mean",  # Abundance

@@ -12,7 +12,6 @@ from grilse.biology import USUAL_ADULTS
 from grilse.config.model import PUBLIC_SCORFF, Config
 from grilse.files import Tables, hashes, read_json, read_tables
 from grilse.inheritance.verdict_table import rose_or_fell
-from grilse.inputs import analyses
 from grilse.inputs.life_history import LifeHistory
 from grilse.report import verdicts
 
@@ -111,12 +110,7 @@ class Results:
 
     @property
     def left_out(self) -> list[str]:
-        possible = analyses.possible(self.checked["rows"])
-        return [
-            f"{title} (input needed: {analyses.needs(name)})"
-            for name, (title, _) in analyses.ANALYSES.items()
-            if name not in possible
-        ]
+        return [f"{title} (it needs {needs})" for title, needs in self.checked["left_out"]]
 
     @property
     def versions(self) -> dict[str, str]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from grilse.files import Tables, write_json, write_table, write_text
-from grilse.inputs.folder import TRUTH
+from grilse.project import TRUTH
 from grilse.simulate import juveniles
 from grilse.simulate.counts import count_tables
 from grilse.simulate.fish import fish_tables

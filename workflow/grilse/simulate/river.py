@@ -8,13 +8,13 @@ from scipy.special import expit, logit
 
 from grilse.biology import REPEAT, SEXES, USUAL_ADULTS, YEARS_SINCE_SMOLT, egg_year
 from grilse.config.fits import Rates
+from grilse.inputs.egg_counts import PUBLISHED
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.forward import Conditions, River, Run
 from grilse.lifecycle.known import KnownRuns
 from grilse.lifecycle.parents import Standard
 from grilse.lifecycle.variants import variant_named
-from grilse.prepare.fecundity import PUBLISHED
 from grilse.prepare.series import Series
 from grilse.simulate.history import History, live
 

@@ -1,30 +1,54 @@
 """The input tables and their columns. docs/your-river.md describes them to users."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from grilse.biology import SMOLT_AGES
-from grilse.inputs import vocabulary
+from grilse.reading import vocabulary
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    kind: Literal["number", "whole", "text", "class"] = "whole"
+    kind: Literal["number", "whole", "year", "text", "class"] = "whole"
     lowest: float = 0
     highest: float = math.inf
     spellings: Mapping[str, str] | None = None
     optional: bool = False  # The column may be absent.
     filled: bool = False  # No cell may be missing.
+    instead: tuple[tuple[str, ...], ...] = ()  # Sets of other columns that can stand in for it
+
+    @property
+    def is_amount(self) -> bool:
+        return self.kind in ("number", "whole") and self.name != "circulus"
+
+    @property
+    def has_any_unit(self) -> bool:
+        """Flow and covariates are standardised."""
+        return self.name == "flow" or self.lowest == -math.inf
 
 
 @dataclass(frozen=True)
 class Schema:
     columns: tuple[Column, ...]
     key: tuple[str, ...]  # No two rows may agree in all of these.
+    others: tuple[Column, ...] = ()  # Read too, and turned into `columns`
+    by_stage: str | None = None  # What a column that is headed by a stage alone holds
     open_ended: bool = False  # Any other column of numbers is read too.
+
+    @property
+    def readable(self) -> dict[str, Column]:
+        return {column.name: column for column in (*self.columns, *self.others)}
+
+    def lacking(self, found: Collection[str]) -> list[str]:
+        return [
+            column.name
+            for column in self.columns
+            if not column.optional
+            and not any(set(names) <= set(found) for names in ((column.name,), *column.instead))
+        ]
 
 
 def _numbers(*names: str, **limits: float) -> tuple[Column, ...]:
@@ -39,9 +63,14 @@ def _optional(*columns: Column) -> tuple[Column, ...]:
     return tuple(replace(column, optional=True) for column in columns)
 
 
-YEAR = Column("year", lowest=1800, highest=2500, filled=True)
-SMOLT_YEAR = replace(YEAR, name="smolt_year")
-STAGE = Column("stage", "class", spellings=vocabulary.STAGE, filled=True)
+SMOLT_YEAR = Column("smolt_year", "year", lowest=1800, highest=2500, filled=True)
+YEAR = replace(SMOLT_YEAR, name="year", instead=(("date",),))
+DATE = replace(SMOLT_YEAR, name="date", filled=False)
+STAGE = Column("stage", "class", spellings=vocabulary.STAGE, filled=True, instead=(("sea_age",),))
+SEA_AGE = Column("sea_age", "class", spellings=vocabulary.STAGE)
+PERIOD = Column("period", "text")  # A day, week or month
+COUNT = Column("count", "number")
+LANDMARKS = ("transition", "winter_start", "winter_end")
 RIVER_AGE = Column("river_age", "class", spellings=vocabulary.RIVER_AGE)
 SEX = Column("sex", "class", spellings=vocabulary.SEX)
 GENOTYPE = Column("genotype", "class", spellings=vocabulary.GENOTYPE)
@@ -58,7 +87,17 @@ SIGHTINGS = (
 )
 
 SCHEMAS = {
-    "abundance": Schema((YEAR, STAGE, *_numbers("mean", "sd")), ("year", "stage")),
+    "abundance": Schema(
+        (
+            YEAR,
+            STAGE,
+            *_numbers("mean"),
+            Column("sd", "number", instead=(("cv",), ("lower", "upper"))),
+        ),
+        ("year", "stage"),
+        (DATE, SEA_AGE, *_numbers("cv", "upper"), Column("lower", "number", lowest=-1e9)),
+        by_stage="mean",
+    ),
     "trap": Schema(
         (
             YEAR,
@@ -67,16 +106,31 @@ SCHEMAS = {
             *_optional(*_numbers("flow", lowest=1e-6)),
         ),
         ("year", "stage"),
+        (DATE, SEA_AGE, PERIOD),
+        by_stage="caught",
     ),
     "sexing": Schema(
-        (YEAR, STAGE, *_counts("females", "males"), *_optional(RIVER_AGE)),
+        (
+            YEAR,
+            STAGE,
+            *(Column(name, instead=(("sex", "count"),)) for name in ("females", "males")),
+            *_optional(RIVER_AGE),
+        ),
         ("year", "stage", "river_age"),
+        (DATE, SEA_AGE, PERIOD, SEX, Column("count")),
+        by_stage="count",
     ),
     "smolt_age": Schema(
         (YEAR, *_optional(Column("aged"), *_numbers(*(f"age{age}" for age in SMOLT_AGES)))),
         ("year",),
+        (DATE, PERIOD, RIVER_AGE, COUNT),
     ),
-    "catches": Schema((YEAR, STAGE, *_numbers("catch")), ("year", "stage")),
+    "catches": Schema(
+        (YEAR, STAGE, *_numbers("catch")),
+        ("year", "stage"),
+        (DATE, SEA_AGE, PERIOD),
+        by_stage="catch",
+    ),
     "growth": Schema(
         (
             SMOLT_YEAR,
@@ -87,12 +141,15 @@ SCHEMAS = {
     ),
     "covariates": Schema((SMOLT_YEAR,), ("smolt_year",), open_ended=True),
     "eggs": Schema(
-        (YEAR, STAGE, *_numbers("eggs_per_female", lowest=100, highest=50_000)), ("year", "stage")
+        (YEAR, STAGE, *_numbers("eggs_per_female", lowest=100, highest=50_000)),
+        ("year", "stage"),
+        (DATE, SEA_AGE),
+        by_stage="eggs_per_female",
     ),
     "fish": Schema(
         (
-            FISH_ID,
-            YEAR,
+            *_optional(FISH_ID),
+            replace(YEAR, instead=(("date",), ("smolt_year",))),
             STAGE,
             *LENGTHS,
             *_optional(
@@ -104,16 +161,28 @@ SCHEMAS = {
             ),
         ),
         ("fish_id",),
+        (
+            DATE,
+            replace(SMOLT_YEAR, filled=False),
+            SEA_AGE,
+            Column("repeat", "class", spellings=vocabulary.YES_NO),
+        ),
     ),
-    "genotypes": Schema((YEAR, STAGE, SEX, GENOTYPE, *_optional(Column("count"))), ()),
+    "genotypes": Schema(
+        (YEAR, STAGE, SEX, GENOTYPE, *_optional(Column("count"))),
+        (),
+        (DATE, SEA_AGE, Column("repeat", "class", spellings=vocabulary.YES_NO)),
+        by_stage="count",
+    ),
     "scale_marks": Schema(
         (
             FISH_ID,
             Column("circulus", filled=True),
-            *_numbers("radius_mm", lowest=0.001, highest=30),
-            Column("mark", "class", spellings=vocabulary.MARK),
+            Column("radius_mm", "number", lowest=-1e9),  # A wrong one costs only its own fish.
+            Column("mark", "class", spellings=vocabulary.MARK, instead=(LANDMARKS[:2],)),
         ),
         ("fish_id", "circulus"),
+        _counts(*LANDMARKS),
     ),
     "fecundity": Schema(
         (

@@ -12,10 +12,27 @@ def plain(text: str) -> str:
     return re.sub(r"[^a-z0-9]", "", text)
 
 
+def folded(text: str) -> str:
+    """In lower case, and without the accents of Latin letters."""
+    text = unicodedata.normalize("NFKD", text.casefold())
+    return unicodedata.normalize("NFC", re.sub(r"(?<=[a-z])[\u0300-\u036f]+", "", text))
+
+
+def exact(text: str) -> str:
+    """As `plain`, but with the letters of every script, and the signs that change a meaning."""
+    return "".join(
+        each for each in folded(text) if unicodedata.category(each)[0] in "LMNS" or each in "%‰?"
+    )
+
+
 def covariate_name(heading: str) -> str:
     """A heading in any script as a name: `SST (°C)` is `sst_c`."""
     text = unicodedata.normalize("NFC", heading).casefold().replace("+", " plus ")
     return "_".join(re.findall(r"[^\W_]+", text))
+
+
+def _words(words: str) -> frozenset[str]:
+    return frozenset(map(plain, words.split()))
 
 
 def _spellings(**meanings: str) -> dict[str, str]:
@@ -32,7 +49,7 @@ MISSING = frozenset(
 )
 
 # First-time spawners of these sea ages are counted with the 3SW.
-OLDER_THAN_3SW = {f"{age}{unit}": age for age in (4, 5) for unit in ("sw", "hm")}
+OLDER_THAN_3SW = {f"{age}{unit}": age for age in range(4, 10) for unit in ("sw", "hm")}
 STAGE = _spellings(
     smolt="smolts saumoneau saumoneaux",
     _1SW="1HM grilse castillon castillons",
@@ -41,6 +58,9 @@ STAGE = _spellings(
     repeat="repeats repeat_spawner repeat_spawners previous_spawner respawner RS second_retour",
 )
 SEX = _spellings(female="f females femelle femelles", male="m males")
+SEX_SIGNS = {"♀": "female", "♂": "male"}
+UNKNOWN_SEX = _words("u i unk ind indet indeterminate indéterminé undetermined unsexed non_sexé")
+ADULT = _words("adult adults adulte adultes")  # A stage that needs a sea age beside it
 GENOTYPE = _spellings(EE="", EL="LE", LL="")
 RIVER_AGE = _spellings(**{f"_{age}": f"{age}FW {age}HR S{age}" for age in SMOLT_AGES})
 YES_NO = _spellings(_1="yes y true oui o vrai x", _0="no n false non faux")
@@ -56,7 +76,8 @@ MARK = _spellings(
 HEADINGS = {
     "year": "annee an yr capture_year annee_capture",
     "smolt_year": "annee_smolt annee_smoltification year annee",
-    "stage": "stade life_stage sea_age age_mer age_de_mer",
+    "stage": "stade life_stage",
+    "sea_age": "age_mer age_de_mer",
     "mean": "moyenne estimate estimation abundance abondance",
     "sd": "se standard_deviation standard_error ecart_type",
     "caught": "captures captured trapped pieges",
@@ -87,3 +108,29 @@ HEADINGS = {
     "tagged_at": "age_at_tagging age_marquage",
     "adult": "adulte",
 }
+
+# These count only where none of those does.
+RARER_HEADINGS = {
+    "year": "return_year run_year sampling_year catch_year",
+    "date": "capture_date date_capture date_de_capture date_caught sampling_date catch_date",
+    "smolt_year": "smoltification_year",
+    "period": "week semaine wk week_number day jour day_of_year doy julian_day month mois",
+    "sea_age": "sw sea_winters seawinters sea_years scale_age european_age",
+    "repeat": "respawner repeat_spawner previous_spawner",
+    "mean": "median mediane run returns retours n number count effectif",
+    "sd": "stdev std_dev std_error erreur_type",
+    "cv": "coefficient_of_variation coefficient_de_variation",
+    "catch": "caught harvest",
+    "river_age": "fw_age river_winters",
+    "count": "nb fish",
+    "fork_length_mm": "forklength",
+    "tag": "tag_id tag_number pit_tag_id pit_code pit_id",
+    "eggs_per_female": "eggs oeufs",
+    "transition": "sea_entry transition_circulus",
+    "winter_start": "debut_hiver start_of_winter",
+    "winter_end": "fin_hiver end_of_winter",
+}
+TOTALS = re.compile(
+    r"(grand|sub|sous)? ?tota(l|ls|ux)\b.*|.*\b(sub)?total|(sum|somme|mean|average|moyenne)\b.*"
+)
+ALL = _words("all all_years all_ages both tous toutes ensemble overall")

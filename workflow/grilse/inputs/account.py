@@ -1,0 +1,87 @@
+"""A folder's whole check under a config, and its account for a person to read."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from grilse.biology import STAGES
+from grilse.config.model import Config
+from grilse.inputs.against_config import against_config
+from grilse.inputs.analyses import ANALYSES, supported
+from grilse.inputs.check import Checked, check_folder, coverage
+from grilse.inputs.genotypes import genotyped
+from grilse.reading.problems import Findings, spans
+
+
+@dataclass(frozen=True)
+class Account:
+    checked: Checked
+    analyses: list[str]
+    of_config: Findings
+
+    @classmethod
+    def of(cls, folder: Path, config: Config) -> "Account":
+        checked = check_folder(folder, config.reading, config.window, config.fallback)
+        analyses = supported(checked, config)
+        return cls(checked, analyses, against_config(checked, config, analyses))
+
+    @property
+    def errors(self) -> list[str]:
+        return self.checked.findings.errors + self.of_config.errors
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.checked.findings.warnings + self.of_config.warnings
+
+    def _tables(self) -> list[str]:
+        checked = self.checked
+        lines, covered = (
+            ["Tables (simulated)" if checked.simulated else "Tables"],
+            coverage(checked.tables),
+        )
+        notes = dict(checked.findings.notes)
+        for name, table in checked.tables.items():
+            labels = checked.labels.get(name, [])
+            origin = " and ".join(labels) or "counted from fish"
+            named = len(labels) == 1 and Path(origin).stem.casefold() == name
+            lines.append(f"  {origin}: {len(table):,} rows" + f" of {name}" * (not named))
+            for label in dict.fromkeys([*labels, origin]):
+                of = f"{label}: " * (label != origin)
+                lines += [f"    {of}{note}" for note in notes.pop(label, [])]
+            for stage in STAGES:
+                if len(years := covered.query("table == @name and stage == @stage")["year"]):
+                    lines.append(f"    {stage:<5} {spans(years)}")
+        return lines + [f"  {label}: {note}" for label, own in notes.items() for note in own]
+
+    def _life_history(self) -> list[str]:
+        if not ((history := self.checked.history) and (assessed := self.checked.all_years)):
+            return []
+        mix = ", ".join(f"{age} ({share:.0%})" for age, share in history.usual_ages.items())
+        no_smolts = "No smolt counts: survival in the river and at sea cannot be separated."
+        return [
+            f"Smolt years to fit: {history.first}–{history.last}",
+            f"Smolt years to assess: {assessed.first}–{assessed.last}",
+            f"Smolt ages{' (a guess)' * (history.ages_from == 'guess')}: {mix}",
+            f"Adults: {', '.join(history.adults)}",
+            *[no_smolts] * (not history.counts_smolts),
+        ]
+
+    def __str__(self) -> str:
+        lines, count = self._tables() + self._life_history(), len(self.errors)
+        if fish := genotyped(self.checked.tables)["count"].sum():
+            lines.append(f"Genotyped fish: {fish:,.0f}")
+        lines.append("Analyses")
+        runs = "waits on the problems below" if count else "will run"
+        for name, (title, needs) in ANALYSES.items():
+            lines.append(
+                f"  {title}: {runs if name in self.analyses else f'left out (needs {needs})'}"
+            )
+        lines += [f"Warning: {warning}" for warning in self.warnings]
+        lines += [f"Problem: {error}" for error in self.errors]
+        doubts = len(self.warnings)
+        if count:
+            lines.append(f"{count} problem{'s' * (count > 1)} to put right.")
+        else:
+            lines.append(
+                "No problems." + f" Read the warning{'s' * (doubts > 1)} above." * bool(doubts)
+            )
+        return "\n".join(lines)

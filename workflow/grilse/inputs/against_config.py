@@ -1,0 +1,60 @@
+"""Settings that are valid in themselves, but that these tables cannot meet."""
+
+import pandas as pd
+
+from grilse.config.model import Config
+from grilse.config.stages import Fecundity
+from grilse.errors import GrilseError
+from grilse.inputs import egg_counts
+from grilse.inputs.check import Checked
+from grilse.reading.problems import FileFindings, Findings
+from grilse.reading.vocabulary import covariate_name
+
+
+def _covariates(checked: Checked, config: Config, findings: Findings) -> None:
+    table = checked.tables.get("covariates", pd.DataFrame({"smolt_year": []}))
+    if checked.smolt_years:
+        table = table[table["smolt_year"].between(*checked.smolt_years)]
+    usable = [name for name in table.columns.drop("smolt_year") if table[name].nunique() > 1]
+    remedy = f"Add it, or name one of {usable}."
+    if "covariates" not in checked.files:
+        remedy = "There is no covariates table: add one, with `smolt_year` and a column for each."
+    for name, fit in config.active_fits.items():
+        for process, headings in fit.covariates:
+            for heading in (h for h in headings if covariate_name(h) not in usable):
+                FileFindings(findings, f"fits.{name}.covariates.{process}").error(
+                    f"the covariates table has no column `{heading}` that varies over the fitted "
+                    f"years. {remedy}"
+                )
+
+
+def _region(checked: Checked, settings: Fecundity, is_used: bool, findings: Findings) -> None:
+    report = FileFindings(findings, "fecundity.region")
+    records = egg_counts.egg_records(checked.tables.get("fecundity"), settings)
+    own = list(egg_counts.enough_for_a_curve(records)["region"].unique())
+    try:
+        chosen = egg_counts.chosen_region(own, settings.region)
+    except GrilseError as error:
+        (report.error if is_used else report.warn)(str(error))
+        return
+    named = {egg_counts.region_key(name) for name in (chosen, Fecundity().region)}
+    if egg_counts.region_key(settings.region) not in named:
+        report.warn(f"{settings.region!r} has no egg counts, so those of {chosen!r} are used.")
+
+
+def against_config(checked: Checked, config: Config, analyses: list[str]) -> Findings:
+    findings = Findings()
+    _covariates(checked, config, findings)
+    _region(checked, config.fecundity, "lengths" in analyses, findings)
+    body = config.scales.growth_measure == "body"
+    if body and "scales" in analyses and "back_calculation" not in analyses:
+        FileFindings(findings, "scales.growth_measure").error(
+            "no fish can be back-calculated: that needs fork lengths, scale radii and river ages "
+            "of smolts and adults. Add them, or set it to `scale`."
+        )
+    if config.abundance_from == "trap" and "traps" not in analyses:
+        FileFindings(findings, "abundance_from").warn("no trap gives an estimate to prefer.")
+    for key in ("columns", "values", "constants", "units", "fill_down"):
+        for table in sorted(set(getattr(config.reading, key)) - set(checked.files)):
+            FileFindings(findings, f"reading.{key}").warn(f"no {table} table was found.")
+    return findings

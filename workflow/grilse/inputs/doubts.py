@@ -1,0 +1,162 @@
+"""Slips that can be seen. Each could also be true of a real river, so each is only a warning."""
+
+import numpy as np
+import pandas as pd
+
+from grilse.biology import USUAL_ADULTS
+from grilse.files import Tables
+from grilse.reading.problems import PART, FileFindings, setting, some
+
+type Reports = dict[str, FileFindings]
+
+_NEIGHBOURS = 6  # The nearest years, against which a year is judged
+_FOLD = 6  # A slip of one digit is tenfold, on top of a year's own departure.
+_MANY = 30  # Fish. Below this, chance alone gives zeros and large ratios.
+_MARKED_ELSEWHERE = 1.25  # Some fish may be marked away from the trap.
+_SERIES = {
+    "abundance": "mean",
+    "trap": "caught",
+    "catches": "catch",
+    "eggs": "eggs_per_female",
+    "growth": "increment_mm",
+}
+
+
+def _warn(rows: pd.DataFrame, case: str, remedy: str, report: FileFindings) -> None:
+    """One warning for all the rows, whose cells fill the braces of `case`."""
+    if len(rows):
+        cases = (f"{case.format_map(row)} ({report.where([i])})" for i, row in rows.iterrows())
+        report.warn(f"{some(cases, 3)}. {remedy}")
+
+
+def _errors(runs: pd.DataFrame, report: FileFindings) -> None:
+    runs = runs[(runs["sd"] > 0) & (runs["mean"] >= _MANY)]
+    usual = runs.groupby("stage").agg(
+        mean=("mean", "median"), sd=("sd", "median"), top=("sd", "max")
+    )
+    heading = report.parts[runs.index[0] // PART][1].get("sd", "sd") if len(runs) else ""
+    line = setting("columns", "abundance", "cv", to=heading)
+    if len(small := usual.index[usual["top"] < 1]):
+        report.warn(f"every sd of {some(small)} is below one fish. If they are CVs, write {line}.")
+    usual = usual[usual["top"].between(1, 100)]
+    least = usual.loc[usual["mean"].idxmin()] if len(usual) else {"mean": 0, "sd": 0}
+    flat = (usual["mean"] > 4 * least["mean"]) & (usual["sd"] <= least["sd"])
+    for stage, run in usual[flat | (usual["sd"] < usual["mean"] / 200)].head(1).iterrows():
+        report.warn(
+            f"sd does not scale with the mean ({stage}: {run['mean']:g} ± {run['sd']:g}), and "
+            "looks like a CV in percent. If it is, head it `CV (%)`."
+        )
+
+
+def _rates(catches: pd.DataFrame, report: FileFindings) -> None:
+    catch = catches.loc[catches["catch"] > 0].groupby("stage")["catch"]
+    if len(stages := catch.max().index[catch.max() < 1]):
+        report.warn(
+            f"every catch of {some(stages)} is below one fish, so they look like rates. Give "
+            "numbers of fish."
+        )
+    elif len(caught := catch.obj) > 3 and caught.max() < 100 and (caught % 1 > 0).mean() > 0.5:
+        report.warn(
+            "most catches have decimals and all are below 100. If they are percentages, give "
+            "numbers of fish."
+        )
+
+
+def _runs(tables: Tables) -> pd.DataFrame:
+    """Each run's estimate, or else Chapman's from the trap."""
+    found = [tables["abundance"].dropna(subset="mean")] if "abundance" in tables else []
+    if "trap" in tables:
+        trap = tables["trap"].query("recaptured >= 5")
+        seen = trap["recaptured"] + trap["unmarked"]
+        mean = (trap["marked"] + 1) * (seen + 1) / (trap["recaptured"] + 1) - 1
+        sd = mean * np.sqrt(trap["unmarked"] / (seen + 1) / (trap["recaptured"] + 2))
+        found.append(trap.assign(mean=mean.round(), sd=sd, source="trap"))
+    runs = pd.concat(found).reindex(columns=["year", "stage", "older", "mean", "sd", "source"])
+    runs = runs.drop_duplicates(["year", "stage", "older"]).fillna({"source": "table"})
+    return runs.groupby(["year", "stage"]).agg({"mean": "sum", "sd": "sum", "source": "first"})
+
+
+def _more_than_there_were(tables: Tables, reports: Reports) -> None:
+    runs, check = _runs(tables), "Check both numbers."
+    if "catches" in tables:
+        rows = tables["catches"].join(runs, on=["year", "stage"])
+        most = np.ceil(rows["mean"] + 2 * rows["sd"] * (rows["source"] == "trap"))
+        over = rows[(rows["catch"] > most) & ~_refused(rows, "catch", reports["catches"])]
+        case = "a {stage} catch of {catch:g} in {year} is more than its run of {mean:g}"
+        _warn(over, case, check, reports["catches"])
+    if "trap" in tables:
+        rows = tables["trap"].join(runs[runs["source"] == "table"], on=["year", "stage"])
+        rows["sampled"] = rows["recaptured"] + rows["unmarked"]
+        rows["most"] = rows[["caught", "marked", "sampled"]].max(axis="columns")
+        over = rows[(rows["most"] > np.ceil(rows["mean"] + 2 * rows["sd"])) & (rows["mean"] > 0)]
+        case = "{most:g} {stage} were trapped or marked in {year}, from a run of {mean:g} ± {sd:g}"
+        _warn(over, case, check, reports["trap"])
+        over = rows[rows["marked"] > _MARKED_ELSEWHERE * rows["caught"] + 2]
+        case = "{marked:g} {stage} were marked of {caught:g} caught in {year}"
+        _warn(over, case, check, reports["trap"])
+
+
+def _refused(rows: pd.DataFrame, column: str, report: FileFindings) -> np.ndarray:
+    return np.array([(index, column) in report.refused for index in rows.index], bool)
+
+
+def doubt_sexes(sexing: pd.DataFrame, report: FileFindings) -> None:
+    """Females mature later in nearly every river."""
+    counts = sexing.groupby("stage")[["females", "males"]].sum().reindex(list(USUAL_ADULTS))
+    sexed = counts.sum(axis="columns")
+    if (sexed >= 10).all():
+        males, both = counts["males"] / sexed, counts["males"].sum() / sexed.sum()
+        error = np.sqrt(both * (1 - both) * (1 / sexed).sum())
+        if males["2SW"] > 0.5 and males["2SW"] - males["1SW"] > 2.5 * error:
+            report.warn(
+                f"the 2SW are {males['2SW']:.0%} male, and more so than the 1SW "
+                f"({males['1SW']:.0%}). It is nearly always the other way: check that the sexes "
+                "are not swapped."
+            )
+
+
+def _odd_years(name: str, table: pd.DataFrame, report: FileFindings) -> None:
+    column, many = _SERIES[name], 0 if name == "growth" else _MANY
+    rows = table.rename(columns={"smolt_year": "year", column: "value"}).dropna(subset="value")
+    rows = rows.assign(stage=rows.get("stage", "smolt"), usual=np.nan, low=np.nan, high=np.nan)
+    # Rare stages come and go.
+    rows = rows[rows["stage"].isin(["smolt", *USUAL_ADULTS]) & ~_refused(rows, column, report)]
+    for _, run in rows.groupby("stage"):
+        for index, year in run["year"].items() if len(run) > _NEIGHBOURS // 2 + 1 else ():
+            others = run[(run.index != index) & (run["value"] > 0)]
+            near = others.loc[(others["year"] - year).abs().nsmallest(_NEIGHBOURS).index, "value"]
+            if len(near) > _NEIGHBOURS // 2:  # The second from each end, since slips come in pairs
+                low, high = near.sort_values().iloc[[1, -2]]
+                rows.loc[index, ["usual", "low", "high"]] = near.median(), low, high
+    value, usual = rows["value"], rows["usual"]
+    case = "{stage} {year} is {value:g}, among years of about {usual:g}"
+    above = (value > _FOLD * usual) & (value > _FOLD * 0.75 * rows["high"]) & (value > 3 * many)
+    below = (value < usual / _FOLD) & (value < rows["low"] / _FOLD / 0.75) & (usual > 3 * many)
+    below &= name not in ("catches", "trap")  # A fishery may close, and a trap may flood.
+    _warn(
+        rows[above | (below & (value > 0))], case, "Check for a digit too many or too few.", report
+    )
+    zero = (value == 0) & (rows["low"] >= many) & (name != "catches")
+    _warn(rows[zero], case, "If it was not counted, leave the cell empty.", report)
+
+
+def without_shared_tags(fish: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
+    """A tag on smolts of several years is no one fish's, and would match the wrong adults."""
+    years = fish[fish["stage"] == "smolt"].groupby("tag")["year"].agg(["min", "max", "size"])
+    shared = years.index[(years["max"] - years["min"] > 1) | (years["size"] > 3)]
+    if len(shared):
+        report.warn(f"these tags are each on several smolts, and are not used: {some(shared)}.")
+    return fish.assign(tag=fish["tag"].mask(fish["tag"].isin(shared)))
+
+
+def doubt(tables: Tables, reports: Reports) -> None:
+    if "abundance" in tables:
+        _errors(tables["abundance"], reports["abundance"])
+    if "catches" in tables:
+        _rates(tables["catches"], reports["catches"])
+    if "abundance" in tables or "trap" in tables:
+        _more_than_there_were(tables, reports)
+    if "sexing" in tables:
+        doubt_sexes(tables["sexing"], reports["sexing"])
+    for name in (name for name in _SERIES if name in tables):
+        _odd_years(name, tables[name], reports[name])

@@ -1,0 +1,56 @@
+"""A text file or a worksheet as rows of text cells."""
+
+import unicodedata
+from dataclasses import dataclass, field
+
+from grilse.errors import GrilseError
+from grilse.reading.vocabulary import MISSING
+
+MAX_BYTES = 200_000_000
+MAX_ROWS = 3_000_000
+
+type Row = tuple[int, list[str]]  # Its number as the user's program shows it, and its cells
+
+_INVISIBLE = " \t\n\r\u00a0\u200b\u202f\u2009\u3000\u200e\u200f\u2060"
+# Stands in a cell whose formula was never worked out.
+UNSAVED = "=(no saved value)"
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its decimal mark is not in doubt."""
+
+
+@dataclass(frozen=True)
+class Merge:
+    """Merged cells, of which the first holds the value."""
+
+    rows: range  # Their numbers
+    columns: range  # Their places
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: list[Row]
+    delimiter: str | None = None  # None in a workbook
+    merges: list[Merge] = field(default_factory=list)
+
+
+def tidy(cell: str) -> str:
+    """Without invisible characters, and empty if it says that the value is missing."""
+    if isinstance(cell, Stored):
+        return cell
+    cell = unicodedata.normalize("NFC", cell).strip(_INVISIBLE)
+    return "" if cell.casefold() in MISSING else cell
+
+
+def column_letters(place: int) -> str:
+    """As a spreadsheet names the column."""
+    return (column_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
+
+
+def refuse_many_rows(rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise GrilseError(
+            f"it has more than {MAX_ROWS:,} rows, which is the limit. Take out the years or the "
+            "circuli that you do not need."
+        )

@@ -1,0 +1,245 @@
+"""Which file or sheet holds each table. Whatever holds none is named."""
+
+import difflib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from grilse.config.stages import Reading
+from grilse.errors import GrilseError
+from grilse.project import TRUTH
+from grilse.reading.blocks import LayoutOf, best_header
+from grilse.reading.cells import MAX_BYTES, Grid
+from grilse.reading.headings import layout_of
+from grilse.reading.problems import FileFindings, Findings, setting
+from grilse.reading.schemas import SCHEMAS
+from grilse.reading.text_files import read_text
+from grilse.reading.vocabulary import plain
+from grilse.reading.workbooks import Sheet, is_workbook, read_workbook
+
+# A table's file of the first kind is read before one of the second.
+_SUFFIXES = ((".csv", ".tsv", ".txt", ".xlsx"), (".xlsm", ".xls", ".ods"))
+_WORKBOOKS = (".xlsx", *_SUFFIXES[1])
+_UNREADABLE = (".numbers", ".xlsb")
+_NO_DATA = (".md", ".yaml", ".yml", ".pdf", ".doc", ".docx", ".r", ".py", ".png", ".jpg")
+_PROSE = ("about", "readme", "notes", "metadata", "lisezmoi", "license", "licence")
+_NAMES = {plain(name): name for name in SCHEMAS}
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    file: str  # As the user knows it
+    sheet: Sheet | None = None
+    alone: bool = True  # Whether it is the only sheet of its workbook
+
+    @property
+    def label(self) -> str:
+        return self.file if self.alone or not self.sheet else f"{self.file} [{self.sheet.name}]"
+
+    @property
+    def name(self) -> str:
+        return self.path.stem if self.alone or not self.sheet else self.sheet.name
+
+    def grid(self, table: str, reading: Reading, report: FileFindings) -> Grid:
+        if self.sheet:
+            return self.sheet.grid
+        return read_text(self.path, partial(_score, table, reading), reading.encoding, report)
+
+
+def layouts(table: str, reading: Reading) -> LayoutOf:
+    return partial(layout_of, schema=SCHEMAS[table], mapping=reading.columns.get(table, {}))
+
+
+def _score(table: str, reading: Reading, grid: Grid) -> int:
+    header = best_header(grid.rows, layouts(table, reading))
+    return header.layout.score if header else 0
+
+
+def _listed(names: str | list[str]) -> list[str]:
+    return [names] if isinstance(names, str) else names
+
+
+def entries_in(folder: Path) -> list[Path]:
+    """The folder's files and folders, without hidden ones and office programs' lock files."""
+    if not folder.is_dir():
+        raise GrilseError(f"There is no folder {folder}. Set `raw` to the folder of your tables.")
+    return sorted(entry for entry in folder.iterdir() if not entry.name.startswith((".", "~$")))
+
+
+def named_files(folder: Path, name: str) -> list[Path]:
+    """The files that an entry of `reading.files` stands for."""
+    path = folder / Path(name).expanduser()
+    found = [path] if path.exists() or not path.name else path.parent.glob(path.name)
+    return sorted(file for file in found if file.is_file() and not file.name.startswith("~$"))
+
+
+@dataclass
+class Folder:
+    path: Path
+    reading: Reading
+    findings: Findings
+    opened: dict[Path, list[Source]] = field(default_factory=dict)
+
+    def report(self, label: str) -> FileFindings:
+        return FileFindings(self.findings, label)
+
+    def open(self, path: Path, needed: bool = True) -> list[Source]:
+        """A text file, or each sheet of a workbook. Nothing, if it cannot be read."""
+        if path not in self.opened:
+            inside = path.is_relative_to(self.path)
+            file = str(path.relative_to(self.path)) if inside else path.name
+            try:
+                if path.stat().st_size > MAX_BYTES:
+                    raise GrilseError(
+                        f"it is larger than {MAX_BYTES // 10**6} MB, which is the limit."
+                    )
+                if is_workbook(path):
+                    sheets = read_workbook(path)
+                    sheets = [s for s in sheets if any(any(c) for _, c in s.grid.rows)] or sheets[
+                        :1
+                    ]
+                    self.opened[path] = [Source(path, file, s, len(sheets) == 1) for s in sheets]
+                else:
+                    self.opened[path] = [Source(path, file)]
+            except (GrilseError, OSError) as error:
+                (self.report(file).error if needed else self.report(file).warn)(str(error))
+                self.opened[path] = []
+        return self.opened[path]
+
+    def _best(self, table: str, path: Path) -> list[Source]:
+        """A file's sheet of the table's name, or else the one that looks most like the table."""
+        sources = self.open(path)
+        if not any(source.sheet for source in sources):
+            return sources
+        shown = [(s, s.sheet) for s in sources if s.sheet and not s.sheet.hidden]
+        if not shown:
+            line = setting("sheets", table, to="Its name")
+            self.report(sources[0].file).error(
+                f"its data are hidden. Show the sheet, or write {line}."
+            )
+            return []
+        scores = [_score(table, self.reading, sheet.grid) for _, sheet in shown]
+        merits = [
+            (
+                score > 1 and _NAMES.get(plain(sheet.name)) == table,
+                score,
+                plain(sheet.name) not in _NAMES,
+            )
+            for (_, sheet), score in zip(shown, scores, strict=True)
+        ]
+        best = [pair for pair, merit in zip(shown, merits, strict=True) if merit == max(merits)]
+        if len(best) > 1 and max(scores):
+            names = [sheet.name for _, sheet in best]
+            self.report(sources[0].file).error(
+                f"worksheets {names} all look like this table. Name those to read, as in "
+                f"{setting('sheets', table, to=names)}."
+            )
+        return [best[0][0]]
+
+    def _sheets(self, files: list[Path], name: str, hidden: bool) -> Iterator[Source]:
+        for source in (s for file in files for s in self.open(file, needed=False)):
+            sheet = source.sheet
+            same = sheet and (sheet.name == name or plain(sheet.name) == (plain(name) or None))
+            if sheet and same and (hidden or not sheet.hidden):
+                yield source
+
+    def _files(self, table: str, entries: list[Path]) -> list[Path]:
+        """Those that the config gives, or else the one of the table's name."""
+        if table in self.reading.files:
+            found = {n: named_files(self.path, n) for n in _listed(self.reading.files[table])}
+            for name in (name for name, files in found.items() if not files):
+                self.report(f"reading.files.{table}").error(f"{self.path} has no file {name!r}.")
+            return list(dict.fromkeys(file for files in found.values() for file in files))
+        own = [entry for entry in entries if _NAMES.get(plain(entry.stem)) == table]
+        for suffixes in _SUFFIXES:
+            if files := [file for file in own if file.suffix.lower() in suffixes]:
+                for rival in files[1:]:
+                    message = f"{rival.name} holds the same table. Keep only one of them."
+                    self.report(files[0].name).error(message)
+                return files[:1]
+        for file in (file for file in own if file.suffix.lower() in _UNREADABLE):
+            self.report(file.name).error("this format cannot be read. Save it as .xlsx or CSV.")
+        return []
+
+    def sources(self) -> dict[str, list[Source]]:
+        """By table. One that has a file, but none that can be read, has an empty list."""
+        entries = [entry for entry in entries_in(self.path) if entry.is_file()]
+        files = {table: self._files(table, entries) for table in SCHEMAS}
+        for file in (file for own in files.values() for file in own):
+            self.open(file)
+        books = [entry for entry in entries if entry.suffix.lower() in _WORKBOOKS]
+        found: dict[str, list[Source]] = {}
+        for table, own in files.items():
+            for name in _listed(self.reading.sheets.get(table, [])):
+                if not (sheets := list(self._sheets(own or books, name, hidden=True))):
+                    self.report(f"reading.sheets.{table}").error(
+                        f"no workbook has a sheet {name!r}."
+                    )
+                found.setdefault(table, []).extend(sheets)
+            if own and table not in found:
+                found[table] = [source for file in own for source in self._best(table, file)]
+        taken = {source.label for own in found.values() for source in own}
+        for table in (table for table in SCHEMAS if table not in found):
+            sheets = [s for s in self._sheets(books, table, hidden=False) if s.label not in taken]
+            sheets = [source for source in sheets if self._has_rows(source)]
+            for rival in sheets[1:]:
+                self.report(sheets[0].label).error(
+                    f"{rival.label} holds the same table. Keep one, or name its file, as in "
+                    f"{setting('files', table, to=sheets[0].file)}."
+                )
+            found |= {table: sheets[:1]} if sheets else {}
+        self._name_unused({source.label for own in found.values() for source in own})
+        return {table: found[table] for table in SCHEMAS if table in found}
+
+    def _has_rows(self, source: Source) -> bool:
+        """A sheet of the empty workbook has only its headings."""
+        return sum(any(cells) for _, cells in (source.sheet.grid.rows if source.sheet else [])) > 1
+
+    def _name_unused(self, used: set[str]) -> None:
+        for entry in entries_in(self.path):
+            inside = [file for file in self.opened if file.is_relative_to(entry)]
+            if entry.is_dir() and inside:
+                for other in (e for e in entries_in(entry) if e not in inside):
+                    self._unused_file(other)
+            elif not inside and entry.name != TRUTH:
+                self._unused_file(entry)
+        for sources in self.opened.values():
+            for source in (source for source in sources if source.label not in used):
+                self._unused_sheet(source, used)
+
+    def _unused_file(self, file: Path) -> None:
+        name = str(file.relative_to(self.path) if file.is_relative_to(self.path) else file)
+        report = self.report(name + "/" * file.is_dir())
+        if file.suffix.lower() in _NO_DATA or plain(file.stem) in _PROSE:
+            report.note("not used.")
+        elif file.is_dir():
+            line = setting("files", "trap", to=f"{name}/trap.csv")
+            report.warn(f"this folder is not used. To read a file in it, write a line like {line}.")
+        else:
+            table = _resembled(file.stem)
+            line = setting("files", table or "fish", to=name)
+            hint = f"Did you mean {table}.csv? " if table and table != file.stem else ""
+            report.warn(f"the file is not used. {hint}To read it, write a line like {line}.")
+
+    def _unused_sheet(self, source: Source, used: set[str]) -> None:
+        report, sheet = self.report(source.label), source.sheet
+        beside = [s.sheet.name for s in self.opened[source.path] if s.sheet and s.label in used]
+        if not sheet or (source.alone and not sheet.hidden):
+            self._unused_file(source.path)
+        elif plain(sheet.name) in _PROSE or not self._has_rows(source):
+            report.note("not used.")
+        else:
+            own = _NAMES.get(plain(source.path.stem))
+            table = _NAMES.get(plain(sheet.name)) or own or _resembled(sheet.name) or "fish"
+            line = setting("sheets", table, to=[*beside * (table == own), sheet.name])
+            report.warn(
+                f"this {'hidden ' * sheet.hidden}sheet, {sheet.name!r}, is not used. To read it, "
+                f"list it among its table's sheets, as in {line}."
+            )
+
+
+def _resembled(name: str) -> str | None:
+    within = [table for word, table in _NAMES.items() if word in plain(name)]
+    return next(iter(within or difflib.get_close_matches(name.lower(), SCHEMAS, 1)), None)

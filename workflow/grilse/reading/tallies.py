@@ -1,0 +1,93 @@
+"""Counts that are kept by day, week, sex or age, as one row for each year and stage."""
+
+import pandas as pd
+
+from grilse.biology import SMOLT_AGES
+from grilse.reading.problems import FileFindings
+from grilse.reading.schemas import Schema
+
+_RUNNING = 5  # Rows that never fall, in every run, suggest running totals.
+
+
+def refuse_repeats(table: pd.DataFrame, key: list[str], report: FileFindings) -> pd.Series:
+    """Which rows repeat an earlier one in all of `key`."""
+    groups = [table[column] for column in (*key, "older") if column in table]
+    first = table.index.to_series().groupby(groups, dropna=False).transform("min")
+    repeats = first != table.index
+    places = [report.place(earlier, beside=index) for index, earlier in first[repeats].items()]
+    bad = table[repeats].assign(first=places)
+    report.rows(bad, " and ".join(key), "it repeats {first}. Merge or delete one.")
+    return repeats
+
+
+def _grouped(table: pd.DataFrame, key: list[str]) -> "pd.api.typing.DataFrameGroupBy":
+    """Each group will stand at the index of its first row."""
+    groups = [table[column] for column in (*key, "older") if column in table]
+    first = table.index.to_series().groupby(groups, dropna=False).transform("min")
+    return table.groupby(first)
+
+
+def over_periods(table: pd.DataFrame, schema: Schema, report: FileFindings) -> pd.DataFrame:
+    """Add up the days or weeks of each run. Flow is averaged."""
+    key = list(dict.fromkeys(n for n in (*schema.key, "sex", "river_age") if n in table))
+    key = [name for name in key if table[name].notna().any()]
+    groups = _grouped(table, key)
+    several = groups["year"].transform("size") > 1
+    if table["period"].isna().all() or not several.any():
+        return table
+    report.rows(
+        table[several & table["period"].isna()],
+        "period",
+        "other rows of this run have a day or week, and this has none. Delete it if it is a total.",
+    )
+    table = table[~refuse_repeats(table, [*key, "period"], report)]
+    counts = [n for n, c in schema.readable.items() if c.is_amount and n != "flow"]
+    groups = _grouped(table, key)
+    summed = groups.first().assign(**groups[counts].sum(min_count=1))
+    if "flow" in table:
+        summed["flow"] = groups["flow"].mean()
+    report.note(f"{len(table):,} rows by day or week are added up to {len(summed):,}.")
+    given = groups[counts].transform("count")
+    if len(gaps := table.index[(table[counts].isna() & (given > 0)).any(axis="columns")]):
+        report.warn(f"the empty cells of {report.where(gaps)} add nothing to their years' totals.")
+    for name in counts:
+        runs = [run.dropna() for _, run in groups[name] if run.count() >= _RUNNING]
+        rising = [run.is_monotonic_increasing and run.nunique() > 2 for run in runs]
+        if len(runs) > 1 and all(rising):
+            report.warn(
+                f"`{name}` never falls within a year. If these are running totals, give each "
+                "row's own count."
+            )
+    return summed
+
+
+def _spread(
+    table: pd.DataFrame, key: list[str], by: str, columns: dict, report: FileFindings
+) -> pd.DataFrame:
+    """Turn the rows that have a `count` for one class into a column for each class."""
+    long = table["count"].notna() | table[by].notna()
+    if not long.any():
+        return table
+    rows = table[long]
+    if len(unknown := rows.index[rows[by].isna()]):
+        report.note(f"not used: {report.where(unknown)} (no {by.replace('_', ' ')}).")
+    rows = rows.dropna(subset=by)
+    rows = rows[~refuse_repeats(rows, [*(n for n in key if rows[n].notna().any()), by], report)]
+    counts = {name: rows["count"].where(rows[by] == value, 0) for value, name in columns.items()}
+    groups = _grouped(rows.assign(**counts), key)
+    wide = groups.first().assign(**groups[list(counts)].sum(skipna=False))
+    if (groups.size() < rows[by].nunique()).any():
+        report.note(f"a {by.replace('_', ' ')} without a row in a sampled year counts as no fish.")
+    return pd.concat([table[~long], wide])
+
+
+def by_sex(table: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
+    columns = {"female": "females", "male": "males"}
+    return _spread(table, ["year", "stage", "river_age"], "sex", columns, report)
+
+
+def by_river_age(table: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
+    columns = {age: f"age{age}" for age in SMOLT_AGES}
+    wide = _spread(table, ["year"], "river_age", columns, report)
+    total = wide[list(columns.values())].sum(axis="columns", min_count=1).round()
+    return wide.assign(aged=wide["aged"].fillna(total.where(wide["count"].notna())))

@@ -1,0 +1,135 @@
+"""What calamine does not tell of .xlsx and .ods sheets: size, errors, unsaved formulas and merges.
+
+It reads an error and an unsaved formula as an empty cell, and aborts if a sheet is too large.
+"""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.etree.ElementTree import Element, iterparse
+from zipfile import ZipFile
+
+from grilse.errors import GrilseError
+from grilse.reading.cells import UNSAVED, Merge, column_letters, refuse_many_rows
+
+MAX_CELLS = 20_000_000  # From A1 to the furthest filled cell
+
+
+@dataclass
+class Markup:
+    faults: dict[tuple[int, int], str] = field(default_factory=dict)  # By row number and place
+    merges: list[Merge] = field(default_factory=list)
+    height: int = 0
+    width: int = 0
+
+    def reach(self, row: int, place: int) -> None:
+        self.height, self.width = max(self.height, row), max(self.width, place + 1)
+        refuse_many_rows(self.height)
+        if self.height * self.width > MAX_CELLS:
+            raise GrilseError(
+                f"a sheet reaches to cell {column_letters(self.width - 1)}{self.height}, and the "
+                f"limit is {MAX_CELLS:,} cells. Delete any stray cell, or save the table as CSV."
+            )
+
+
+def _local(name: str) -> str:
+    return name.rpartition("}")[2]
+
+
+def _elements(archive: ZipFile, part: str, *names: str) -> Iterator[tuple[str, dict, Element]]:
+    """The elements of these names as each ends, with attributes. None is kept in memory."""
+    with archive.open(part) as file:
+        parents: list[Element] = []
+        for event, element in iterparse(file, ("start", "end")):
+            if event == "start":
+                parents.append(element)
+                continue
+            parents.pop()
+            if (name := _local(element.tag)) in names:
+                yield name, {_local(key): value for key, value in element.items()}, element
+                parents[-1].remove(element)
+
+
+def _position(reference: str) -> tuple[int, int]:
+    letters = reference.rstrip("0123456789")
+    place = sum((ord(letter) - 64) * 26**n for n, letter in enumerate(letters.upper()[::-1]))
+    return int(reference[len(letters) :]), place - 1
+
+
+def _xlsx_sheet(archive: ZipFile, part: str, uncalculated: bool) -> Markup:
+    markup, results = Markup(), {}
+    row = 0
+    for name, given, element in _elements(archive, part, "row", "mergeCell"):
+        if name == "mergeCell":
+            corners = [_position(corner) for corner in given["ref"].split(":")]
+            (top, left), (bottom, right) = corners[0], corners[-1]
+            markup.merges.append(Merge(range(top, bottom + 1), range(left, right + 1)))
+            continue
+        row, place = int(given.get("r", row + 1)), -1
+        for cell in element:
+            row, place = _position(cell.attrib["r"]) if "r" in cell.attrib else (row, place + 1)
+            if not len(cell):
+                continue
+            markup.reach(row, place)
+            parts = {_local(child.tag): child.text for child in cell}
+            if cell.get("t") == "e":
+                markup.faults[row, place] = parts.get("v") or "#ERROR"
+            elif "f" in parts and (parts.get("v") or cell.get("t") not in ("str", "inlineStr")):
+                results[row, place] = parts.get("v")
+    # Some programs save a zero for every formula, and leave the sums to whatever opens the file.
+    placeholders = uncalculated and set(results.values()) <= {"0", None}
+    markup.faults |= {at: UNSAVED for at, value in results.items() if placeholders or not value}
+    return markup
+
+
+def _xlsx(archive: ZipFile) -> dict[str, Markup]:
+    links = _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
+    parts = {link["Id"]: posixpath.join("/xl", link["Target"]) for _, link, _ in links}
+    found = [
+        (name, given) for name, given, _ in _elements(archive, "xl/workbook.xml", "sheet", "calcPr")
+    ]
+    uncalculated = any(given.get("fullCalcOnLoad") in ("1", "true") for _, given in found)
+    stored = {name.casefold().replace("\\", "/"): name for name in archive.namelist()}
+    return {
+        given["name"]: _xlsx_sheet(
+            archive, stored[posixpath.normpath(parts[given["id"]])[1:].casefold()], uncalculated
+        )
+        for name, given in found
+        if name == "sheet" and given.get("id") in parts
+    }
+
+
+def _ods_row(cells: Element, rows: range, markup: Markup) -> None:
+    place = 0
+    for cell in cells:
+        given = {_local(key): value for key, value in cell.items()}
+        places = range(place, place := place + int(given.get("number-columns-repeated", 1)))
+        if not (len(cell) or "value-type" in given or "formula" in given):
+            continue
+        markup.reach(rows[-1], places[-1])
+        text = "".join("".join(p.itertext()) for p in cell if _local(p.tag) == "p")
+        high, wide = (int(given.get(f"number-{axis}-spanned", 1)) for axis in ("rows", "columns"))
+        if high * wide > 1:
+            markup.merges.append(
+                Merge(range(rows[0], rows[0] + high), range(places[0], places[0] + wide))
+            )
+        unsaved = not len(cell) and not any(key.endswith("value") for key in given)
+        if "formula" in given and (unsaved or re.match("#|Err:", text)):
+            markup.faults |= {(row, at): text or UNSAVED for row in rows for at in places}
+
+
+def _ods(archive: ZipFile) -> dict[str, Markup]:
+    sheets, markup, row = {}, Markup(), 1
+    for name, given, element in _elements(archive, "content.xml", "table", "table-row"):
+        if name == "table":
+            sheets[given.get("name", "")], markup, row = markup, Markup(), 1
+        else:
+            rows = range(row, row := row + int(given.get("number-rows-repeated", 1)))
+            _ods_row(element, rows, markup)
+    return sheets
+
+
+def markup_of(archive: ZipFile) -> dict[str, Markup]:
+    """By the sheets' names."""
+    return _ods(archive) if "content.xml" in archive.namelist() else _xlsx(archive)
