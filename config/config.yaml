@@ -37,8 +37,28 @@ as_thesis: false
 engine: auto
 
 reading:
+  # A table's file or files, if not named after it: `{fish: adults.csv}`.
+  files: {}
+  # A table's sheet or sheets, if not named after it: `{fish: [adults, smolts]}`.
+  sheets: {}
   # Your headings, by table and column: `{catches: {catch: Rod total}}`.
   columns: {}
+  # Your codes, by table and column: `{fish: {sex: {1: male, 2: female, 9: null}}}`.
+  values: {}
+  # The value of a column that a file lacks: `{trap: {stage: smolt}}`.
+  constants: {}
+  # Units of lengths, radii or a CV, over any in the heading: `{fish: {fork_length_mm: cm}}`.
+  units: {}
+  # Tables in which an empty year or stage repeats the one above.
+  fill_down: []
+  # CV of an abundance that has no error, for all or by stage. 0 is a census.
+  default_cv: null
+  # Coverage of `lower` and `upper` limits. Null: as headed, or 0.95.
+  interval: null
+  # Whether circuli are measured from the centre, or each from the one before.
+  circuli: radii
+  # Count a missing `sexing` or `smolt_age` table from `fish`.
+  from_fish: true
   # Code page of text files that are not Unicode or Western.
   encoding: null
   # Decimal mark, where a file leaves it in doubt.

@@ -33,6 +33,15 @@ def other_rivers():
 
 
 @pytest.fixture(scope="session")
+def cases():
+    """Small raw folders, each of a kind that is easily misread."""
+    folder = Path(os.environ.get("GRILSE_CASES", ROOT.parent / "shared" / "cases")).resolve()
+    if not folder.is_dir():
+        unavailable("needs the awkward folders: set GRILSE_CASES (see docs/development.md)")
+    return folder
+
+
+@pytest.fixture(scope="session")
 def scorff(public, tmp_path_factory):
     """The Scorff's checked tables."""
     files, raw = tmp_path_factory.mktemp("public"), tmp_path_factory.mktemp("scorff")

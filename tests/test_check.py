@@ -6,10 +6,11 @@ import shutil
 import pandas as pd
 import pytest
 
+from analysis import Analysis
 from grilse.cli import main
 from grilse.config import reference
 from grilse.errors import GrilseError
-from grilse.files import hashes
+from grilse.files import hashes, read_table
 from grilse.plan import Plan
 from grilse.settings import checked_config, read_config
 from rivers import ROOT, annual_tables, write_folder
@@ -202,3 +203,80 @@ def test_damaged_tables_never_give_a_traceback(tmp_path, capsys, seed):
         (tmp_path / f"{name}.csv").write_text("\n".join(map(",".join, [header, *rows])))
     status, out = check(tmp_path, capsys)
     assert status == 1 and "Problem: " in out  # Three rows are too few in any case.
+
+
+def some_fish(**columns):
+    rows = [
+        (y, stage, fl + n)
+        for y in (2000, 2001)
+        for stage, fl in (("smolt", 130), ("1SW", 600))
+        for n in range(6)
+    ]
+    return pd.DataFrame(rows, columns=["year", "stage", "fork_length_mm"]).assign(**columns)
+
+
+def test_sexes_and_smolt_ages_are_counted_from_fish_that_have_no_table(tmp_path, capsys):
+    fish = some_fish(sex=["F", "M", "M", "U", "M", "F"] * 4, river_age=[2, 2, 3] * 8)
+    raw = write_folder(tmp_path / "raw", {"abundance": annual_tables()["abundance"], "fish": fish})
+    assert (
+        "no sexing or smolt_age table" in check(raw, capsys, "--export", str(tmp_path / "out"))[1]
+    )
+    sexing, ages = (read_table(tmp_path / f"out/{name}.csv") for name in ("sexing", "smolt_age"))
+    assert sexing.query("stage == '1SW'")[["females", "males"]].to_numpy().tolist() == [[2, 3]] * 2
+    assert ages[["aged", "age1", "age2", "age3"]].to_numpy().tolist() == [[6, 0, 4, 2]] * 2
+    assert {"sexing", "smolt_age"} <= set(Plan.of({"raw": str(raw)}).survey.tables)
+    assert "sexing" not in Plan.of({"raw": str(raw), "reading": {"from_fish": False}}).survey.tables
+
+
+def test_only_what_the_data_support_will_run(tmp_path, capsys):
+    tables = annual_tables(years=8)
+    trap = tables["abundance"][["year", "stage"]].assign(
+        caught=9, marked=0, recaptured=0, unmarked=0
+    )
+    eggs = pd.DataFrame({"fork_length_mm": [600, 700], "eggs": [3000, 4000]})
+    tables |= {"trap": trap, "fish": some_fish(), "fecundity": eggs}
+    tables["sexing"] = tables["sexing"].query("year == 2000")
+    out = check(write_folder(tmp_path, tables), capsys)[1]
+    for title in ("trap counts", "fecundity trends", "fecundity curve", "Sex-ratio trends"):
+        assert f"{title}: left out" in out
+    assert "from lengths: will run" in out
+    assert not Plan.of({"raw": str(tmp_path)}).runs("traps")
+
+
+def test_the_scorffs_analyses_are_those_that_its_tables_support(scorff, tmp_path):
+    plan = Plan.of({"raw": str(write_folder(tmp_path, scorff))})
+    assert plan.survey.analyses == Plan.of({"raw": "public:scorff"}).survey.analyses
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("fecundity: {region: Britanny}", "Set `fecundity.region` to: Brittany"),
+        ("reading: {encoding: latin99}", "reading.encoding"),
+        ("reading: {files: {trap: nowhere.csv}}", "has no file 'nowhere.csv'"),
+        ("reading: {units: {fish: {sex: cm}}}", "reading.units.fish.sex: unknown"),
+        (
+            "fallback:\n  exploitation: 0.1\n  exploitation: 0.2",
+            "line 3: `exploitation` is given twice",
+        ),
+    ],
+)
+def test_the_check_and_the_run_catch_a_wrong_setting(tmp_path, capsys, text, words):
+    analysis = Analysis(tmp_path, annual_tables(years=8) | {"fish": some_fish()})
+    (tmp_path / "test.yaml").write_text(f"{text}\nraw: raw/river\n")
+    assert main(["check", str(tmp_path / "raw/river"), f"--configfile={tmp_path}/test.yaml"]) == 1
+    assert words in "".join(capsys.readouterr())
+    said = analysis.run("prepare", succeeds=False)
+    assert words in said and "Traceback" not in said
+
+
+def test_an_export_reads_back_the_same_and_overwrites_only_itself(tmp_path, capsys):
+    first, second = tmp_path / "first", tmp_path / "second"
+    for raw, out in ((ROOT / "raw/demo", first), (first, second), (first, second)):
+        status, said = check(raw, capsys, "--export", str(out))
+        assert status == 0 and "(simulated)" in said
+    assert hashes(first.glob("*.csv")) == hashes(second.glob("*.csv"))
+    (second / "catches.csv").write_text("mine")
+    for out in (first, second):
+        assert check(first, capsys, "--export", str(out))[0] == 1
+    assert (second / "catches.csv").read_text() == "mine"

@@ -1,13 +1,17 @@
 """However a table was saved, it reads the same, or the message names the cause."""
 
+import re
+import subprocess
+import sys
+
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
-from grilse.config.stages import Reading
+from analysis import BIN
 from grilse.files import read_table, write_table
-from grilse.reading.problems import FileFindings, Findings
-from grilse.reading.reader import read_input
+from raw_files import read_folder, read_table_file
 
 CLEAN = "year,stage,mean,sd\n2001,smolt,12345.5,800\n2001,1SW,420,30.25\n2002,2SW,,\n"
 FRENCH = (
@@ -41,11 +45,8 @@ FORMS = {
 
 
 def read(tmp_path, content, table="abundance", **reading):
-    path = tmp_path / f"{table}.csv"
-    path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    findings = Findings()
-    found = read_input(path, table, Reading(**reading), FileFindings(findings, path.name))
-    return (None if found is None else found.reset_index(drop=True)), findings.errors
+    found = read_table_file(tmp_path, table, content, **reading)
+    return found.table, found.errors
 
 
 def test_the_clean_file(tmp_path):
@@ -126,7 +127,7 @@ def test_a_mark_that_could_be_either_is_refused_until_the_config_says(tmp_path):
         ("year,stage,mean,sd\n", "no rows of data"),
         (b"", "no rows of data"),
         (b"PK\x03\x04 cut short", "not a readable workbook"),
-        (b"\xd0\xcf\x11\xe0", "old or locked Excel file"),
+        (b"\xd0\xcf\x11\xe0", "not a readable workbook"),
     ],
 )
 def test_what_cannot_be_read_is_named(tmp_path, content, message):
@@ -134,11 +135,21 @@ def test_what_cannot_be_read_is_named(tmp_path, content, message):
 
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):
-    path, findings = tmp_path / "fish.csv", Findings()
-    with path.open("wb") as file:
+    with (tmp_path / "fish.csv").open("wb") as file:
         file.truncate(200_000_001)
-    assert read_input(path, "fish", Reading(), FileFindings(findings, "fish.csv")) is None
-    assert "larger than 200 MB" in findings.errors[0]
+    assert "larger than 200 MB" in read_folder(tmp_path, "fish").errors[0]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
+@pytest.mark.parametrize("line_end", ["\n", "\r"])
+def test_too_many_rows_are_refused_within_1_gb(tmp_path, line_end):
+    row = f"a fish with a long name,2001,1SW,612,female,2,3.456{line_end}"
+    (tmp_path / "fish.csv").write_text(
+        f"fish_id,year,stage{line_end}" + row * 3_000_000, newline=""
+    )
+    command = f'ulimit -v 1000000; exec "{BIN / "grilse"}" check .'
+    done = subprocess.run(["bash", "-c", command], cwd=tmp_path, capture_output=True, text=True)
+    assert "more than 3,000,000 rows" in done.stdout and not done.stderr
 
 
 def test_text_that_looks_like_a_formula_stays_text(tmp_path):
@@ -151,7 +162,106 @@ def test_text_that_looks_like_a_formula_stays_text(tmp_path):
 
 
 def test_guesses_and_skipped_rows_are_warned_of(tmp_path):
-    path, findings = tmp_path / "abundance.csv", Findings()
-    path.write_bytes((FRENCH + "#2003;1HM;5;1\n").encode("cp1252"))
-    assert len(read_input(path, "abundance", Reading(), FileFindings(findings, path.name))) == 3
-    assert "Windows-1252" in findings.warnings[0] and "rows [5]" in findings.warnings[1]
+    found = read_table_file(tmp_path, "abundance", (FRENCH + "#2003;1HM;5;1\n").encode("cp1252"))
+    assert len(found.table) == 3
+    assert "Windows-1252" in found.warnings[0] and "row 5" in found.warnings[1]
+
+
+def catches(*cells, delimiter=","):
+    rows = [("year", "stage", "catch"), *((2000 + n, "1SW", c) for n, c in enumerate(cells))]
+    return "".join(delimiter.join(f'"{cell}"' for cell in row) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("cells", "delimiter", "decimal", "values", "refused"),
+    [
+        (["2,35", "2,410", "1,900"], ",", None, [None, 2410, 1900], [2]),
+        (["2,35", "2,410", "1,900"], ";", ".", [None, 2410, 1900], [2]),
+        (["2.35", "2.410", "1.900"], ",", ",", [None, 2410, 1900], [2]),
+        (["2,35", "2,410", "1,900"], ";", None, [2.35, None, None], [3, 4]),
+        (["2,35", "980", "850"], ";", ".", [None, 980, 850], [2]),
+        (["2,35", "2,4", "0,125", "1,900"], ";", None, [2.35, 2.4, 0.125, 1.9], []),
+        (["2.35", "2.4", "7"], ";", ",", [2.35, 2.4, 7], []),
+    ],
+)
+def test_one_cell_cannot_decide_the_decimal_mark(
+    tmp_path, cells, delimiter, decimal, values, refused
+):
+    table, errors = read(tmp_path, catches(*cells, delimiter=delimiter), "catches", decimal=decimal)
+    assert table["catch"].tolist() == pytest.approx(np.array(values, float), nan_ok=True)
+    assert [int(re.search(r"row (\d+)", error)[1]) for error in errors] == refused
+
+
+@pytest.mark.parametrize(
+    ("table", "content", "message"),
+    [
+        ("catches", "year,stage,catch %\n2001,1SW,9\n", "holds shares"),
+        ("catches", "year,1SW (%),2SW (%)\n2001,9,12\n", "holds shares"),
+        ("catches", ",Catch (%),\nyear,1SW,2SW\n2001,9,12\n", "holds shares"),
+        ("catches", "year,1SW,>1SW\n2001,9,12\n", "a range of classes"),
+        ("catches", "year,stage,catch (kg)\n2001,1SW,9\n", "is a weight"),
+        ("catches", "year,stage,catch\n2001,1SW,9%\n", "is a share"),
+        ("catches", "year,stage,catch\n2001,1SW,<5\n", "not a number"),
+        ("catches", "year,stage,catch\n2001,>1SW,5\n", "not a known value"),
+        ("catches", "year,stage,catch\n2001,2SW?,5\n", "not a known value"),
+        ("smolt_age", "year,aged,age1 (%)\n2001,200,80\n", "holds shares"),
+        ("smolt_age", "year,age1,>age2\n2001,200,80\n", "a range of classes"),
+        ("fish", "id,year,stage,sex\na,2001,1SW,F?\n", "not a known value"),
+        ("fish", "id,year,stage,river_age\na,2001,1SW,≥3\n", "not a known value"),
+        ("genotypes", "year,stage,sex,genotype\n2001,1SW,F,EE?\n", "not a known value"),
+    ],
+)
+def test_a_sign_is_never_dropped(tmp_path, table, content, message):
+    assert message in read_table_file(tmp_path, table, content).said
+
+
+def test_shares_beside_their_counts_are_left_alone(tmp_path):
+    found = read_table_file(tmp_path, "sexing", "year,stage,% males,males,females\n2001,1SW,25,1,3")
+    assert found.rows("males", "females") == [[1, 3]] and "['% males']" in found.said
+
+
+def test_rows_under_two_headers_are_all_read(tmp_path):
+    content = "stage,year,catch\n1SW,2001,5\n\nLater years\nyear,catch,stage,note\n2002,7,2SW,x\n"
+    found = read_table_file(tmp_path, "catches", content)
+    assert found.rows() == [[2001, "1SW", 5], [2002, "2SW", 7]]
+    assert not found.errors and "row 4 (text alone)" in found.said
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("2000,1SW,4\nyear,stage,catch\n2001,1SW,5\n", "row 1 (like data, but above"),
+        ("Rod catches\nyear,stage,catch\n2001,1SW,5\n", "row 1 (above the headings)"),
+        ("year,stage,catch\n2001,1SW,5,\n# lost\n", "row 3 (comments)"),
+        ("year,stage,catch,\n2001,1SW,5,7\n", "D, without a heading"),
+        ('year,stage,catch,a,b\n2001,1SW,5,"big\n2002,1SW,6\n2003,1SW,7', "a quote opens here"),
+        ('year,note,stage,catch\n2001,"a,1SW,5\n2002,b",1SW,6\n', "a quote runs over rows 2–3"),
+        ('"Catches\n2000,1SW,4\nof rods"\nyear,stage,catch\n2001,1SW,5\n', "a quote opens here"),
+        ("year,stage,catch\n2001,1SW,5\n2001,Total,5\nMean 2001-5,,5\n", "rows 3–4 (totals)"),
+    ],
+)
+def test_no_row_goes_without_a_word(tmp_path, content, message):
+    assert message in read_table_file(tmp_path, "catches", content).said
+
+
+def test_a_mean_below_egg_counts_is_no_female(tmp_path):
+    found = read_table_file(tmp_path, "fecundity", "no,fl,eggs\n1,600,3000\nMean,600,3000\n")
+    assert len(found.table) == 1
+
+
+def test_rounded_tags_match_nothing(tmp_path):
+    rows = "a,2001,smolt,9.85E+14\nb,2002,1SW,9.85E+14\nc,2002,1SW,3E10\n"
+    found = read_table_file(tmp_path, "fish", f"id,year,stage,tag\n{rows}")
+    assert found.rows("tag") == [[None], [None], ["3E10"]] and "rounded" in found.warnings[0]
+    found = read_table_file(tmp_path, "fish", f"tag,year,stage,id\n{rows}")
+    assert "row 2, column fish_id ('id'): '9.85E+14' is a long number" in found.errors[0]
+
+
+@pytest.mark.parametrize(
+    ("females", "males"), [("самки", "самцы"), ("雌", "雄"), ("♀", "♂"), ("θηλυκά", "αρσενικά")]
+)
+def test_headings_in_any_script_can_be_mapped(tmp_path, females, males):
+    mapping = {"sexing": {"females": females, "males": males, "year": "年"}}
+    content = f"年,stage,{males.upper()},{females},備考\n2001,1SW,3,4,x\n"
+    found = read_table_file(tmp_path, "sexing", content, columns=mapping)
+    assert found.rows("year", "females", "males") == [[2001, 4, 3]]

@@ -38,7 +38,7 @@ class Account:
             ["Tables (simulated)" if checked.simulated else "Tables"],
             coverage(checked.tables),
         )
-        notes = dict(checked.findings.notes)
+        notes = checked.findings.notes_by_file()
         for name, table in checked.tables.items():
             labels = checked.labels.get(name, [])
             origin = " and ".join(labels) or "counted from fish"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from grilse.biology import REPEAT, USUAL_ADULTS, smolt_year
+from grilse.biology import USUAL_ADULTS, smolt_year
 from grilse.config.fits import Fallback
 from grilse.config.stages import Reading, Window
 from grilse.files import Tables
@@ -21,7 +21,7 @@ from grilse.inputs.life_history import (
 )
 from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
-from grilse.inputs.scale_readings import read_scales
+from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
 from grilse.project import TRUTH
 from grilse.reading.folder import Folder
 from grilse.reading.problems import FileFindings, Findings, some
@@ -121,7 +121,7 @@ def _scale_years(checked: Checked, report: FileFindings) -> pd.Series:
     fish = read_scales(checked.tables["fish"], checked.tables["scale_marks"], False)
     fish = fish[fish["fish_id"].isin(checked.tables["scale_marks"]["fish_id"])]
     for reason, rows in fish[fish["no_growth"] != ""].groupby("no_growth"):
-        say = report.note if (rows["stage"] == REPEAT).all() else report.warn
+        say = report.warn if reason in (FALLING, BEYOND_EDGE) else report.note
         say(f"{len(rows):,} of the scales are left out ({reason}): {some(rows['fish_id'], 30)}.")
     return fish.loc[(fish["stage"] != "smolt") & (fish["no_growth"] == ""), "smolt_year"]
 

@@ -5,6 +5,8 @@ import pandas as pd
 from grilse.biology import REPEAT, smolt_year
 
 MIN_GROUP = 5  # Smolts, and adults, that a river age needs for its regressions
+FALLING = "radii do not increase outwards"
+BEYOND_EDGE = "a circulus lies beyond the scale's edge"
 
 
 def _landmark(marks: pd.DataFrame, name: str) -> pd.Series:
@@ -34,9 +36,8 @@ def read_scales(fish: pd.DataFrame, marks: pd.DataFrame, by_sea_age: bool) -> pd
     adult, radius = fish["stage"] != "smolt", fish["scale_radius_mm"]
     transitions = marks["mark"] == "transition"
     misread = {
-        "radii do not increase outwards": having(by_fish.diff() <= 0),
-        "a circulus lies beyond the scale's edge": by_fish.max().reindex(fish.index)
-        > radius * 1.001,
+        FALLING: having(by_fish.diff() <= 0),
+        BEYOND_EDGE: by_fish.max().reindex(fish.index) > radius * 1.001,
     }
     unread = {
         "a repeat spawner's smolt year is not known": fish["stage"] == REPEAT,

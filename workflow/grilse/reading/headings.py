@@ -79,7 +79,7 @@ def understood(heading: str) -> Heading:
 @lru_cache(maxsize=10_000)
 def limit_of(heading: str) -> tuple[str, float | None] | None:
     """`lower` or `upper`, and the percentage that the heading gives with it."""
-    text = folded(heading)
+    text = _STAGE.sub(" ", folded(heading)).strip(" ._-")
     words, number = re.findall("[a-z]+", text), re.search(r"\d+([.,]\d+)?", text)
     digits = number[0].replace(",", ".") if number else ""
     percent = _QUANTILES.get(digits) or _QUANTILES.get(digits.replace("0.", "0"))
@@ -87,7 +87,7 @@ def limit_of(heading: str) -> tuple[str, float | None] | None:
     for side, spellings in _LIMITS.items():
         if len(rest) == 1 and re.fullmatch(f"(ci|cl|ic)?({spellings})(ci|cl)?", rest[0]):
             return side, percent or (float(digits) if digits else None)
-    if percent and not rest and re.search("^[qpx]|%", text.strip()) and set(words) <= set("qpx"):
+    if percent and not rest and re.search("^[qpx]|%", text) and set(words) <= set("qpx"):
         return ("lower" if percent < 50 else "upper"), percent
     return None
 
@@ -167,7 +167,7 @@ def _by_stage(texts: Mapping[int, str], schema: Schema) -> dict[str, Places]:
     stage = None
     for place, text in texts.items():
         if named := split_stage(text):
-            stage, rest = plain(named[0]), named[1]
+            stage, rest = plain(named[0]) + ">" * understood(text).bound, named[1]
             words = re.sub(r"[(\[].*[)\]]|[%<>≤≥]", "", _SHARE.sub("", rest))
             bare = not exact(words) or unit_named(words) in ("number", "thousands", "weight")
             rests[stage][place] = f"{schema.by_stage} {rest}" if bare else rest

@@ -157,8 +157,7 @@ def _name_unused(block: Block, used: set[int], report: FileFindings) -> None:
         if not headings.get(place, "").strip()
         and any(tidy(cells[place]) for _, cells in block.rows if len(cells) > place)
     ]
-    if unused:
-        report.note(f"columns not used: {unused}")
+    report.unused(block.numbers[0], unused)
 
 
 def _column(rows: list[Row], places: list[int], codes: dict[str, str | None]) -> list[str]:

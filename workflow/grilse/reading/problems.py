@@ -55,6 +55,13 @@ class Findings:
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # These go into the report too.
     notes: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # By file
+    unused: dict[tuple[str, int], list[str]] = field(default_factory=dict)  # By file and header
+
+    def notes_by_file(self) -> dict[str, list[str]]:
+        found = defaultdict(list, {file: list(notes) for file, notes in self.notes.items()})
+        for (file, _), headings in self.unused.items():
+            found[file] += [f"columns not used: {headings}"] * bool(headings)
+        return found
 
 
 @dataclass(frozen=True)
@@ -102,6 +109,11 @@ class FileFindings:
     def note(self, message: str) -> None:
         if message not in self.findings.notes[self.file]:
             self.findings.notes[self.file].append(message)
+
+    def unused(self, header: int, headings: list[str]) -> None:
+        """A file that holds two tables has unused columns only where neither reads them."""
+        before = self.findings.unused.get((self.file, header), headings)
+        self.findings.unused[self.file, header] = [h for h in headings if h in before]
 
     def rows(self, bad: pd.DataFrame, column: str, message: str) -> None:
         """An error for each row of `bad`, whose cells fill the message's braces.

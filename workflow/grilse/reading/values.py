@@ -146,7 +146,8 @@ def labels(text: pd.Series, column: Column, report: FileFindings) -> pd.Series:
             fate = "" if column.filled else ", so they are not used"
             report.warn(
                 f"a spreadsheet has rounded the {column.name} of "
-                f"{report.where(text.index[damaged])}, as in {str(text[damaged].iloc[0])!r}{fate}. {remedy}"
+                f"{report.where(text.index[damaged])}, as in {str(text[damaged].iloc[0])!r}{fate}. "
+                + remedy
             )
             text = text if column.filled else text.mask(damaged, "")
     return text.map(str).where(text != "").astype("str")
