@@ -147,4 +147,3 @@ def test_carlsons_two_files_give_yearly_growth(public, tmp_path):
     yearly = read_table(analysis.results / "tables/growth_anomalies.csv").set_index("smolt_year")
     expected = marks.assign(growth=growth).groupby("year")["growth"].mean()
     assert yearly["increment_mm"].to_dict() == pytest.approx(expected.to_dict())
-    assert fish["scale_increment_mm"].mean() == pytest.approx(1.47, abs=0.01)

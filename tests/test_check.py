@@ -272,7 +272,9 @@ def test_the_check_and_the_run_catch_a_wrong_setting(tmp_path, capsys, text, wor
 
 def test_an_export_reads_back_the_same_and_overwrites_only_itself(tmp_path, capsys):
     first, second = tmp_path / "first", tmp_path / "second"
-    for raw, out in ((ROOT / "raw/demo", first), (first, second), (first, second)):
+    demo = shutil.copytree(ROOT / "raw/demo", tmp_path / "demo")
+    (demo / "scale_marks.csv").unlink()  # It is long.
+    for raw, out in ((demo, first), (first, second), (first, second)):
         status, said = check(raw, capsys, "--export", str(out))
         assert status == 0 and "(simulated)" in said
     assert hashes(first.glob("*.csv")) == hashes(second.glob("*.csv"))

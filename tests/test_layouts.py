@@ -29,7 +29,8 @@ def following(found):
         ("year,stage,median,q05,q95\n2001,1SW,500,417.757,582.243\n2001,2SW,80,53.682,106.318", {}),
         ("year,stage,mean,2.5%,97.5%\n2001,1SW,500,402,598\n2001,2SW,80,48.64,111.36", {}),
         (
-            "year,stage,mean,Lower 80% CI,Upper 80% CI\n2001,1SW,500,435.92,564.08\n2001,2SW,80,59.495,100.505",
+            "year,stage,mean,Lower 80% CI,Upper 80% CI\n"
+            "2001,1SW,500,435.92,564.08\n2001,2SW,80,59.495,100.505",
             {},
         ),
         ("year,stage,mean,lcl,ucl\n2001,1SW,500,450,550\n2001,2SW,80,64,96", {"interval": 0.6827}),

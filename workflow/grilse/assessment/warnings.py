@@ -8,7 +8,7 @@ import pandas as pd
 from grilse.assessment.present import Present
 from grilse.files import Tables
 from grilse.fits.posterior import flat
-from grilse.inputs.check import spans
+from grilse.reading.problems import spans
 
 MOST_SURVIVAL = 0.5  # Of smolts through their first summer
 MOST_SMOLTS_PER_EGG = 0.15

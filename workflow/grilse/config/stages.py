@@ -23,7 +23,7 @@ type Cv = Annotated[float, Field(ge=0, le=2)]
 
 
 class Reading(Section):
-    """How the raw files are read. docs/your-river.md has examples."""
+    """How the raw files are read. docs/reading.md has examples."""
 
     files: dict[str, str | list[str]] = key(
         {}, "A table's file or files, if not named after it: `{fish: adults.csv}`."

@@ -58,7 +58,7 @@ def _of_scales(checked: Checked, config: Config) -> dict[str, bool]:
     if "growth" in tables:
         fitted = tables["growth"]["smolt_year"].between(*years)
         growth = tables["growth"].loc[fitted, "increment_mm"].nunique()
-    if {"fish", "scale_marks"} <= set(tables):
+    if {"fish", "scale_marks"} <= set(tables) and tables["fish"]["fish_id"].is_unique:
         fish = read_scales(tables["fish"], tables["scale_marks"], config.scales.by_sea_age)
         read = fish[(fish["stage"] != "smolt") & (fish["no_growth"] == "")]
         found = {"scales": len(read) > 0, "back_calculation": (read["no_lengths"] == "").any()}

@@ -130,7 +130,7 @@ def _growth(checked: Checked, reports: dict[str, FileFindings]) -> None:
     tables, fitted, years = checked.tables, checked.smolt_years, {}
     if "scale_marks" in checked.files and "fish" not in checked.files:
         reports["scale_marks"].error("it needs a fish table beside it, with a row for each fish.")
-    if {"fish", "scale_marks"} <= set(tables) and not tables["fish"].duplicated("fish_id").any():
+    if {"fish", "scale_marks"} <= set(tables) and tables["fish"]["fish_id"].is_unique:
         read = _scale_years(checked, reports["scale_marks"])
         years["scale_marks"] = read[read.between(*fitted)].nunique() if fitted else 0
     if "growth" in tables and fitted:

@@ -64,7 +64,8 @@ def _rates(catches: pd.DataFrame, report: FileFindings) -> None:
 
 def _runs(tables: Tables) -> pd.DataFrame:
     """Each run's estimate, or else Chapman's from the trap."""
-    found = [tables["abundance"].dropna(subset="mean")] if "abundance" in tables else []
+    given = [tables["abundance"]] if "abundance" in tables else []
+    found = [runs.dropna(subset="mean").assign(source="table") for runs in given]
     if "trap" in tables:
         trap = tables["trap"].query("recaptured >= 5")
         seen = trap["recaptured"] + trap["unmarked"]
@@ -72,7 +73,7 @@ def _runs(tables: Tables) -> pd.DataFrame:
         sd = mean * np.sqrt(trap["unmarked"] / (seen + 1) / (trap["recaptured"] + 2))
         found.append(trap.assign(mean=mean.round(), sd=sd, source="trap"))
     runs = pd.concat(found).reindex(columns=["year", "stage", "older", "mean", "sd", "source"])
-    runs = runs.drop_duplicates(["year", "stage", "older"]).fillna({"source": "table"})
+    runs = runs.drop_duplicates(["year", "stage", "older"])
     return runs.groupby(["year", "stage"]).agg({"mean": "sum", "sd": "sum", "source": "first"})
 
 
@@ -115,6 +116,17 @@ def doubt_sexes(sexing: pd.DataFrame, report: FileFindings) -> None:
             )
 
 
+def _around(years: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Of each year's neighbours: the second lowest, the median and the second highest."""
+    found = np.full((len(years), 3), np.nan)
+    for place, year in enumerate(years):
+        others = np.flatnonzero((years != year) & (values > 0))
+        nearest = others[np.argsort(abs(years[others] - year), kind="stable")[:_NEIGHBOURS]]
+        if len(near := np.sort(values[nearest])) > _NEIGHBOURS // 2:
+            found[place] = near[1], np.median(near), near[-2]
+    return found
+
+
 def _odd_years(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     column, many = _SERIES[name], 0 if name == "growth" else _MANY
     rows = table.rename(columns={"smolt_year": "year", column: "value"}).dropna(subset="value")
@@ -122,12 +134,8 @@ def _odd_years(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     # Rare stages come and go.
     rows = rows[rows["stage"].isin(["smolt", *USUAL_ADULTS]) & ~_refused(rows, column, report)]
     for _, run in rows.groupby("stage"):
-        for index, year in run["year"].items() if len(run) > _NEIGHBOURS // 2 + 1 else ():
-            others = run[(run.index != index) & (run["value"] > 0)]
-            near = others.loc[(others["year"] - year).abs().nsmallest(_NEIGHBOURS).index, "value"]
-            if len(near) > _NEIGHBOURS // 2:  # The second from each end, since slips come in pairs
-                low, high = near.sort_values().iloc[[1, -2]]
-                rows.loc[index, ["usual", "low", "high"]] = near.median(), low, high
+        around = _around(run["year"].to_numpy(), run["value"].to_numpy())
+        rows.loc[run.index, ["low", "usual", "high"]] = around
     value, usual = rows["value"], rows["usual"]
     case = "{stage} {year} is {value:g}, among years of about {usual:g}"
     above = (value > _FOLD * usual) & (value > _FOLD * 0.75 * rows["high"]) & (value > 3 * many)

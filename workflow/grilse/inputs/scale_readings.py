@@ -23,7 +23,7 @@ def read_scales(fish: pd.DataFrame, marks: pd.DataFrame, by_sea_age: bool) -> pd
     marks = marks.dropna(subset="radius_mm")
     by_fish = marks.groupby("fish_id")["radius_mm"]
     transition = _landmark(marks, "transition")
-    at_sea = marks[marks["radius_mm"] > marks["fish_id"].map(transition)]
+    at_sea = marks[marks["radius_mm"] > marks["fish_id"].map(transition).astype(float)]
     fish = fish.assign(
         smolt_year=smolt_year(fish).astype("Int64"),
         transition=transition,

@@ -134,7 +134,7 @@ def blocks_of(grid: Grid, layout_of: LayoutOf, report: FileFindings) -> list[Blo
             skipped["data comment" if like_data else "comment"].append(number)
         elif number < header.numbers[0]:
             skipped["data above" if _numbers_in(cells) > 1 else "above"].append(number)
-        elif (not words.isdisjoint(cells) or not _numbers_in(cells)) and (
+        elif (not words.isdisjoint(cells) or not any(map(_NUMBER.fullmatch, cells))) and (
             another := _header_at(grid.rows[place : place + 2], layout_of, header)
         ):
             blocks.append(another)

@@ -61,11 +61,15 @@ def evidence(cells: Iterable[tuple[int, Column, str]]) -> Evidence:
     def proved(text: str) -> list[str]:
         return [mark for mark in _PATTERNS if not np.isnan(parse(text, mark))]
 
+    in_doubt: dict[tuple[str, str], bool] = {}
     for index, column, text in cells:
         if ("." in text or "," in text) and not isinstance(text, Stored):
             if len(marks := proved(text)) == 1:
                 found.proofs[marks[0]].append((index, column.name, text))
-            elif len(could_be(text, column)) > 1:
+                continue
+            if (key := (column.name, text)) not in in_doubt:
+                in_doubt[key] = len(could_be(text, column)) > 1
+            if in_doubt[key]:
                 found.doubts.append((index, column.name, text))
     return found
 
