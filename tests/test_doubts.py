@@ -39,6 +39,8 @@ SLIPS = {
     "not swapped": ("sexing", lambda t: t.rename(columns={"males": "females", "females": "males"})),
     "If it was not counted": ("trap", lambda t: one(t, "caught", lambda n: 0, "smolt")),
     "a digit too many": ("abundance", lambda t: one(t, "mean", lambda n: 10 * n, "smolt")),
+    "far less sure": ("abundance", lambda t: one(t, "sd", lambda n: 10 * n)),
+    "adds up to 100": ("smolt_age", lambda t: t[["year"]].assign(age1=60.5, age2=39.5)),
     "or too few": ("eggs", lambda t: one(t, "eggs_per_female", lambda n: n / 10)),
 }
 
@@ -69,10 +71,10 @@ def test_a_tag_on_smolts_of_many_years_matches_no_adult(tmp_path, tables):
             "stage": [*["smolt"] * 3, "1SW"],
             "fl": [130, 130, 130, 600],
         }
-    ).assign(tag=["982000000000000", "982000000000000", "real", "real"])
+    ).assign(tag=["lost", "lost", "A1", "A1"])
     result = checked(write_folder(tmp_path, tables | {"fish": fish}))
-    assert set(result.tables["fish"]["tag"].dropna()) == {"real"}
-    assert "982000000000000" in result.findings.warnings[0]
+    assert set(result.tables["fish"]["tag"].dropna()) == {"A1"}
+    assert "lost" in result.findings.warnings[0]
 
 
 @pytest.mark.parametrize("river", ["nivelle", "saint-jean", "conne", "western-arm-brook"])

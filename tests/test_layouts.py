@@ -206,10 +206,11 @@ def test_spacings_do_not_pass_for_radii(tmp_path):
 def test_files_are_stacked_or_joined_by_fish(tmp_path):
     (tmp_path / "fish 2001.csv").write_text("id,year,stage\na,2001,1SW\n")
     (tmp_path / "fish 2002.csv").write_text("stage;id;year\n2SW;b;2002\n")
-    (tmp_path / "lab.csv").write_text("id,vgll3\nb,LL\nz,EE\n")
+    (tmp_path / "lab.csv").write_text("id,vgll3,year\nb,LL,2003\nz,EE,\n")
     found = read_folder(tmp_path, "fish", files={"fish": ["fish *.csv", "lab.csv"]})
     assert found.rows("fish_id", "year", "genotype") == [["a", 2001, None], ["b", 2002, "LL"]]
     assert "row 3 of lab.csv (they name no known fish)" in found.said
+    assert "disagree about the year of row 2 of fish 2002.csv" in found.said
 
 
 def test_every_file_is_named(tmp_path):
@@ -219,3 +220,59 @@ def test_every_file_is_named(tmp_path):
     (tmp_path / "old").mkdir()
     said = read_folder(tmp_path, "catches").said
     assert all(f"{name}: " in said for name in (*names, "old/"))
+
+
+@pytest.mark.parametrize(
+    ("table", "content", "words"),
+    [
+        ("catches", "year,month,1SW|2007,May,1|2007,June,10|2007,Yhteensä,11", "is the sum of"),
+        ("catches", "year,week,1SW|2007,14,1|2007,15,10|2007,14-15,11", "is the sum of"),
+        ("catches", "year,month,day,1SW|2007,5,1,4|2007,5,2,3|2007,5,,7", "if it is a total"),
+        ("catches", "date,1SW|1/5/2007,4|2/5/2007,3|2007,7", "if it is a total"),
+        ("catches", "year  1SW  MSW|2007   30   10|2008        11", "Write NA"),
+        ("catches", ",Weight (kg),|year,1SW,MSW|2007,30,10", "is a weight"),
+        ("catches", "year,1SW,2SW,MSW|2007,30,10,12", "both 2SW and MSW"),
+        ("catches", "year,Spring,Summer|2007,30,10", "column stage: not among"),
+        ("sexing", ",,% of sample,|year,stage,females,males|2007,1SW,45,55", "holds shares"),
+        ("sexing", "year,sex,1SW,MSW|2007,F,10,12|2007,M,20,NA", "Give 0 if there were none"),
+        ("abundance", "year,1SW,2SW,SE|2007,500,80,12", "column sd: not among"),
+    ],
+)
+def test_what_would_give_wrong_numbers_is_refused(tmp_path, table, content, words):
+    assert words in read_table_file(tmp_path, table, content.replace("|", "\n")).errors[0]
+
+
+@pytest.mark.parametrize(
+    ("table", "content", "column", "values"),
+    [
+        ("catches", "year,1SW,,MSW,|,No,Wt,No,Wt|2007,30,70,10,55", "catch", [30, 10]),
+        ("catches", "year,1SW|2007,30|5-yr mean,30|SD,0", "catch", [30]),
+        ("catches", "year,sea_age,catch|2007,1.1,30|2007,2.1,100", "catch", [130]),
+        ("abundance", "year,1SW,2SW,cv|2007,500,80,0.1", "sd", [50, 8]),
+        ("abundance", "year,smolts (thousands),sd|2007,8.4,1.2", "sd", [1200]),
+        ("growth", "year,Increment (cm),SE|2006,34.5,0.8", "se_mm", [8]),
+        ("trap", "year,smolts caught,marked,recaptured,unmarked|2007,9,8,2,5", "marked", [8]),
+        ("smolt_age", "year,S1,S2,3+|2007,5,20,3", "age3", [3]),
+        ("covariates", "year,period,river age,date|,°C,,m|2006,3,1.3,140", "river_age", [1.3]),
+        ("fecundity", "region,fl,eggs|Somme,600,3400|Moyenne Loire,700,5000", "eggs", [3400, 5000]),
+        (
+            "fish",
+            "year,stage,sea_age|2007,MSW,3|2007,MSW,2.1+SM|2007,1SW,2",
+            "stage",
+            ["3SW", "repeat", "1SW"],
+        ),
+        ("fish", "year,stage,genotype,Sex (visual)|2007,1SW,AG,hen", "year", [2007]),
+    ],
+)
+def test_more_that_biologists_keep(tmp_path, table, content, column, values):
+    found = read_table_file(tmp_path, table, content.replace("|", "\n"))
+    assert not found.errors and found.table[column].tolist() == values
+
+
+def test_a_mapped_heading_may_name_a_size_class(tmp_path):
+    mapping = {"catches": {"1SW": "Small (<63 cm)", "2SW": "Large (≥63 cm)"}}
+    content = "year,Small (<63 cm),Large (≥63 cm)\n2007,30,10"
+    assert read_table_file(tmp_path, "catches", content, columns=mapping).rows("catch") == [
+        [30],
+        [10],
+    ]

@@ -112,6 +112,19 @@ def test_a_saved_value_is_used_unless_it_is_a_placeholder(tmp_path, saved, catch
     assert found.rows("catch") == [[catch]] and bool(found.errors) == (catch is None)
 
 
+def test_a_tag_that_is_stored_as_a_number_is_kept_unless_it_was_rounded(tmp_path):
+    tags = [9.82e14, 982000123456789, 982.000123456789]
+    rows = [["year", "stage", "tag"], *([2001, "1SW", tag] for tag in tags)]
+    found = read_folder(write_workbook(tmp_path / "fish.xlsx", {"S": rows}), "fish")
+    assert found.rows("tag") == [[None], ["982000123456789"], ["982.000123456789"]]
+
+
+def test_a_sheet_that_only_has_a_tables_name_is_left_alone(tmp_path):
+    sheets = {"Trap": [["Visit", "Operator"], [1, "x"]], "catches": CATCHES}
+    found = read_folder(write_workbook(tmp_path / "notes.xlsx", sheets), "trap")
+    assert not found.errors and "'Trap', is not used" in found.said
+
+
 def test_a_stray_cell_far_away_is_refused_before_memory_is_taken(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1000000"] = "year"

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from grilse.config.base import Section, key
 from grilse.config.priors import JuvenilePriors, TrapPriors
@@ -34,7 +34,7 @@ class Reading(Section):
     columns: dict[str, dict[str, str]] = key(
         {}, "Your headings, by table and column: `{catches: {catch: Rod total}}`."
     )
-    values: dict[str, dict[str, dict[str, str | None]]] = key(
+    values: dict[str, dict[str, dict[str, str | StrictBool | None]]] = key(
         {}, "Your codes, by table and column: `{fish: {sex: {1: male, 2: female, 9: null}}}`."
     )
     constants: dict[str, dict[str, str]] = key(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from grilse.biology import USUAL_ADULTS
+from grilse.biology import REPEAT, USUAL_ADULTS
 from grilse.files import Tables
 from grilse.reading.problems import PART, FileFindings, setting, some
 
@@ -14,12 +14,14 @@ _FOLD = 6  # A slip of one digit is tenfold, on top of a year's own departure.
 _MANY = 30  # Fish. Below this, chance alone gives zeros and large ratios.
 _MARKED_ELSEWHERE = 1.25  # Some fish may be marked away from the trap.
 _SERIES = {
-    "abundance": "mean",
-    "trap": "caught",
-    "catches": "catch",
-    "eggs": "eggs_per_female",
-    "growth": "increment_mm",
+    "abundance": ["mean"],
+    "trap": ["caught", "unmarked"],
+    "catches": ["catch"],
+    "eggs": ["eggs_per_female"],
+    "growth": ["increment_mm"],
 }
+_DIGIT = "Check for a digit too many or too few."
+_CODES = (-9999, -999, -99.9, -99, 999, 9999)  # For a missing value
 
 
 def _warn(rows: pd.DataFrame, case: str, remedy: str, report: FileFindings) -> None:
@@ -38,7 +40,12 @@ def _errors(runs: pd.DataFrame, report: FileFindings) -> None:
     line = setting("columns", "abundance", "cv", to=heading)
     if len(small := usual.index[usual["top"] < 1]):
         report.warn(f"every sd of {some(small)} is below one fish. If they are CVs, write {line}.")
-    usual = usual[usual["top"].between(1, 100)]
+    cv = runs["sd"] / runs["mean"]
+    odd = runs[(cv > 0.5) & (cv > _FOLD * cv.groupby(runs["stage"]).transform("median"))]
+    _warn(
+        odd, "{stage} {year} is {mean:g} ± {sd:g}, far less sure than other years", _DIGIT, report
+    )
+    usual = usual[usual["top"].between(1, 100) & (usual["top"].max() <= 100)]
     least = usual.loc[usual["mean"].idxmin()] if len(usual) else {"mean": 0, "sd": 0}
     flat = (usual["mean"] > 4 * least["mean"]) & (usual["sd"] <= least["sd"])
     for stage, run in usual[flat | (usual["sd"] < usual["mean"] / 200)].head(1).iterrows():
@@ -127,8 +134,8 @@ def _around(years: np.ndarray, values: np.ndarray) -> np.ndarray:
     return found
 
 
-def _odd_years(name: str, table: pd.DataFrame, report: FileFindings) -> None:
-    column, many = _SERIES[name], 0 if name == "growth" else _MANY
+def _odd_years(name: str, column: str, table: pd.DataFrame, report: FileFindings) -> None:
+    many = 0 if name == "growth" else _MANY
     rows = table.rename(columns={"smolt_year": "year", column: "value"}).dropna(subset="value")
     rows = rows.assign(stage=rows.get("stage", "smolt"), usual=np.nan, low=np.nan, high=np.nan)
     # Rare stages come and go.
@@ -137,23 +144,51 @@ def _odd_years(name: str, table: pd.DataFrame, report: FileFindings) -> None:
         around = _around(run["year"].to_numpy(), run["value"].to_numpy())
         rows.loc[run.index, ["low", "usual", "high"]] = around
     value, usual = rows["value"], rows["usual"]
-    case = "{stage} {year} is {value:g}, among years of about {usual:g}"
-    above = (value > _FOLD * usual) & (value > _FOLD * 0.75 * rows["high"]) & (value > 3 * many)
+    case = (
+        f"{column} of " * (name == "trap")
+        + "{stage} {year} is {value:g}, among years of about {usual:g}"
+    )
+    above = (value > _FOLD * usual) & (value > _FOLD * 0.75 * rows["high"]) & (value > 2 * many)
     below = (value < usual / _FOLD) & (value < rows["low"] / _FOLD / 0.75) & (usual > 3 * many)
     below &= name not in ("catches", "trap")  # A fishery may close, and a trap may flood.
-    _warn(
-        rows[above | (below & (value > 0))], case, "Check for a digit too many or too few.", report
-    )
-    zero = (value == 0) & (rows["low"] >= many) & (name != "catches")
+    _warn(rows[above | (below & (value > 0))], case, _DIGIT, report)
+    zero = (value == 0) & (rows["low"] >= many) & (column not in ("catch", "unmarked"))
     _warn(rows[zero], case, "If it was not counted, leave the cell empty.", report)
 
 
+def _percentages(table: pd.DataFrame, report: FileFindings) -> None:
+    totals = table.filter(regex=r"males|age\d").sum(axis="columns").loc[lambda fish: fish > 0]
+    if len(totals) > 3 and totals.between(99, 101).all():
+        report.warn("every row adds up to 100. If these are percentages, give numbers of fish.")
+
+
+def _egg_counts(table: pd.DataFrame, report: FileFindings) -> None:
+    length = table["total_length_mm"].fillna(table["fork_length_mm"])
+    for_size = table["eggs"] / length**3
+    odd = (for_size / for_size.median()).map(np.log).abs() > np.log(_FOLD - 1)
+    case = "{eggs:g} eggs are far from usual at {length:g} mm"
+    _warn(table.assign(length=length)[odd], case, _DIGIT, report)
+
+
+def _missing_codes(table: pd.DataFrame, report: FileFindings) -> None:
+    for name, values in table.items():
+        coded = values.isin(_CODES) & (
+            values.abs() > _FOLD * values[~values.isin(_CODES)].abs().max()
+        )
+        rows = table[coded].assign(covariate=name, code=values[coded])
+        _warn(
+            rows, "{covariate} is {code:g}", "If that means missing, leave the cell empty.", report
+        )
+
+
 def without_shared_tags(fish: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
-    """A tag on smolts of several years is no one fish's, and would match the wrong adults."""
-    years = fish[fish["stage"] == "smolt"].groupby("tag")["year"].agg(["min", "max", "size"])
-    shared = years.index[(years["max"] - years["min"] > 1) | (years["size"] > 3)]
-    if len(shared):
-        report.warn(f"these tags are each on several smolts, and are not used: {some(shared)}.")
+    """A tag on more captures than one fish can have would match the wrong smolts and adults."""
+    first_time = fish[fish["stage"] != REPEAT]
+    seen = first_time.groupby(["tag", first_time["stage"] == "smolt"])["year"]
+    numbered = seen.size().index.get_level_values("tag").astype(str).str.contains(r"\d")
+    many = (seen.max() - seen.min() > 1) | (seen.size() > np.where(numbered, 3, 1))
+    if len(shared := many.index[many].get_level_values("tag").unique()):
+        report.warn(f"these tags are each on several fish, and are not used: {some(shared)}.")
     return fish.assign(tag=fish["tag"].mask(fish["tag"].isin(shared)))
 
 
@@ -167,4 +202,11 @@ def doubt(tables: Tables, reports: Reports) -> None:
     if "sexing" in tables:
         doubt_sexes(tables["sexing"], reports["sexing"])
     for name in (name for name in _SERIES if name in tables):
-        _odd_years(name, tables[name], reports[name])
+        for column in _SERIES[name]:
+            _odd_years(name, column, tables[name], reports[name])
+    for name in (name for name in ("sexing", "smolt_age") if name in tables):
+        _percentages(tables[name], reports[name])
+    if "fecundity" in tables:
+        _egg_counts(tables["fecundity"], reports["fecundity"])
+    if "covariates" in tables:
+        _missing_codes(tables["covariates"], reports["covariates"])

@@ -22,6 +22,7 @@ class Age:
 def class_of(cell: str, spellings: Mapping[str, str]) -> str | None:
     """Signs are dropped from words, as in 1-SW, but not those that change a meaning."""
     cell = re.sub(r"^(\d)[.,]0+$", r"\1", cell)
+    cell = re.sub(r"^(≥|>=) ?(?=[23] ?sw)", "", cell, flags=re.IGNORECASE)
     if re.match(r"[-.,]+\d|\d[.,]?\d", cell) or re.search("[%<>≤≥?~±]", cell):
         return None
     return spellings.get(plain(cell))

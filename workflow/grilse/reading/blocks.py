@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 
-from grilse.reading.cells import Grid, Row
+from grilse.reading.cells import Grid, Row, tidy
 from grilse.reading.headings import Layout, split_stage, understood, unit_named
 from grilse.reading.problems import FileFindings, rows_named
 
@@ -43,8 +43,8 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _is_units(cells: list[str]) -> bool:
-    given = [cell for cell in cells if cell.strip()]
-    return bool(given) and all(unit_named(cell) or cell.strip("() ") == "%" for cell in given)
+    known = any(unit_named(cell) or cell.strip("() ") == "%" for cell in cells)
+    return known and not _numbers_in(cells) and (not tidy(cells[0]) or cells[0].strip()[0] in "([")
 
 
 def _headers(rows: Sequence[Row], layout_of: LayoutOf) -> Iterator[Block]:
@@ -54,9 +54,8 @@ def _headers(rows: Sequence[Row], layout_of: LayoutOf) -> Iterator[Block]:
             continue
         if _is_units(below):
             both = zip_longest(cells, below, fillvalue="")
-            headings = [f"{a} ({b.strip('() ')})" if b.strip() else a for a, b in both]
+            headings = [f"{a} ({b.strip('() ')})" if tidy(b) else a for a, b in both]
             yield Block(range(number, after + 1), headings, layout_of(headings))
-            continue
         yield Block(range(number, number + 1), cells, layout_of(cells))
         if any(map(split_stage, cells + below)) and not _numbers_in(below) and "".join(below):
             stacked = _stacked(cells, below)
@@ -65,11 +64,9 @@ def _headers(rows: Sequence[Row], layout_of: LayoutOf) -> Iterator[Block]:
 
 
 def best_header(rows: Sequence[Row], layout_of: LayoutOf) -> Block | None:
-    def merit(header: Block) -> tuple[int, bool, bool]:
-        # A comment may describe the columns, and an upper row may say that they are shares.
-        two = len(header.numbers) > 1
-        decides = not two or any(understood(text).share for text in header.headings)
-        return header.layout.score, not _is_comment(header.headings), decides
+    def merit(header: Block) -> tuple[int, bool, int]:
+        # A comment may describe the columns, so it is the header only if no other row is as good.
+        return header.layout.score, not _is_comment(header.headings), len(header.numbers)
 
     return max(_headers(rows[:HEADER_WITHIN], layout_of), key=merit, default=None)
 
@@ -87,6 +84,19 @@ def _first_header(rows: list[Row], layout_of: LayoutOf) -> Block | None:
             if earlier and earlier.layout.score > 1 and not _is_comment(earlier.headings):
                 return earlier
     return header
+
+
+def _under_captions(header: Block, rows: list[Row], layout_of: LayoutOf) -> Block:
+    """The row above may say that the columns below it are shares or weights."""
+    above = next((c for n, c in rows[:HEADER_WITHIN] if n == header.numbers[0] - 1), [])
+    headings, unit = [], ""
+    for place, (caption, heading) in enumerate(zip_longest(above, header.headings, fillvalue="")):
+        if caption.strip() and place and not _is_comment(above):
+            found = understood(caption)
+            unit = " (%)" * found.share or " (kg)" * (found.unit == "weight")
+        headings.append(heading + unit if heading.strip() else heading)
+    headings = headings[: len(header.headings)]
+    return Block(header.numbers, headings, layout_of(headings))
 
 
 def _quoted_over_rows(row: Row, delimiter: str, width: int, report: FileFindings) -> bool:
@@ -118,6 +128,8 @@ def blocks_of(grid: Grid, layout_of: LayoutOf, report: FileFindings) -> list[Blo
     header = _first_header(grid.rows, layout_of)
     if header is None:
         return []
+    if header.layout.score:
+        header = _under_captions(header, grid.rows, layout_of)
     blocks, skipped, width = [header], defaultdict(list), len(header.headings)
     words = {cell for cell in header.headings if cell.strip() and not _NUMBER.fullmatch(cell)}
     for place, (number, cells) in enumerate(grid.rows):
@@ -133,7 +145,9 @@ def blocks_of(grid: Grid, layout_of: LayoutOf, report: FileFindings) -> list[Blo
             )
             skipped["data comment" if like_data else "comment"].append(number)
         elif number < header.numbers[0]:
-            skipped["data above" if _numbers_in(cells) > 1 else "above"].append(number)
+            shares = understood(text[:200]).share and number + 2 >= header.numbers[0]
+            kind = "data above" if _numbers_in(cells) > 1 else "shares" if shares else "above"
+            skipped[kind].append(number)
         elif (not words.isdisjoint(cells) or not any(map(_NUMBER.fullmatch, cells))) and (
             another := _header_at(grid.rows[place : place + 2], layout_of, header)
         ):
@@ -143,6 +157,7 @@ def blocks_of(grid: Grid, layout_of: LayoutOf, report: FileFindings) -> list[Blo
     for kind, say, why in (
         ("comment", report.note, "comments"),
         ("above", report.note, "above the headings"),
+        ("shares", report.warn, "a title, which speaks of shares: check that the table has none"),
         ("data comment", report.warn, "like data, but starting as comments do"),
         ("data above", report.warn, "like data, but above the headings"),
     ):
@@ -158,6 +173,6 @@ def _header_at(rows: list[Row], layout_of: LayoutOf, first: Block) -> Block | No
     """A further header, if the first of these rows starts one."""
     found = max(
         (each for each in _headers(rows, layout_of) if each.numbers[0] == rows[0][0]),
-        key=lambda each: each.layout.score,
+        key=lambda each: (each.layout.score, len(each.numbers)),
     )
     return found if found.layout.score >= max(2, first.layout.score / 2) else None

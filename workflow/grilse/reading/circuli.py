@@ -1,5 +1,8 @@
 """Scale readings as a row for each circulus. A fish whose reading is faulty is left out."""
 
+import re
+
+import numpy as np
 import pandas as pd
 
 from grilse.config.stages import Reading
@@ -57,6 +60,8 @@ def scale_marks(
     table: pd.DataFrame, reading: Reading, report: FileFindings
 ) -> tuple[pd.DataFrame, set[str]]:
     """The usable marks, and the fish that were read more than once."""
+    table = table.replace(dict.fromkeys(LANDMARKS, 0), np.nan)  # Some write 0 for none.
+    table = table[(table["circulus"] != 0) | (table["radius_mm"] != 0)]  # The centre
     landmarks = table[["fish_id", *LANDMARKS]].dropna(subset=LANDMARKS, how="all").drop_duplicates()
     marks = table.dropna(subset="circulus").sort_values(["fish_id", "circulus"], kind="stable")
     last = (
@@ -85,4 +90,8 @@ def scale_marks(
             report.warn(f"{len(fish):,} of the scales are left out ({reason}): {some(listed, 30)}.")
     marks = marks[~marks["fish_id"].isin(set().union(*faults.values()))]
     _doubt_spacings(marks, report)
+    headings = " ".join(own.get("radius_mm", "") for _, own in report.parts).casefold()
+    if not spacings and re.search("spac|increment|interv", headings):
+        line = setting("circuli", to="spacings")
+        report.warn(f"the radii are headed as spacings. If they are, write {line}.")
     return marks, faults.get(READ_TWICE, set())

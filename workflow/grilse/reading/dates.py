@@ -9,8 +9,8 @@ _TIME = re.compile(r"[t ]+\d{1,2}[:h]\d\d.*")
 _SERIAL_YEARS = (1904, 1905)  # Where a year lands when its cell is formatted as a date
 
 
-def year_of(cell: str) -> int | None:
-    """None unless the cell is one date, with a year of four digits."""
+def year_of(cell: str, of_date: bool = False) -> int | None:
+    """None unless the cell is one date. 2005-07 may be a span, unless it is `of_date`."""
     text = _TIME.sub("", folded(cell))
     text = re.sub(r"^((?:19|20)\d\d)(0\d|1[0-2])([0-3]\d)$", r"\1-\2-\3", text)
     numbers, words = re.findall("[0-9]+", text), re.findall(r"[^\W\d_年月日]+", text)
@@ -20,9 +20,16 @@ def year_of(cell: str) -> int | None:
         return None
     if words:
         is_date = len(rest) <= 1 and any(re.match(_MONTHS, word) for word in words)
-    elif len(rest) == 1:  # A month, unless it is a season such as 2005/06 or a number
-        season = len(numbers[0]) == 4 and rest[0] == (years[0] + 1) % 100
-        is_date = rest[0] <= 12 and not season and bool(re.fullmatch(r"\d+[-/]\d+", text))
+    elif len(rest) == 1:
+        month = r"\d\d?[-/]\d{4}" + r"|\d{4}-\d\d" * of_date
+        is_date = rest[0] <= 12 and bool(re.fullmatch(month, text))
     else:
         is_date = len(rest) == 2 and min(rest) <= 12
     return years[0] if is_date and years[0] not in _SERIAL_YEARS else None
+
+
+def is_plain_period(cell: str) -> bool:
+    """Whether it is plainly one day, week or month, and no span of them."""
+    words = folded(cell).split()
+    single = all(re.fullmatch(rf"[a-z]*\d+(\.\d\+?)?|({_MONTHS})\w*", word) for word in words)
+    return single or year_of(cell, of_date=True) is not None

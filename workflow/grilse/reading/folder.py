@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -49,7 +49,10 @@ class Source:
 
 
 def layouts(table: str, reading: Reading) -> LayoutOf:
-    return partial(layout_of, schema=SCHEMAS[table], mapping=reading.columns.get(table, {}))
+    schema = SCHEMAS[table]
+    if "stage" in reading.constants.get(table, {}):
+        schema = replace(schema, by_stage=None)
+    return partial(layout_of, schema=schema, mapping=reading.columns.get(table, {}))
 
 
 def _score(table: str, reading: Reading, grid: Grid) -> int:
@@ -181,9 +184,16 @@ class Folder:
             if own and table not in found:
                 found[table] = [source for file in own for source in self._best(table, file)]
         taken = {source.label for own in found.values() for source in own}
-        for table in (table for table in SCHEMAS if table not in found):
+        for table in (t for t in SCHEMAS if t not in found and t not in self.reading.sheets):
             sheets = [s for s in self._sheets(books, table, hidden=False) if s.label not in taken]
-            sheets = [source for source in sheets if self._has_rows(source)]
+            least = 1 if SCHEMAS[table].open_ended else 2
+            sheets = [
+                source
+                for source in sheets
+                if self._has_rows(source)
+                and source.sheet
+                and _score(table, self.reading, source.sheet.grid) >= least
+            ]
             for rival in sheets[1:]:
                 self.report(sheets[0].label).error(
                     f"{rival.label} holds the same table. Keep one, or name its file, as in "

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from grilse.reading.schemas import Column, Schema
+from grilse.reading.schemas import OWN, Column, Schema
 from grilse.reading.vocabulary import (
     HEADINGS,
     RARER_HEADINGS,
@@ -28,18 +28,18 @@ _UNITS = {
     **dict.fromkeys(
         ("thousands", "milliers", "x1000", "×1000", "1000s", "000s", "000"), "thousands"
     ),
-    **dict.fromkeys(("kg", "t", "tonnes", "lb", "lbs"), "weight"),
+    **dict.fromkeys(("kg", "tonnes", "lb", "lbs"), "weight"),
     **dict.fromkeys(("m3s", "m3s1", "m3s−1", "cumecs", "cms", "cfs", "ls"), "flow"),
 }
 _SHARE = re.compile(r"[%‰]|(?<![a-z])(percent(age)?|pct|pourcentage|proportion)(?![a-z])")
 _BOUND = re.compile(r"[<>≤≥]")
 _STAGE = re.compile(
     r"(?<![0-9])x?([1-5][ _.+-]?(?:sw|hm))\+?|(?<![a-z])(smolts?|saumoneaux?|grilse|castillons?"
-    r"|msw|phm|spring|printemps|repeat[ _.-]?spawners?|repeats?)(?![a-z])"
+    r"|msw|phm|spring[ _.-]?(?:salmon|fish)|springers?|repeat[ _.-]?spawners?|repeats?)(?![a-z])"
 )
 _LIMITS = {
-    "lower": "lower|low|lo|lwr|lcl|lci|ll|lb|inf|inferieure?",
-    "upper": "upper|high|hi|upr|ucl|uci|ul|ub|sup|superieure?",
+    "lower": "l|lower|low|lo|lwr|lcl|lci|ll|lb|inf|inferieure?",
+    "upper": "u|upper|high|hi|upr|ucl|uci|ul|ub|sup|superieure?",
 }
 _QUANTILES = {
     **{"0025": 2.5, "025": 2.5, "2.5": 2.5, "005": 5.0, "05": 5.0, "5": 5.0, "10": 10.0},
@@ -85,7 +85,11 @@ def limit_of(heading: str) -> tuple[str, float | None] | None:
     percent = _QUANTILES.get(digits) or _QUANTILES.get(digits.replace("0.", "0"))
     rest = [w for w in words if not re.fullmatch("c[il]|cri|ic|conf.*|lim.*|bo[ur]n[de]|[qpx]", w)]
     for side, spellings in _LIMITS.items():
-        if len(rest) == 1 and re.fullmatch(f"(ci|cl|ic)?({spellings})(ci|cl)?", rest[0]):
+        if (
+            len(rest) == 1
+            and re.fullmatch(f"(ci|cl|ic)?({spellings})(ci|cl)?", rest[0])
+            and (rest[0][1:] or digits)
+        ):
             return side, percent or (float(digits) if digits else None)
     if percent and not rest and re.search("^[qpx]|%", text) and set(words) <= set("qpx"):
         return ("lower" if percent < 50 else "upper"), percent
@@ -94,6 +98,8 @@ def limit_of(heading: str) -> tuple[str, float | None] | None:
 
 def _fits(heading: Heading, column: Column) -> bool:
     """Whether the column can be in the heading's unit, so that the heading may go without it."""
+    if column.kind == "text":  # Tag (colour) is no tag.
+        return heading.unit != "other"
     if column.has_any_unit or not column.is_amount:
         return True
     if column.name.endswith("_mm"):
@@ -101,7 +107,7 @@ def _fits(heading: Heading, column: Column) -> bool:
     return heading.unit in (None, "number", "thousands")
 
 
-def refusal(heading: str, column: Column) -> str | None:
+def refusal(heading: str, column: Column, mapped: bool = False) -> str | None:
     """Why the values under this heading cannot be the column's."""
     found = understood(heading)
     if column.has_any_unit or column.name in ("cv", *_LIMITS):
@@ -109,8 +115,8 @@ def refusal(heading: str, column: Column) -> str | None:
     if found.share and column.is_amount:
         what = "lengths" if column.name.endswith("_mm") else "numbers of fish"
         return f"{heading!r} holds shares, and this column takes {what}. Give those."
-    if found.bound:
-        return f"{heading!r} is a range of classes. Give each class its own column."
+    if found.bound and not mapped:
+        return f"{heading!r} is a range of classes. Say which it is, under `reading.columns`."
     if found.unit == "weight" and column.is_amount:
         return f"{heading!r} is a weight. Give numbers of fish."
     return None
@@ -125,8 +131,8 @@ def _spellings(name: str) -> list[set[str]]:
 def _candidates(texts: Mapping[int, str], column: Column) -> Iterator[list[int]]:
     """The places that could hold the column, from the surest kind of heading to the least."""
     name, tiers = column.name, _spellings(column.name)
-    if column.lowest == -float("inf"):  # The user's own, whose heading may be in any script
-        yield [place for place, text in texts.items() if covariate_name(text) == name]
+    if name.endswith(OWN):  # The user's own, whose heading may be in any script
+        yield [place for place, text in texts.items() if covariate_name(text) + OWN == name]
         return
     if name in _LIMITS:
         yield [place for place, text in texts.items() if (limit_of(text) or [""])[0] == name]
@@ -164,15 +170,18 @@ def split_stage(heading: str) -> tuple[str, str] | None:
 def _by_stage(texts: Mapping[int, str], schema: Schema) -> dict[str, Places]:
     amounts = [column for column in schema.readable.values() if column.is_amount]
     rests: dict[str, dict[int, str]] = defaultdict(dict)
-    stage = None
+    following: dict[str, dict[int, str]] = defaultdict(dict)
+    stage, last = "", -2
     for place, text in texts.items():
         if named := split_stage(text):
-            stage, rest = plain(named[0]) + ">" * understood(text).bound, named[1]
+            stage, rest, last = plain(named[0]) + ">" * understood(text).bound, named[1], place
             words = re.sub(r"[(\[].*[)\]]|[%<>≤≥]", "", _SHARE.sub("", rest))
             bare = not exact(words) or unit_named(words) in ("number", "thousands", "weight")
             rests[stage][place] = f"{schema.by_stage} {rest}" if bare else rest
-        elif stage and place - 1 in rests[stage] and _is_error(text, schema):
-            rests[stage][place] = text  # As in: 1SW, sd, 2SW, sd
+        elif place == last + 1 and _is_error(text, schema):
+            following[stage][last := place] = text
+    if len(following) > 1:  # As in: 1SW, sd, 2SW, sd. A single one is not just the last stage's.
+        rests = {stage: own | following[stage] for stage, own in rests.items()}
     found = {stage: _placed(own, amounts) for stage, own in rests.items()}
     return {stage: places for stage, places in found.items() if places}
 
@@ -202,7 +211,11 @@ class Layout:
     places: Places
     spread: str | None = None  # `stage` or `circulus`, if each has columns of its own
     groups: dict[str, Places] = field(default_factory=dict)  # Those columns
-    mapped: frozenset[str] = frozenset()  # The keys of the config's headings that were found
+    mapped: Places = field(default_factory=dict)  # The config's headings, by its keys
+
+    @property
+    def chosen(self) -> set[int]:
+        return {place for found in self.mapped.values() for place in found}
 
     @property
     def names(self) -> set[str]:
@@ -240,15 +253,17 @@ def layout_of(cells: Sequence[str], schema: Schema, mapping: Mapping[str, str]) 
         named = {p: text for p, text in sorted((free | aliases).items()) if p not in keys}
         if groups := _by_stage(named, schema):
             spread = {name for own in groups.values() for name in own}
+            # With one stage, every column is that stage's.
+            common = set(places) if len(groups) == 1 else {"flow", "cv"}
             shared = {
                 name: found
                 for name, found in places.items()
-                if not schema.readable[name].is_amount or (name == "flow" and name not in spread)
+                if not schema.readable[name].is_amount or name in common - spread
             }
-            return Layout(shared, "stage", groups, frozenset(mapped))
+            return Layout(shared, "stage", groups, mapped)
     if "circulus" in schema.readable and "fish_id" in places and "circulus" not in places:
         prefix = mapping.get("radius_mm")
         if groups := _circuli(free, prefix):
             shared = {name: at for name, at in places.items() if name not in ("radius_mm", "mark")}
-            return Layout(shared, "circulus", groups, frozenset({*mapped, "radius_mm"}))
-    return Layout(places, mapped=frozenset(mapped))
+            return Layout(shared, "circulus", groups, mapped | {"radius_mm": []})
+    return Layout(places, mapped=mapped)

@@ -9,15 +9,20 @@ import pandas as pd
 
 from grilse.config.stages import Reading
 from grilse.reading import numbers
-from grilse.reading.ages import class_of
+from grilse.reading.ages import class_of, stage_of
 from grilse.reading.blocks import Block
 from grilse.reading.cells import Grid, Row, column_letters, tidy
+from grilse.reading.dates import year_of
 from grilse.reading.headings import Layout, Places, refusal, understood
-from grilse.reading.problems import FileFindings, rows_named, setting
-from grilse.reading.schemas import Column, Schema
-from grilse.reading.vocabulary import ALL, STAGE, TOTALS, covariate_name, folded, plain
+from grilse.reading.problems import FileFindings, setting
+from grilse.reading.records import records
+from grilse.reading.schemas import OWN, Column, Schema
+from grilse.reading.vocabulary import STAGE, covariate_name, plain
 
 _AGES = [f"age{age}" for age in range(1, 7)]
+# Headings whose loss would change what the other columns mean
+_COUNTS = "n|nb|count|number|nombre|effectif|freq|frequency"
+_MISSED = {"fish": _COUNTS, "genotypes": _COUNTS, "smolt_age": r".*age\d(and|or|plus).*"}
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,7 @@ def with_own_columns(schema: Schema, blocks: Sequence[Block]) -> Schema:
             parsed = [any(np.isfinite(numbers.parse(c, m)) for m in ".,") for c in cells if c]
             numeric = any(parsed) and 2 * sum(parsed) >= len(parsed)
             if numeric and place not in known and name not in ("", "year", "stage", *schema.key):
-                own[name] = Column(name, "number", lowest=-np.inf)
+                own[name] = Column(name + OWN, "number", lowest=-np.inf)
     return replace(schema, columns=(*schema.columns, *own.values()))
 
 
@@ -72,7 +77,7 @@ def _sound(block: Block, places: Places, schema: Schema, report: FileFindings) -
         spare = column in schema.others or (column.optional and understood(headings[0]).unit)
         if len(found) > 1 and name != "period":
             problem = f"it could be any of {headings}. Keep one, or name one in `reading.columns`."
-        elif not (problem := refusal(headings[0], column) or ""):
+        elif not (problem := refusal(headings[0], column, found[0] in block.layout.chosen) or ""):
             sound[name] = found
             continue
         if spare:
@@ -82,75 +87,14 @@ def _sound(block: Block, places: Places, schema: Schema, report: FileFindings) -
     return sound if len(report.findings.errors) == before else None
 
 
-def _is_total(cells: list[str], keys: list[int], dated: list[int]) -> bool:
-    def says(cell: str, whole: bool) -> bool:
-        return bool(TOTALS.fullmatch(folded(cell).strip(" :"))) or (whole and plain(cell) in ALL)
-
-    if any(says(cells[place], True) for place in keys if not cells[place].isdigit()):
-        return True
-    undated = not any(cells[place].strip() for place in dated)
-    return undated and says(next(cell for cell in cells if cell.strip()), False)
-
-
-def _merged_down(
-    rows: list[Row], grid: Grid, columns: dict[int, Column], report: FileFindings
-) -> None:
-    """A merged label holds for all its rows. A merged count cannot be shared out."""
-    by_number = dict(rows) if grid.merges else {}
-    for merge in grid.merges:
-        number, left = merge.rows[0], merge.columns[0]
-        places = [place for place in columns if place in merge.columns]
-        if number not in by_number or left not in columns or not tidy(by_number[number][left]):
-            continue
-        below = [by_number[n] for n in merge.rows[1 : len(grid.rows)] if n in by_number]
-        column = columns[left]
-        if len(places) > 1 or (below and column.is_amount and not column.has_any_unit):
-            message = "one value is merged over several cells. Unmerge them, and give each its own."
-            report.error(message, number, column.name)
-        for cells in below:
-            cells[left] = by_number[number][left]
-
-
-def _records(
-    block: Block, grid: Grid, columns: dict[int, Column], report: FileFindings
-) -> list[Row]:
-    """The rows that are data, each at least as wide as the headings."""
-    width, rows, totals, remarks = len(block.headings), [], [], []
-    dated = [place for place, column in columns.items() if column.kind == "year"]
-    keys = [p for p, c in columns.items() if not c.is_amount and c.name not in ("region", "tag")]
-    # Most rows are known to be no total by the labels of a row before them.
-    ordinary: set[tuple[str, ...]] = set()
-    shared = [place for place in keys if columns[place].name != "fish_id"]
-    for number, cells in block.rows:
-        if grid.delimiter and "".join(cells[width:]).strip():
-            report.error(
-                f"it has {len(cells)} cells under {width} headings. Quote any value that holds "
-                f"a {grid.delimiter!r}, or add the missing heading.",
-                number,
-            )
-            continue
-        cells = cells + [""] * (width - len(cells))
-        given, labels = [c for c in cells if c.strip()], tuple(cells[place] for place in shared)
-        if not (labels in ordinary and labels and all(labels[:1])) and _is_total(
-            cells, keys, dated
-        ):
-            totals.append(number)
-        elif len(given) == 1 and len(columns) > 2 and re.match(r"\W*[^\W\d]{2}", tidy(given[0])):
-            remarks.append(number)
-        else:
-            ordinary.add(labels)
-            rows.append((number, cells))
-    if totals:
-        report.note(f"not used: {rows_named(totals)} (totals).")
-    if remarks:
-        report.warn(f"not used: {rows_named(remarks)} (text alone).")
-    _merged_down(rows, grid, columns, report)
-    return rows
-
-
-def _name_unused(block: Block, used: set[int], report: FileFindings) -> None:
+def _name_unused(block: Block, used: set[int], table: str, report: FileFindings) -> None:
     headings = dict(enumerate(block.headings))
     unused = [text for place, text in headings.items() if place not in used and text.strip()]
+    pattern = _MISSED.get(table, "$^")
+    if missed := [text for text in unused if re.fullmatch(pattern, plain(text))]:
+        report.warn(
+            f"{missed} may hold numbers of fish, but the table cannot use them as they are."
+        )
     unused += [
         f"{column_letters(place)}, without a heading"
         for place in range(max((len(cells) for _, cells in block.rows), default=0))
@@ -160,10 +104,15 @@ def _name_unused(block: Block, used: set[int], report: FileFindings) -> None:
     report.unused(block.numbers[0], unused)
 
 
-def _column(rows: list[Row], places: list[int], codes: dict[str, str | None]) -> list[str]:
+def _column(rows: list[Row], places: list[int], codes: dict[str, str | bool | None]) -> list[str]:
     if len(places) > 1:
-        return [" ".join(tidy(cells[place]) for place in places).strip() for _, cells in rows]
-    meant = {code.strip().casefold(): meaning or "" for code, meaning in codes.items()}
+        periods = ([tidy(cells[place]) for place in places] for _, cells in rows)
+        return [" ".join(p) if all(p) or any(map(year_of, p)) else "" for p in periods]
+    # YAML reads yes and no as true and false.
+    meant = {code.strip().casefold(): "" if to is None else str(to) for code, to in codes.items()}
+    meant |= {
+        word: meant[read] for word, read in (("yes", "true"), ("no", "false")) if read in meant
+    }
     cells = [cells[places[0]] for _, cells in rows]
     return [tidy(meant.get(c.strip().casefold(), c) if meant else c) for c in cells]
 
@@ -179,8 +128,9 @@ def _stand_ins(part: Part, table: str, reading: Reading) -> Part:
         text = text.rename(columns={"stage": "sea_age"})
         headings = headings | {"sea_age": headings["stage"]}
     if "stage" in text and "sea_age" in text:
-        staged = text["stage"].isin([c for c in set(text["stage"]) if class_of(c, STAGE)])
-        text.loc[staged, "sea_age"] = ""
+        stages = text["stage"].map({c: class_of(c, STAGE) for c in set(text["stage"])})
+        unread = text["sea_age"].isin([c for c in set(text["sea_age"]) if not stage_of(c, True)])
+        text.loc[(stages == "smolt") | (stages.notna() & unread), "sea_age"] = ""
     for name in {"cv", "lower", "upper"} & set(text) if "sd" in text else ():
         text.loc[text["sd"] != "", name] = ""
     return Part(headings, text)
@@ -199,34 +149,38 @@ def parts_of(
     columns = {
         p: schema.readable[n] for own in (shared, *groups) for n, at in own.items() for p in at
     }
-    rows = _records(block, grid, columns, report)
+    rows = records(block, grid, columns, report)
     index, codes = pd.Index([number for number, _ in rows], int), reading.values.get(table, {})
 
     def part(places: Places) -> Part:
-        cells = {name: _column(rows, at, codes.get(name, {})) for name, at in places.items()}
+        cells = {
+            name: _column(rows, at, codes.get(name.strip(), {})) for name, at in places.items()
+        }
         headings = {name: block.headings[at[0]].strip() for name, at in places.items()}
         return Part(headings, pd.DataFrame(cells, index, dtype=object))
 
     common = _stand_ins(part(shared), table, reading)
+    stand_ins = {"sea_age": "stage"} | dict.fromkeys(("cv", "lower", "upper"), "sd")
     idle = [
         name
-        for name, stands_for in {
-            "sea_age": "stage",
-            "cv": "sd",
-            "lower": "sd",
-            "upper": "sd",
-        }.items()
+        for name, stands_for in stand_ins.items()
         if {name, stands_for} <= set(shared) and (common.text[name] == "").all()
     ]
-    _name_unused(block, set(columns) - {shared[name][0] for name in idle}, report)
+    _name_unused(block, set(columns) - {shared[name][0] for name in idle}, table, report)
     if not layout.spread:
         return [Part(common.headings, common.text[(common.text != "").any(axis="columns")])]
+    if sum(class_of(name, STAGE) == "2SW" for name in layout.groups) > 1:
+        report.error("there are columns for both 2SW and MSW fish. Keep one.", block.numbers[-1])
+        return []
     parts = []
     for name, places in zip(layout.groups, groups, strict=True):
         own = _stand_ins(part(places), table, reading)
-        text = pd.concat([common.text, own.text], axis="columns").assign(**{layout.spread: name})
-        text = text.astype(object)[(own.text != "").any(axis="columns")]
-        parts.append(Part(common.headings | own.headings, text))
+        label = {layout.spread: name.rstrip(">")}
+        text = pd.concat([common.text, own.text], axis="columns").assign(**label).astype(object)
+        filled = (own.text != "").any(axis="columns")
+        if "sex" in text and "females" in schema.readable:  # The other sex's gap is no zero.
+            filled = filled.groupby([text[n] for n in common.text if n != "sex"]).transform("any")
+        parts.append(Part(common.headings | own.headings, text[filled]))
     return parts
 
 
@@ -237,7 +191,9 @@ def absent(name: str, table: str, headings: Sequence[str]) -> str:
         "sd": " Or give a `cv`, `lower` and `upper` limits, or one CV for all, as in "
         f"{setting('default_cv', to=0.15)}.",
         "stage": " A `sea_age` will do, or a column for each stage. If all the rows are of one, "
-        f"write {setting('constants', table, 'stage', to='smolt')}.",
+        f"write {setting('constants', table, 'stage', to='STAGE')}.",
+        "circulus": " For a column for each, such as Ring 1 and Ring 2, write "
+        f"{setting('columns', table, 'radius_mm', to='Ring')} alone.",
         "year": " A `date` will do.",
         "mark": " Or give the numbers of the circuli in columns `transition` and `winter_start`.",
         "females": " Or give a row for each `sex`, with a `count`.",

@@ -92,8 +92,9 @@ class FileFindings:
 
     def error(self, message: str, row: int | None = None, column: str | None = None) -> None:
         file, headings = self._part(row) if row else (self.file, {})
-        if column and plain(heading := headings.get(column, column)) != plain(column):
-            column = f"{column} ({heading!r})"
+        if column:
+            heading = headings.get(column, column)
+            column = column.strip() + f" ({heading!r})" * (plain(heading) != plain(column))
         place = [
             file,
             *([f"row {row % PART}"] if row else []),

@@ -64,6 +64,12 @@ def _joined(found: list[Typed], report: FileFindings) -> pd.DataFrame:
                 report.warn(f"not used: {report.where(other.index[rows])} (they {why}).")
         for name, cells in other[~twice].set_index("fish_id").items():
             theirs = fish["fish_id"].map(cells)
+            if (
+                name in schema.readable
+                and (differ := fish[name].notna() & theirs.notna() & (fish[name] != theirs)).any()
+            ):
+                where = report.where(fish.index[differ])
+                report.warn(f"the files disagree about the {name} of {where}, whose own is used.")
             fish[name] = fish[name].fillna(theirs) if name in fish else theirs
     return fish
 
@@ -132,7 +138,7 @@ class Reader:
             return None
         whole = [c.name for c in schema.columns if c.filled and rows[c.name].dtype == float]
         kept = [*own, *["older"] * ("stage" in own)]
-        return rows[kept].astype(dict.fromkeys(whole, int)).sort_index()
+        return rows[kept].astype(dict.fromkeys(whole, int)).rename(columns=str.strip).sort_index()
 
     def _reshaped(
         self, name: str, table: pd.DataFrame, schema: Schema, report: FileFindings
@@ -145,6 +151,9 @@ class Reader:
             return tallies.by_sex(table, report)
         if name == "smolt_age":
             return tallies.by_river_age(table, report)
+        if name == "genotypes" and 0 < table["count"].count() < len(table):
+            where = report.where(table.index[table["count"].isna()])
+            report.warn(f"a row without a count is one fish, and there is none in {where}.")
         if name == "scale_marks":
             unnumbered = table["circulus"].isna() & table[["radius_mm", "mark"]].notna().any(axis=1)
             report.rows(table[unnumbered], "circulus", "it is empty. Fill it, or delete the row.")

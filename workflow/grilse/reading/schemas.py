@@ -8,6 +8,9 @@ from typing import Literal
 from grilse.biology import SMOLT_AGES
 from grilse.reading import vocabulary
 
+# Ends the name of a user's own column while it is read, so that it is taken for none of ours.
+OWN = " "
+
 
 @dataclass(frozen=True)
 class Column:
@@ -27,7 +30,7 @@ class Column:
     @property
     def has_any_unit(self) -> bool:
         """Flow and covariates are standardised."""
-        return self.name == "flow" or self.lowest == -math.inf
+        return self.name == "flow" or self.name.endswith(OWN)
 
 
 @dataclass(frozen=True)

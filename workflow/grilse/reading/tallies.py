@@ -3,6 +3,7 @@
 import pandas as pd
 
 from grilse.biology import SMOLT_AGES
+from grilse.reading.dates import is_plain_period
 from grilse.reading.problems import FileFindings
 from grilse.reading.schemas import Schema
 
@@ -27,6 +28,20 @@ def _grouped(table: pd.DataFrame, key: list[str]) -> "pd.api.typing.DataFrameGro
     return table.groupby(first)
 
 
+def _refuse_totals(
+    table: pd.DataFrame, sums: pd.DataFrame, rows: pd.Series, report: FileFindings
+) -> None:
+    """A label whose row is always the sum of the others is a total, in whatever language."""
+    judged = (rows > 2) & (sums.sum(axis="columns") > 0)
+    is_sum = (2 * table[sums.columns].fillna(0) == sums).all(axis="columns")
+    by_label = is_sum[judged].groupby(table["period"])
+    # A true day or month can match by chance, though hardly in three runs.
+    chance = table["period"].map(lambda label: is_plain_period(str(label)))
+    totals = by_label.transform("all") & ((by_label.transform("size") > 2) | ~chance[judged])
+    message = "{period!r} is the sum of the run's other rows. Delete it, or call it Total."
+    report.rows(table.loc[totals.index[totals.fillna(False).astype(bool)]], "period", message)
+
+
 def over_periods(table: pd.DataFrame, schema: Schema, report: FileFindings) -> pd.DataFrame:
     """Add up the days or weeks of each run. Flow is averaged."""
     key = list(dict.fromkeys(n for n in (*schema.key, "sex", "river_age") if n in table))
@@ -43,6 +58,7 @@ def over_periods(table: pd.DataFrame, schema: Schema, report: FileFindings) -> p
     table = table[~refuse_repeats(table, [*key, "period"], report)]
     counts = [n for n, c in schema.readable.items() if c.is_amount and n != "flow"]
     groups = _grouped(table, key)
+    _refuse_totals(table, groups[counts].transform("sum"), groups["year"].transform("size"), report)
     summed = groups.first().assign(**groups[counts].sum(min_count=1))
     if "flow" in table:
         summed["flow"] = groups["flow"].mean()
@@ -73,9 +89,13 @@ def _spread(
         report.note(f"not used: {report.where(unknown)} (no {by.replace('_', ' ')}).")
     rows = rows.dropna(subset=by)
     rows = rows[~refuse_repeats(rows, [*(n for n in key if rows[n].notna().any()), by], report)]
+    some_given = _grouped(rows, key)["count"].transform("count") > 0
+    message = "it is empty, though the run has other counts. Give 0 if there were none."
+    report.rows(rows[some_given & rows["count"].isna()], "count", message)
     counts = {name: rows["count"].where(rows[by] == value, 0) for value, name in columns.items()}
     groups = _grouped(rows.assign(**counts), key)
-    wide = groups.first().assign(**groups[list(counts)].sum(skipna=False))
+    wide = groups.first().assign(**groups[list(counts)].sum())
+    wide.loc[groups["count"].count() < groups.size(), list(counts)] = None
     if (groups.size() < rows[by].nunique()).any():
         report.note(f"a {by.replace('_', ' ')} without a row in a sampled year counts as no fish.")
     return pd.concat([table[~long], wide])

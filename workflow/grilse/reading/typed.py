@@ -1,21 +1,23 @@
 """One file or sheet as typed columns, under the names of its table's schema."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import groupby
 
 import pandas as pd
 
+from grilse.biology import REPEAT
 from grilse.config.stages import Reading
 from grilse.errors import GrilseError
 from grilse.reading import numbers, values
-from grilse.reading.ages import class_of
 from grilse.reading.blocks import blocks_of
 from grilse.reading.folder import Source, layouts
-from grilse.reading.headings import MILLIMETRES, layout_of, understood
+from grilse.reading.headings import MILLIMETRES, layout_of, split_stage, understood
 from grilse.reading.parts import Part, parts_of, with_own_columns
-from grilse.reading.problems import PART, FileFindings
+from grilse.reading.problems import PART, FileFindings, Findings
 from grilse.reading.schemas import SCHEMAS, Column, Schema
-from grilse.reading.vocabulary import ADULT, STAGE, plain
+from grilse.reading.vocabulary import ADULT, plain
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,15 @@ class Typed:
     table: pd.DataFrame
     schema: Schema
     names: set[str]  # The columns that it gives
-    mapped: frozenset[str]
+    mapped: set[str]  # The keys of the config's headings that it has
     headings: list[str]
     header: int  # The index of its row
+
+
+_ERROR_OF = {"se_mm": "increment_mm"} | dict.fromkeys(("sd", "lower", "upper"), "mean")
+# A river's other data may stand under these headings, and must not stop its run.
+_INCIDENTAL = {"fish": ("genotype", "repeat"), "growth": ("se_mm",)}
+_MSW = ("msw", "phm")
 
 
 def _factor(column: Column, heading: str, given: str | None) -> float:
@@ -41,6 +49,42 @@ def _factor(column: Column, heading: str, given: str | None) -> float:
     return 1000 if found.unit == "thousands" and column.is_amount else 1
 
 
+def _factors(part: Part, schema: Schema, units: Mapping[str, str], report: FileFindings) -> dict:
+    """What brings each column to its unit. An error without a unit has that of its estimate."""
+    found = {n: _factor(schema.readable[n], h, units.get(n)) for n, h in part.headings.items()}
+    for name, estimate in _ERROR_OF.items():
+        stated = name in units or understood(part.headings.get(name, "")).unit
+        if name in found and not stated and found.get(estimate, 1) != 1:
+            found[name] = found[estimate]
+            report.warn(f"{name} has no unit, and is taken to have that of {estimate}.")
+    for name in (name for name, factor in found.items() if factor != 1):
+        report.note(f"{name} is multiplied by {found[name]:g}, for its unit.")
+    return found
+
+
+def _ages(text: pd.DataFrame, part: Part, table: str, report: FileFindings) -> pd.DataFrame:
+    """`stage`, `older` and `river_age`, from whichever columns give them."""
+    if "stage" in text and "sea_age" in text:
+        adults = [cell for cell in set(text["stage"]) if plain(cell) in ADULT]
+        text = text.assign(stage=text["stage"].mask(text["stage"].isin(adults), ""))
+    found = {
+        name: values.aged(text[name], name, part.headings.get(name, name), table, report)
+        for name in ("river_age", "stage", "sea_age")
+        if name in text
+    }
+    if "river_age" in found:
+        found["river_age"] = found["river_age"][["river_age"]]
+    if "stage" in found and "sea_age" in found:
+        stage, by_age = found["stage"]["stage"], found["sea_age"]["stage"]
+        broad = text["stage"].map(plain).isin(_MSW) | (stage == "3SW")
+        finer = (by_age == REPEAT) | (broad & (by_age == "3SW"))
+        if (differ := stage.notna() & by_age.notna() & (stage != by_age) & ~finer).any():
+            where = report.where(text.index[differ])
+            report.warn(f"the stage and the sea age disagree in {where}. The stage is used.")
+        found["stage"].loc[finer, ["stage", "older"]] = None
+    return reduce(pd.DataFrame.combine_first, found.values()) if found else text[[]]
+
+
 def _typed(
     text: pd.DataFrame,
     part: Part,
@@ -50,40 +94,48 @@ def _typed(
     reading: Reading,
     report: FileFindings,
 ) -> pd.DataFrame:
-    result = pd.DataFrame(index=text.index)
-    if "stage" in text and "sea_age" in text:
-        adults = [cell for cell in set(text["stage"]) if plain(cell) in ADULT]
-        text = text.assign(stage=text["stage"].mask(text["stage"].isin(adults), ""))
-    for name in text:
-        column, heading = schema.readable[name], part.headings.get(name, name)
-        cells = values.without_faults(text[name], name, report)
-        if name in ("stage", "sea_age", "river_age"):
-            ages = values.aged(cells, name, heading, table, report)
-            for field in ["river_age"] if name == "river_age" else ages:
-                # A column of river ages comes before those within sea ages.
-                own = result.get(field, ages[field])
-                result[field] = (
-                    ages[field].fillna(own) if name == field else own.fillna(ages[field])
-                )
-        elif column.kind == "class":
-            result[name] = values.classes(cells, column, table, report)
+    text = pd.DataFrame({name: values.without_faults(text[name], name, report) for name in text})
+    result = _ages(text, part, table, report).copy()
+    factors = _factors(part, schema, reading.units.get(table, {}), report)
+    for name in (name for name in text if name not in ("stage", "sea_age", "river_age")):
+        column, own = schema.readable[name], report
+        qualified = column.optional and understood(part.headings.get(name, "")).unit == "other"
+        if (qualified or name in _INCIDENTAL.get(table, ())) and name not in reading.columns.get(
+            table, {}
+        ):
+            own = replace(report, findings=Findings(), refused=set())
+        if column.kind == "class":
+            result[name] = values.classes(text[name], column, table, own)
         elif column.kind == "text":
-            result[name] = values.labels(cells, column, report)
+            result[name] = values.labels(text[name], column, report)
         else:
-            factor = _factor(column, heading, reading.units.get(table, {}).get(name))
-            result[name] = values.numeric(cells, column, mark, factor, table, report)
-            if factor != 1:
-                report.note(f"{name} is multiplied by {factor:g}, for its unit.")
-    if "date" in text and "period" in schema.readable:
-        result["period"] = (text["date"] + text.get("period", "")).astype("str")
+            result[name] = values.numeric(
+                text[name], column, mark, factors.get(name, 1), table, own
+            )
+        if own is not report and own.refused:
+            first = own.findings.errors[0].removeprefix(report.file).lstrip(", ")
+            report.warn(
+                f"{len(own.refused):,} of the cells under {name} are not used, as in {first}"
+            )
+    if "period" in schema.readable:
+        # One sea age may have a row for each river age, and those add up as days do.
+        noted = (
+            "sea_age" in text
+            and "river_age" not in schema.readable
+            and result["river_age"].notna().any()
+        )
+        labels = [text[n] for n in ("date", "period", *["sea_age"] * bool(noted)) if n in text]
+        if labels:
+            period = reduce(lambda a, b: a + " " + b, labels).str.strip()
+            result["period"] = period.mask(period.str.fullmatch(r"(\d{4})?")).astype("str")
     return result
 
 
 def _constants(source: Source, table: str, names: set[str], reading: Reading) -> dict[str, str]:
     """Values for the columns that the source lacks. A sheet named `smolts` holds smolts."""
-    given = dict(reading.constants.get(table, {}))
-    if "stage" in SCHEMAS[table].readable and class_of(source.name, STAGE):
-        given["stage"] = source.name
+    is_table = plain(source.name) in map(plain, SCHEMAS)
+    named = "stage" in SCHEMAS[table].readable and not is_table and split_stage(source.name)
+    given = ({"stage": named[0]} if named else {}) | reading.constants.get(table, {})
     names = names | ({"stage", "sea_age"} if {"stage", "sea_age"} & names else set())
     return {name: value for name, value in given.items() if name not in names}
 
@@ -137,6 +189,8 @@ def read_source(source: Source, table: str, reading: Reading, whole: FileFinding
         ]
         names = {name for part in parts for name in part.text}
         result.append(
-            Typed(pd.concat(frames), schema, names, block.layout.mapped, block.headings, header)
+            Typed(
+                pd.concat(frames), schema, names, set(block.layout.mapped), block.headings, header
+            )
         )
     return result

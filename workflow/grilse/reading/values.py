@@ -9,16 +9,18 @@ from grilse.biology import STAGES
 from grilse.reading import ages, numbers
 from grilse.reading.cells import UNSAVED, Stored
 from grilse.reading.dates import year_of
-from grilse.reading.problems import FileFindings, braced, setting
+from grilse.reading.problems import FileFindings, braced, setting, some
 from grilse.reading.schemas import Column
 from grilse.reading.vocabulary import SEX_SIGNS, UNKNOWN_SEX, plain
 
-_ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")  # What a spreadsheet makes of a long number
+# What a spreadsheet makes of a long number, and what that becomes when it is saved again
+_ROUNDED = re.compile(r"\d([.,]\d+e\+?|e\+)0?\d\d|[1-9]\d{5,}0{6,}", re.IGNORECASE)
+_KEPT_DIGITS = 15
 
 
 def _number(cell: str, mark: str | None, column: Column, factor: float) -> float:
     """NaN means not a number, and infinity that it could be either of two."""
-    if column.kind == "year" and (year := year_of(cell)):
+    if column.kind == "year" and (year := year_of(cell, column.name == "date")):
         return year
     if column.name == "cv" and cell.endswith("%"):
         cell, factor = cell[:-1].strip(), 0.01
@@ -117,6 +119,8 @@ def aged(
         allowed = [*STAGES[1:], STAGES[0]]
         if any(age and age.river_age for age in known.values()):  # 2.0 may then be a smolt.
             known |= {cell: None for cell in distinct if re.fullmatch(r"\d[.,]0", cell)}
+            if bare := sorted(cell for cell in distinct if re.fullmatch(r"\d\+?", cell)):
+                report.warn(f"{some(bare)} give no river age, and are taken to be sea ages.")
         if name == "stage" and any(cell[0].isdigit() for cell in distinct if not known[cell]):
             line = setting("columns", table, "sea_age", to=heading)
             hint = f" If the column holds sea ages, write {line}."
@@ -132,7 +136,11 @@ def aged(
 def labels(text: pd.Series, column: Column, report: FileFindings) -> pd.Series:
     """Text, less the tags that a spreadsheet has rounded until they match one another."""
     damaged = pd.Series(
-        [bool(_ROUNDED.fullmatch(c)) or (isinstance(c, Stored) and len(c) > 15) for c in text],
+        [
+            bool(_ROUNDED.fullmatch(c))
+            or (isinstance(c, Stored) and len(c) > _KEPT_DIGITS and c.isdigit())
+            for c in text
+        ],
         text.index,
         bool,
     )

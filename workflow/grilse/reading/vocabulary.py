@@ -53,7 +53,8 @@ OLDER_THAN_3SW = {f"{age}{unit}": age for age in range(4, 10) for unit in ("sw",
 STAGE = _spellings(
     smolt="smolts saumoneau saumoneaux",
     _1SW="1HM grilse castillon castillons",
-    _2SW="MSW 2HM PHM spring printemps saumon_de_printemps",
+    _2SW="MSW 2HM PHM spring spring_salmon spring_fish springer springers "
+    "printemps saumon_de_printemps",
     _3SW=" ".join(["3HM", *OLDER_THAN_3SW]),
     repeat="repeats repeat_spawner repeat_spawners previous_spawner respawner RS second_retour",
 )
@@ -121,6 +122,7 @@ RARER_HEADINGS = {
     "sd": "stdev std_dev std_error erreur_type",
     "cv": "coefficient_of_variation coefficient_de_variation",
     "catch": "caught harvest",
+    **{f"age{age}": f"S{age} {age}+ X{age}" for age in SMOLT_AGES},
     "river_age": "fw_age river_winters",
     "count": "nb fish",
     "fork_length_mm": "forklength",
@@ -130,7 +132,3 @@ RARER_HEADINGS = {
     "winter_start": "debut_hiver start_of_winter",
     "winter_end": "fin_hiver end_of_winter",
 }
-TOTALS = re.compile(
-    r"(grand|sub|sous)? ?tota(l|ls|ux)\b.*|.*\b(sub)?total|(sum|somme|mean|average|moyenne)\b.*"
-)
-ALL = _words("all all_years all_ages both tous toutes ensemble overall")
