@@ -231,6 +231,7 @@ def test_every_file_is_named(tmp_path):
         ("catches", "date,1SW|1/5/2007,4|2/5/2007,3|2007,7", "if it is a total"),
         ("catches", "year  1SW  MSW|2007   30   10|2008        11", "Write NA"),
         ("catches", ",Weight (kg),|year,1SW,MSW|2007,30,10", "is a weight"),
+        ("catches", "year,stage,catch (x100)|2007,1SW,3", "on another scale"),
         ("catches", "year,1SW,2SW,MSW|2007,30,10,12", "both 2SW and MSW"),
         ("catches", "year,Spring,Summer|2007,30,10", "column stage: not among"),
         ("sexing", ",,% of sample,|year,stage,females,males|2007,1SW,45,55", "holds shares"),
@@ -267,6 +268,11 @@ def test_what_would_give_wrong_numbers_is_refused(tmp_path, table, content, word
 def test_more_that_biologists_keep(tmp_path, table, content, column, values):
     found = read_table_file(tmp_path, table, content.replace("|", "\n"))
     assert not found.errors and found.table[column].tolist() == values
+
+
+def test_a_column_of_fish_that_cannot_be_placed_is_warned_of(tmp_path):
+    found = read_table_file(tmp_path, "catches", "year,1SW,2-3SW,Salmon\n2007,30,5,5")
+    assert "['2-3SW', 'Salmon'] may hold numbers of fish" in found.warnings[0]
 
 
 def test_a_mapped_heading_may_name_a_size_class(tmp_path):

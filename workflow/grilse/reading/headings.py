@@ -32,6 +32,7 @@ _UNITS = {
     **dict.fromkeys(("m3s", "m3s1", "m3s−1", "cumecs", "cms", "cfs", "ls"), "flow"),
 }
 _SHARE = re.compile(r"[%‰]|(?<![a-z])(percent(age)?|pct|pourcentage|proportion)(?![a-z])")
+_SCALED = re.compile(r"[(\[] *([x×] *10|10\^|log|ln\b|million)")
 _BOUND = re.compile(r"[<>≤≥]")
 _STAGE = re.compile(
     r"(?<![0-9])x?([1-5][ _.+-]?(?:sw|hm))\+?|(?<![a-z])(smolts?|saumoneaux?|grilse|castillons?"
@@ -119,6 +120,8 @@ def refusal(heading: str, column: Column, mapped: bool = False) -> str | None:
         return f"{heading!r} is a range of classes. Say which it is, under `reading.columns`."
     if found.unit == "weight" and column.is_amount:
         return f"{heading!r} is a weight. Give numbers of fish."
+    if found.unit == "other" and column.is_amount and _SCALED.search(folded(heading)):
+        return f"{heading!r} is on another scale. Give plain numbers."
     return None
 
 

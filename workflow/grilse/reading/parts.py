@@ -90,8 +90,9 @@ def _sound(block: Block, places: Places, schema: Schema, report: FileFindings) -
 def _name_unused(block: Block, used: set[int], table: str, report: FileFindings) -> None:
     headings = dict(enumerate(block.headings))
     unused = [text for place, text in headings.items() if place not in used and text.strip()]
-    pattern = _MISSED.get(table, "$^")
-    if missed := [text for text in unused if re.fullmatch(pattern, plain(text))]:
+    pattern = r".*(\dsw|msw|salmon)" if block.layout.spread == "stage" else _MISSED.get(table, "$^")
+    counts = (text for text in unused if not understood(text).share)
+    if missed := [text for text in counts if re.fullmatch(pattern, plain(text))]:
         report.warn(
             f"{missed} may hold numbers of fish, but the table cannot use them as they are."
         )

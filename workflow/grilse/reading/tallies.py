@@ -44,7 +44,7 @@ def _refuse_totals(
 
 def over_periods(table: pd.DataFrame, schema: Schema, report: FileFindings) -> pd.DataFrame:
     """Add up the days or weeks of each run. Flow is averaged."""
-    key = list(dict.fromkeys(n for n in (*schema.key, "sex", "river_age") if n in table))
+    key = list(dict.fromkeys(n for n in (*schema.key, "sex", "river_age") if n in schema.readable))
     key = [name for name in key if table[name].notna().any()]
     groups = _grouped(table, key)
     several = groups["year"].transform("size") > 1
