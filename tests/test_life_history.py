@@ -191,7 +191,7 @@ def test_covariates_may_be_negative_patchy_and_in_any_script(tmp_path):
         True,
         False,
     ]
-    assert result.findings.ignored["covariates.csv"] == ["Remarks"]
+    assert result.findings.unused["covariates.csv", 1] == ["Remarks"]
 
 
 def test_a_covariate_that_the_river_lacks_is_named(tmp_path, capsys):

@@ -11,6 +11,7 @@ from grilse.errors import GrilseError
 from grilse.figures.chapters import draw_chapter
 from grilse.files import read_tables, write_tables
 from grilse.inheritance.verdict_table import verdict_table
+from grilse.inputs.analyses import ANALYSES
 from grilse.inputs.check import coverage, estimated
 from grilse.inputs.life_history import life_history
 from grilse.prepare.assemble import series_tables
@@ -50,6 +51,7 @@ def results_of(folder, tables, fits, **sampler):
     summary = {
         "life_history": asdict(history),
         "warnings": [],
+        "left_out": [ANALYSES["growth"]] * ("growth" not in tables),
         "rows": dict.fromkeys(tables, 1),
         "hashes": {"a.csv": "0" * 64},
     }
