@@ -224,6 +224,7 @@ def test_sexes_and_smolt_ages_are_counted_from_fish_that_have_no_table(tmp_path,
     sexing, ages = (read_table(tmp_path / f"out/{name}.csv") for name in ("sexing", "smolt_age"))
     assert sexing.query("stage == '1SW'")[["females", "males"]].to_numpy().tolist() == [[2, 3]] * 2
     assert ages[["aged", "age1", "age2", "age3"]].to_numpy().tolist() == [[6, 0, 4, 2]] * 2
+    assert "only 10 1SW fish were sexed" in check(raw, capsys)[1]
     assert {"sexing", "smolt_age"} <= set(Plan.of({"raw": str(raw)}).survey.tables)
     assert "sexing" not in Plan.of({"raw": str(raw), "reading": {"from_fish": False}}).survey.tables
 

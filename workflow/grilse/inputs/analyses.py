@@ -7,6 +7,7 @@ from grilse.config.model import Config
 from grilse.errors import GrilseError
 from grilse.inputs import egg_counts
 from grilse.inputs.check import Checked, informative
+from grilse.inputs.from_fish import MIN_SEXED
 from grilse.inputs.genotypes import genotyped
 from grilse.inputs.life_history import MIN_AGED, MIN_ESTIMATES, MIN_TREND_YEARS
 from grilse.inputs.scale_readings import MIN_GROUP, read_scales
@@ -30,7 +31,7 @@ ANALYSES = {
         f"smolt_age, with {MIN_AGED} smolts of more than one age",
     ),
     "gene": ("A gene of large effect", "genotypes, from the assessed years"),
-    "sex_ratio": ("Sex ratios", "sexing"),
+    "sex_ratio": ("Sex ratios", f"sexing, with {MIN_SEXED} fish"),
     "sex_ratio_trends": ("Sex-ratio trends", f"sexing, for {MIN_TREND_YEARS} years of a stage"),
     "lengths": (
         "Eggs per female from lengths",
@@ -90,8 +91,8 @@ def supported(checked: Checked, config: Config) -> list[str]:
     found["juveniles"] = "juveniles" in tables
     if "sexing" in tables:
         sexed = tables["sexing"].query("females + males > 0")
-        found["sex_ratio"] = len(sexed) > 0
-        found["sex_ratio_trends"] = _most_years(sexed, "stage") >= MIN_TREND_YEARS
+        found["sex_ratio"] = enough = sexed[["females", "males"]].sum(axis=None) >= MIN_SEXED
+        found["sex_ratio_trends"] = enough and _most_years(sexed, "stage") >= MIN_TREND_YEARS
     if history and span:
         varied = history.ages_from == "years" and len(history.usual_ages) > 1
         found["life_cycle"] = True

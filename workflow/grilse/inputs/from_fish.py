@@ -2,9 +2,12 @@
 
 import pandas as pd
 
+from grilse.biology import USUAL_ADULTS
 from grilse.files import Tables
 from grilse.inputs.life_history import AGE_COLUMNS, aged_fish
 from grilse.reading.problems import FileFindings, setting
+
+MIN_SEXED = 20
 
 
 def _sexing(fish: pd.DataFrame) -> pd.DataFrame:
@@ -31,5 +34,11 @@ def counted_from_fish(fish: pd.DataFrame, lacking: set[str], report: FileFinding
         report.warn(
             f"there is no {' or '.join(found)} table, so these fish are counted instead. If they "
             f"are not a fair sample of their runs, write {setting('from_fish', to=False)}."
+        )
+    sexed = fish.loc[fish["sex"].notna() & ("sexing" in found), "stage"].value_counts()
+    if few := [f"{sexed[s]} {s}" for s in USUAL_ADULTS if 0 < sexed.get(s, 0) < MIN_SEXED]:
+        report.warn(
+            f"only {' and '.join(few)} fish were sexed, yet they replace the shares of females "
+            "in `fallback`. Those may be the better guide."
         )
     return found
