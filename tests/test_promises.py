@@ -111,7 +111,7 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
     assert list(hindcast)[:7] == ["last_year", "year", "stage", "observed", "median", "q05", "q95"]
 
     (tmp_path / "variants/trend.py").write_text(code + "# Edited\n")
-    assert analysis.pending("fits") == {"trend", "summarise", "diagnostics", "fits"}
+    assert analysis.pending("fits") == {"trend", "summarise", "diagnostics", "verdicts", "fits"}
 
     # New fits leave the old validation out of the report, and do not run it again.
     analysis.configure(
