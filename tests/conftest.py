@@ -14,31 +14,30 @@ from grilse.inputs.scorff_files import FILES, TABLES  # noqa: E402
 from rivers import checked, unavailable  # noqa: E402
 
 
+def outside(variable, name, what, page):
+    """A folder of data that the project does not ship."""
+    folder = Path(os.environ.get(variable, ROOT.parent / "shared" / name)).resolve()
+    if not folder.is_dir():
+        unavailable(f"needs {what}: set {variable} (see {page})")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def public():
     """The mirror folder of public data."""
-    folder = Path(os.environ.get("GRILSE_MIRROR", ROOT.parent / "shared" / "public")).resolve()
-    if not folder.is_dir():
-        unavailable("needs the public data: set GRILSE_MIRROR (see docs/scorff.md)")
-    return folder
+    return outside("GRILSE_MIRROR", "public", "the public data", "docs/scorff.md")
 
 
 @pytest.fixture(scope="session")
 def other_rivers():
     """The folder of real rivers unlike the Scorff, each a folder of input tables."""
-    folder = Path(os.environ.get("GRILSE_RIVERS", ROOT.parent / "shared" / "rivers")).resolve()
-    if not folder.is_dir():
-        unavailable("needs real rivers' tables: set GRILSE_RIVERS (see docs/development.md)")
-    return folder
+    return outside("GRILSE_RIVERS", "rivers", "real rivers' tables", "docs/development.md")
 
 
 @pytest.fixture(scope="session")
 def cases():
     """Small raw folders, each of a kind that is easily misread."""
-    folder = Path(os.environ.get("GRILSE_CASES", ROOT.parent / "shared" / "cases")).resolve()
-    if not folder.is_dir():
-        unavailable("needs the awkward folders: set GRILSE_CASES (see docs/development.md)")
-    return folder
+    return outside("GRILSE_CASES", "cases", "the awkward folders", "docs/development.md")
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from grilse.config.model import Config
+from grilse.config.stages import as_list
 from grilse.project import sources
 
 _KEPT = Path(".snakemake", "grilse")
@@ -28,11 +29,7 @@ class Survey:
 
 def _stamp(raw: Path, config: Config) -> str:
     """It changes with any file that could be read, the config or the reader."""
-    named = [
-        n
-        for names in config.reading.files.values()
-        for n in ([names] if isinstance(names, str) else names)
-    ]
+    named = [name for names in config.reading.files.values() for name in as_list(names)]
     folders = {raw, *((raw / Path(name).expanduser()).parent for name in named)}
     files = [f for folder in sorted(folders) if folder.is_dir() for f in sorted(folder.iterdir())]
     facts = [

@@ -22,6 +22,10 @@ type BackCalculation = Literal[
 type Cv = Annotated[float, Field(ge=0, le=2)]
 
 
+def as_list(names: str | list[str]) -> list[str]:
+    return [names] if isinstance(names, str) else names
+
+
 class Reading(Section):
     """How the raw files are read. docs/reading.md has examples."""
 

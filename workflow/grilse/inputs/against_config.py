@@ -30,8 +30,7 @@ def _covariates(checked: Checked, config: Config, findings: Findings) -> None:
 
 def _region(checked: Checked, settings: Fecundity, is_used: bool, findings: Findings) -> None:
     report = FileFindings(findings, "fecundity.region")
-    records = egg_counts.egg_records(checked.tables.get("fecundity"), settings)
-    own = list(egg_counts.enough_for_a_curve(records)["region"].unique())
+    own = egg_counts.own_regions(checked.tables.get("fecundity"), settings)
     try:
         chosen = egg_counts.chosen_region(own, settings.region)
     except GrilseError as error:

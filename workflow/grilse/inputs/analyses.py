@@ -54,17 +54,12 @@ def _most_years(rows: pd.DataFrame, stage: str) -> int:
 
 
 def _of_scales(checked: Checked, config: Config) -> dict[str, bool]:
-    tables, years = checked.tables, checked.smolt_years or (0, 0)
-    found, growth = {}, 0
-    if "growth" in tables:
-        fitted = tables["growth"]["smolt_year"].between(*years)
-        growth = tables["growth"].loc[fitted, "increment_mm"].nunique()
-    if {"fish", "scale_marks"} <= set(tables) and tables["fish"]["fish_id"].is_unique:
-        fish = read_scales(tables["fish"], tables["scale_marks"], config.scales.by_sea_age)
-        read = fish[(fish["stage"] != "smolt") & (fish["no_growth"] == "")]
-        found = {"scales": len(read) > 0, "back_calculation": (read["no_lengths"] == "").any()}
-        growth = max(growth, read.loc[read["smolt_year"].between(*years), "smolt_year"].nunique())
-    return found | {"growth": growth >= MIN_ESTIMATES}
+    tables = checked.tables
+    if not ({"fish", "scale_marks"} <= set(tables) and tables["fish"]["fish_id"].is_unique):
+        return {}
+    fish = read_scales(tables["fish"], tables["scale_marks"], config.scales.by_sea_age)
+    read = fish[(fish["stage"] != "smolt") & (fish["no_growth"] == "")]
+    return {"scales": len(read) > 0, "back_calculation": (read["no_lengths"] == "").any()}
 
 
 def _of_lengths(checked: Checked, config: Config) -> dict[str, bool]:
@@ -74,8 +69,7 @@ def _of_lengths(checked: Checked, config: Config) -> dict[str, bool]:
         or (lengths := egg_counts.adult_lengths(tables["fish"], settings)).empty
     ):
         return {}
-    records = egg_counts.egg_records(tables.get("fecundity"), settings)
-    own = list(egg_counts.enough_for_a_curve(records)["region"].unique())
+    own = egg_counts.own_regions(tables.get("fecundity"), settings)
     try:
         has_curve = egg_counts.chosen_region(own, settings.region) in own
     except GrilseError:
@@ -88,6 +82,7 @@ def supported(checked: Checked, config: Config) -> list[str]:
     tables, history, span = checked.tables, checked.history, checked.all_years
     found = _of_scales(checked, config) | _of_lengths(checked, config)
     found["traps"] = "trap" in tables and len(informative(tables["trap"])) > 0
+    found["growth"] = checked.growth_years >= MIN_ESTIMATES
     found["juveniles"] = "juveniles" in tables
     if "sexing" in tables:
         sexed = tables["sexing"].query("females + males > 0")

@@ -40,6 +40,7 @@ class Checked:
     history: LifeHistory | None = None
     all_years: LifeHistory | None = None
     simulated: bool = False
+    growth_years: int = 0  # Fitted smolt years with growth, from the source that has more
 
     @property
     def smolt_years(self) -> tuple[int, int] | None:
@@ -140,7 +141,8 @@ def _growth(checked: Checked, reports: dict[str, FileFindings]) -> None:
         "scale_marks": ("mark", "an adult's usable scale, with a transition and a winter_start"),
         "growth": ("increment_mm", "distinct values"),
     }
-    for name in years if fitted and max(years.values(), default=0) < MIN_ESTIMATES else ():
+    checked.growth_years = max(years.values(), default=0)
+    for name in years if fitted and checked.growth_years < MIN_ESTIMATES else ():
         reports[name].error(
             f"fewer than {MIN_ESTIMATES} of the fitted smolt years have {lacks[name][1]}. Add "
             "more, or take the file out of the folder.",

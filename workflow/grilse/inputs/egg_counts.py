@@ -57,6 +57,11 @@ def enough_for_a_curve(records: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def own_regions(table: pd.DataFrame | None, settings: Fecundity) -> list[str]:
+    """Those that the river's egg counts can give a curve for."""
+    return list(enough_for_a_curve(egg_records(table, settings))["region"].unique())
+
+
 def chosen_region(own: Sequence[str], region: str) -> str:
     """The region's own records, else the only region in the records, else a published curve."""
     for name in (*own, *PUBLISHED):

@@ -9,10 +9,10 @@ from grilse.biology import ADULTS, SMOLT_AGES, USUAL_ADULTS, smolt_year
 from grilse.config.fits import GUESSED_AGE1_SHARE, Fallback
 from grilse.files import Tables
 from grilse.lifecycle.calendar import Calendar
+from grilse.reading.schemas import AGE_COLUMNS
 
 MIN_ESTIMATES = 3  # Of each stage
 MIN_TREND_YEARS = 5
-AGE_COLUMNS = [f"age{age}" for age in SMOLT_AGES]
 # A smolt age below this share of the aged fish counts as the nearest commoner age.
 RARE_AGE = 0.005
 MIN_AGED = 20  # Fewer fish could miss a common smolt age.

@@ -6,7 +6,7 @@ import pandas as pd
 from grilse.biology import ADULTS, smolt_year
 from grilse.files import Tables
 from grilse.inputs.life_history import AGE_COLUMNS
-from grilse.reading.problems import FileFindings, braced, setting
+from grilse.reading.problems import FileFindings, Reports, braced, setting
 from grilse.reading.schemas import SCHEMAS
 from grilse.reading.tallies import refuse_repeats
 
@@ -14,8 +14,6 @@ MAX_YEARS = 400
 _STRAY_GAP = 25  # Years between a lone row and all the others
 _SHORTEST_MM = {"smolt": 60, "parr": 25} | dict.fromkeys(ADULTS, 250)
 _LONGEST_SMOLT_MM = 350
-
-type Reports = dict[str, FileFindings]
 
 
 def _stray_years(tables: Tables, reports: Reports) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from grilse.config.stages import Reading
+from grilse.config.stages import Reading, as_list
 from grilse.errors import GrilseError
 from grilse.project import TRUTH
 from grilse.reading.blocks import LayoutOf, best_header
@@ -58,10 +58,6 @@ def layouts(table: str, reading: Reading) -> LayoutOf:
 def _score(table: str, reading: Reading, grid: Grid) -> int:
     header = best_header(grid.rows, layouts(table, reading))
     return header.layout.score if header else 0
-
-
-def _listed(names: str | list[str]) -> list[str]:
-    return [names] if isinstance(names, str) else names
 
 
 def entries_in(folder: Path) -> list[Path]:
@@ -151,7 +147,7 @@ class Folder:
     def _files(self, table: str, entries: list[Path]) -> list[Path]:
         """Those that the config gives, or else the one of the table's name."""
         if table in self.reading.files:
-            found = {n: named_files(self.path, n) for n in _listed(self.reading.files[table])}
+            found = {n: named_files(self.path, n) for n in as_list(self.reading.files[table])}
             for name in (name for name, files in found.items() if not files):
                 self.report(f"reading.files.{table}").error(f"{self.path} has no file {name!r}.")
             return list(dict.fromkeys(file for files in found.values() for file in files))
@@ -175,7 +171,7 @@ class Folder:
         books = [entry for entry in entries if entry.suffix.lower() in _WORKBOOKS]
         found: dict[str, list[Source]] = {}
         for table, own in files.items():
-            for name in _listed(self.reading.sheets.get(table, [])):
+            for name in as_list(self.reading.sheets.get(table, [])):
                 if not (sheets := list(self._sheets(own or books, name, hidden=True))):
                     self.report(f"reading.sheets.{table}").error(
                         f"no workbook has a sheet {name!r}."

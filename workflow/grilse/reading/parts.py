@@ -16,10 +16,9 @@ from grilse.reading.dates import year_of
 from grilse.reading.headings import Layout, Places, refusal, understood
 from grilse.reading.problems import FileFindings, setting
 from grilse.reading.records import records
-from grilse.reading.schemas import OWN, Column, Schema
+from grilse.reading.schemas import AGE_COLUMNS, OWN, Column, Schema
 from grilse.reading.vocabulary import STAGE, covariate_name, plain
 
-_AGES = [f"age{age}" for age in range(1, 7)]
 # Headings whose loss would change what the other columns mean
 _COUNTS = "n|nb|count|number|nombre|effectif|freq|frequency"
 _MISSED = {"fish": _COUNTS, "genotypes": _COUNTS, "smolt_age": r".*age\d(and|or|plus).*"}
@@ -59,7 +58,7 @@ def _needed(layout: Layout, schema: Schema) -> Layout:
         "count": "females" in schema.readable and ("sex" not in names or "females" in names),
     }
     if "age1" in schema.readable:
-        long = {"river_age", "count"} <= names and not names & set(_AGES)
+        long = {"river_age", "count"} <= names and not names & set(AGE_COLUMNS)
         spare |= {"river_age": not long, "count": not long}
 
     def kept(found: Places) -> Places:

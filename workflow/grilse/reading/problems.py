@@ -130,3 +130,6 @@ class FileFindings:
                 f"the same in {len(bad) - _SHOWN:,} more rows, down to row {bad.index[-1] % PART}."
             )
             self.error(more, None, column)
+
+
+type Reports = dict[str, FileFindings]  # By table

@@ -73,6 +73,7 @@ STAGE = Column("stage", "class", spellings=vocabulary.STAGE, filled=True, instea
 SEA_AGE = Column("sea_age", "class", spellings=vocabulary.STAGE)
 PERIOD = Column("period", "text")  # A day, week or month
 COUNT = Column("count", "number")
+AGE_COLUMNS = [f"age{age}" for age in SMOLT_AGES]
 LANDMARKS = ("transition", "winter_start", "winter_end")
 RIVER_AGE = Column("river_age", "class", spellings=vocabulary.RIVER_AGE)
 SEX = Column("sex", "class", spellings=vocabulary.SEX)
@@ -124,7 +125,7 @@ SCHEMAS = {
         by_stage="count",
     ),
     "smolt_age": Schema(
-        (YEAR, *_optional(Column("aged"), *_numbers(*(f"age{age}" for age in SMOLT_AGES)))),
+        (YEAR, *_optional(Column("aged"), *_numbers(*AGE_COLUMNS))),
         ("year",),
         (DATE, PERIOD, RIVER_AGE, COUNT),
     ),

@@ -10,10 +10,15 @@ from grilse.reading.schemas import Schema
 _RUNNING = 5  # Rows that never fall, in every run, suggest running totals.
 
 
+def _first_rows(table: pd.DataFrame, key: list[str]) -> pd.Series:
+    """For each row, the index of the first that agrees with it in all of `key`."""
+    groups = [table[column] for column in (*key, "older") if column in table]
+    return table.index.to_series().groupby(groups, dropna=False).transform("min")
+
+
 def refuse_repeats(table: pd.DataFrame, key: list[str], report: FileFindings) -> pd.Series:
     """Which rows repeat an earlier one in all of `key`."""
-    groups = [table[column] for column in (*key, "older") if column in table]
-    first = table.index.to_series().groupby(groups, dropna=False).transform("min")
+    first = _first_rows(table, key)
     repeats = first != table.index
     places = [report.place(earlier, beside=index) for index, earlier in first[repeats].items()]
     bad = table[repeats].assign(first=places)
@@ -23,9 +28,7 @@ def refuse_repeats(table: pd.DataFrame, key: list[str], report: FileFindings) ->
 
 def _grouped(table: pd.DataFrame, key: list[str]) -> "pd.api.typing.DataFrameGroupBy":
     """Each group will stand at the index of its first row."""
-    groups = [table[column] for column in (*key, "older") if column in table]
-    first = table.index.to_series().groupby(groups, dropna=False).transform("min")
-    return table.groupby(first)
+    return table.groupby(_first_rows(table, key))
 
 
 def _refuse_totals(
