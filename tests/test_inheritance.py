@@ -20,7 +20,8 @@ from grilse.inheritance.evolution import evolution_tables
 from grilse.inheritance.gene import gene_tables, variance_explained
 from grilse.inheritance.parts import PARTS, split
 from grilse.inheritance.projection import Projection, with_h2
-from grilse.inheritance.verdict import inheritance
+from grilse.inheritance.second_look import second_look
+from grilse.inheritance.verdict import Verdict, by_counts, inheritance
 from grilse.intervals import Z90
 from grilse.settings import checked_config
 from grilse.simulate.individuals import Population, Weather, like_vgll3, lives
@@ -87,7 +88,7 @@ def test_1200_stratified_genotypes_give_the_six_chances_and_the_fall_of_the_alle
     assert errors.max() < 0.1  # Or any estimate would pass.
     assert change["q95"].item() < 0
     assert abs(tables["allele_frequency"]["median"] - true_late).max() < 0.05
-    assert inheritance(fit, False, 0.7).verdict == "clear"
+    assert inheritance(fit, False, 0.7, None).verdict == "clear"
 
 
 def test_stratification_misleads_a_count_of_the_sample_but_not_the_fit():
@@ -227,12 +228,30 @@ def fit_with(h2, prior=(1, 1), effect=None, persistent=("maturation",), converge
     ],
 )
 def test_a_verdict_needs_evidence_beyond_the_prior(fit, verdict):
-    assert inheritance(fit_with(**fit), False, 0.7).verdict == verdict
+    fit = fit_with(**fit)
+    assert inheritance(fit, False, 0.7, by_counts(fit).verdict).verdict == verdict
+
+
+@pytest.mark.parametrize(("h2", "again"), [((8, 8), "open"), ((8, 8), None), ((1, 20), "clear")])
+def test_a_verdict_from_counts_must_hold_at_a_second_look(h2, again):
+    assert inheritance(fit_with(h2), False, 0.7, again) == Verdict("open", "second_look")
+
+
+def test_a_steady_change_at_sea_passes_for_inheritance_only_at_first_look():
+    """Nothing is inherited here, and the sea goes the way that the fishery selects."""
+    river, rng = replace(RIVER, gene=None), np.random.default_rng(0)
+    years = river.founding_years + YEARS
+    fishing = {"1SW": np.full(years, 0.05), "2SW": np.full(years, 0.8)}
+    sea = np.linspace(-0.4, 0.4, years) + rng.normal(0, 0.1, years)
+    weather = Weather(np.ones(years), np.full(years, 0.11), np.array([sea, sea]), fishing)
+    fit = short_fit(monitored(lives(river, weather, rng), river, rng), "threshold", CONFIG, 1)
+    assert by_counts(fit).verdict == "clear"
+    assert by_counts(second_look(fit)).verdict != "clear"
 
 
 @pytest.mark.parametrize(("guessed", "maturation"), [(True, 0.7), (False, 0.99), (False, 0.01)])
 def test_some_rivers_cannot_answer(guessed, maturation):
-    assert inheritance(fit_with((8, 8)), guessed, maturation).verdict == "unanswerable"
+    assert inheritance(fit_with((8, 8)), guessed, maturation, "clear").verdict == "unanswerable"
 
 
 def test_a_sensitivity_run_of_the_threshold_fit_differs_from_it_in_one_thing():

@@ -10,7 +10,7 @@ from grilse.config.stages import Validation
 from grilse.project import PACKAGE, sources
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.simulate.individuals import like_vgll3
-from grilse.validation.design import ENVIRONMENTS, cases
+from grilse.validation.design import ENVIRONMENTS, STEADY_CHANGE, cases
 from grilse.validation.summary import replicate_tables, retrospective_tables
 from grilse.validation.twins import twin_of
 from rivers import short_fit
@@ -50,7 +50,9 @@ def test_a_longer_twin_has_a_gene_and_the_environment_asked_for(fitted):
 def test_every_environment_has_its_rivers_without_inheritance():
     found = list(cases(Validation()))
     null = [c for c in found if (c.h2, c.gene, c.length) == (0, "none", None)]
-    assert Counter(case.environment for case in null) == dict.fromkeys(ENVIRONMENTS, 40)
+    assert Counter(case.environment for case in null) == dict.fromkeys(
+        (*ENVIRONMENTS, STEADY_CHANGE), 40
+    )
     assert len({(c.h2, c.environment) for c in found if c.compared}) == 9
     assert len(set(found)) == len(found)
 

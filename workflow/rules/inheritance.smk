@@ -25,6 +25,23 @@ rule inherit:
         "../scripts/inherit.py"
 
 
+rule second_look:
+    """Where counts seem to tell of h², the fit again with a steady change at sea."""
+    input:
+        fit=fit_files(THRESHOLD)[0],
+        code=code("second_look"),
+    output:
+        tables("second_look"),
+    log:
+        logged("second_look"),
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(20),
+    script:
+        "../scripts/second_look.py"
+
+
 rule evolve:
     """Projections under fishing and changes at sea."""
     input:
@@ -77,6 +94,7 @@ rule verdicts:
     input:
         fit=fit_files(THRESHOLD) * HAS_THRESHOLD,
         tables=tables("parameters")
+        + tables("second_look") * HAS_THRESHOLD
         + if_runs("lengths", tables("length_trends"))
         + if_runs("sex_ratio", tables("sex_ratio_trends")),
         summary=SUMMARY,
@@ -94,6 +112,6 @@ rule verdicts:
         "../scripts/verdicts.py"
 
 
-INHERITANCE_TABLES = list(rules.inherit.output) * HAS_THRESHOLD
+INHERITANCE_TABLES = [*rules.inherit.output, *rules.second_look.output] * HAS_THRESHOLD
 EVOLUTION_TABLES = list(rules.evolve.output) * HAS_THRESHOLD
 DECISIONS = list(rules.decide.output) * (HAS_THRESHOLD or ASSESSES)

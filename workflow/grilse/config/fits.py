@@ -162,6 +162,7 @@ class FitSettings(Section):
     persistent: list[Process] = Field([])
     as_thesis: bool = False
     all_years: bool = False
+    sexes_share_years: bool = False  # Otherwise each sex's residual is its own, as in the thesis.
     assumed_survival: float = Fallback().post_smolt_survival
 
     def series_table(self, variant: Variant) -> str:

@@ -53,7 +53,8 @@ class Environment:
 def environment(fit: Setup, parameters: Parameters, smolts: Array, usual: Array) -> Environment:
     """`usual` is roughly each sex's mean, and only places the sampler."""
     variant, years = fit.variant, len(fit.calendar.smolt_years)
-    residuals, persistence = Residuals(fit.series.sexes_assumed), fit.persistence("maturation")
+    sexed, persistence = not fit.series.sexes_assumed, fit.persistence("maturation")
+    residuals = Residuals(fit.settings.sexes_share_years or not sexed, sexed)
     spreads = {n: fit.spread(n, persistence, "maturation_sd") for n in residuals.parameters}
     sd = residuals.sd(spreads)[:, None]
     if variant.has_mean:

@@ -96,7 +96,9 @@ class Rough:
     def maturation(self, residuals: Residuals, shift: Array) -> Near:
         """Each residual's part of logit maturation, less `shift`."""
         variance = self.variance + self.sex_variance
-        if residuals.shared:
+        if residuals.shared and residuals.sexed:
+            variance = residuals.weights**2 @ variance
+        elif residuals.shared:
             variance = np.stack([self.variance, np.full_like(self.variance, np.inf)])
         commonest_later = 1 + self.run[self._returns[1:]].sum(axis=1).argmax()
         variance = variance[:, self._returns[[0, commonest_later]]].sum(axis=1)

@@ -37,7 +37,7 @@ def _chance(draws: np.ndarray) -> float:
     return (draws.sum() + 0.5) / (len(draws) + 1)
 
 
-def _by_counts(fit: xr.DataTree) -> Verdict:
+def by_counts(fit: xr.DataTree) -> Verdict:
     settings = settings_of(fit)
     if "maturation" not in settings.persistent:
         return Verdict("open", "independent_years")
@@ -51,12 +51,14 @@ def _by_counts(fit: xr.DataTree) -> Verdict:
 def h2_from_prior(fit: xr.DataTree) -> bool:
     prior = settings_of(fit).priors.h2
     kept = flat(fit["posterior"]["h2"]).var() / stats.beta.var(prior.a, prior.b)
-    return bool(kept > KEPT_VARIANCE) and _by_counts(fit).verdict == "open"
+    return bool(kept > KEPT_VARIANCE) and by_counts(fit).verdict == "open"
 
 
-def evidence(fit: xr.DataTree) -> Verdict:
-    """What a threshold fit shows, taken at its word."""
-    found, prior = _by_counts(fit), settings_of(fit).priors.gene_effect
+def evidence(fit: xr.DataTree, at_second_look: str | None) -> Verdict:
+    """What a threshold fit shows. A verdict from counts must be that of `second_look` too."""
+    found, prior = by_counts(fit), settings_of(fit).priors.gene_effect
+    if found.verdict not in ("open", at_second_look):
+        found = Verdict("open", "second_look")
     if "gene_effect_female" not in fit["posterior"]:
         return found
     effects = [flat(fit["posterior"][f"gene_effect_{sex}"]) for sex in SEXES]
@@ -68,7 +70,9 @@ def evidence(fit: xr.DataTree) -> Verdict:
     return Verdict("open", "gene_unsure") if found.verdict == "small" and may_be_large else found
 
 
-def inheritance(fit: xr.DataTree | None, ages_guessed: bool, maturation: float) -> Verdict:
+def inheritance(
+    fit: xr.DataTree | None, ages_guessed: bool, maturation: float, at_second_look: str | None
+) -> Verdict:
     """`maturation` is the river's mean share of 1SW fish."""
     if ages_guessed:
         return Verdict("unanswerable", "guessed_ages")
@@ -76,4 +80,6 @@ def inheritance(fit: xr.DataTree | None, ages_guessed: bool, maturation: float) 
         return Verdict("unanswerable", "all_1sw" if maturation > 0.5 else "all_later")
     if fit is None:
         return Verdict("open", "no_threshold_fit")
-    return evidence(fit) if fit.attrs["converged"] else Verdict("open", "unconverged")
+    if not fit.attrs["converged"]:
+        return Verdict("open", "unconverged")
+    return evidence(fit, at_second_look)

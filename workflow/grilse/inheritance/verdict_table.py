@@ -20,7 +20,9 @@ def verdict_table(
     tables: Tables, threshold: xr.DataTree | None, ages_guessed: bool
 ) -> pd.DataFrame:
     baseline = tables["parameters"].query("fit == 'baseline'").set_index("parameter")
-    found = inheritance(threshold, ages_guessed, baseline["median"]["mean_maturation_both"])
+    looks = tables.get("second_look", pd.DataFrame()).to_dict("records")
+    again = next((look["verdict"] for look in looks if look["converged"]), None)
+    found = inheritance(threshold, ages_guessed, baseline["median"]["mean_maturation_both"], again)
     names = {f"maturation_change_{sex}": f"maturation_trend_{sex}" for sex in ("both", *SEXES)}
     changes = [baseline.loc[list(names)].assign(question=list(names.values()))]
     changes += [

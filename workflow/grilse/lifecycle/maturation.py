@@ -78,9 +78,11 @@ class Residuals:
 
     Where the adults were not sexed, nothing can tell the sexes' years apart. They then share a
     residual, and the gap between them varies only as much as chance would make it.
+    Sexed adults can share one too, and then show how much the gap varies.
     """
 
     shared: bool
+    sexed: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -88,7 +90,9 @@ class Residuals:
 
     @property
     def parameters(self) -> list[str]:
-        return ["maturation_sd"] if self.shared else [f"maturation_sd_{sex}" for sex in SEXES]
+        if self.shared:
+            return ["maturation_sd", "maturation_sd_gap"][: 1 + self.sexed]
+        return [f"maturation_sd_{sex}" for sex in SEXES]
 
     @property
     def weights(self) -> np.ndarray:

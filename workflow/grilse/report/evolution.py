@@ -44,6 +44,10 @@ class Evolution:
         return self.results.row("evolution_basis")
 
     @property
+    def second_look(self) -> dict[str, Any]:
+        return {"converged": False} | self.results.row("second_look")
+
+    @property
     def has_gene(self) -> bool:
         return self.results.has("gene")
 
@@ -81,7 +85,8 @@ class Evolution:
             and not self.basis["h2_from_prior"]
         ):
             return []
-        return [h2 for h2 in wanted if self.h2["q05"] <= h2 <= self.h2["q95"]] or wanted
+        fitted = self.second_look if self.second_look["converged"] else self.h2
+        return [h2 for h2 in wanted if fitted["q05"] <= h2 <= fitted["q95"]] or wanted
 
     def rows(
         self, quantity: str, years: int, h2: float | None = None, **equal: Any

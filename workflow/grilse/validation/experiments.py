@@ -10,8 +10,10 @@ import xarray as xr
 from grilse.biology import SEXES
 from grilse.config.fits import THRESHOLD, Covariates, FitSettings
 from grilse.fits.posterior import flat, series_of, settings_of, standard_from
+from grilse.fits.refits import for_refit
 from grilse.fits.run import fit_life_cycle
-from grilse.inheritance.verdict import evidence
+from grilse.inheritance.second_look import second_look
+from grilse.inheritance.verdict import by_counts, evidence
 from grilse.intervals import interval
 from grilse.lifecycle.parents import UNSCALED, Standard
 from grilse.lifecycle.variants import variant_named
@@ -20,8 +22,7 @@ from grilse.prepare.trends import change_along_line
 from grilse.sampling.seeds import seed_for
 from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
 from grilse.simulate.individuals import like_vgll3
-from grilse.validation.design import THESIS_ESTIMATES, Case
-from grilse.validation.refits import for_refit
+from grilse.validation.design import STEADY_CHANGE, THESIS_ESTIMATES, Case
 from grilse.validation.twins import Twin, twin_of
 
 _GENES = {"none": None, "neutral": like_vgll3(0), "large": like_vgll3()}
@@ -67,9 +68,14 @@ def run_case(case: Case, fits: Mapping[str, xr.DataTree], draws: int, seed: int)
         return fit, {"model": name, "converged": bool(fit.attrs["converged"])}
 
     fit, labels = refit(THRESHOLD, twin.series)
-    rows.append(labels | _h2(fit, case.h2) | {"verdict": evidence(fit).verdict})
+    found = evidence(fit, None)
+    labels["first_look"] = by_counts(fit).verdict
+    if found.basis == "second_look":
+        found = evidence(fit, by_counts(second_look(fit)).verdict)
+    rows.append(labels | _h2(fit, case.h2) | {"verdict": found.verdict})
     rows += [labels | row for row in _yearly(fit, twin)]
-    if case.compared or (case.h2, case.gene, case.length) == (0, "none", None):
+    null = (case.h2, case.gene, case.length) == (0, "none", None)
+    if case.compared or (null and case.environment != STEADY_CHANGE):
         window = twin.series.until(series_of(fits["baseline"]).calendar.last)
         baseline, labels = refit("baseline", window)
         shares = flat(baseline["posterior"]["joint_maturation"])

@@ -1,0 +1,39 @@
+"""A second look at counts that seem to tell of h².
+
+The threshold fit's environment has no trend, and each sex has its own. So it credits inheritance
+with a steady change at sea that goes the way of selection, and counts twice a year that the sexes
+share. Here it is fitted again with both allowed for.
+"""
+
+import pandas as pd
+import xarray as xr
+
+from grilse.fits.posterior import flat, series_of, settings_of
+from grilse.fits.refits import for_refit
+from grilse.fits.run import fit_life_cycle
+from grilse.inheritance.verdict import by_counts, h2_from_prior
+from grilse.intervals import interval
+from grilse.prepare.series import Series, covariate_column
+
+_TREND = "steady_change"
+
+
+def second_look(fit: xr.DataTree) -> xr.DataTree:
+    settings, table = settings_of(fit), series_of(fit).table
+    years = table["year"].where(table["stage"] == "smolt")
+    table = table.assign(**{covariate_column(_TREND): (years - years.mean()) / years.std()})
+    covariates = settings.covariates.model_copy(
+        update={"maturation": [*settings.covariates.maturation, _TREND]}
+    )
+    shorter = for_refit(settings, settings.sampler.draws, settings.seed, settings.sampler.attempts)
+    changes = {"covariates": covariates, "sexes_share_years": True}
+    return fit_life_cycle(Series(table), shorter.model_copy(update=changes), checks=False)
+
+
+def second_look_table(fit: xr.DataTree) -> pd.DataFrame:
+    """Its h² and verdict. There is no row if the counts told little in the first place."""
+    if h2_from_prior(fit) or not fit.attrs["converged"]:
+        return pd.DataFrame()
+    again = second_look(fit)
+    found = {"verdict": by_counts(again).verdict, "converged": bool(again.attrs["converged"])}
+    return pd.DataFrame([found | interval(flat(again["posterior"]["h2"]))])
