@@ -1,6 +1,6 @@
 # Every default, which runs the simulated river. README.md says how to change them.
 
-# The folder under `results/`. Null: the name of the `raw` folder.
+# The folder under `results/`. Null: the `raw` folder's name, with `_` for - or a space.
 name: null
 
 # The folder of input tables, or `public:scorff`.
@@ -33,7 +33,7 @@ conservation_limit: null
 # Take exploitation as independent between years, and growth as exact, as the thesis does.
 as_thesis: false
 
-# What renders the report. `auto`: `quarto` if it is on the PATH, else `pandoc`.
+# What renders the report. `auto`: `quarto` if it is there and works, or `pandoc`.
 engine: auto
 
 reading:

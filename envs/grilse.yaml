@@ -5,7 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python=3.13
-  - quarto>=1.6
+  - quarto>=1.7
   - pip
   - pip:
       - --requirement requirements.txt

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from grilse.files import read_tables
+from grilse.tables.files import read_tables
 from grilse.validation.scores import score_table
 
 MIRROR = Path(os.environ.get("GRILSE_MIRROR", "../shared/public")).resolve()

@@ -10,13 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from grilse.config.model import Config
-from grilse.files import Tables
 from grilse.fits.refits import for_refit
 from grilse.fits.run import fit_life_cycle
 from grilse.inputs.check import estimated
 from grilse.inputs.life_history import history_of_all_years
 from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.simulate.individuals import Population
+from grilse.tables.files import Tables
 
 FIRST_YEAR = 1995
 _CV = {"smolt": 0.08, "1SW": 0.07, "2SW": 0.16, "3SW": 0.25, "repeat": 0.16}

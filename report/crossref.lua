@@ -40,6 +40,11 @@ local function Para(para)
   local number = pandoc.Span("(" .. numbered("eq", id) .. ")", { class = "equation-number" })
   -- Typst numbers its own equations, in the same order.
   if FORMAT == "typst" then return pandoc.Para({ math, pandoc.RawInline("typst", "<" .. id .. ">") }) end
+  if FORMAT == "docx" then -- Word would put a number beside the equation on a line of its own.
+    local gap = "\u{2060}" .. ("\u{a0}"):rep(6) -- LibreOffice drops any other space.
+    math.text = math.text .. " \\text{" .. gap .. "(Eq. " .. numbers[id] .. ")}"
+    return pandoc.Div(pandoc.Para(math), { id = id })
+  end
   return pandoc.Div(pandoc.Plain({ pandoc.Span(math), number }), { id = id, class = "equation" })
 end
 
@@ -57,4 +62,9 @@ local function Cite(cite)
   return pandoc.Link(name .. "\u{a0}" .. numbers[id], "#" .. id)
 end
 
-return { { Figure = Figure, Table = Table, Para = Para, Header = Header }, { Cite = Cite } }
+-- A word joiner between braces keeps Quarto from reading users' text as a shortcode.
+local function Str(str)
+  return pandoc.Str((str.text:gsub("\u{2060}([{}])", "%1")))
+end
+
+return { { Str = Str }, { Figure = Figure, Table = Table, Para = Para, Header = Header }, { Cite = Cite } }

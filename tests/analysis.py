@@ -11,7 +11,7 @@ import yaml
 from grilse.cli import main
 from grilse.config.base import merged
 from grilse.config.fits import DEFAULT_FITS
-from grilse.files import hashes
+from grilse.tables.files import hashes
 from rivers import SHORT, write_folder
 
 BIN = Path(sys.executable).parent
@@ -63,7 +63,7 @@ class Analysis:
         """The jobs that a run would do: each a rule's name, or a fit's."""
         output = self.run(*arguments, "--dry-run")
         rules = re.findall(r"(?m)^(?:local)?rule (\w+):", output)
-        return set(rules) - {"fit"} | set(re.findall(r"wildcards: fit=(\w+)", output))
+        return set(rules) - {"fit", "all"} | set(re.findall(r"wildcards: fit=(\w+)", output))
 
     @property
     def results(self):

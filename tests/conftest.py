@@ -7,10 +7,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest  # noqa: E402
 
-from grilse.files import write_tables  # noqa: E402
 from grilse.inputs.retrieval import retrieve  # noqa: E402
 from grilse.inputs.scorff import import_scorff  # noqa: E402
 from grilse.inputs.scorff_files import FILES, TABLES  # noqa: E402
+from grilse.tables.files import write_tables  # noqa: E402
 from rivers import checked, unavailable  # noqa: E402
 
 

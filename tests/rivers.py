@@ -9,7 +9,6 @@ import pytest
 
 from grilse.config.fits import Fallback, FitSettings, Sampler
 from grilse.config.stages import Reading, Window
-from grilse.files import write_table
 from grilse.fits.posterior import standard_from
 from grilse.fits.run import fit_life_cycle
 from grilse.inputs.check import check_folder, estimated
@@ -19,6 +18,7 @@ from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.simulate.counts import count_tables
 from grilse.simulate.gene import genotype_table
 from grilse.simulate.river import Design, simulate_river
+from grilse.tables.files import write_table
 
 ROOT = Path(__file__).parents[1]
 SHORT = Sampler(

@@ -102,6 +102,15 @@ def test_prior_draws_follow_the_priors_and_the_life_cycle(fit):
     assert stats.kstest(residuals, "norm").pvalue > 0.001
 
 
+def test_the_documented_use(fit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save_fit(fit, "results/demo/fits/heritability.nc", [])
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/fits.md").read_text(), re.S)[1], names)
+    lower, median, upper = names["females"].to_numpy()
+    assert 0.2 < lower < median < upper < 0.7
+
+
 def test_the_plots(fit, tmp_path):
     plots = {
         "predictive": az.plot_ppc_dist(fit, num_samples=5),

@@ -16,12 +16,12 @@ from grilse.assessment.reference_points import Lifetime, estimated_limit, lifeti
 from grilse.assessment.tables import assessment_tables, present_of
 from grilse.biology import ADULTS
 from grilse.config.fits import Fallback
+from grilse.config.loading import checked_config
 from grilse.config.stages import Advice
 from grilse.fits.posterior import flat
 from grilse.inputs.check import estimated
 from grilse.inputs.life_history import history_of_all_years
 from grilse.lifecycle.forward import advance
-from grilse.settings import checked_config
 from grilse.simulate.individuals import Population, Weather, lives
 from test_projection import EGGS, START, SURVIVAL, steady
 

@@ -6,7 +6,7 @@ import yaml
 
 from analysis import Analysis
 from grilse.cli import main
-from grilse.files import read_table
+from grilse.tables.files import read_table
 from rivers import write_folder
 
 # By case: the exit status, words that the check says, and the rows of its tables

@@ -9,10 +9,10 @@ import pytest
 from analysis import Analysis
 from grilse.cli import main
 from grilse.config import reference
+from grilse.config.loading import checked_config, read_config
 from grilse.errors import GrilseError
-from grilse.files import hashes, read_table
-from grilse.plan import Plan
-from grilse.settings import checked_config, read_config
+from grilse.pipeline.plan import Plan
+from grilse.tables.files import hashes, read_table
 from rivers import ROOT, annual_tables, write_folder
 
 

@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -12,6 +13,8 @@ from pathlib import Path
 import pytest
 
 from analysis import Analysis, only_fits
+from grilse.pipeline.pbs import job_status
+from pbs_stand_in import QSTAT, QSUB, install
 from rivers import annual_tables
 
 
@@ -125,21 +128,43 @@ def test_slurm(slurm, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_generic_profile_and_its_retries(tmp_path):
-    """A stand-in for qsub runs each job at once. It fails the first fit that it is given."""
-    analysis = Analysis(tmp_path, annual_tables(years=10), **only_fits("breeder"))
-    qsub = tmp_path / "qsub"
-    qsub.write_text(
-        '#!/bin/bash\necho "$@" >> submitted\nscript="${@: -1}"\n'
-        'if [[ "$*" == *"grilse-fit "* ]] && mkdir failed 2>/dev/null; then\n'
-        "  sed -i 's/-m snakemake/-m no_such_module/' \"$script\"\nfi\n"
-        'bash "$script" >/dev/null 2>&1 &\necho $!\n'
-    )
-    qsub.chmod(0o755)
+def test_the_generic_profile_retries_the_jobs_that_the_scheduler_kills(tmp_path):
+    analysis = Analysis(tmp_path, annual_tables(years=10), **only_fits("heritability"))
+    install(tmp_path, qsub=QSUB, qstat=QSTAT)
     analysis.environment["PATH"] += f":{tmp_path}"
-    same_as_local(analysis, "--profile", "profiles/cluster")
-    first, retry = [
-        line for line in (tmp_path / "submitted").read_text().splitlines() if "grilse-fit " in line
-    ][:2]
+    flags = ("fits", "--profile", "profiles/cluster", "--seconds-between-status-checks", "1")
+    (tmp_path / "to_kill").write_text("fit running\n")
+    analysis.run(*flags)
+    first, retry, _ = re.findall("grilse-fit .*", (tmp_path / "submitted").read_text())
     assert "mem=2000mb -l walltime=1200" in first
     assert "mem=4000mb -l walltime=2400" in retry
+
+    # A job dies unstarted, and the server forgets it. Its old fit must not pass for a new one.
+    (tmp_path / "to_kill").write_text("fit queued\n")
+    (tmp_path / "forgetful").touch()
+    analysis.configure(fits={"heritability": {"priors": {"h2": {"a": 2, "b": 9}}}})
+    analysis.run(*flags, "--latency-wait", "1")
+    assert (tmp_path / "submitted").read_text().count("grilse-fit ") == 5
+    remote = analysis.tables()
+    analysis.configure(name="local")
+    analysis.run("fits")
+    assert len(remote) > 20 and analysis.tables() == remote
+
+
+@pytest.mark.parametrize(
+    ("answer", "status"),
+    [
+        ("echo '    job_state = Q'", "running"),
+        ("echo '    job_state = F'; echo '    Exit_status = 0'", "success"),
+        ("echo '    job_state = F'; echo '    Exit_status = -29'", "failed"),
+        ("echo '    job_state = F'", "failed"),  # Deleted from the queue
+        ("echo '<job_state>C</job_state><exit_status>0</exit_status>'", "success"),
+        ("echo '<job_state>C</job_state><exit_status>271</exit_status>'", "failed"),
+        ("[ $2 = -x ] && exit 1; echo '    job_state = R'", "running"),
+        ("echo 'qstat: cannot connect to server' >&2; exit 1", "running"),
+    ],
+)
+def test_what_qstat_says_of_a_job(tmp_path, monkeypatch, answer, status):
+    install(tmp_path, qstat=f"#!/bin/sh\n{answer}\n")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert job_status("7.server", (0,)) == status

@@ -1,5 +1,6 @@
-"""A killed run, and a second run on the same river."""
+"""A killed run, an interrupted one, and a second run on the same river."""
 
+import contextlib
 import os
 import signal
 import subprocess
@@ -45,3 +46,30 @@ def test_the_same_command_finishes_a_killed_run_with_the_same_tables(tmp_path):
     analysis.configure(name="unbroken")
     analysis.run("fits")
     assert analysis.tables() == resumed
+
+
+def test_ctrl_c_stops_the_sampler_cleanly(tmp_path):
+    analysis = Analysis(tmp_path, annual_tables(years=10), **only_fits())
+    analysis.configure(sampler={"tune": 10_000_000})
+    log = analysis.results / "logs/fit_baseline.log"
+    run = subprocess.Popen(
+        analysis.command("fits"),
+        cwd=tmp_path,
+        env=analysis.environment,
+        start_new_session=True,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # As at a terminal
+    )
+    try:
+        while not (log.exists() and "Sampling" in log.read_text()):
+            assert run.poll() is None
+            time.sleep(0.1)
+        os.killpg(run.pid, signal.SIGINT)
+        output = run.communicate(timeout=120)[1]  # It ends only when the job has closed it too.
+    finally:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(run.pid, signal.SIGKILL)
+    assert run.returncode and "Interrupted" in output and "Traceback" not in output
+    assert not list(analysis.results.glob("fits/*"))
+    assert "baseline" in analysis.pending("fits")

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from grilse.config.loading import checked_config
 from grilse.prepare.assemble import choose_abundance
 from grilse.prepare.series import Series
-from grilse.settings import checked_config
 from grilse.validation.hindcast import hindcast, simple_forecasts
 from grilse.validation.scores import crps, score_table
 from rivers import SHORT, annual_tables, series_of_tables

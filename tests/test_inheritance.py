@@ -14,6 +14,7 @@ from grilse.assessment.decisions import decision_table
 from grilse.assessment.tables import present_of
 from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import FitSettings
+from grilse.config.loading import checked_config
 from grilse.config.priors import Beta, Normal, Priors
 from grilse.config.stages import Advice, Environment
 from grilse.inheritance.evolution import evolution_tables
@@ -22,9 +23,8 @@ from grilse.inheritance.parts import PARTS, split
 from grilse.inheritance.projection import Projection, with_h2
 from grilse.inheritance.second_look import second_look
 from grilse.inheritance.verdict import Verdict, by_counts, inheritance
-from grilse.intervals import Z90
-from grilse.settings import checked_config
 from grilse.simulate.individuals import Population, Weather, like_vgll3, lives
+from grilse.tables.intervals import Z90
 from rivers import annual_tables, checked, series_of_tables, write_folder
 from rivers import short_fit as fit_of_simulated_river
 
@@ -237,6 +237,7 @@ def test_a_verdict_from_counts_must_hold_at_a_second_look(h2, again):
     assert inheritance(fit_with(h2), False, 0.7, again) == Verdict("open", "second_look")
 
 
+@pytest.mark.slow
 def test_a_steady_change_at_sea_passes_for_inheritance_only_at_first_look():
     """Nothing is inherited here, and the sea goes the way that the fishery selects."""
     river, rng = replace(RIVER, gene=None), np.random.default_rng(0)

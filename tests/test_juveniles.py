@@ -18,8 +18,8 @@ from grilse.juveniles.model import (
     smolting,
 )
 from grilse.juveniles.summary import juvenile_tables
-from grilse.reading.schemas import SIGHTINGS
 from grilse.simulate import juveniles as paper
+from grilse.tables.schemas import SIGHTINGS
 
 HISTORIES = pd.DataFrame(product((0.0, 1.0), repeat=7), columns=SIGHTINGS)
 NODES = Juveniles().quadrature_nodes
@@ -130,6 +130,7 @@ def test_the_default_cohort_converges_and_gives_the_papers_trap_efficiencies(dem
     assert tables["juvenile_loo"]["max_pareto_k"].max() < 0.7
 
 
+@pytest.mark.slow
 def test_a_cohort_ten_times_larger_recovers_the_truth():
     cohort = paper.juvenile_tables(np.random.default_rng(1), effort=10)["juveniles"]
     cohort["tagged_at"] = cohort["tagged_at"].str[0].astype(int)

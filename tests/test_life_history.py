@@ -6,10 +6,10 @@ import pytest
 
 from grilse.cli import main
 from grilse.config.fits import Fallback
+from grilse.config.loading import checked_config
 from grilse.errors import GrilseError
-from grilse.plan import Plan
+from grilse.pipeline.plan import Plan
 from grilse.prepare.assemble import assemble, choose_abundance
-from grilse.settings import checked_config
 from rivers import NORTHERN, annual_tables, checked, write_folder
 
 RUNS = annual_tables(years=10)["abundance"]

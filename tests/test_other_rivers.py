@@ -8,7 +8,7 @@ from pypdf import PdfReader
 
 from analysis import Analysis, only_fits
 from grilse.config.fits import Sampler
-from grilse.files import read_table
+from grilse.tables.files import read_table
 
 SAYS = {
     "nivelle": "Survival in the river cannot be separated from survival at sea",
@@ -33,6 +33,7 @@ def test_to_a_report(other_rivers, tmp_path, river, fits):
         name=river,
         fallback={"smolt_ages": SMOLT_AGES[river]},
         sampler=Sampler().model_dump(),
+        evolution={"draws": 200},
         **fits,
     )
     analysis.run()

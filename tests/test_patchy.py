@@ -5,10 +5,10 @@ import pytest
 
 from analysis import Analysis
 from grilse.config.fits import Sampler
-from grilse.files import read_table
+from grilse.config.loading import checked_config
 from grilse.fits.run import fit_life_cycle
-from grilse.settings import checked_config
 from grilse.simulate.river import simulate_river
+from grilse.tables.files import read_table
 from rivers import (
     NORTHERN,
     annual_tables,
@@ -117,7 +117,7 @@ def unconverged(tables, years, config, fits):
 
 
 # Between them, these have most of what the others try one at a time.
-ALWAYS_TRIED = ("uneven ends", "abundance alone", "zero runs and shares", "every adult sexed")
+ALWAYS_TRIED = ("uneven ends", "zero runs and shares", "every adult sexed")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """What users rely on between releases: stored files, the Python interface, the documented steps."""
 
 import re
+import shutil
 
 import pytest
 import xarray as xr
@@ -8,14 +9,18 @@ import yaml
 
 import grilse
 from analysis import Analysis, only_fits
-from grilse.config.stages import Scenarios
+from grilse.assessment.tables import present_of
+from grilse.config.loading import read_config
+from grilse.config.stages import Evolution, Scenarios
+from grilse.inheritance.evolution import evolution_tables
+from grilse.inheritance.gene import gene_tables
 from grilse.sampling.storage import FORMAT_VERSION
 from grilse.scenarios.tables import scenario_tables
-from grilse.settings import read_config
 from grilse.summaries.collect import life_cycle_tables
 from rivers import ROOT, annual_tables, short_fit
 
 STORED = ROOT / "tests" / "stored" / "format_1"
+FORMAT_2 = STORED.with_name("format_2")
 
 
 def test_a_stored_config_still_reads():
@@ -35,9 +40,39 @@ def test_a_stored_fit_still_opens_summarises_and_projects():
     assert len(scenario_tables({"baseline": fit}, Scenarios(fit="baseline"), 1)["scenarios"]) == 10
 
 
-def test_a_stored_fit_opens_whole():
-    fit = grilse.open_fit(STORED / "baseline.nc")
-    with xr.open_datatree(STORED / "baseline.nc", engine="h5netcdf") as stored:
+def test_a_fit_of_format_2_still_summarises_and_projects():
+    fit, config = grilse.open_fit(FORMAT_2 / "threshold.nc"), read_config(FORMAT_2 / "config.yaml")
+    assert fit.attrs["format_version"] == 2
+    assert "3SW" in fit["posterior"]["sea_age"] and "late_allele" in fit["posterior"]
+    config = config.model_copy(update={"evolution": Evolution(years=20, draws=20)})
+    assert evolution_tables({"threshold": fit}, config)["evolution"]["median"].notna().all()
+    present = present_of(fit, config.advice)
+    assert len(gene_tables(present.fitted, present.returned)["genotype_maturation"]) == 6
+
+
+@pytest.mark.slow
+def test_an_analysis_folder_of_the_first_release_runs_to_its_report(tmp_path):
+    """It has that release's Snakefile, config and raw tables."""
+    analysis = Analysis(tmp_path, scales={"bootstrap": 20}, **only_fits("breeder", "assessment"))
+    shutil.rmtree(tmp_path / "raw/demo")
+    shutil.copytree(STORED / "raw", tmp_path / "raw/demo")
+    shutil.copy(STORED / "Snakefile", tmp_path)
+    shutil.copy(STORED / "config.yaml", tmp_path / "config")
+    analysis.run()
+    assert "# Juvenile trade-offs" in analysis.prose() and "# Advice for" in analysis.prose()
+
+
+def test_the_first_releases_snakefile_and_tables_give_every_target(tmp_path):
+    analysis = Analysis(tmp_path, raw=str(STORED / "raw"))
+    shutil.copy(STORED / "Snakefile", tmp_path)
+    targets = {"report", "prepare", "fits", "scenarios", "validate", "advice", "hindcast"}
+    assert analysis.pending(*targets) >= {*targets, "threshold", "scales", "fit_juveniles"}
+
+
+@pytest.mark.parametrize("file", [STORED / "baseline.nc", FORMAT_2 / "threshold.nc"])
+def test_a_stored_fit_opens_whole(file):
+    fit = grilse.open_fit(file)
+    with xr.open_datatree(file, engine="h5netcdf") as stored:
         assert fit.attrs == stored.attrs
         for group, variables in stored.children.items():
             for name, values in variables.data_vars.items():
@@ -110,7 +145,7 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
     hindcast = grilse.read_table(analysis.results / "tables/hindcast.csv")
     assert list(hindcast)[:7] == ["last_year", "year", "stage", "observed", "median", "q05", "q95"]
 
-    (tmp_path / "variants/trend.py").write_text(code + "# Edited\n")
+    (tmp_path / "variants/trend.py").write_text(code.replace("/ 10", "/ 20"))
     assert analysis.pending("fits") == {"trend", "summarise", "diagnostics", "verdicts", "fits"}
 
     # New fits leave the old validation out of the report, and do not run it again.

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from analysis import BIN
-from grilse.files import read_table, write_table
+from grilse.tables.files import read_table, write_table
 from raw_files import read_folder, read_table_file
 
 CLEAN = "year,stage,mean,sd\n2001,smolt,12345.5,800\n2001,1SW,420,30.25\n2002,2SW,,\n"

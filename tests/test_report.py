@@ -3,24 +3,27 @@
 import os
 import re
 import shutil
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import pytest
+import yaml
 
+from grilse.config.loading import checked_config
 from grilse.errors import GrilseError
 from grilse.figures.chapters import draw_chapter
-from grilse.files import read_tables, write_tables
 from grilse.inheritance.verdict_table import verdict_table
 from grilse.inputs.analyses import ANALYSES
 from grilse.inputs.check import coverage, estimated
 from grilse.inputs.life_history import life_history
 from grilse.prepare.assemble import series_tables
 from grilse.prepare.series import Series
+from grilse.report.markdown import estimate
 from grilse.report.render import write_report
 from grilse.report.results import Results
 from grilse.sampling.storage import save_fit
-from grilse.settings import checked_config
 from grilse.summaries.collect import diagnostic_tables, life_cycle_tables
+from grilse.tables.files import read_tables, write_tables
+from grilse.tables.intervals import NINETY
 from rivers import ROOT, SHORT, annual_tables, fit_after
 
 TEMPLATES = ROOT / "report"
@@ -55,7 +58,7 @@ def results_of(folder, tables, fits, **sampler):
         "rows": dict.fromkeys(tables, 1),
         "hashes": {"a.csv": "0" * 64},
     }
-    return Results(config, folder, found, summary, False, None, False)
+    return Results(config, folder, found, summary, False)
 
 
 def prose_of(results):
@@ -64,6 +67,7 @@ def prose_of(results):
     prose = (results.folder / "report/report.qmd").read_text()
     assert "Scorff" not in prose and "imulated" not in prose
     assert not re.search(r"\b(nan|None|inf)\b", prose)
+    assert not re.search(r"\((\S+) to \1\)", prose), "an interval of no width"
     assert not re.search(r"(?m)^(## .*\n\n#|# .*\n\n# )", prose), "an empty section"
     return prose
 
@@ -76,7 +80,7 @@ def test_a_river_where_growth_delays_maturity_and_nothing_is_inherited(tmp_path)
     results = results_of(tmp_path, tables, FITS)
     prose = prose_of(results)
     assert "The share rose over these years" in prose
-    assert "Fewer females matured early after a summer of good growth" in prose
+    assert "Fewer fish of both sexes matured early after a summer of good growth" in prose
     assert "Males matured early more often than females" in prose
     assert results.parameter("growth_heritability", "h2")["q95"] < 0.2
 
@@ -88,7 +92,7 @@ def test_a_river_with_the_opposite_truth(tmp_path):
     )
     prose = prose_of(results_of(tmp_path, tables, FITS))
     assert "The share fell over these years" in prose
-    assert "More females matured early after a summer of good growth" in prose
+    assert "More fish of both sexes matured early after a summer of good growth" in prose
     assert "Females matured early more often than males" in prose
     # However high its h², the thesis's regression earns no verdict.
     assert "It keeps most of its value" in prose
@@ -137,25 +141,60 @@ def test_a_broken_reference_fails_the_render(bare, tmp_path):
         write_report(bare, tmp_path / "templates", tmp_path / "report")
 
 
-def test_quarto_is_used_when_it_is_on_the_path(bare, tmp_path, monkeypatch):
-    """A stand-in records the calls. It shows how Quarto is called, not what Quarto makes."""
-    stand_in = tmp_path / "quarto"
-    stand_in.write_text('#!/bin/sh\necho "$@" >> calls\necho "<p>ok</p>" > report.html\n')
-    stand_in.chmod(0o755)
-    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    automatic = Results(
-        **vars(bare) | {"config": bare.config.model_copy(update={"engine": "auto"})}
-    )
-    write_report(automatic, TEMPLATES, tmp_path / "report")
-    calls = (tmp_path / "report/calls").read_text().splitlines()
-    assert calls == ["render report.qmd --to html", "render report.qmd --to typst"]
+@pytest.fixture
+def with_stand_in(bare, tmp_path, monkeypatch):
+    """Render with a script in place of Quarto. It shows how that is called, not what it makes."""
+
+    def render(script, engine="auto"):
+        for name, text in {"quarto": script, "pandoc": 'echo "pandoc 99"'}.items():
+            (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
+            (tmp_path / name).chmod(0o755)
+        monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+        config = bare.config.model_copy(update={"engine": engine, "river": "{{< meta lang >}}"})
+        write_report(replace(bare, config=config), TEMPLATES, tmp_path / "report")
+        return tmp_path / "report"
+
+    return render
+
+
+def test_quarto_is_used_when_it_is_on_the_path(with_stand_in):
+    folder = with_stand_in('echo "$@" >> calls; touch report.html report.pdf report.docx')
+    calls = (folder / "calls").read_text().splitlines()
+    assert calls == [f"render report.qmd --to {to}" for to in ("html", "typst", "docx")]
+    title = yaml.safe_load((folder / "report.qmd").read_text().split("---")[1])["title"]
+    assert "meta lang" in title and not re.search(r"{{|}}", title.replace("\\", ""))
+
+
+@pytest.mark.parametrize("script", ["echo broken >&2; exit 1", "exit 0"])
+def test_a_quarto_that_fails_gives_way_to_the_bundled_pandoc(with_stand_in, caplog, script):
+    folder = with_stand_in(script)
+    html = " ".join((folder / "report.html").read_text().split())
+    assert "Quarto failed" in caplog.text and "because Quarto failed" in html
+    assert "{{&lt; meta lang &gt;}}" in html
+    assert (folder / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_quarto_that_was_asked_for_by_name_may_fail(with_stand_in):
+    with pytest.raises(GrilseError, match="broken"):
+        with_stand_in("echo broken >&2; exit 1", "quarto")
+
+
+@pytest.mark.parametrize(
+    ("values", "shown"),
+    [
+        ((0.9999, 0.9998, 0.99999), ">99.9%"),
+        ((0.9997, 0.992, 0.9999), ">99.9% (99.2% to >99.9%)"),
+        ((0.5, 0.498, 0.503), "50.0% (49.8% to 50.3%)"),
+        ((0, 0, 0), "0.0%"),
+    ],
+)
+def test_a_share_is_not_rounded_into_certainty(values, shown):
+    assert estimate(dict(zip(NINETY, values, strict=True)), "percent") == shown
 
 
 @pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not on the PATH")
 def test_real_quarto_renders_both_formats(bare, tmp_path):
-    with_quarto = Results(
-        **vars(bare) | {"config": bare.config.model_copy(update={"engine": "quarto"})}
-    )
+    with_quarto = replace(bare, config=bare.config.model_copy(update={"engine": "quarto"}))
     write_report(with_quarto, TEMPLATES, tmp_path)
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
     assert "Figure" in (tmp_path / "report.html").read_text()

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from grilse.cli import main
-from grilse.files import read_table
+from grilse.tables.files import read_table
 from raw_files import write_workbook
 from rivers import NORTHERN, ROOT, annual_tables
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from grilse.config.stages import Scales
-from grilse.files import read_json
 from grilse.prepare.back_calculation import MODELS, Coefficients, fit_coefficients
 from grilse.prepare.scales import scale_tables
+from grilse.tables.files import read_json
 from rivers import ROOT
 
 K = Coefficients(20, 100, 10, 1.5, 0.5, 40, 140, 1)

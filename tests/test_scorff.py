@@ -9,9 +9,9 @@ from pypdf import PdfReader
 
 import grilse
 from analysis import Analysis
-from grilse.files import read_table
+from grilse.config.loading import read_config
 from grilse.fits.run import fit_life_cycle
-from grilse.settings import read_config
+from grilse.tables.files import read_table
 from rivers import ROOT, series_of_tables
 from summaries import assert_the_same_posterior, estimates
 from test_patchy import unconverged

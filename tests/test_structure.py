@@ -1,4 +1,4 @@
-"""The shape of the code: one-way imports, light rules, and variants as small files."""
+"""The shape of the code: one-way imports, light rules, and templates of prose."""
 
 import re
 import subprocess
@@ -6,53 +6,31 @@ import sys
 
 import pytest
 
-from grilse.project import PACKAGE, sources
+from grilse.pipeline.paths import PACKAGE, TEMPLATES
 
 # Each may import only from itself and those before it.
 LAYERS = [
-    *("errors", "biology", "labels", "project", "files", "arrays", "intervals"),
-    *(
-        "lifecycle",
-        "config",
-        "reading",
-        "inputs",
-        "sampling",
-        "prepare",
-        "fits",
-        "juveniles",
-        "summaries",
-    ),
-    *(
-        "scenarios",
-        "assessment",
-        "inheritance",
-        "simulate",
-        "validation",
-        "figures",
-        "report",
-        "settings",
-        "build",
-        "survey",
-        "plan",
-        "jobs",
-        "cli",
-    ),
-    "__init__",
+    *("errors", "biology", "arrays", "tables", "lifecycle", "config", "reading", "inputs"),
+    *("sampling", "prepare", "fits", "juveniles", "summaries", "scenarios", "assessment"),
+    *("inheritance", "simulate", "validation", "figures", "report", "pipeline", "cli", "__init__"),
 ]
-
-
-def layer(file):
-    return LAYERS.index(file.relative_to(PACKAGE).parts[0].removesuffix(".py"))
 
 
 def test_imports_go_one_way():
     upward = [
-        (file.name, used.name)
+        (file.name, used)
         for file in PACKAGE.rglob("*.py")
-        for used in sources(file)
-        if layer(used) > layer(file)
+        for used in re.findall(r"from grilse\.(\w+)", file.read_text())
+        if LAYERS.index(used) > LAYERS.index(file.relative_to(PACKAGE).parts[0].removesuffix(".py"))
     ]
     assert not upward
+
+
+def test_the_templates_hold_no_calculations():
+    calls = r"\.(iloc|sum|mean|min|max|groupby|merge|query|pivot|n?unique|append|update)[(\[]"
+    assert not [
+        file.name for file in TEMPLATES.rglob("*.qmd") if re.search(calls, file.read_text())
+    ]
 
 
 def test_the_library_never_imports_snakemake():
@@ -63,7 +41,7 @@ def test_the_library_never_imports_snakemake():
 
 @pytest.mark.parametrize(
     ("module", "heavy"),
-    [("grilse.plan", "pandas"), ("grilse.summaries.collect", "numba")],
+    [("grilse.pipeline.plan", "pandas"), ("grilse.summaries.collect", "numba")],
 )
 def test_heavy_libraries_stay_out_of_light_jobs(module, heavy):
     code = f"import sys, {module}; sys.exit({heavy!r} in sys.modules)"

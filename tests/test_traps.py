@@ -6,12 +6,12 @@ from scipy import stats
 
 from grilse.config.fits import Sampler
 from grilse.config.stages import Traps
-from grilse.files import read_json
 from grilse.inputs.check import informative
 from grilse.prepare.assemble import choose_abundance
 from grilse.prepare.trap_model import trap_model
 from grilse.prepare.traps import fit_traps, trap_tables
 from grilse.sampling.draws import evaluated
+from grilse.tables.files import read_json
 from rivers import ROOT
 
 

@@ -122,7 +122,7 @@ def test_the_chance_of_meeting_the_limit_has_its_closed_form():
     catches = runs[["year", "stage"]].assign(catch=[50.0, 20.0])
     limit = 1.2e6
     (found,) = egg_deposition(
-        {"catches": catches}, runs, ("1SW", "2SW"), Fallback(), Fecundity(), limit, 1
+        {"catches": catches}, runs, ("1SW", "2SW"), Fallback(), limit, 1
     ).itertuples()
     needed = (limit - 80 * 0.8 * 6900) / (0.45 * 3500) + 50
     returns = stats.lognorm(np.sqrt(np.log(1.04)), scale=500 / np.sqrt(1.04))
@@ -133,7 +133,7 @@ def test_3sw_fish_and_repeat_spawners_lay_eggs_too():
     adults = ("1SW", "2SW", "3SW", "repeat")
     runs = pd.DataFrame({"year": 2000, "stage": adults, "mean": [500.0, 80, 20, 50], "sd": 0.0})
     fallback = Fallback(eggs_3sw=9000)
-    found = egg_deposition({}, runs, adults, fallback, Fecundity(), None, 1)["median"].item()
+    found = egg_deposition({}, runs, adults, fallback, None, 1)["median"].item()
     repeat_females = 50 * (500 * 0.45 + 100 * 0.8) / 600
     assert found == pytest.approx(500 * 0.45 * 3500 + (64 + repeat_females) * 6900 + 16 * 9000)
 

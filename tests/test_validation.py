@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from grilse.config.stages import Validation
-from grilse.project import PACKAGE, sources
+from grilse.pipeline.code import reached
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.simulate.individuals import like_vgll3
 from grilse.validation.design import ENVIRONMENTS, STEADY_CHANGE, cases
@@ -22,8 +22,8 @@ def fitted():
 
 
 def test_the_truth_shares_no_code_with_the_fit():
-    used = {file.stem for file in sources(PACKAGE / "simulate/individuals.py")}
-    assert used <= {"individuals", "biology", "__init__", "errors"}
+    used = {file.stem for file, _ in reached("grilse.simulate.individuals")}
+    assert used == {"individuals", "biology"}
 
 
 def test_a_twin_has_the_rivers_design_and_new_data(fitted):

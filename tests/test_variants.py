@@ -3,10 +3,10 @@
 import pytest
 
 from grilse.config.fits import FitSettings
+from grilse.config.loading import checked_config
 from grilse.errors import GrilseError
 from grilse.fits.run import model_of
 from grilse.sampling.recording import record
-from grilse.settings import checked_config
 from rivers import annual_tables, series_of_tables
 
 CROWDED = """

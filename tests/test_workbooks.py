@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from grilse.cli import main
-from grilse.reading.schemas import SCHEMAS
+from grilse.tables.schemas import SCHEMAS
 from raw_files import Formula, read_folder, write_workbook
 from rivers import annual_tables, checked
 

@@ -1,9 +1,11 @@
 """The simulated river from raw tables to its report, and what makes each job run again."""
 
+import copy
 import os
 import re
 import shutil
 import zipfile
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -13,11 +15,13 @@ from pypdf import PdfReader
 
 import grilse
 from analysis import Analysis, only_fits
-from grilse.files import hashes, read_table
 from grilse.sampling import draws
 from grilse.sampling.storage import open_fit
+from grilse.tables.files import hashes, read_table
 from rivers import ROOT, unavailable
 
+# One worker takes them all, so that the river is analysed once.
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("workflow")]
 RIVER = "<b>Ellé</b> $x$ #1 {{ y }}"
 SCENARIO = "=$a$ | *b* [[ c ]]"
 RENDERING = {"keep_config", "render", "report"}
@@ -54,15 +58,16 @@ def analysis(tmp_path_factory):
 
 @pytest.fixture
 def edit(analysis):
-    """Append to a file for the length of one test."""
+    """Replace the first match in a file, for the length of one test."""
     edited = []
 
-    def append(name, text):
+    def replace(name, pattern, text):
         file = analysis.folder / name
         edited.append((file, file.read_text(), file.stat()))
-        file.write_text(edited[-1][1] + text)
+        file.write_text(re.sub(pattern, text, edited[-1][1], count=1))
+        assert file.read_text() != edited[-1][1]
 
-    yield append
+    yield replace
     for file, text, stat in edited:
         file.write_text(text)
         os.utime(file, ns=(stat.st_atime_ns, stat.st_mtime_ns))
@@ -163,7 +168,7 @@ def test_advice_and_hindcast_run_only_what_they_need(analysis):
     advice, hindcast = (
         analysis.pending(target, "--config", "name=other") for target in ("advice", "hindcast")
     )
-    shared = {"check", "traps", "fecundity", "series_all_years", "figures"}
+    shared = {"check", "hand_on", "traps", "fecundity", "series_all_years", "figures"}
     assert advice - shared == {"assessment", "assess", "render_advice", "keep_config", "advice"}
     assert hindcast - shared == {"hindcast_year", "score_hindcasts", "hindcast"}
 
@@ -178,15 +183,72 @@ def test_the_advice_is_one_page_and_opens_the_report(analysis):
 
 
 def test_editing_the_model_reruns_the_fits(analysis, edit):
-    edit("workflow/grilse/fits/observations.py", "# Edited\n")
+    edit("workflow/grilse/fits/observations.py", "1e15", "1e14")
     pending = analysis.pending()
     assert pending >= set(FITS)
     assert not pending & {"traps", "scales", "fit_juveniles"}
 
 
+def test_editing_comments_reruns_nothing(analysis, edit):
+    for name in ("grilse/config/stages.py", "grilse/fits/model.py", "scripts/fit.py"):
+        edit(f"workflow/{name}", r"\Z", "# Edited\n")
+    assert not analysis.pending()
+
+
 def test_editing_the_text_only_renders(analysis, edit):
-    edit("report/chapters/discussion.qmd", "More.\n")
+    edit("report/chapters/discussion.qmd", r"\Z", "More.\n")
     assert analysis.pending() == {"render", "render_advice", "report"}
+
+
+def test_deleting_a_tagged_parr_refits_only_the_juveniles(analysis, edit):
+    edit("raw/demo/juveniles.csv", r"\n.*", "")
+    assert analysis.pending() == {
+        *("check", "hand_on", "fit_juveniles", "summarise_juveniles", "diagnostics", "truth"),
+        *("figures", "render", "render_advice", "report"),
+    }
+
+
+def test_a_changed_catch_refits_the_life_cycles_alone(analysis, edit):
+    edit("raw/demo/catches.csv", r"(?m)\d$", r"\g<0>1")
+    pending = analysis.pending()
+    assert pending >= {*FITS, "egg_deposition"}
+    assert not pending & {"traps", "scales", "sex_ratio", "fecundity", "fit_juveniles"}
+
+
+def test_moving_the_analysis_and_the_code_reruns_nothing(analysis):
+    moved = copy.deepcopy(analysis)
+    moved.folder = analysis.folder.rename(analysis.folder.with_name("elsewhere"))
+    moved.environment["PYTHONPATH"] = str(moved.folder / "workflow")
+    try:
+        assert not moved.pending()
+    finally:
+        moved.folder.rename(analysis.folder)
+
+
+def test_upgrading_pymc_reruns_what_uses_it(analysis, tmp_path):
+    (tmp_path / "pymc-99.dist-info").mkdir()
+    (tmp_path / "pymc-99.dist-info/METADATA").write_text("Name: pymc\nVersion: 99\n")
+    upgraded = copy.deepcopy(analysis)
+    upgraded.environment["PYTHONPATH"] += f"{os.pathsep}{tmp_path}"
+    pending = upgraded.pending()
+    assert pending >= {*FITS, "traps", "fit_juveniles"}
+    assert not pending & {"check", "scales", "sex_ratio", "fecundity"}
+
+
+def test_null_on_the_command_line_is_null(analysis):
+    assert analysis.pending("--config", "author=null", "fits={smolt_age: null}") == {
+        *("summarise", "diagnostics", "verdicts", "truth", "figures", *RENDERING)
+    }
+
+
+def test_the_word_version_has_the_text_tables_figures_and_equations(analysis):
+    with zipfile.ZipFile(analysis.results / "report/report.docx") as word:
+        root = ElementTree.fromstring(word.read("word/document.xml"))
+    text = "".join(root.itertext())
+    assert RIVER in text and SCENARIO in text and "Simulated data" in text and "?@" not in text
+    prose = analysis.prose()
+    for tag, mark in {"tbl": "{#tbl-", "drawing": "{#fig-", "oMathPara": "{#eq-"}.items():
+        assert len(root.findall(f".//{{*}}{tag}")) == prose.count(mark) > 10
 
 
 def test_users_text_stays_text_in_the_pdf_and_tables(analysis):
@@ -227,6 +289,11 @@ def test_the_html_in_a_browser(analysis, width):
         )
         assert len(images) > 30 and all(images)
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+        contents, findings = (
+            page.locator(x).bounding_box() for x in ("nav", "blockquote >> nth=0")
+        )
+        assert findings["y"] < 600
+        assert width < 1000 or contents["x"] + contents["width"] < findings["x"]
 
 
 def test_snakemakes_own_report(analysis):

@@ -3,3 +3,5 @@
 # own on each river's results, which ends with the process.
 rerun-incomplete: true
 nolock: true
+# Each rule has a fingerprint of its code as a parameter, so the age of a script need not count.
+rerun-triggers: [mtime, params, input, software-env]

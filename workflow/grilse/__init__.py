@@ -3,18 +3,25 @@
 The names in `__all__` are the public interface. Every other module may change between releases.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
-__all__ = ["GrilseError", "build_model", "open_fit", "read_table"]
+from grilse.pipeline import paths
+from grilse.pipeline.paths import WORKFLOW
 
-# They are imported on first use, so that Snakemake need not load pandas to read the rules.
+__version__ = "0.1.0"
+__all__ = ["WORKFLOW", "GrilseError", "build_model", "open_fit", "read_table"]
+
+# The Snakefile that the first release copied into analyses takes `RULES` from this name.
+sys.modules["grilse.project"] = paths
+
+# These are imported on first use, so that Snakemake need not load pandas to read the rules.
 _HOMES = {
     "GrilseError": "errors",
-    "build_model": "build",
+    "build_model": "pipeline.build_model",
     "open_fit": "sampling.storage",
-    "read_table": "files",
+    "read_table": "tables.files",
 }
 
 

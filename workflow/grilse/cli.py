@@ -10,7 +10,7 @@ from pathlib import Path
 from grilse import __version__
 from grilse.biology import SMOLT_AGES
 from grilse.errors import GrilseError
-from grilse.project import ROOT
+from grilse.pipeline.paths import ROOT
 
 _STARTER = ("Snakefile", "config", "profiles", "raw/demo")
 _WORKBOOK = "raw/my-river/river.xlsx"
@@ -32,15 +32,16 @@ def _init(arguments: argparse.Namespace) -> int:
     write_empty_workbook(workbook)
     print(
         f"Started an analysis in {folder}. In it, `snakemake --cores 8` runs the simulated river.\n"
-        f"For your own, fill in {_WORKBOOK}, or put your files in its place."
+        f"For your own, fill in {_WORKBOOK}, or put your files in its place, and add "
+        f"`--config raw={Path(_WORKBOOK).parent}`."
     )
     return 0
 
 
 def _check(arguments: argparse.Namespace) -> int:
+    from grilse.config.loading import read_config
     from grilse.inputs.account import Account
     from grilse.inputs.export import export
-    from grilse.settings import read_config
 
     default = Path("config/config.yaml")
     config = read_config(*[default] * default.is_file(), *arguments.configfile)

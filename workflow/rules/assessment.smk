@@ -2,12 +2,13 @@
 
 from grilse.config.model import HINDCAST_KEYS
 
+HINDCAST_TABLES = checked(*SERIES_TABLES, "trap", "fecundity")
+
 
 rule assess:
     """Status, forecasts, reference points and catch options."""
     input:
         fit=fit_files(ASSESSMENT)[0],
-        code=code("assess"),
     output:
         tables(
             "assessment",
@@ -28,6 +29,7 @@ rule assess:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
+        code=code("assess"),
         settings=settings("advice", "conservation_limit", "seed"),
     script:
         "../scripts/assess.py"
@@ -37,7 +39,6 @@ rule reference_sensitivity:
     """The reference points under other priors."""
     input:
         fits=fit_files(ASSESSMENT, *PLAN.sensitivity_runs(ASSESSMENT)),
-        code=code("reference_sensitivity"),
     output:
         tables("reference_sensitivity"),
     log:
@@ -47,6 +48,7 @@ rule reference_sensitivity:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
+        code=code("reference_sensitivity"),
         settings=settings(advice={"recent_years"}),
     script:
         "../scripts/reference_sensitivity.py"
@@ -55,9 +57,9 @@ rule reference_sensitivity:
 rule hindcast_year:
     """Prepare, fit and forecast with the data up to one past year."""
     input:
-        tables=checked(*SERIES_TABLES, "trap", "fecundity"),
+        tables=HINDCAST_TABLES,
+        variant=lambda wildcards: PLAN.own_variant(ASSESSMENT),
         series=tables("series_all_years")[0],
-        code=code("hindcast"),
     output:
         f"{RESULTS}/hindcast/{{back}}.csv",
     log:
@@ -69,6 +71,7 @@ rule hindcast_year:
         mem_mb=growing(2000),
         runtime=growing(20),
     params:
+        code=code_of_fit("hindcast", ASSESSMENT),
         settings=settings(**HINDCAST_KEYS),
     script:
         "../scripts/hindcast.py"
@@ -78,8 +81,7 @@ rule score_hindcasts:
     """Error, CRPS and coverage, beside those of two simple forecasts."""
     input:
         years=expand(rules.hindcast_year.output, back=range(1, PLAN.config.hindcast.years + 1)),
-        summary=SUMMARY,
-        code=code("score_hindcasts"),
+        tables=HINDCAST_TABLES,
     output:
         tables=tables("hindcast", "hindcast_baselines", "hindcast_scores"),
         record=f"{RESULTS}/hindcast/record.json",
@@ -91,6 +93,7 @@ rule score_hindcasts:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
+        code=code("score_hindcasts"),
         settings=settings(**HINDCAST_KEYS),
     script:
         "../scripts/score_hindcasts.py"
@@ -101,4 +104,4 @@ ASSESSMENT_TABLES = [
     *rules.reference_sensitivity.output,
     *tables("assumptions_all_years"),
 ] * ASSESSES
-HINDCAST = [rules.score_hindcasts.output.record, *figures("hindcast")] * ASSESSES
+HINDCAST = [*rules.score_hindcasts.output, *figures("hindcast")] * ASSESSES

@@ -1,26 +1,26 @@
 # The run's plan, and the paths and resources that the rules share.
 
-import sys
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
 from grilse.config.fits import ASSESSMENT, THRESHOLD
+from grilse.config.loading import read_settings, with_nulls
 from grilse.errors import GrilseError
-from grilse.plan import Plan
-from grilse.project import ROOT, SCRIPTS, sources
-from grilse.settings import read_settings
+from grilse.pipeline.code import fingerprint
+from grilse.pipeline.paths import SCRIPTS
+from grilse.pipeline.plan import Plan
 
 try:
     for file in workflow.configfiles:  # Snakemake lets a repeated key drop its first block.
         read_settings(Path(file))
-    PLAN = Plan.of(config)
+    PLAN = Plan.of(with_nulls(config, workflow.config_settings.config))
 except GrilseError as error:
     raise WorkflowError(str(error)) from None
 
 RESULTS = PLAN.results
 RAW = PLAN.survey.files
-SUMMARY = f"{RESULTS}/checked/summary.json"
+SUMMARY = f"{RESULTS}/read/summary.json"
 ASSESSES = ASSESSMENT in PLAN.fits
 HAS_THRESHOLD = THRESHOLD in PLAN.fits
 
@@ -35,6 +35,16 @@ onstart:
 def checked(*names):
     """Those of these input tables that the river has."""
     return [f"{RESULTS}/checked/{name}.parquet" for name in names if name in PLAN.survey.tables]
+
+
+def life_history(span="life_history"):
+    return f"{RESULTS}/checked/{span}.json"
+
+
+def as_read(wildcards):
+    """What `check` wrote. If the plan knows it to be as it was, its age sets nothing off."""
+    file = f"{RESULTS}/read/{wildcards.file}"
+    return ancient(file) if PLAN.is_unchanged(wildcards.file) else file
 
 
 def tables(*names):
@@ -73,17 +83,28 @@ def assessed(files):
 def on_request(files, *targets):
     """The report waits for a slow check only when that is asked for.
 
-    Otherwise it names the results by absolute paths, which no rule makes, so that a new fit cannot
-    set off hours of checks.
+    Otherwise it names the results by a detour, which no rule makes, so that a new fit cannot set
+    off hours of checks.
     """
-    if set(targets) & set(sys.argv):
-        return files
-    return [str(Path(file).resolve()) for file in files if Path(file).exists()]
+
+    def needed(wildcards):
+        if set(targets) & set(workflow.dag_settings.targets):
+            return files
+        detour = f"{RESULTS}/read/.."
+        found = [file.replace(RESULTS, detour, 1) for file in files]
+        return found if all(Path(file).exists() for file in found) else []
+
+    return needed
 
 
-def code(script, *modules):
-    """The library files behind a script. As inputs, they rerun it when they are edited."""
-    return [str(file) for file in sources(SCRIPTS / f"{script}.py", *modules)]
+def code(script, *others):
+    """As a parameter, it reruns a job when the code or the libraries that it uses change."""
+    return lambda wildcards: fingerprint(SCRIPTS / f"{script}.py", *others)
+
+
+def code_of_fit(script, fit=None):
+    """The same, with the fit's model of maturation."""
+    return lambda wildcards: code(script, *PLAN.variant_files(fit or wildcards.fit))(wildcards)
 
 
 def verbatim(value):

@@ -6,9 +6,8 @@ rule fit:
     input:
         series=lambda wildcards: tables(PLAN.series_table(wildcards.fit))[0],
         baseline=lambda wildcards: fit_files("baseline") * PLAN.needs_baseline(wildcards.fit),
-        raw=RAW,
-        variant=lambda wildcards: PLAN.variant_files(wildcards.fit),
-        code=code("fit"),
+        variant=lambda wildcards: PLAN.own_variant(wildcards.fit),
+        summary=ancient(SUMMARY),  # To record the raw files' hashes
     output:
         fit_files("{fit}"),
     log:
@@ -22,6 +21,7 @@ rule fit:
         mem_mb=growing(2000),
         runtime=growing(20),
     params:
+        code=code_of_fit("fit"),
         fit=lambda wildcards: PLAN.config.fit_settings(wildcards.fit).model_dump_json(),
     script:
         "../scripts/fit.py"
@@ -33,7 +33,6 @@ rule diagnostics:
         fits=fit_files(*PLAN.fits)
         + if_runs("traps", fit_files("traps"))
         + if_runs("juveniles", fit_files("juveniles", "juveniles_homogeneous")),
-        code=code("diagnostics"),
     output:
         tables("diagnostics", "mixing", "sampling"),
     log:
@@ -43,6 +42,8 @@ rule diagnostics:
     resources:
         mem_mb=growing(1000),
         runtime=growing(5),
+    params:
+        code=code("diagnostics"),
     script:
         "../scripts/diagnostics.py"
 
@@ -51,7 +52,6 @@ rule summarise:
     """Estimates, fit to the data and prior sensitivity."""
     input:
         fits=fit_files(*PLAN.fits),
-        code=code("summarise"),
     output:
         tables(
             "parameters",
@@ -76,5 +76,7 @@ rule summarise:
     resources:
         mem_mb=growing(1500),
         runtime=growing(10),
+    params:
+        code=code("summarise"),
     script:
         "../scripts/summarise.py"

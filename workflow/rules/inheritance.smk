@@ -5,7 +5,6 @@ rule inherit:
     """The inherited, growth and other parts of maturation, and the gene."""
     input:
         fit=fit_files(THRESHOLD)[0],
-        code=code("inherit"),
     output:
         tables(
             "maturation_parts",
@@ -21,6 +20,8 @@ rule inherit:
     resources:
         mem_mb=growing(1000),
         runtime=growing(5),
+    params:
+        code=code("inherit"),
     script:
         "../scripts/inherit.py"
 
@@ -29,7 +30,6 @@ rule second_look:
     """Where counts seem to tell of h², the fit again with a steady change at sea."""
     input:
         fit=fit_files(THRESHOLD)[0],
-        code=code("second_look"),
     output:
         tables("second_look"),
     log:
@@ -38,6 +38,8 @@ rule second_look:
     resources:
         mem_mb=growing(2000),
         runtime=growing(20),
+    params:
+        code=code("second_look"),
     script:
         "../scripts/second_look.py"
 
@@ -46,7 +48,6 @@ rule evolve:
     """Projections under fishing and changes at sea."""
     input:
         fits=fit_files(THRESHOLD, *PLAN.sensitivity_runs(THRESHOLD)),
-        code=code("evolve"),
     output:
         tables(
             "evolution",
@@ -64,6 +65,7 @@ rule evolve:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
+        code=code("evolve"),
         settings=settings("evolution", "seed", scenarios={"exploitation"}),
     script:
         "../scripts/evolve.py"
@@ -74,7 +76,6 @@ rule decide:
     input:
         fit=fit_files(THRESHOLD if HAS_THRESHOLD else ASSESSMENT)[0],
         facts=tables("assessment") * ASSESSES,
-        code=code("decide"),
     output:
         tables("decisions"),
     log:
@@ -84,6 +85,7 @@ rule decide:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
+        code=code("decide"),
         settings=settings("scenarios", "conservation_limit", "seed", advice={"recent_years"}),
     script:
         "../scripts/decide.py"
@@ -97,8 +99,7 @@ rule verdicts:
         + tables("second_look") * HAS_THRESHOLD
         + if_runs("lengths", tables("length_trends"))
         + if_runs("sex_ratio", tables("sex_ratio_trends")),
-        summary=SUMMARY,
-        code=code("verdicts"),
+        histories=[life_history(), life_history("all_years")],
     output:
         tables("verdicts"),
     log:
@@ -108,6 +109,8 @@ rule verdicts:
     resources:
         mem_mb=growing(1000),
         runtime=growing(5),
+    params:
+        code=code("verdicts"),
     script:
         "../scripts/verdicts.py"
 

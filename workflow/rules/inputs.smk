@@ -2,14 +2,12 @@
 
 from grilse.config.model import PUBLIC_SCORFF
 from grilse.inputs.scorff_files import FILES
-from grilse.survey import CHECK_KEYS
+from grilse.pipeline.survey import CHECK_KEYS
 
 if PLAN.config.raw == PUBLIC_SCORFF:
 
     rule retrieve:
         """Fetch the public files. It is local, because compute nodes may have no network."""
-        input:
-            code=code("retrieve"),
         output:
             [f"{RESULTS}/retrieved/{file.name}" for file in FILES],
         log:
@@ -20,6 +18,7 @@ if PLAN.config.raw == PUBLIC_SCORFF:
             mem_mb=growing(500),
             runtime=growing(15),
         params:
+            code=code("retrieve"),
             mirror=lambda wildcards, output: PLAN.config.mirror,
         script:
             "../scripts/retrieve.py"
@@ -28,7 +27,6 @@ if PLAN.config.raw == PUBLIC_SCORFF:
         """Reshape them into the input tables."""
         input:
             files=rules.retrieve.output,
-            code=code("import_scorff"),
         output:
             RAW,
         log:
@@ -38,17 +36,21 @@ if PLAN.config.raw == PUBLIC_SCORFF:
         resources:
             mem_mb=growing(500),
             runtime=growing(5),
+        params:
+            code=code("import_scorff"),
         script:
             "../scripts/import_scorff.py"
+
+
+CHECKED = [*(f"{t}.parquet" for t in PLAN.survey.tables), "life_history.json", "all_years.json"]
 
 
 rule check:
     """Read the raw tables, and stop the run on any problem."""
     input:
         raw=RAW,
-        code=code("check"),
     output:
-        tables=checked(*PLAN.survey.tables),
+        files=[f"{RESULTS}/read/{file}" for file in CHECKED],
         summary=SUMMARY,
         coverage=tables("coverage")[0],
     log:
@@ -59,10 +61,31 @@ rule check:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
+        code=code("check"),
         settings=settings(**CHECK_KEYS),
-        folder=verbatim(str(PLAN.raw)),
+        content=verbatim(PLAN.content),
+        folder=lambda wildcards, output: str(PLAN.raw),
     script:
         "../scripts/check.py"
+
+
+rule hand_on:
+    """Pass one table to the later stages. Only a table whose content changed reruns them."""
+    input:
+        as_read,
+    output:
+        f"{RESULTS}/checked/{{file}}",
+    log:
+        logged("checked/{file}"),
+    wildcard_constraints:
+        file="|".join(CHECKED),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(100),
+        runtime=growing(5),
+    shell:
+        "cp {input:q} {output:q} 2>{log:q}"
 
 
 rule keep_config:

@@ -5,7 +5,6 @@ rule fit_juveniles:
     """The model with its random effect, or without."""
     input:
         tables=checked("juveniles", "fin_clips"),
-        code=code("fit_juveniles"),
     output:
         fit_files("{model}"),
     log:
@@ -19,6 +18,7 @@ rule fit_juveniles:
         mem_mb=growing(1500),
         runtime=growing(15),
     params:
+        code=code("fit_juveniles"),
         settings=settings("juveniles", "sampler", "seed"),
     script:
         "../scripts/fit_juveniles.py"
@@ -30,7 +30,6 @@ rule summarise_juveniles:
         heterogeneous=fit_files("juveniles")[0],
         homogeneous=fit_files("juveniles_homogeneous")[0],
         tables=checked("juveniles", "fin_clips"),
-        code=code("summarise_juveniles"),
     output:
         tables(
             "juveniles",
@@ -48,6 +47,7 @@ rule summarise_juveniles:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
+        code=code("summarise_juveniles"),
         settings=settings("juveniles", "seed"),
     script:
         "../scripts/summarise_juveniles.py"

@@ -5,7 +5,6 @@ rule traps:
     """Abundance from mark-recapture counts."""
     input:
         tables=checked("trap"),
-        code=code("traps"),
     output:
         fit=fit_files("traps")[0],
         tables=tables("trap_abundance", "trap_efficiency"),
@@ -19,6 +18,7 @@ rule traps:
         mem_mb=growing(1500),
         runtime=growing(15),
     params:
+        code=code("traps"),
         settings=settings("traps", "sampler", "seed"),
     script:
         "../scripts/traps.py"
@@ -28,7 +28,6 @@ rule scales:
     """Back-calculated lengths and growth anomalies."""
     input:
         tables=checked("fish", "scale_marks"),
-        code=code("scales"),
     output:
         tables(
             "scale_fish",
@@ -48,6 +47,7 @@ rule scales:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
+        code=code("scales"),
         settings=settings("scales", "seed"),
     script:
         "../scripts/scales.py"
@@ -57,9 +57,9 @@ rule sex_ratio:
     """Trends in the share of males."""
     input:
         tables=checked("sexing"),
-        code=code("sex_ratio"),
     output:
-        tables("sex_ratio_models", "sex_ratio", "sex_ratio_trends"),
+        tables=tables("sex_ratio_models", "sex_ratio", "sex_ratio_trends"),
+        draws=f"{RESULTS}/draws/female_share_draws.parquet",
     log:
         logged("sex_ratio"),
     localrule: True
@@ -68,6 +68,7 @@ rule sex_ratio:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
+        code=code("sex_ratio"),
         settings=settings("seed"),
     script:
         "../scripts/sex_ratio.py"
@@ -77,9 +78,8 @@ rule fecundity:
     """Trends in length, and eggs per female."""
     input:
         tables=checked("fish", "fecundity"),
-        code=code("fecundity"),
     output:
-        tables(
+        tables=tables(
             "length_models",
             "lengths",
             "fecundity_records",
@@ -88,6 +88,7 @@ rule fecundity:
             "fecundity_change",
             "length_trends",
         ),
+        draws=f"{RESULTS}/draws/egg_draws.parquet",
     log:
         logged("fecundity"),
     localrule: True
@@ -96,6 +97,7 @@ rule fecundity:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
+        code=code("fecundity"),
         settings=settings("fecundity", "seed"),
     script:
         "../scripts/fecundity.py"
@@ -114,8 +116,7 @@ rule series:
     """The series that the life-cycle fits read, and what had to be assumed."""
     input:
         tables=COUNTS + GROWTH,
-        summary=SUMMARY,
-        code=code("series"),
+        history=life_history(),
     output:
         tables("runs", "series", "assumptions", "trap_comparison"),
     log:
@@ -126,6 +127,7 @@ rule series:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
+        code=code("series"),
         settings=settings("abundance_from", "fallback"),
     script:
         "../scripts/series.py"
@@ -136,8 +138,7 @@ rule series_all_years:
     input:
         tables=lambda wildcards: COUNTS
         + (GROWTH + checked("genotypes")) * (wildcards.span == "all_data"),
-        summary=SUMMARY,
-        code=code("series_all_years"),
+        history=life_history("all_years"),
     output:
         series=tables("series_{span}")[0],
         assumptions=tables("assumptions_{span}")[0],
@@ -151,6 +152,7 @@ rule series_all_years:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
+        code=code("series_all_years"),
         settings=settings("abundance_from", "fallback"),
     script:
         "../scripts/series_all_years.py"
@@ -159,9 +161,11 @@ rule series_all_years:
 rule egg_deposition:
     """Eggs laid each year, against the conservation limit."""
     input:
-        tables=checked("sexing", "catches", "eggs", "fish", "fecundity") + tables("runs"),
-        summary=SUMMARY,
-        code=code("egg_deposition"),
+        tables=checked("catches", "eggs")
+        + tables("runs")
+        + if_runs("sex_ratio", [rules.sex_ratio.output.draws])
+        + if_runs("lengths", [rules.fecundity.output.draws]),
+        history=life_history(),
     output:
         tables("egg_deposition"),
     log:
@@ -172,7 +176,8 @@ rule egg_deposition:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        settings=settings("fallback", "fecundity", "conservation_limit", "seed"),
+        code=code("egg_deposition"),
+        settings=settings("fallback", "conservation_limit", "seed"),
     script:
         "../scripts/egg_deposition.py"
 
@@ -181,8 +186,8 @@ PREPARED = [
     *tables("coverage"),
     *if_runs("traps", rules.traps.output.tables),
     *if_runs("scales", rules.scales.output),
-    *if_runs("sex_ratio", rules.sex_ratio.output),
-    *if_runs("lengths", rules.fecundity.output),
+    *if_runs("sex_ratio", rules.sex_ratio.output.tables),
+    *if_runs("lengths", rules.fecundity.output.tables),
     *rules.series.output,
     *rules.egg_deposition.output,
 ]

@@ -2,6 +2,9 @@
 
 from itertools import chain
 
+from grilse.pipeline.code import fingerprint_of_files
+from grilse.pipeline.paths import TEMPLATES
+
 
 rule truth:
     """For a simulated river, the true values beside the estimates."""
@@ -13,7 +16,6 @@ rule truth:
         + if_runs("lengths", tables("length_trends"))
         + INHERITANCE_TABLES
         + if_runs("juveniles", tables("juveniles")),
-        code=code("truth"),
     output:
         tables(
             "truth_parameters",
@@ -31,6 +33,8 @@ rule truth:
     resources:
         mem_mb=growing(500),
         runtime=growing(5),
+    params:
+        code=code("truth"),
     script:
         "../scripts/truth.py"
 
@@ -57,14 +61,11 @@ DRAWN_FROM = CHAPTERS | {
     "validation": list(rules.summarise_validation.output.tables),
 }
 
-TEMPLATES = sorted(str(file) for file in (ROOT / "report").rglob("*.*"))
-
 
 rule figures:
     """One chapter's figures."""
     input:
         tables=lambda wildcards: DRAWN_FROM[wildcards.chapter],
-        code=lambda wildcards: code("figures", f"grilse.figures.{wildcards.chapter}"),
     output:
         report(
             directory(figures("{chapter}")[0]),
@@ -82,6 +83,9 @@ rule figures:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
+        code=lambda wildcards: fingerprint(
+            SCRIPTS / "figures.py", f"grilse.figures.{wildcards.chapter}"
+        ),
         simulated=bool(PLAN.truth),
     script:
         "../scripts/figures.py"
@@ -89,8 +93,6 @@ rule figures:
 
 rule provenance:
     """Which rule feeds which."""
-    input:
-        code=code("provenance"),
     output:
         tables("rule_graph"),
     log:
@@ -101,6 +103,7 @@ rule provenance:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
+        code=code("provenance"),
         edges=lambda wildcards: rule_graph(
             [*figures(*CHAPTERS), *rules.verdicts.output, *DECISIONS]
         ),
@@ -109,7 +112,7 @@ rule provenance:
 
 
 rule render:
-    """Fill in the Quarto source, and render it as HTML and PDF."""
+    """Fill in the Quarto source, and render it as HTML, PDF and Word."""
     input:
         tables=sorted({*chain(*CHAPTERS.values()), *rules.verdicts.output, *DECISIONS}),
         figures=figures(*CHAPTERS, "workflow"),
@@ -117,12 +120,13 @@ rule render:
         config=rules.keep_config.output,
         validation=on_request(VALIDATED, "validate"),
         hindcast=on_request(HINDCAST, "validate", "hindcast"),
-        sources=TEMPLATES,
-        code=code("render"),
+        validated_fits=VALIDATED_FITS,  # These show whether the slow checks are out of date.
+        hindcast_tables=HINDCAST_TABLES,
     output:
         qmd=f"{RESULTS}/report/report.qmd",
         html=report(f"{RESULTS}/report/report.html", category="Report"),
         pdf=report(f"{RESULTS}/report/report.pdf", category="Report"),
+        docx=report(f"{RESULTS}/report/report.docx", category="Report"),
     log:
         logged("render"),
     localrule: True
@@ -131,6 +135,8 @@ rule render:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
+        code=code("render"),
+        templates=fingerprint_of_files(TEMPLATES),
         settings=settings(),
         simulated=bool(PLAN.truth),
     script:
@@ -142,14 +148,26 @@ use rule render as render_advice with:
         tables=rules.assess.output,
         figures=figures("advice"),
         summary=SUMMARY,
-        sources=TEMPLATES,
-        code=code("render"),
     output:
         qmd=f"{RESULTS}/advice/advice.qmd",
         html=report(f"{RESULTS}/advice/advice.html", category="Report"),
         pdf=report(f"{RESULTS}/advice/advice.pdf", category="Report"),
+        docx=report(f"{RESULTS}/advice/advice.docx", category="Report"),
     log:
         logged("render_advice"),
     params:
+        code=code("render"),
+        templates=fingerprint_of_files(TEMPLATES),
         settings=settings("name", "river", "author", "engine"),
         simulated=bool(PLAN.truth),
+
+
+rule advice:
+    input:
+        assessed(list(rules.render_advice.output)),
+        rules.keep_config.output,
+
+
+rule hindcast:
+    input:
+        assessed(HINDCAST),

@@ -1,11 +1,14 @@
-# Fishing scenarios.
+# Fishing scenarios. The first release's Snakefile knows nothing of the two files included here.
+
+
+include: "assessment.smk"
+include: "inheritance.smk"
 
 
 rule project:
     """The thesis's projections and selection differentials."""
     input:
         fits=fit_files(*PLAN.projected_fits),
-        code=code("project"),
     output:
         tables(
             "scenarios",
@@ -23,6 +26,7 @@ rule project:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
+        code=code("project"),
         settings=settings("scenarios", "seed"),
     script:
         "../scripts/project.py"

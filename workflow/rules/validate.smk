@@ -5,13 +5,13 @@ from grilse.validation.design import THESIS_ESTIMATES, batches
 VALIDATION = PLAN.config.validation
 BATCHES = batches(VALIDATION, PLAN.fits)
 REFITTED = [name for name in (THRESHOLD, "baseline", *THESIS_ESTIMATES) if name in PLAN.fits]
+VALIDATED_FITS = fit_files(*dict.fromkeys(PLAN.main_fits + REFITTED))
 
 
 rule refit_twins:
     """Simulate a batch of rivers like this one, and refit each."""
     input:
         fits=fit_files(*REFITTED),
-        code=code("refit_twins"),
     output:
         f"{RESULTS}/validation/twins/{{batch}}.csv",
     log:
@@ -23,6 +23,7 @@ rule refit_twins:
         mem_mb=growing(2000),
         runtime=growing(30),
     params:
+        code=code("refit_twins"),
         settings=settings("seed"),
         batch=lambda wildcards: BATCHES[wildcards.batch],
         draws=VALIDATION.draws,
@@ -34,7 +35,6 @@ rule retrospective:
     """Refit the main fits without their last years."""
     input:
         fits=fit_files(*PLAN.main_fits),
-        code=code("retrospective"),
     output:
         f"{RESULTS}/validation/peels/{{dropped}}.csv",
     log:
@@ -46,6 +46,7 @@ rule retrospective:
         mem_mb=growing(2000),
         runtime=growing(20),
     params:
+        code=code("retrospective"),
         settings=settings("seed"),
         draws=VALIDATION.draws,
     script:
@@ -57,9 +58,8 @@ rule summarise_validation:
     input:
         replicates=expand(rules.refit_twins.output, batch=BATCHES),
         peels=expand(rules.retrospective.output, dropped=range(1, VALIDATION.peels + 1)),
-        fits=fit_files(*dict.fromkeys(PLAN.main_fits + REFITTED)),
+        fits=VALIDATED_FITS,
         parameters=tables("parameters")[0],
-        code=code("summarise_validation"),
     output:
         tables=tables(
             "validation_replicates",
@@ -79,9 +79,10 @@ rule summarise_validation:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
+        code=code("summarise_validation"),
         settings=settings("validation"),
     script:
         "../scripts/summarise_validation.py"
 
 
-VALIDATED = [rules.summarise_validation.output.record, *figures("validation")]
+VALIDATED = [*rules.summarise_validation.output, *figures("validation")]

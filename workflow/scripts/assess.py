@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from grilse.assessment.tables import assessment_tables
-from grilse.files import write_tables
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
+from grilse.tables.files import write_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

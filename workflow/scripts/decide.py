@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from grilse.assessment.decisions import decision_table
 from grilse.assessment.tables import present_of
-from grilse.files import read_table, write_table
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
 from grilse.scenarios.tables import exploitation_rates
+from grilse.tables.files import read_table, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import write_tables
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.summaries.collect import diagnostic_tables
+from grilse.tables.files import write_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

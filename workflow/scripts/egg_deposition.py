@@ -2,17 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import read_json, read_tables, write_table
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.prepare.deposition import egg_deposition
+from grilse.tables.files import read_json, read_tables, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     tables, limit = read_tables(snakemake.input.tables), config.conservation_limit
-    adults = tuple(read_json(snakemake.input.summary)["life_history"]["adults"])
-    eggs = egg_deposition(
-        tables, tables["runs"], adults, config.fallback, config.fecundity, limit, config.seed
-    )
+    adults = tuple(read_json(snakemake.input.history)["adults"])
+    eggs = egg_deposition(tables, tables["runs"], adults, config.fallback, limit, config.seed)
     write_table(eggs, snakemake.output[0])

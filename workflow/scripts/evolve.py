@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import write_tables
 from grilse.inheritance.evolution import evolution_tables
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fits
+from grilse.tables.files import write_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from grilse.figures.chapters import draw_chapter
-from grilse.files import read_tables
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
+from grilse.tables.files import read_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

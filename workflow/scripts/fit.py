@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 from grilse.config.fits import FitSettings
 from grilse.fits.posterior import standard_from
 from grilse.fits.run import fit_life_cycle
-from grilse.jobs import job
 from grilse.lifecycle.parents import UNSCALED
 from grilse.lifecycle.variants import variant_named
+from grilse.pipeline.jobs import job
 from grilse.prepare.series import Series
 from grilse.sampling.storage import open_fit, save_fit
+from grilse.tables.files import read_json
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -22,4 +23,7 @@ with job(snakemake):
             open_fit(files.baseline[0]), settings, variant_named(settings.variant)
         )
     fit = fit_life_cycle(Series.read(files.series), settings, standard, snakemake.threads)
-    save_fit(fit, snakemake.output[0], [files.series, *files.baseline, *files.variant, *files.raw])
+    read = read_json(files.summary)
+    tables = sorted(set(read["files"]) - {"juveniles", "fin_clips"})
+    raw = {file: read["hashes"][file] for table in tables for file in read["files"][table]}
+    save_fit(fit, snakemake.output[0], [files.series, *files.baseline, *files.variant], raw)

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import read_tables
-from grilse.jobs import job
 from grilse.juveniles.fit import fit_juveniles
+from grilse.pipeline.jobs import job
 from grilse.sampling.storage import save_fit
+from grilse.tables.files import read_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import read_table, read_tables, write_table
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
+from grilse.tables.files import read_table, read_tables, write_table
 from grilse.validation.hindcast import hindcast
 
 if TYPE_CHECKING:

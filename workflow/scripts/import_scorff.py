@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from grilse.files import write_tables
 from grilse.inputs.scorff import import_scorff
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
+from grilse.tables.files import write_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from grilse.assessment.tables import present_of
-from grilse.files import write_tables
 from grilse.inheritance.gene import gene_tables
 from grilse.inheritance.parts import part_tables
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
+from grilse.tables.files import write_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

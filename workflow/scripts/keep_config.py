@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import write_json
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
+from grilse.tables.files import write_json
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

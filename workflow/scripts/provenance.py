@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from grilse.files import write_table
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
+from grilse.tables.files import write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

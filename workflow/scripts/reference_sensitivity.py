@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 from grilse.assessment.priors import sensitivity_table
 from grilse.assessment.tables import present_of
-from grilse.files import write_table
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fits
+from grilse.tables.files import write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from grilse.files import write_table
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fits
+from grilse.tables.files import write_table
 from grilse.validation.design import Case
 from grilse.validation.experiments import run_case
 

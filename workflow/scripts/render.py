@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from grilse.jobs import job
-from grilse.project import ROOT
+from grilse.pipeline.jobs import job
+from grilse.pipeline.paths import TEMPLATES
 from grilse.report.render import write_report
 from grilse.report.results import Results
 
@@ -14,5 +14,9 @@ if TYPE_CHECKING:
 with job(snakemake) as config:
     files = snakemake.input
     results = Results.read(config, files.tables, Path(files.summary), snakemake.params.simulated)
+    if files.get("validation"):
+        results = results.with_validation(files.validation, files.validated_fits)
+    if files.get("hindcast"):
+        results = results.with_hindcasts(files.hindcast, files.hindcast_tables)
     source = Path(snakemake.output.qmd)
-    write_report(results, ROOT / "report", source.parent, source.stem)
+    write_report(results, TEMPLATES, source.parent, source.stem)

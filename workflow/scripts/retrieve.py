@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from grilse.inputs.retrieval import retrieve
 from grilse.inputs.scorff_files import FILES
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import write_table
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fits
+from grilse.tables.files import write_table
 from grilse.validation.retrospective import peel
 
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import read_json, read_table, write_json, write_tables
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
+from grilse.tables.files import hashes, read_table, write_json, write_tables
 from grilse.validation.scores import hindcast_tables
 
 if TYPE_CHECKING:
@@ -11,5 +11,5 @@ if TYPE_CHECKING:
 
 with job(snakemake) as config:
     write_tables(hindcast_tables(map(read_table, snakemake.input.years)), snakemake.output.tables)
-    hashes = read_json(snakemake.input.summary)["hashes"]
-    write_json({"hashes": hashes, "settings": config.of_hindcasts}, snakemake.output.record)
+    record = {"hashes": hashes(snakemake.input.tables), "settings": config.of_hindcasts}
+    write_json(record, snakemake.output.record)

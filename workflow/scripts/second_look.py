@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import write_table
 from grilse.inheritance.second_look import second_look_table
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
+from grilse.tables.files import write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

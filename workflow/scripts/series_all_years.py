@@ -4,17 +4,17 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from grilse.files import read_json, read_tables, write_table
 from grilse.inputs.life_history import LifeHistory
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.prepare.assemble import assemble, choose_abundance
+from grilse.tables.files import read_json, read_tables, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
     tables = read_tables(snakemake.input.tables)
-    history = LifeHistory.read(read_json(snakemake.input.summary)["all_years"])
+    history = LifeHistory.read(read_json(snakemake.input.history))
     runs = choose_abundance(tables, config.abundance_from)
     series, notes = assemble(
         tables, runs, history, config.fallback, snakemake.wildcards.span == "all_data"

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import read_tables, write_tables
-from grilse.jobs import job
 from grilse.juveniles.summary import juvenile_tables
+from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
+from grilse.tables.files import read_tables, write_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

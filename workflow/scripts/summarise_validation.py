@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import hashes, read_table, read_tables, write_json, write_tables
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
+from grilse.tables.files import hashes, read_table, read_tables, write_json, write_tables
 from grilse.validation.summary import validation_tables
 
 if TYPE_CHECKING:

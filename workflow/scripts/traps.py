@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import read_tables, write_tables
 from grilse.inputs.check import informative
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.prepare.traps import fit_traps, trap_tables
 from grilse.sampling.storage import save_fit
+from grilse.tables.files import read_tables, write_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.files import read_json, read_tables, write_tables
-from grilse.jobs import job
+from grilse.pipeline.jobs import job
 from grilse.simulate.comparison import truth_tables
+from grilse.tables.files import read_json, read_tables, write_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,10 +5,10 @@ import pandas as pd
 from scipy.special import expit
 
 from grilse.assessment.present import PERIODS, Present
-from grilse.intervals import interval
 from grilse.lifecycle.forward import Conditions
 from grilse.scenarios.horizons import DECISION_YEARS, SHORT
 from grilse.scenarios.tables import labelled
+from grilse.tables.intervals import interval
 
 
 def _outcomes(

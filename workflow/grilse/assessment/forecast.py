@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment.present import Present
-from grilse.files import Tables
-from grilse.intervals import interval
 from grilse.lifecycle.forward import Conditions, Outcome
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 
 YEARS_AHEAD = 5
 RATES = np.arange(100) / 100

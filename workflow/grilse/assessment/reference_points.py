@@ -10,9 +10,9 @@ from scipy.special import logit
 from grilse.arrays import Array
 from grilse.assessment.present import PERIODS, Period, Present
 from grilse.biology import REPEAT
-from grilse.files import Tables
-from grilse.intervals import interval, intervals
 from grilse.lifecycle import transitions
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval, intervals
 
 _EDGE = 1e-9
 

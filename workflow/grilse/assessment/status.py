@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment.present import Present, typical
-from grilse.files import Tables
-from grilse.intervals import interval
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 
 # The recent level counts as changed if it is surely off the long-term one, and probably this far.
 MATERIAL = 0.8

@@ -17,8 +17,8 @@ from grilse.assessment.reference_points import (
 from grilse.assessment.status import cause, status_tables
 from grilse.assessment.warnings import warning_table
 from grilse.config.stages import Advice
-from grilse.files import Tables
 from grilse.scenarios.fitted_river import FittedRiver
+from grilse.tables.files import Tables
 
 DRAWS = 4000  # A fit with fewer is used more than once, with new chance each time.
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment.present import Present
-from grilse.files import Tables
 from grilse.fits.posterior import flat
 from grilse.reading.problems import spans
+from grilse.tables.files import Tables
 
 MOST_SURVIVAL = 0.5  # Of smolts through their first summer
 MOST_SMOLTS_PER_EGG = 0.15

@@ -53,7 +53,10 @@ def _with_text_keys(value: Any) -> Any:
 
 
 class Config(Section):
-    name: str = key(None, "The folder under `results/`. Null: the name of the `raw` folder.")
+    name: str = key(
+        None,
+        "The folder under `results/`. Null: the `raw` folder's name, with `_` for - or a space.",
+    )
     raw: str = key("raw/demo", f"The folder of input tables, or `{PUBLIC_SCORFF}`.")
     river: str | None = key(None, "The river's name in the report. Null: `name`.")
     author: str | None = key(None, "The report's author.")
@@ -72,7 +75,7 @@ class Config(Section):
         "Take exploitation as independent between years, and growth as exact, as the thesis does.",
     )
     engine: Literal["auto", "quarto", "pandoc"] = key(
-        "auto", "What renders the report. `auto`: `quarto` if it is on the PATH, else `pandoc`."
+        "auto", "What renders the report. `auto`: `quarto` if it is there and works, or `pandoc`."
     )
     reading: Reading = Reading()
     fallback: Fallback = Fallback()

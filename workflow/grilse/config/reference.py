@@ -1,9 +1,10 @@
 """Writes config/config.yaml and config/README.md from the typed config.
 
-Run `python -m grilse.config.reference` after changing a key. A test fails if they drift apart.
+Run `python -m grilse.config.reference` in the checkout after changing a key.
 """
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -11,13 +12,13 @@ import yaml
 from grilse.config.base import Section
 from grilse.config.fits import Fit
 from grilse.config.model import Config
-from grilse.project import ROOT
 
 _INTRODUCTION = """# Configuration
 
 `config.yaml` holds every default. Put what differs for your river in a file of its own and pass it
 with `--configfile`, as `scorff.yaml` does; it is laid over the defaults key by key. Top-level keys
-can also be set with `--config key=value`. A wrong key or value stops the run before any job.
+can also be set with `--config key=value`, where `null` is null. A wrong key or value stops the
+run before any job.
 
 A normal prior takes a standard deviation, not a precision. A fit is a few lines:
 
@@ -91,5 +92,5 @@ def readme() -> str:
 
 
 if __name__ == "__main__":
-    (ROOT / "config" / "config.yaml").write_text(config_yaml(), encoding="utf-8")
-    (ROOT / "config" / "README.md").write_text(readme(), encoding="utf-8")
+    Path("config/config.yaml").write_text(config_yaml(), encoding="utf-8")
+    Path("config/README.md").write_text(readme(), encoding="utf-8")

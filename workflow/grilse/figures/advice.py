@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from grilse.figures.style import band, dots, legend_below, look, needs, panels, rule_at, whiskers
-from grilse.files import Tables
+from grilse.tables.files import Tables
 
 _FORECAST = {"color": "#0072B2", "marker": "s", "label": "Forecast"}
 _LEVELS = ["median", "q05", "q95"]

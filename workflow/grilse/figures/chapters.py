@@ -6,7 +6,7 @@ from pathlib import Path
 import matplotlib
 
 from grilse.figures.style import GREY, SETTINGS
-from grilse.files import Tables, atomic
+from grilse.tables.files import Tables, atomic
 
 
 def draw_chapter(chapter: str, tables: Tables, folder: Path, simulated: bool) -> None:

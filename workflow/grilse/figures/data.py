@@ -17,7 +17,7 @@ from grilse.figures.style import (
     rule_at,
     whiskers,
 )
-from grilse.files import Tables
+from grilse.tables.files import Tables
 
 
 @needs("coverage")

@@ -4,8 +4,8 @@ from matplotlib.figure import Figure
 
 from grilse.biology import STAGES
 from grilse.figures.style import band, dots, look, needs, panels
-from grilse.files import Tables
-from grilse.labels import label
+from grilse.tables.files import Tables
+from grilse.tables.labels import label
 
 
 @needs("mixing")

@@ -13,9 +13,9 @@ from grilse.figures.style import (
     panels,
     rule_at,
 )
-from grilse.files import Tables
-from grilse.intervals import NINETY
-from grilse.labels import label
+from grilse.tables.files import Tables
+from grilse.tables.intervals import NINETY
+from grilse.tables.labels import label
 
 
 @needs("evolution")

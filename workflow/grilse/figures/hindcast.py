@@ -5,7 +5,7 @@ from matplotlib.ticker import MaxNLocator
 
 from grilse.biology import ADULTS
 from grilse.figures.style import dots, legend_below, log_axis, look, needs, panels, whiskers
-from grilse.files import Tables
+from grilse.tables.files import Tables
 
 
 @needs("hindcast")

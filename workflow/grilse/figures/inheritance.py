@@ -16,8 +16,8 @@ from grilse.figures.style import (
     rule_at,
     whiskers,
 )
-from grilse.files import Tables
-from grilse.intervals import NINETY
+from grilse.tables.files import Tables
+from grilse.tables.intervals import NINETY
 
 _TITLES = {"inherited": "Inherited", "growth": "Growth at sea", "other": "Other causes"}
 

@@ -13,8 +13,8 @@ from grilse.figures.style import (
     panels,
     rule_at,
 )
-from grilse.files import Tables
-from grilse.labels import label
+from grilse.tables.files import Tables
+from grilse.tables.labels import label
 
 
 @needs("juvenile_reaction_norm")

@@ -19,8 +19,8 @@ from grilse.figures.style import (
     rule_at,
     whiskers,
 )
-from grilse.files import Tables
-from grilse.labels import label
+from grilse.tables.files import Tables
+from grilse.tables.labels import label
 
 _RATE = "Share maturing as 1SW"
 _QUANTILES = ["median", "q05", "q95"]

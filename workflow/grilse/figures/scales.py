@@ -17,9 +17,9 @@ from grilse.figures.style import (
     rule_at,
     whiskers,
 )
-from grilse.files import Tables
-from grilse.intervals import Z90, histogram
-from grilse.labels import BACK_CALCULATION
+from grilse.tables.files import Tables
+from grilse.tables.intervals import Z90, histogram
+from grilse.tables.labels import BACK_CALCULATION
 
 
 def _model_look(model: str) -> dict:

@@ -24,8 +24,8 @@ from grilse.figures.style import (
     panels,
     tint,
 )
-from grilse.files import Tables
 from grilse.scenarios.horizons import SHORT
+from grilse.tables.files import Tables
 
 _RATE = "Share maturing as 1SW"
 

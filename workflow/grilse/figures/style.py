@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from grilse.files import Tables
+from grilse.tables.files import Tables
 
 WIDTH = 6.6  # Inches: the text width of the PDF
 GREY = "#6b6b6b"

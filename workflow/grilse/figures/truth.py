@@ -15,7 +15,7 @@ from grilse.figures.style import (
     panels,
     whiskers,
 )
-from grilse.files import Tables
+from grilse.tables.files import Tables
 
 
 @needs("truth_maturation")

@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 
 from grilse.figures.style import diagonal, dots, legend_below, needs, nth_look, panels
-from grilse.files import Tables
-from grilse.labels import ESTIMATES, label
+from grilse.tables.files import Tables
+from grilse.tables.labels import ESTIMATES, label
 
 
 @needs("validation_estimates")

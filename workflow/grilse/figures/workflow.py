@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from grilse.biology import REPEAT, YEARS_SINCE_SMOLT, egg_year
 from grilse.figures.style import GREY, needs, panels, tint
-from grilse.files import Tables
 from grilse.prepare.series import Series
+from grilse.tables.files import Tables
 
 type Places = dict[str, tuple[float, float]]
 

@@ -11,12 +11,12 @@ from grilse.assessment.tables import present_of
 from grilse.config.fits import THRESHOLD
 from grilse.config.model import Config
 from grilse.config.stages import UNCHANGED, Environment
-from grilse.files import Tables
 from grilse.inheritance.projection import Projection, with_h2
 from grilse.inheritance.verdict import h2_from_prior
-from grilse.intervals import interval
 from grilse.scenarios.horizons import KEPT_YEARS, SHORT
 from grilse.scenarios.tables import exploitation_rates, labelled
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 
 _EGG_MULTIPLES = np.geomspace(1 / 3, 3, 15)
 

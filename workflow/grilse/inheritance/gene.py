@@ -5,12 +5,12 @@ import pandas as pd
 
 from grilse.arrays import normal_tail
 from grilse.biology import GENOTYPES, SEXES, smolt_year
-from grilse.files import Tables
 from grilse.inheritance.verdict import KEPT_VARIANCE
-from grilse.intervals import interval
 from grilse.lifecycle.threshold import delays, genotype_shares
 from grilse.prepare.trends import MIN_YEARS
 from grilse.scenarios.fitted_river import FittedRiver
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 
 
 def variance_explained(delay: np.ndarray, late: np.ndarray, chances: np.ndarray) -> dict:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from grilse.biology import SEXES
-from grilse.files import Tables
-from grilse.intervals import interval
 from grilse.lifecycle.threshold import Choice, delays
 from grilse.scenarios.fitted_river import FittedRiver
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 
 PARTS = ("inherited", "growth", "other")
 

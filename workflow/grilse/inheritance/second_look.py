@@ -12,8 +12,8 @@ from grilse.fits.posterior import flat, series_of, settings_of
 from grilse.fits.refits import for_refit
 from grilse.fits.run import fit_life_cycle
 from grilse.inheritance.verdict import by_counts, h2_from_prior
-from grilse.intervals import interval
 from grilse.prepare.series import Series, covariate_column
+from grilse.tables.intervals import interval
 
 _TREND = "steady_change"
 

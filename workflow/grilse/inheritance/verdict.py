@@ -13,7 +13,7 @@ from grilse.fits.posterior import flat, settings_of
 CLEAR_H2 = 0.1  # Counts are clear when they rule out an h² below this,
 SMALL_H2 = 0.2  # and show it to be small when they rule out one above this.
 EVIDENCE = 10  # To rule out is to cut the odds by this factor, and leave a chance under 5%.
-GENE_DOUBT = 0.005  # A gene is clear when its effect in either sex is this sure of its sign,
+GENE_SURE = 0.995  # A gene is clear when its effect in either sex is this sure of its sign,
 GENE_EVIDENCE = 100  # and the odds of the other sign were cut by this factor.
 SMALL_EFFECT = 0.5  # With a gene, `small` needs its effect to be surely below this in size.
 ONE_SEA_AGE = 0.97  # A river with this share in one class cannot show inheritance.
@@ -64,7 +64,7 @@ def evidence(fit: xr.DataTree, at_second_look: str | None) -> Verdict:
     effects = [flat(fit["posterior"][f"gene_effect_{sex}"]) for sex in SEXES]
     for effect, sign in product(effects, (1, -1)):
         before = stats.norm.sf(0, sign * prior.mean, prior.sd)
-        if _ruled_out(before, _chance(sign * effect > 0), GENE_DOUBT, GENE_EVIDENCE):
+        if _ruled_out(before, _chance(sign * effect > 0), 1 - GENE_SURE, GENE_EVIDENCE):
             return Verdict("clear", "gene")
     may_be_large = any(_chance(abs(effect) > SMALL_EFFECT) > 0.05 for effect in effects)
     return Verdict("open", "gene_unsure") if found.verdict == "small" and may_be_large else found

@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from grilse.biology import SEXES
-from grilse.files import Tables
 from grilse.inheritance.verdict import inheritance
-from grilse.intervals import NINETY
+from grilse.tables.files import Tables
+from grilse.tables.intervals import NINETY
 
 
 def rose_or_fell(changes: pd.DataFrame) -> np.ndarray:

@@ -8,7 +8,7 @@ from grilse.errors import GrilseError
 from grilse.inputs import egg_counts
 from grilse.inputs.check import Checked
 from grilse.reading.problems import FileFindings, Findings
-from grilse.reading.vocabulary import covariate_name
+from grilse.tables.vocabulary import covariate_name
 
 
 def _covariates(checked: Checked, config: Config, findings: Findings) -> None:

@@ -8,7 +8,6 @@ import pandas as pd
 from grilse.biology import USUAL_ADULTS, smolt_year
 from grilse.config.fits import Fallback
 from grilse.config.stages import Reading, Window
-from grilse.files import Tables
 from grilse.inputs.doubts import doubt, doubt_sexes, without_shared_tags
 from grilse.inputs.from_fish import counted_from_fish
 from grilse.inputs.genotypes import unused_genotypes
@@ -22,11 +21,11 @@ from grilse.inputs.life_history import (
 from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
-from grilse.project import TRUTH
 from grilse.reading.folder import Folder
 from grilse.reading.problems import FileFindings, Findings, some
 from grilse.reading.reader import Reader
-from grilse.reading.schemas import SCHEMAS
+from grilse.tables.files import Tables
+from grilse.tables.schemas import SCHEMAS, TRUTH
 
 MIN_YEARS = 6
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from grilse.biology import REPEAT, USUAL_ADULTS
-from grilse.files import Tables
 from grilse.reading.problems import PART, FileFindings, Reports, setting, some
+from grilse.tables.files import Tables
 
 _NEIGHBOURS = 6  # The nearest years, against which a year is judged
 _FOLD = 6  # A slip of one digit is tenfold, on top of a year's own departure.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from grilse.config.stages import Fecundity
 from grilse.errors import GrilseError
-from grilse.reading.vocabulary import plain
+from grilse.tables.vocabulary import plain
 
 MIN_RECORDS = 5
 

@@ -6,9 +6,9 @@ from openpyxl import Workbook
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font
 
-from grilse.files import atomic
 from grilse.reading.cells import column_letters
-from grilse.reading.schemas import SCHEMAS, SIGHTINGS
+from grilse.tables.files import atomic
+from grilse.tables.schemas import SCHEMAS, SIGHTINGS
 
 _OPENING = (
     "Fill in the sheets that you have data for, below their headings, and leave the others as they "

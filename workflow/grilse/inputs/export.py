@@ -4,10 +4,9 @@ import shutil
 from pathlib import Path
 
 from grilse.errors import GrilseError
-from grilse.files import hashes, read_json, sha256, write_json, write_table
 from grilse.inputs.check import Checked
-from grilse.project import TRUTH
-from grilse.reading.schemas import SCHEMAS
+from grilse.tables.files import hashes, read_json, sha256, write_json, write_table
+from grilse.tables.schemas import SCHEMAS, TRUTH
 
 _RECORD = ".exported.json"  # What an export wrote, which a later one may replace
 

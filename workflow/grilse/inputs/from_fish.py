@@ -3,9 +3,9 @@
 import pandas as pd
 
 from grilse.biology import USUAL_ADULTS
-from grilse.files import Tables
 from grilse.inputs.life_history import AGE_COLUMNS, aged_fish
 from grilse.reading.problems import FileFindings, setting
+from grilse.tables.files import Tables
 
 MIN_SEXED = 20
 

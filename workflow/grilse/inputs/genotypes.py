@@ -3,7 +3,7 @@
 import pandas as pd
 
 from grilse.biology import REPEAT, smolt_year
-from grilse.files import Tables
+from grilse.tables.files import Tables
 
 _KEY = ["year", "stage", "sex", "genotype"]
 

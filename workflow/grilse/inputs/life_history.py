@@ -7,9 +7,9 @@ import pandas as pd
 
 from grilse.biology import ADULTS, SMOLT_AGES, USUAL_ADULTS, smolt_year
 from grilse.config.fits import GUESSED_AGE1_SHARE, Fallback
-from grilse.files import Tables
 from grilse.lifecycle.calendar import Calendar
-from grilse.reading.schemas import AGE_COLUMNS
+from grilse.tables.files import Tables
+from grilse.tables.schemas import AGE_COLUMNS
 
 MIN_ESTIMATES = 3  # Of each stage
 MIN_TREND_YEARS = 5

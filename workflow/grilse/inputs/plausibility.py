@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from grilse.biology import ADULTS, smolt_year
-from grilse.files import Tables
 from grilse.inputs.life_history import AGE_COLUMNS
 from grilse.reading.problems import FileFindings, Reports, braced, setting
-from grilse.reading.schemas import SCHEMAS
 from grilse.reading.tallies import refuse_repeats
+from grilse.tables.files import Tables
+from grilse.tables.schemas import SCHEMAS
 
 MAX_YEARS = 400
 _STRAY_GAP = 25  # Years between a lone row and all the others

@@ -1,32 +1,28 @@
-"""Storing a checked folder for the later stages."""
+"""A checked folder as the files that the later stages read."""
 
-import logging
+import json
 from dataclasses import asdict
-from pathlib import Path
 
 from grilse.errors import GrilseError
-from grilse.files import atomic, hashes, write_json
 from grilse.inputs.account import Account
 from grilse.inputs.analyses import ANALYSES
+from grilse.tables.files import hashes
 
-log = logging.getLogger(__name__)
 
-
-def record(account: Account, tables: list[str], summary: str) -> None:
-    """Write the tables and what later stages must know of them, or refuse with every problem."""
+def recorded(account: Account) -> dict[str, bytes]:
+    """Each file's content, by its name. A folder with problems is refused with all of them."""
     checked = account.checked
     if account.errors or not (checked.history and checked.all_years):
         raise GrilseError(str(account))
-    log.info("%s", account)
-    for path in tables:
-        with atomic(path) as scratch:
-            checked.tables[Path(path).stem].to_parquet(scratch)
-    facts = {
-        "life_history": asdict(checked.history),
-        "all_years": asdict(checked.all_years),
+    histories = {"life_history": asdict(checked.history), "all_years": asdict(checked.all_years)}
+    summary = histories | {
         "warnings": account.warnings,
         "left_out": [about for name, about in ANALYSES.items() if name not in account.analyses],
         "rows": {name: len(table) for name, table in checked.tables.items()},
+        "files": {name: [file.name for file in files] for name, files in checked.files.items()},
         "hashes": hashes(file for files in checked.files.values() for file in files),
     }
-    write_json(facts, summary)
+    return {f"{name}.parquet": table.to_parquet() for name, table in checked.tables.items()} | {
+        f"{name}.json": json.dumps(facts, indent=1, ensure_ascii=False).encode()
+        for name, facts in (histories | {"summary": summary}).items()
+    }

@@ -8,8 +8,8 @@ from requests.adapters import HTTPAdapter
 from urllib3.util import Retry
 
 from grilse.errors import GrilseError
-from grilse.files import atomic
 from grilse.inputs.scorff_files import PublicFile
+from grilse.tables.files import write_bytes
 
 HOST = "https://raw.githubusercontent.com"
 
@@ -56,5 +56,4 @@ def retrieve(
             f"{file.path} from {mirror or host} has SHA-256 {digest}, not {file.sha256}. "
             f"Fetch it again, unaltered, at commit {file.commit} of {file.repository}."
         )
-    with atomic(destination) as scratch:
-        scratch.write_bytes(content)
+    write_bytes(content, destination)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.juveniles.model import Transitions, Values, smolting
-from grilse.reading.schemas import SIGHTINGS
+from grilse.tables.schemas import SIGHTINGS
 
 
 def histories_of(juveniles: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,6 @@ import xarray as xr
 from grilse.arrays import Array
 from grilse.config.fits import Sampler
 from grilse.config.stages import Juveniles
-from grilse.files import Tables
 from grilse.juveniles.cohort import fin_clip_counts, histories_of
 from grilse.juveniles.model import (
     COEFFICIENTS,
@@ -23,10 +22,11 @@ from grilse.juveniles.model import (
     quadrature,
     smolting,
 )
-from grilse.reading.schemas import SIGHTINGS
 from grilse.sampling.convergence import add_checks, sample
 from grilse.sampling.distributions import dimension, numbers_of, parameter
 from grilse.sampling.seeds import seed_for
+from grilse.tables.files import Tables
+from grilse.tables.schemas import SIGHTINGS
 
 # A history's code is its sightings read as a binary number.
 _HISTORIES = dict(zip(SIGHTINGS, np.array([*product((0.0, 1.0), repeat=7)]).T, strict=True))

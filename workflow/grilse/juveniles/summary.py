@@ -7,10 +7,10 @@ from arviz_stats import loo
 from scipy.special import expit
 
 from grilse.config.stages import Juveniles
-from grilse.files import Tables
-from grilse.intervals import NINETY_FIVE, histogram, interval, intervals
 from grilse.juveniles.cohort import fin_clip_counts, histories_of, recapture_counts, simulate_cohort
 from grilse.juveniles.model import Transitions, Values, fin_clip_cells, quadrature, smolting
+from grilse.tables.files import Tables
+from grilse.tables.intervals import NINETY_FIVE, histogram, interval, intervals
 
 PREDICTIONS = 500
 

@@ -2,18 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from grilse.biology import REPEAT, USUAL_ADULTS
 from grilse.config.fits import Fallback
-from grilse.config.stages import Fecundity
-from grilse.files import Tables
-from grilse.intervals import interval
 from grilse.prepare.assemble import as_modelled, known_eggs, lays_as_2sw
-from grilse.prepare.fecundity import DRAWS, egg_model
-from grilse.prepare.gam import best
 from grilse.prepare.series import log_normal
-from grilse.prepare.sex_ratio import sex_ratio_gams
+from grilse.prepare.yearly_draws import DRAWS, draws_at
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 
 
 def _runs(abundance: pd.DataFrame, adults: tuple[str, ...]) -> pd.DataFrame:
@@ -46,14 +42,13 @@ def egg_deposition(
     abundance: pd.DataFrame,
     adults: tuple[str, ...],
     fallback: Fallback,
-    fecundity: Fecundity,
     limit: float | None,
     seed: int,
 ) -> pd.DataFrame:
     """Each year's eggs by the ICES `constants`, and by the river's own `trends`."""
-    rng = np.random.default_rng(seed)
-    counts = {name: tables[name] for name in ("catches", "sexing") if name in tables}
-    tables = tables | {name: as_modelled(table, adults) for name, table in counts.items()}
+    rng = np.random.default_rng([seed, 1])  # Not the stream of the GAMs' draws
+    if "catches" in tables:
+        tables = tables | {"catches": as_modelled(tables["catches"], adults)}
     rows = _runs(as_modelled(abundance, adults), adults)
     if rows.empty:
         return pd.DataFrame()
@@ -77,24 +72,23 @@ def egg_deposition(
     female_share, eggs = constants("female_share"), constants("eggs")
     like_the_others(female_share, rows["age"].notna())
     by_method = {"constants": spawners * female_share * eggs}
-    gams = sex_ratio_gams(tables["sexing"], "adult") if "sexing" in tables else {}
-    if gams:
-        sexed = rows["age"].isin(best(gams).design.ages)
-        female_share[:, sexed] = expit(-best(gams).simulate(rows[sexed], DRAWS, rng))
+    shares, laying = (tables.get(f"{n}_draws", pd.DataFrame()) for n in ("female_share", "egg"))
+    if len(shares):
+        sexed = rows["age"].isin(shares["age"])
+        female_share[:, sexed] = draws_at(shares, rows[sexed])
         like_the_others(female_share, ~sexed)
     for age, group in rows.groupby("age"):
         if len(known := known_eggs(tables, age)):
             eggs[:, group.index] = np.interp(group["year"], known.index, known)
-    model = egg_model(tables, fecundity) if "fish" in tables else None
-    if model:
+    if len(laying):
         # Where the lengths give the eggs, they also give their uncertainty.
-        in_span = rows["year"].between(model.lengths["year"].min(), model.lengths["year"].max())
-        measured = rows["age"].isin(model.lengths["age"]) & (in_span | ("eggs" not in tables))
-        eggs[:, measured] = model.simulate(rows[measured], rng)
-    for age in set(adults) - set(model.lengths["age"] if model else ()):
+        in_span = rows["year"].between(*laying["year"].agg(["min", "max"]))
+        measured = rows["age"].isin(laying["age"]) & (in_span | ("eggs" not in tables))
+        eggs[:, measured] = draws_at(laying, rows[measured])
+    for age in set(adults) - set(laying.get("age", ())):
         if lays_as_2sw(tables, age, fallback):
             eggs[:, rows["age"] == age] = eggs[:, rows["age"] == "2SW"]
-    if gams or model or "eggs" in tables:
+    if len(shares) or len(laying) or "eggs" in tables:
         by_method["trends"] = spawners * female_share * eggs
 
     result = []

@@ -7,7 +7,6 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
 from grilse.config.stages import Fecundity
-from grilse.files import Tables
 from grilse.inputs.egg_counts import (
     PUBLISHED,
     adult_lengths,
@@ -15,12 +14,12 @@ from grilse.inputs.egg_counts import (
     egg_records,
     enough_for_a_curve,
 )
-from grilse.intervals import Z90, interval
 from grilse.prepare.gam import Gam, best, comparison, fit_gams
 from grilse.prepare.sex_ratio import every_year
 from grilse.prepare.trends import MIN_YEARS, change_along_line
-
-DRAWS = 4000
+from grilse.prepare.yearly_draws import DRAWS, draws_table
+from grilse.tables.files import Tables
+from grilse.tables.intervals import Z90, interval
 
 
 @dataclass(frozen=True)
@@ -157,6 +156,7 @@ def fecundity_tables(tables: Tables, settings: Fecundity, seed: int) -> Tables:
         "fecundity_records": model.records.rename(columns={"length": "total_length_mm"}),
         "fecundity_curves": _curve_table(model),
         "eggs_per_female": eggs.rename(columns={"age": "stage"}),
+        "egg_draws": draws_table(grid, draws),
         "fecundity_change": _change(grid, draws),
         "length_trends": length_trends(model.lengths, model.curve, seed),
     }

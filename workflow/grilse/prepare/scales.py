@@ -9,9 +9,9 @@ import pandas as pd
 from scipy import stats
 
 from grilse.config.stages import Scales
-from grilse.files import Tables
 from grilse.inputs.scale_readings import read_scales
 from grilse.prepare.back_calculation import MODELS, Coefficients, fit_coefficients
+from grilse.tables.files import Tables
 
 _BLOCK = 2000  # Circuli at a time, which bounds the bootstrap's memory
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from grilse.biology import ADULTS, GENOTYPES, SEXES, SMOLT_AGES, smolt_year
-from grilse.files import read_table
 from grilse.lifecycle.calendar import Calendar
-from grilse.reading.vocabulary import covariate_name
+from grilse.tables.files import read_table
+from grilse.tables.vocabulary import covariate_name
 
 COLUMNS = (
     "mean",  # Abundance

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from grilse.files import Tables
-from grilse.intervals import Z90, interval
 from grilse.prepare.gam import Gam, best, comparison, fit_gams
 from grilse.prepare.trends import MIN_YEARS, change_along_line
+from grilse.prepare.yearly_draws import DRAWS, draws_table
+from grilse.tables.files import Tables
+from grilse.tables.intervals import Z90, interval
 
 
 def sexed_samples(sexing: pd.DataFrame, group: str) -> pd.DataFrame:
@@ -56,6 +57,7 @@ def sex_ratio_trends(sexing: pd.DataFrame, seed: int) -> pd.DataFrame:
 
 def sex_ratio_tables(sexing: pd.DataFrame, seed: int) -> Tables:
     models, trends = [pd.DataFrame(columns=["group", "model", "aic", "edf", "selected"])], []
+    females = pd.DataFrame()
     for group in ("smolt", "adult"):
         if gams := sex_ratio_gams(sexing, group):
             samples = sexed_samples(sexing, group)
@@ -68,7 +70,11 @@ def sex_ratio_tables(sexing: pd.DataFrame, seed: int) -> Tables:
             trend.insert(0, "group", group)
             trends.append(trend)
             models.append(comparison(gams).assign(group=group)[models[0].columns])
+            if group == "adult":
+                males = best(gams).simulate(grid, DRAWS, np.random.default_rng([seed, 2]))
+                females = draws_table(grid, expit(-males))
     return {
+        "female_share_draws": females,
         "sex_ratio_models": pd.concat(models[1:] or models),
         "sex_ratio": pd.concat(trends or [pd.DataFrame()]),
         "sex_ratio_trends": sex_ratio_trends(sexing, seed),

@@ -8,11 +8,11 @@ import xarray as xr
 
 from grilse.config.fits import Sampler
 from grilse.config.stages import Traps
-from grilse.files import Tables
-from grilse.intervals import interval
 from grilse.prepare.trap_model import SAMPLES, trap_model
 from grilse.sampling.convergence import add_checks, sample
 from grilse.sampling.seeds import seed_for
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 
 _PARAMETERS = ("_mean", "_sd", "_slope_on_flow")
 

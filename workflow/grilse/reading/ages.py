@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from grilse.biology import REPEAT, SEA_AGES
-from grilse.reading.vocabulary import OLDER_THAN_3SW, RIVER_AGE, STAGE, plain
+from grilse.tables.vocabulary import OLDER_THAN_3SW, RIVER_AGE, STAGE, plain
 
 # River winters, which may be unread, then sea winters
 _NOTATION = re.compile(r"(?:([1-6])|[?xr-]?)\+?[.,]([0-9]?)\+?")

@@ -4,7 +4,7 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from grilse.errors import GrilseError
-from grilse.reading.vocabulary import MISSING
+from grilse.tables.vocabulary import MISSING
 
 MAX_BYTES = 200_000_000
 MAX_ROWS = 3_000_000

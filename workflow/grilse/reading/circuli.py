@@ -7,7 +7,7 @@ import pandas as pd
 
 from grilse.config.stages import Reading
 from grilse.reading.problems import FileFindings, setting, some
-from grilse.reading.schemas import LANDMARKS
+from grilse.tables.schemas import LANDMARKS
 
 RADII_MM = (0.001, 30)
 READ_TWICE = "read more than once"

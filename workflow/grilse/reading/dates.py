@@ -2,7 +2,7 @@
 
 import re
 
-from grilse.reading.vocabulary import folded
+from grilse.tables.vocabulary import folded
 
 _MONTHS = "jan|feb|fev|mar|apr|avr|may|mai|jun|jui|jul|aug|aou|sep|oct|okt|nov|dec|des|dez"
 _TIME = re.compile(r"[t ]+\d{1,2}[:h]\d\d.*")

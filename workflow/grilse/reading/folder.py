@@ -8,15 +8,14 @@ from pathlib import Path
 
 from grilse.config.stages import Reading, as_list
 from grilse.errors import GrilseError
-from grilse.project import TRUTH
 from grilse.reading.blocks import LayoutOf, best_header
 from grilse.reading.cells import MAX_BYTES, Grid
 from grilse.reading.headings import layout_of
 from grilse.reading.problems import FileFindings, Findings, setting
-from grilse.reading.schemas import SCHEMAS
 from grilse.reading.text_files import read_text
-from grilse.reading.vocabulary import plain
 from grilse.reading.workbooks import Sheet, is_workbook, read_workbook
+from grilse.tables.schemas import SCHEMAS, TRUTH
+from grilse.tables.vocabulary import plain
 
 # A table's file of the first kind is read before one of the second.
 _SUFFIXES = ((".csv", ".tsv", ".txt", ".xlsx"), (".xlsm", ".xls", ".ods"))

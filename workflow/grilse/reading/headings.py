@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from grilse.reading.schemas import OWN, Column, Schema
-from grilse.reading.vocabulary import (
+from grilse.tables.schemas import OWN, Column, Schema
+from grilse.tables.vocabulary import (
     HEADINGS,
     RARER_HEADINGS,
     SEX_SIGNS,

@@ -9,7 +9,7 @@ import numpy as np
 
 from grilse.reading.cells import Stored
 from grilse.reading.problems import FileFindings, setting
-from grilse.reading.schemas import Column
+from grilse.tables.schemas import Column
 
 type Cell = tuple[int, str, str]
 

@@ -16,8 +16,8 @@ from grilse.reading.dates import year_of
 from grilse.reading.headings import Layout, Places, refusal, understood
 from grilse.reading.problems import FileFindings, setting
 from grilse.reading.records import records
-from grilse.reading.schemas import AGE_COLUMNS, OWN, Column, Schema
-from grilse.reading.vocabulary import STAGE, covariate_name, plain
+from grilse.tables.schemas import AGE_COLUMNS, OWN, Column, Schema
+from grilse.tables.vocabulary import STAGE, covariate_name, plain
 
 # Headings whose loss would change what the other columns mean
 _COUNTS = "n|nb|count|number|nombre|effectif|freq|frequency"

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from grilse.reading.vocabulary import plain
+from grilse.tables.vocabulary import plain
 
 _SHOWN = 10  # Rows listed for one kind of problem in one column
 # A table's index is its part's number times this, plus the row's number in the file.

@@ -11,8 +11,8 @@ from grilse.reading.folder import Source
 from grilse.reading.parts import absent
 from grilse.reading.problems import PART, FileFindings, braced, setting, some
 from grilse.reading.run_errors import with_sd
-from grilse.reading.schemas import SCHEMAS, Schema
 from grilse.reading.typed import Typed, read_source
+from grilse.tables.schemas import SCHEMAS, Schema
 
 _OF_FISH = ("fish", "genotypes")  # A fish that could not be aged does not spoil the others.
 

@@ -5,8 +5,8 @@ import re
 from grilse.reading.blocks import Block
 from grilse.reading.cells import Grid, Row, tidy
 from grilse.reading.problems import FileFindings, rows_named
-from grilse.reading.schemas import Column
-from grilse.reading.vocabulary import folded
+from grilse.tables.schemas import Column
+from grilse.tables.vocabulary import folded
 
 _TOTAL = r"(grand|sub|sous)? ?tota(l|ls|ux)\b.*|.*\b(sub)?totals?|sum|mean|average|moyenne"
 # Where a year, stage or name belongs, more words mean a summary. Elsewhere the Somme is a river.

@@ -5,7 +5,7 @@ import pandas as pd
 from grilse.biology import SMOLT_AGES
 from grilse.reading.dates import is_plain_period
 from grilse.reading.problems import FileFindings
-from grilse.reading.schemas import Schema
+from grilse.tables.schemas import Schema
 
 _RUNNING = 5  # Rows that never fall, in every run, suggest running totals.
 

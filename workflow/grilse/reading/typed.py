@@ -16,8 +16,8 @@ from grilse.reading.folder import Source, layouts
 from grilse.reading.headings import MILLIMETRES, layout_of, split_stage, understood
 from grilse.reading.parts import Part, parts_of, with_own_columns
 from grilse.reading.problems import PART, FileFindings, Findings
-from grilse.reading.schemas import SCHEMAS, Column, Schema
-from grilse.reading.vocabulary import ADULT, plain
+from grilse.tables.schemas import SCHEMAS, Column, Schema
+from grilse.tables.vocabulary import ADULT, plain
 
 
 @dataclass(frozen=True)

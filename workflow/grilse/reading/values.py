@@ -10,8 +10,8 @@ from grilse.reading import ages, numbers
 from grilse.reading.cells import UNSAVED, Stored
 from grilse.reading.dates import year_of
 from grilse.reading.problems import FileFindings, braced, setting, some
-from grilse.reading.schemas import Column
-from grilse.reading.vocabulary import SEX_SIGNS, UNKNOWN_SEX, plain
+from grilse.tables.schemas import Column
+from grilse.tables.vocabulary import SEX_SIGNS, UNKNOWN_SEX, plain
 
 # What a spreadsheet makes of a long number, and what that becomes when it is saved again
 _ROUNDED = re.compile(r"\d([.,]\d+e\+?|e\+)0?\d\d|[1-9]\d{5,}0{6,}", re.IGNORECASE)

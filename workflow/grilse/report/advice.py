@@ -16,7 +16,8 @@ _SHOWN_RATES = [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.6]
 @dataclass(frozen=True)
 class Advice:
     results: Results
-    MATERIAL, KEPT_VARIANCE, SWAYED = status.MATERIAL, priors.KEPT_VARIANCE, priors.SWAYED
+    FALLEN, RISEN = status.MATERIAL, 1 / status.MATERIAL
+    KEPT_VARIANCE, SWAYED = priors.KEPT_VARIANCE, priors.SWAYED
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -30,6 +31,16 @@ class Advice:
     def next(self) -> dict[str, Any]:
         """The advice for next year."""
         return self.results.row("advice")
+
+    @property
+    def last(self) -> dict[str, Any]:
+        """The same for the last year that is forecast."""
+        return self.results.rows("advice").to_dict("records")[-1]
+
+    @property
+    def persistent(self) -> list[str]:
+        named = self.results.row("fits", fit=ASSESSMENT)["persistent"].split(" and ")
+        return [n for n in named if n != "survival" or self.results.all_years.counts_smolts]
 
     def status(self, quantity: str) -> dict[str, Any]:
         return self.results.row("status_summary", quantity=quantity)
@@ -65,11 +76,17 @@ class Advice:
         )
 
     @property
-    def forecast(self) -> pd.DataFrame:
-        """A row for each year, with a stage's interval in columns such as `1SW_q05`."""
+    def forecast(self) -> tuple[pd.DataFrame, dict[str, str]]:
+        """A row for each year, and the table's headings."""
         wide = self.results.rows("forecast").pivot(index="year", columns="quantity")
         wide.columns = [f"{name}_{level}".removesuffix("_median") for level, name in wide.columns]
-        return self.results.rows("advice").join(wide, on="year")
+        stages = {
+            s.replace("repeat", "Repeat"): f"{s} whole ±" for s in self.results.all_years.adults
+        }
+        columns = {"Year": "year year", **stages, "Eggs (thousands)": "eggs thousands ±"}
+        if self.has_limit:
+            columns["Limit met, unfished"] = "probability_unfished chance"
+        return self.results.rows("advice").join(wide, on="year"), columns
 
     @property
     def options(self) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -105,6 +122,17 @@ class Advice:
     def scores(self) -> pd.DataFrame:
         """The hindcasts' scores one year ahead, with the assessment first in each stage."""
         return self.results.rows("hindcast_scores", years_ahead=1)
+
+    @property
+    def own_scores(self) -> list[dict[str, Any]]:
+        own = self.scores[self.scores["method"] == ASSESSMENT]
+        return own.assign(held=own["coverage"] * own["forecasts"]).to_dict("records")
+
+    @property
+    def hindcasts(self) -> dict[str, Any]:
+        made = self.results.rows("hindcast")
+        missed = made.loc[~made["converged"], "last_year"].unique().tolist()
+        return {"years": made["last_year"].nunique(), "unconverged": missed}
 
     def rivals(self, stage: str) -> dict[bool, list[str]]:
         """The simple forecasts that the assessment did and did not beat, one year ahead."""

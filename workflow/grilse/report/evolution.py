@@ -10,13 +10,14 @@ from grilse.biology import SEXES
 from grilse.config.fits import THRESHOLD
 from grilse.config.stages import UNCHANGED
 from grilse.inheritance.projection import LEAST_STOCK
-from grilse.intervals import NINETY
-from grilse.labels import label
 from grilse.report import markdown, verdicts
 from grilse.report.results import Results
 from grilse.scenarios.horizons import KEPT_YEARS, SHORT
+from grilse.tables.intervals import NINETY
+from grilse.tables.labels import label
 
 APART = 0.1  # Two projected shares that differ by more than this disagree.
+_CLOSE = 1.25  # A fecundity ratio within this factor of its tipping point leaves the way unsure.
 
 
 def _columns(rows: pd.DataFrame, name: str, index: str = "scenario") -> pd.DataFrame:
@@ -29,7 +30,7 @@ def _columns(rows: pd.DataFrame, name: str, index: str = "scenario") -> pd.DataF
 @dataclass(frozen=True)
 class Evolution:
     results: Results
-    APART, LEAST_STOCK = APART, LEAST_STOCK
+    POINTS_APART, LEAST_STOCK = round(100 * APART), LEAST_STOCK
 
     @property
     def years(self) -> int:
@@ -54,6 +55,29 @@ class Evolution:
     @property
     def has_growth(self) -> bool:
         return self.results.has("maturation_parts", part="growth")
+
+    @property
+    def smolt_years(self) -> str:
+        return "{}–{}".format(
+            *self.results.rows("maturation_parts")["smolt_year"].agg(["min", "max"])
+        )
+
+    @property
+    def narrowing(self) -> float:
+        return max(self.results.row("prior_shift", fit=THRESHOLD, parameter="h2")["contraction"], 0)
+
+    @property
+    def near_tipping(self) -> bool:
+        return 1 / _CLOSE < self.basis["break_even_ratio"] / self.basis["fecundity_ratio"] < _CLOSE
+
+    @property
+    def genotyped(self) -> dict[str, Any]:
+        """The sample, and the late allele in the first and last smolt years."""
+        sample, r = self.results.rows("genotyped"), self.results
+        first, *_, last = r.rows("allele_frequency").to_dict("records")
+        swapped = r.rows("gene", quantity="effect")["q95"].lt(0).all()
+        sizes = {"fish": sample["fish"].sum(), "years": sample["year"].nunique()}
+        return sizes | {"first": first, "last": last, "swapped": swapped}
 
     def gene_shares(self, from_data: bool) -> list[dict[str, Any]]:
         """The gene's share of the variance in each sex whose genotypes did, or did not, show it."""
@@ -106,7 +130,7 @@ class Evolution:
         return rates["h_1sw"] + rates["h_2sw"] >= 0.001
 
     def _scenarios(self) -> pd.DataFrame:
-        return with_rates(self.rows("maturation", SHORT))[["scenario", "label", "rates"]]
+        return _with_rates(self.rows("maturation", SHORT))[["scenario", "label", "rates"]]
 
     @property
     def effects(self) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -209,7 +233,25 @@ class Evolution:
             ),
         )
 
+    def disagreeing(self, how: str) -> list[str]:
+        both = self.against_thesis
+        return both.loc[both["disagree"] == how, "label"].tolist()
 
-def with_rates(scenarios: pd.DataFrame) -> pd.DataFrame:
+    @property
+    def decisions(self) -> dict[str, Any]:
+        """The decision table, evolving if it can, with the same fish `held` still beside it."""
+        r = self.results
+        rows = _with_rates(r.rows("decisions", evolution=r.has("decisions", evolution=True)))
+        held = r.rows("decisions", evolution=False).set_index("scenario").add_prefix("held_")
+        first, last = (rows[f"{end}_year"].iloc[0] for end in ("first", "last"))
+        return {
+            "table": rows.join(held, on="scenario"),
+            "span": f"{first}–{last}",
+            "start": last - SHORT + 1,
+            "has_limit": rows["probability_limit_met"].notna().all(),
+        }
+
+
+def _with_rates(scenarios: pd.DataFrame) -> pd.DataFrame:
     young, older = (scenarios[name].map(markdown.percent) for name in ("h_1sw", "h_2sw"))
     return scenarios.assign(rates=young + ", " + older)

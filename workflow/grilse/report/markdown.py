@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from grilse.labels import ESTIMATES, label
+from grilse.tables.labels import ESTIMATES, label
 
 _SPECIAL = re.compile(
     r"""[\\`*_{}\[\]<>#$@&|~^"']|-(?=-)|\.(?=\.)|:(?=:)|^[-+:](?= )|(?<=^\d)\.(?= )"""
@@ -23,6 +23,8 @@ def escaped(value: Any) -> str:
     if isinstance(value, Markdown):
         return value
     text = _SPECIAL.sub(r"\\\g<0>", " ".join(str(value).split()))
+    # Quarto expands a shortcode even if it is escaped. crossref.lua takes the joiner out again.
+    text = re.sub(r"(\\[{}])(?=\1)", "\\1\u2060", text)
     return " " * str(value).startswith(" ") + text + " " * str(value).endswith(" ")
 
 
@@ -36,8 +38,11 @@ def number(value: float, places: int = 2) -> str:
 
 
 def percent(value: float, places: int = 0) -> str:
-    """A share that is nearly none or nearly all gets one place, so that it does not pass for it."""
-    places = max(places, int(0.0005 <= min(abs(value), abs(1 - value)) < 0.015))
+    """A share that is nearly none or nearly all does not pass for it."""
+    margin = min(abs(value), abs(1 - value))
+    if 0 < value < 1 and margin < 0.0005:
+        return "<0.1%" if value < 0.5 else ">99.9%"
+    places = max(places, int(0.0005 <= margin < 0.015))
     return _MISSING if pd.isna(value) else _signed(f"{value:.{places}%}")
 
 
@@ -69,6 +74,16 @@ def chance(value: float) -> str:
     return "over 99%" if value > 0.99 else "under 1%" if value < 0.01 else percent(value)
 
 
+def fish(stage: str) -> str:
+    return {"smolt": "smolts", "repeat": "repeat spawners"}.get(stage, f"{stage} fish")
+
+
+def with_keys(text: str) -> Markdown:
+    """A message, with the config keys that it names set as code."""
+    parts = re.split(r"(`[\w.]+`)", text)
+    return Markdown("".join(part if n % 2 else escaped(part) for n, part in enumerate(parts)))
+
+
 FORMATS: dict[str, Callable[..., str]] = {
     "text": lambda value: _MISSING if pd.isna(value) else str(value),
     "figure": lambda text: _MISSING if pd.isna(text) else text,  # A number that is text already
@@ -98,7 +113,7 @@ def estimate(row: Mapping[str, Any], form: str = "number", column: str = "median
     if form == "percent" and len({show(row[prefix + end]) for end in ends}) == 1:
         show = partial(percent, places=1)
     lower, upper = (show(row[prefix + end]) for end in ends)
-    return f"{show(row[column])} ({lower} to {upper})"
+    return lower if lower == upper else f"{show(row[column])} ({lower} to {upper})"
 
 
 def table(rows: pd.DataFrame, name: str, caption: str, columns: Mapping[str, str]) -> Markdown:

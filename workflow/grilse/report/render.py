@@ -1,4 +1,4 @@
-"""Rendering the report with Quarto or, where that cannot be had, with pandoc and Typst."""
+"""Rendering the report with Quarto or, where that fails or cannot be had, with pandoc and Typst."""
 
 import logging
 import re
@@ -6,84 +6,79 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pypandoc
+import typst
+
 from grilse.errors import GrilseError
-from grilse.files import atomic, write_text
 from grilse.report.results import Results
 from grilse.report.source import fill
+from grilse.report.word import restyled
+from grilse.tables.files import write_bytes, write_text
 
 log = logging.getLogger(__name__)
 
 _ASSETS = ("references.bib", "style.css", "style.typ")
+_FORMATS = {"html": ".html", "typst": ".pdf", "docx": ".docx"}
 
 
-def _run(source: Path, *command: str | Path) -> None:
-    done = subprocess.run(
-        command, cwd=source.parent, capture_output=True, encoding="utf-8", check=False
-    )
+def _run(source: Path, *command: str | Path) -> bytes:
+    failed = f"{Path(command[0]).name} could not render {source}"
+    try:
+        done = subprocess.run(command, cwd=source.parent, capture_output=True, check=False)
+    except OSError as error:
+        raise GrilseError(f"{failed}: {error}") from None
+    said = done.stderr.decode(errors="replace").strip()
     if done.returncode:
-        raise GrilseError(f"{Path(command[0]).name} could not render {source}:\n{done.stderr}")
-    if done.stderr.strip():
-        log.info("%s", done.stderr.strip())
+        raise GrilseError(f"{failed}:\n{said}")
+    if said:
+        log.info("%s", said)
+    return done.stdout
+
+
+def _pandoc() -> Path:
+    """The one in the wheel, since pypandoc would prefer any later one on the PATH."""
+    bundled = Path(pypandoc.__file__).parent.glob("files/pandoc*")
+    return next(bundled, None) or Path(pypandoc.get_pandoc_path())
 
 
 def _with_quarto(source: Path) -> None:
-    for target in ("html", "typst"):
+    for target, suffix in _FORMATS.items():
+        (made := source.with_suffix(suffix)).unlink(missing_ok=True)
         _run(source, "quarto", "render", source.name, "--to", target)
+        if not made.is_file():
+            raise GrilseError(f"quarto ended without making {made}.")
 
 
 def _with_pandoc(source: Path, templates: Path) -> None:
-    import pypandoc
-    import typst
+    def converted(*options: str | Path) -> bytes:
+        filters = ("--lua-filter", templates / "crossref.lua", "--citeproc", "--fail-if-warnings")
+        common = (source.name, "--from=markdown", "--standalone", "--output=-")
+        return _run(source, _pandoc(), *common, *filters, *options)
 
-    pandoc: list[str | Path] = [
-        pypandoc.get_pandoc_path(),
-        source.name,
-        "--from=markdown",
-        "--standalone",
-    ]
-    pandoc += ["--lua-filter", templates / "crossref.lua", "--citeproc", "--fail-if-warnings"]
-    with atomic(source.with_suffix(".html")) as html:
-        options = (
-            "--embed-resources",
-            "--mathml",
-            "--css=style.css",
-            "--number-sections",
-            *("--toc", "--toc-depth=2") * (source.stem == "report"),
-        )
-        _run(source, *pandoc, "--to=html", *options, "--output", html.name)
-    with atomic(source.with_suffix(".pdf")) as pdf:
-        _run(
-            source,
-            *pandoc,
-            "--to=typst-citations",
-            "--template",
-            templates / "pandoc.typ",
-            f"--output={source.stem}.typ",
-        )
-        pdf.write_bytes(typst.compile(str(source.with_suffix(".typ"))))
-        source.with_suffix(".typ").unlink()
+    contents = ("--toc", "--toc-depth=2") * (source.stem == "report")
+    for_screens = ("--embed-resources", "--mathml", "--css=style.css", *contents)
+    html = converted("--to=html", "--number-sections", *for_screens)
+    write_bytes(html, source.with_suffix(".html"))
+    word = converted("--to=docx", "--number-sections", "--reference-doc=style.docx")
+    write_bytes(word, source.with_suffix(".docx"))
+    typeset = source.with_suffix(".typ")
+    write_bytes(converted("--to=typst-citations", "--template", templates / "pandoc.typ"), typeset)
+    write_bytes(typst.compile(str(typeset)), source.with_suffix(".pdf"))
+    typeset.unlink()
 
 
-def choose_engine(wanted: str) -> str:
-    has_quarto = shutil.which("quarto") is not None
-    if wanted == "quarto" and not has_quarto:
-        raise GrilseError(
-            "`engine` is quarto, but quarto is not on the PATH. Install it, or use `auto`."
-        )
-    return "quarto" if has_quarto and wanted != "pandoc" else "pandoc"
-
-
-def write_report(results: Results, templates: Path, folder: Path, document: str = "report") -> None:
-    """The folder ends up with all that the source needs, so that a user can edit and render it."""
-    engine = choose_engine(results.config.engine)
-    text, figures = fill(results, templates, document, engine)
-    write_text(text, source := folder / f"{document}.qmd")
+def _render(results: Results, templates: Path, source: Path, engine: str) -> None:
+    """`engine` is `quarto`, `pandoc`, or `fallback` where pandoc stands in for a failed Quarto."""
+    text, figures = fill(results, templates, source.stem, engine)
+    write_text(text, source)
+    folder = source.parent
     shutil.rmtree(folder / "figures", ignore_errors=True)
     copies = {templates / name: folder / name for name in _ASSETS}
     copies |= {results.figure_file(name): folder / "figures" / f"{name}.png" for name in figures}
     for original, copy in copies.items():
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(original, copy)
+        write_bytes(original.read_bytes(), copy)
+    styles = _run(source, _pandoc(), "--print-default-data-file=reference.docx")
+    write_bytes(restyled(styles), folder / "style.docx")
     if engine == "quarto":
         _with_quarto(source)
     else:
@@ -94,4 +89,22 @@ def write_report(results: Results, templates: Path, folder: Path, document: str 
         raise GrilseError(
             f"The report refers to {', '.join(broken)}, which it lacks. Mend {templates}."
         )
-    log.info("Rendered %s with %s.", source.with_suffix(".html"), engine)
+    log.info("Rendered %s with %s.", source, "quarto" if engine == "quarto" else "pandoc")
+
+
+def write_report(results: Results, templates: Path, folder: Path, document: str = "report") -> None:
+    """The folder ends up with all that the source needs, so that a user can edit and render it."""
+    wanted, source = results.config.engine, folder / f"{document}.qmd"
+    if wanted == "quarto" and not shutil.which("quarto"):
+        raise GrilseError(
+            "`engine` is quarto, but quarto is not on the PATH. Install it, or use `auto`."
+        )
+    if wanted == "pandoc" or not shutil.which("quarto"):
+        return _render(results, templates, source, "pandoc")
+    try:
+        _render(results, templates, source, "quarto")
+    except GrilseError as error:
+        if wanted == "quarto":
+            raise
+        log.warning("%s\nQuarto failed, so grilse falls back on pandoc and Typst.", error)
+        _render(results, templates, source, "fallback")

@@ -10,10 +10,16 @@ import pandas as pd
 
 from grilse.biology import USUAL_ADULTS
 from grilse.config.model import PUBLIC_SCORFF, Config
-from grilse.files import Tables, hashes, read_json, read_tables
 from grilse.inheritance.verdict_table import rose_or_fell
 from grilse.inputs.life_history import LifeHistory
 from grilse.report import verdicts
+from grilse.tables.files import Tables, hashes, read_json, read_tables
+
+
+def _slow_check(files: list[str]) -> tuple[dict[str, Any], Tables]:
+    """The record of what it was made from, and its tables."""
+    (record,) = (file for file in files if file.endswith(".json"))
+    return read_json(record), read_tables(file for file in files if file.endswith(".csv"))
 
 
 @dataclass(frozen=True)
@@ -23,31 +29,27 @@ class Results:
     tables: Tables
     checked: dict[str, Any]
     simulated: bool
-    validation: dict[str, Any] | None  # Its record, if it was made from these very fits
-    stale_validation: bool
+    validation: dict[str, Any] | None = None  # Its record, if it was made from these very fits
+    stale_validation: bool = False
     hindcast: Literal["current", "stale"] | None = None
 
     @classmethod
     def read(
         cls, config: Config, paths: Iterable[str], summary: Path, simulated: bool
     ) -> "Results":
-        folder, tables = summary.parents[1], read_tables(paths)
-        record, validation = folder / "validation" / "record.json", None
-        if record.exists():
-            found = read_json(record)
-            fits = [folder / "fits" / name for name in found["fits"]]
-            if hashes(fit for fit in fits if fit.exists()) == found["fits"]:
-                validation = found
-                tables |= read_tables(folder.glob("tables/validation_*.csv"))
-        stale = record.exists() and not validation
-        checked, record = read_json(summary), folder / "hindcast" / "record.json"
-        results = cls(config, folder, tables, checked, simulated, validation, stale)
-        if not record.exists():
-            return results
-        if read_json(record) != {"hashes": checked["hashes"], "settings": config.of_hindcasts}:
-            return replace(results, hindcast="stale")
-        tables |= read_tables(folder.glob("tables/hindcast*.csv"))
-        return replace(results, tables=tables, hindcast="current")
+        return cls(config, summary.parents[1], read_tables(paths), read_json(summary), simulated)
+
+    def with_validation(self, files: list[str], fits: list[str]) -> "Results":
+        record, tables = _slow_check(files)
+        if record["fits"] != hashes(fits):
+            return replace(self, stale_validation=True)
+        return replace(self, tables=self.tables | tables, validation=record)
+
+    def with_hindcasts(self, files: list[str], inputs: list[str]) -> "Results":
+        record, tables = _slow_check(files)
+        if record != {"hashes": hashes(inputs), "settings": self.config.of_hindcasts}:
+            return replace(self, hindcast="stale")
+        return replace(self, tables=self.tables | tables, hindcast="current")
 
     @property
     def river(self) -> str:
@@ -101,6 +103,11 @@ class Results:
         return rows[rows["parameter"].str.contains("^(?:maturation|survival)_slope_|_persistence$")]
 
     @property
+    def priors(self) -> pd.DataFrame:
+        """Each parameter's, from the first fit that has it."""
+        return self.rows("priors").drop_duplicates("parameter")
+
+    @property
     def has_catches(self) -> bool:
         return bool(self.rows("series")["catch"].notna().any())
 
@@ -110,7 +117,12 @@ class Results:
 
     @property
     def left_out(self) -> list[str]:
-        return [f"{title} (it needs {needs})" for title, needs in self.checked["left_out"]]
+        found = self.checked["left_out"]
+        return [f"{title[0].lower()}{title[1:]} (it needs {needs})" for title, needs in found]
+
+    @property
+    def some_persist(self) -> bool:
+        return bool(self.rows("fits")["persistent"].ne("no").any())
 
     @property
     def versions(self) -> dict[str, str]:

@@ -13,10 +13,14 @@ from grilse.biology import egg_year
 from grilse.inheritance import verdict
 from grilse.report import markdown, verdicts
 from grilse.report.advice import Advice
-from grilse.report.evolution import Evolution, with_rates
+from grilse.report.checks import Checks, held
+from grilse.report.evolution import Evolution
+from grilse.report.field import Field
 from grilse.report.markdown import Markdown
+from grilse.report.maturation import Maturation
 from grilse.report.published import published_and_reproduced
 from grilse.report.results import Results
+from grilse.report.thesis import Thesis
 from grilse.scenarios import horizons
 
 
@@ -59,9 +63,13 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
     def table(
         rows: pd.DataFrame, name: str, caption: str, columns: dict[str, str], data: bool = True
     ) -> Markdown:
-        return markdown.table(
-            rows, name, caption + " Simulated data." * (results.simulated and data), columns
-        )
+        shown = {heading: recipe for heading, recipe in columns.items() if recipe}
+        caption += " Simulated data." * (results.simulated and data)
+        return markdown.table(rows, name, caption, shown)
+
+    def published() -> tuple[pd.DataFrame, int]:
+        rows = published_and_reproduced(results)
+        return rows, sum(rows["reason"] == "Agrees")
 
     # Square brackets, because braces belong to LaTeX and to Quarto's labels.
     environment = jinja2.Environment(
@@ -76,6 +84,10 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
         "estimate": markdown.estimate,
         "direction": verdicts.direction,
         "egg_lag": lambda age: -egg_year(0, age),
+        "by_sex": verdicts.by_sex,
+        "fish": markdown.fish,
+        "with_keys": markdown.with_keys,
+        "held": held,
         "combine": operator.or_,
         "listed": verdicts.listed,
         "yaml": lambda text: Markdown(json.dumps(markdown.escaped(text), ensure_ascii=False)),
@@ -85,7 +97,10 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
         "document": document,
         "advice": Advice(results),
         "evolution": Evolution(results),
-        "with_rates": with_rates,
+        "field": Field(results),
+        "maturation": Maturation(results),
+        "thesis": Thesis(results),
+        "checks": Checks(results),
         "rules": verdict,
         "config": results.config,
         "verdicts": verdicts,
@@ -94,8 +109,7 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
         "drawn": drawn,
         "figure": figure,
         "table": table,
-        "frame": pd.DataFrame,
-        "published": lambda: published_and_reproduced(results),
+        "published": published,
         "config_listing": lambda: _config_listing(results),
     }
     source = environment.get_template(f"{document}.qmd").render()

@@ -23,6 +23,15 @@ def direction(estimate: Estimate, up: str, down: str, unclear: str) -> str:
     return up if estimate[lower] > 0 else down if estimate[upper] < 0 else unclear
 
 
+def by_sex(estimates: Mapping[str, Estimate], up: str, down: str, unclear: str) -> str:
+    """One sentence if the sexes agree, and else one for each. `{}` stands for the fish."""
+    said = {sex: direction(estimate, up, down, unclear) for sex, estimate in estimates.items()}
+    if len(set(said.values())) == 1:
+        words = next(iter(said.values()))
+        return words.format("fish of either sex" if words == unclear else "fish of both sexes")
+    return " ".join(words.format(f"{sex}s") for sex, words in said.items())
+
+
 def small(h2: Estimate) -> bool:
     return h2["q95"] < SMALL_H2
 

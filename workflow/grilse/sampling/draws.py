@@ -96,12 +96,6 @@ def observed_data(model: pm.Model) -> xr.Dataset:
     return labelled(model, values, ())
 
 
-def one_draw(variables: list[Array], seed: int) -> dict[str, np.ndarray]:
-    return dict(
-        zip(_named(variables), pm.draw(variables, random_seed=seed, mode=_NUMPY), strict=True)
-    )
-
-
 def posterior_predictive(model: pm.Model, draws: xr.Dataset, seed: int) -> xr.Dataset:
     return labelled(model, evaluated(_named(model.observed_RVs), _free(model, draws), seed))
 

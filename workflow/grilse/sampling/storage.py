@@ -1,15 +1,16 @@
 """Fits on disk: ArviZ data in netCDF, with what is needed to trace them."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
 from grilse import __version__
 from grilse.errors import GrilseError
-from grilse.files import atomic, hashes
+from grilse.tables.files import atomic, hashes
 
 FORMAT_VERSION = 2
 _PACKAGES = ("pymc", "pytensor", "nutpie", "numba", "arviz", "numpy", "scipy", "pandas", "xarray")
@@ -27,9 +28,15 @@ def _in_arviz_order(draws: xr.Dataset) -> xr.Dataset:
     return ordered.transpose(*dict.fromkeys(dim for x in ordered.values() for dim in x.dims), ...)
 
 
-def save_fit(fit: xr.DataTree, path: str | Path, inputs: Iterable[str | Path]) -> None:
+def save_fit(
+    fit: xr.DataTree,
+    path: str | Path,
+    inputs: Iterable[str | Path],
+    raw: Mapping[str, str] | None = None,
+) -> None:
+    """`raw` holds the hashes of the files that the inputs came from."""
     fit = fit.copy()
-    fit.attrs["input_hashes"] = json.dumps(hashes(inputs))
+    fit.attrs["input_hashes"] = json.dumps(hashes(inputs) | dict(raw or {}))
     for group in {"posterior", "prior"} & set(fit.children):
         fit[group] = _in_arviz_order(fit[group].to_dataset())
     with atomic(path) as scratch:
@@ -47,11 +54,22 @@ def _with_ages_as_axes(posterior: xr.Dataset) -> xr.Dataset:
     return _in_arviz_order(posterior.transpose("chain", "draw", "sex", "sea_age", "smolt_age", ...))
 
 
+def _refuse_later_format(attributes: Mapping[Any, Any], path: str | Path) -> None:
+    if attributes.get("format_version", 0) > FORMAT_VERSION:
+        raise GrilseError(f"{path} was written by a later grilse. Upgrade to read it.")
+
+
+def open_groups(path: str | Path, *names: str) -> xr.DataTree:
+    """A fit's attributes and these groups as they were stored, in a fraction of the time."""
+    groups = {name: xr.load_dataset(path, group=name, engine="h5netcdf") for name in ("/", *names)}
+    _refuse_later_format(groups["/"].attrs, path)
+    return xr.DataTree.from_dict(groups)
+
+
 def open_fit(path: str | Path) -> xr.DataTree:
     """Read a fit that this or any earlier release wrote."""
     with xr.open_datatree(path, engine="h5netcdf") as fit:
-        if fit.attrs.get("format_version", 0) > FORMAT_VERSION:
-            raise GrilseError(f"{path} was written by a later grilse. Upgrade to read it.")
+        _refuse_later_format(fit.attrs, path)
         fit.load()
     if fit.attrs.get("format_version") == 1 and "returns" in fit["posterior"]:
         fit["posterior"] = _with_ages_as_axes(fit["posterior"].to_dataset())

@@ -8,16 +8,16 @@ import xarray as xr
 from scipy.special import expit
 
 from grilse.config.stages import Scenarios
-from grilse.files import Tables
 from grilse.fits.posterior import series_of
-from grilse.intervals import interval
-from grilse.labels import scenario_label
 from grilse.prepare.series import Series
 from grilse.scenarios import selection
 from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
 from grilse.scenarios.horizons import KEPT_YEARS, LONG, SHORT
 from grilse.scenarios.projection import Year, project
 from grilse.summaries.estimates import mean_exploitation
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
+from grilse.tables.labels import scenario_label
 
 
 def exploitation_rates(fit: xr.DataTree, settings: Scenarios) -> pd.DataFrame:

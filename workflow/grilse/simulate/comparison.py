@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from grilse.files import Tables
+from grilse.tables.files import Tables
 
 
 def _parameters(truth: dict[str, Any], tables: Tables) -> pd.DataFrame:

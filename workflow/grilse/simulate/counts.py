@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from grilse.files import Tables
+from grilse.tables.files import Tables
 
 _FIRST_EFFICIENCY = {"smolt": 0.25, "1SW": 0.68, "2SW": 0.52, "3SW": 0.52, "repeat": 0.6}
 _SECOND_EFFICIENCY = {"smolt": 0.13, "1SW": 0.18, "2SW": 0.3, "3SW": 0.3, "repeat": 0.25}

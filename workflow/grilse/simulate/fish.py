@@ -5,9 +5,9 @@ import pandas as pd
 
 from grilse.biology import smolt_year
 from grilse.config.stages import Fecundity
-from grilse.files import Tables
 from grilse.inputs.egg_counts import PUBLISHED
 from grilse.simulate.river import EGG_LOG_SD, LENGTH_SD, SimulatedRiver
+from grilse.tables.files import Tables
 
 _SAMPLED = {"smolt": 25, "1SW": 19, "2SW": 18, "3SW": 8, "repeat": 8}
 _RECAPTURED = 14

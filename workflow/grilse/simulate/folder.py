@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from grilse.files import Tables, write_json, write_table, write_text
-from grilse.project import TRUTH
 from grilse.simulate import juveniles
 from grilse.simulate.counts import count_tables
 from grilse.simulate.fish import fish_tables
 from grilse.simulate.gene import gene_in, genotype_table
 from grilse.simulate.river import Design, SimulatedRiver, simulate_river
+from grilse.tables.files import Tables, write_json, write_table, write_text
+from grilse.tables.schemas import TRUTH
 
 _NOTICE = """# Simulated data
 

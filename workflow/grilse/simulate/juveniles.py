@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from grilse.files import Tables
 from grilse.juveniles.cohort import simulate_cohort
+from grilse.tables.files import Tables
 
 PARAMETERS = {
     "beta1": float(logit(0.14)),  # The paper gives the chance that a fish of mean length smolts.

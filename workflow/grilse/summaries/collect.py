@@ -1,19 +1,20 @@
 """The tables of all fits, read one fit at a time."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
 import pandas as pd
 import xarray as xr
 
 from grilse.config.fits import THRESHOLD
-from grilse.files import Tables
 from grilse.fits.posterior import series_of, settings_of
 from grilse.lifecycle.variants import variant_named
 from grilse.prepare.smolt_ages import has_thesis_ages, smolt_age_prior
-from grilse.sampling.storage import open_fits
+from grilse.sampling.storage import open_fits, open_groups
 from grilse.summaries.data_fit import data_fit_tables
 from grilse.summaries.estimates import estimate_tables, explained_variance, reported_parameters
 from grilse.summaries.sensitivity import sensitivity_tables
+from grilse.tables.files import Tables
 
 
 def _stacked(by_fit: Iterable[tuple[str, Tables]]) -> Tables:
@@ -40,8 +41,8 @@ def _diagnostics(fit: xr.DataTree) -> Tables:
             [
                 {
                     "attempts": fit.attrs["attempts"],
-                    "chains": fit["posterior"].sizes["chain"],
-                    "draws": fit["posterior"].sizes["draw"],
+                    "chains": fit["sample_stats"].sizes["chain"],
+                    "draws": fit["sample_stats"].sizes["draw"],
                     "versions": fit.attrs["versions"],
                 }
             ]
@@ -50,7 +51,8 @@ def _diagnostics(fit: xr.DataTree) -> Tables:
 
 
 def diagnostic_tables(paths: Iterable[str]) -> Tables:
-    return _stacked((name, _diagnostics(fit)) for name, fit in open_fits(paths))
+    fits = {Path(path).stem: open_groups(path, "mixing", "sample_stats") for path in paths}
+    return _stacked((name, _diagnostics(fit)) for name, fit in fits.items())
 
 
 def _priors_used(fit: xr.DataTree) -> dict[str, object]:

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from grilse.files import Tables
 from grilse.fits.observed import as_columns
 from grilse.fits.posterior import Draws, flat
-from grilse.intervals import interval
 from grilse.lifecycle import transitions
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 
 
 def _p_value(observed: np.ndarray, replicated: np.ndarray, expected: np.ndarray) -> float:

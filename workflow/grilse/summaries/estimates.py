@@ -9,13 +9,13 @@ import xarray as xr
 from scipy.special import expit
 
 from grilse.biology import SEXES
-from grilse.files import Tables
 from grilse.fits.posterior import Draws, flat, parameter_names, series_of, settings_of, standard_of
-from grilse.intervals import interval, intervals
 from grilse.lifecycle.maturation import smolt_age_offsets
 from grilse.lifecycle.variants import variant_named
 from grilse.prepare.trends import change_along_line
-from grilse.reading.vocabulary import covariate_name
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval, intervals
+from grilse.tables.vocabulary import covariate_name
 
 _CURVE_POINTS = 25
 

@@ -9,11 +9,11 @@ from arviz_stats import psense
 from scipy import stats
 
 from grilse.config.priors import Beta, Normal
-from grilse.files import Tables
 from grilse.fits.posterior import flat, settings_of
-from grilse.intervals import histogram, interval
 from grilse.lifecycle.variants import variant_named
 from grilse.summaries.estimates import element_name, reported_parameters
+from grilse.tables.files import Tables
+from grilse.tables.intervals import histogram, interval
 
 SENSITIVE = 0.05  # ArviZ's threshold for a power-scaling sensitivity
 

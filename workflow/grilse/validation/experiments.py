@@ -14,7 +14,6 @@ from grilse.fits.refits import for_refit
 from grilse.fits.run import fit_life_cycle
 from grilse.inheritance.second_look import second_look
 from grilse.inheritance.verdict import by_counts, evidence
-from grilse.intervals import interval
 from grilse.lifecycle.parents import UNSCALED, Standard
 from grilse.lifecycle.variants import variant_named
 from grilse.prepare.series import Series
@@ -22,6 +21,7 @@ from grilse.prepare.trends import change_along_line
 from grilse.sampling.seeds import seed_for
 from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
 from grilse.simulate.individuals import like_vgll3
+from grilse.tables.intervals import interval
 from grilse.validation.design import STEADY_CHANGE, THESIS_ESTIMATES, Case
 from grilse.validation.twins import Twin, twin_of
 

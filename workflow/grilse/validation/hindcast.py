@@ -12,18 +12,18 @@ from grilse.biology import YEARS_SINCE_SMOLT
 from grilse.config.fits import ASSESSMENT
 from grilse.config.model import Config
 from grilse.errors import GrilseError
-from grilse.files import Tables
 from grilse.fits.refits import for_refit
 from grilse.fits.run import fit_life_cycle
 from grilse.inputs.check import estimated, informative
 from grilse.inputs.life_history import MIN_ESTIMATES, history_of_all_years
-from grilse.intervals import interval
 from grilse.lifecycle.variants import variant_named
 from grilse.prepare.assemble import as_modelled, assemble, choose_abundance
 from grilse.prepare.fecundity import fecundity_tables
 from grilse.prepare.series import Series
 from grilse.prepare.traps import fit_traps, trap_tables
 from grilse.sampling.seeds import seed_for
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 from grilse.validation.scores import crps, log_fish
 
 LEAST_YEARS = 8  # Of 1SW counts behind a forecast

@@ -7,7 +7,7 @@ import pandas as pd
 
 from grilse.arrays import Array
 from grilse.config.fits import ASSESSMENT
-from grilse.files import Tables
+from grilse.tables.files import Tables
 
 _RUN = ["last_year", "year", "stage"]
 

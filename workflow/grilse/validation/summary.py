@@ -3,9 +3,9 @@
 import pandas as pd
 from scipy import stats
 
-from grilse.files import Tables
 from grilse.inheritance.verdict_table import rose_or_fell
-from grilse.intervals import interval
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 
 
 def _share(hits: pd.Series) -> dict[str, float]:

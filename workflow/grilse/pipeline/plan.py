@@ -1,5 +1,6 @@
 """What a run will do, given its config and the tables that the river has."""
 
+import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,14 +8,15 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from grilse.config.fits import THRESHOLD
+from grilse.config.loading import checked_config
 from grilse.config.model import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
 from grilse.inputs import scorff_files
 from grilse.lifecycle.maturation import Variant
-from grilse.lifecycle.variants import variant_file, variant_named
-from grilse.project import TRUTH
-from grilse.settings import checked_config, refuse_problems
-from grilse.survey import Survey, survey
+from grilse.lifecycle.variants import BUILT_IN, variant_file, variant_named
+from grilse.pipeline.survey import Survey, survey
+from grilse.tables.schemas import TRUTH
 
 _held: list[FileLock] = []
 
@@ -35,7 +37,7 @@ class Plan:
             raw = Path(results, "imported")
             tables = list(scorff_files.TABLES)
             files = [str(raw / f"{table}.csv") for table in tables]
-            return cls(config, results, raw, Survey(files, tables, scorff_files.ANALYSES, []), None)
+            return cls(config, results, raw, Survey(files, tables, scorff_files.ANALYSES, {}), None)
         raw = Path(config.raw).expanduser()
         if raw.resolve().is_relative_to(Path(results).resolve()):
             raise GrilseError(
@@ -48,7 +50,6 @@ class Plan:
         return cls(config, results, raw, survey(raw, config), truth)
 
     def __post_init__(self) -> None:
-        refuse_problems(self.survey.problems)
         for name, fit in self.config.active_fits.items():
             if any(named for _, named in fit.covariates) and "covariates" not in self.survey.tables:
                 raise GrilseError(
@@ -95,8 +96,27 @@ class Plan:
     def needs_baseline(self, fit: str) -> bool:
         return bool(variant_named(self.config.active_fits[fit].variant).uses_parents)
 
-    def variant_files(self, *fits: str) -> list[str]:
-        return sorted({str(variant_file(self.config.active_fits[fit].variant)) for fit in fits})
+    def variant_files(self, fit: str) -> list[Path]:
+        """The threshold model has a second form, for rivers without growth."""
+        variant = self.config.active_fits[fit].variant
+        return [
+            variant_file(v) for v in (variant, *[f"{variant}_no_growth"] * (variant == THRESHOLD))
+        ]
+
+    def own_variant(self, fit: str) -> list[str]:
+        variant = self.config.active_fits[fit].variant
+        return [] if variant in BUILT_IN else [str(variant_file(variant))]
+
+    @property
+    def content(self) -> str:
+        """It changes with anything that the raw files are read as."""
+        return hashlib.sha256(json.dumps(self.survey.digests).encode()).hexdigest()[:12]
+
+    def is_unchanged(self, file: str) -> bool:
+        """Whether this checked table is on disk with the content that `check` would give it."""
+        path = Path(self.results, "checked", file)
+        digest = hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
+        return digest == self.survey.digests.get(file)
 
     def settings(self, *keys: str, **parts: Any) -> str:
         """These keys of the config, as JSON: a job is rerun when they change, and only then."""

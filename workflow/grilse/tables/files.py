@@ -35,7 +35,9 @@ def _replace_in_text(table: pd.DataFrame, pattern: str, replacement: str) -> pd.
 
 
 def write_table(table: pd.DataFrame, path: str | Path) -> None:
-    """Write a CSV in which text that looks like a formula stays text."""
+    """Write Parquet, or a CSV in which text that looks like a formula stays text."""
+    if Path(path).suffix == ".parquet":
+        return write_bytes(table.to_parquet(), path)
     table = _replace_in_text(table, f"^({_FORMULA})", r"'\1")
     for column in table.select_dtypes(bool):
         table[column] = table[column].map({True: "true", False: "false"})
@@ -61,16 +63,20 @@ def read_table(path: str | Path) -> pd.DataFrame:
 
 
 def read_tables(paths: Iterable[str | Path]) -> Tables:
-    """Result tables (CSV) and checked inputs (Parquet), by name."""
+    """Result tables (CSV) and checked inputs or draws (Parquet), by name."""
     return {
         path.stem: pd.read_parquet(path) if path.suffix == ".parquet" else read_table(path)
         for path in map(Path, paths)
     }
 
 
-def write_text(text: str, path: str | Path) -> None:
+def write_bytes(content: bytes, path: str | Path) -> None:
     with atomic(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_bytes(content)
+
+
+def write_text(text: str, path: str | Path) -> None:
+    write_bytes(text.encode(), path)
 
 
 def write_json(content: Any, path: str | Path) -> None:

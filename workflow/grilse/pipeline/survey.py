@@ -5,9 +5,11 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from grilse.config.loading import refuse_problems
 from grilse.config.model import Config
 from grilse.config.stages import as_list
-from grilse.project import sources
+from grilse.errors import GrilseError
+from grilse.pipeline.code import fingerprint
 
 _KEPT = Path(".snakemake", "grilse")
 # All of the config that the check of a folder reads
@@ -24,7 +26,7 @@ class Survey:
     files: list[str]
     tables: list[str]
     analyses: list[str]
-    problems: list[str]  # Of the config. Those of the files are left to the rule `check`.
+    digests: dict[str, str]  # Of each file that the rule `check` will write, where that is known
 
 
 def _stamp(raw: Path, config: Config) -> str:
@@ -34,28 +36,35 @@ def _stamp(raw: Path, config: Config) -> str:
     files = [f for folder in sorted(folders) if folder.is_dir() for f in sorted(folder.iterdir())]
     facts = [
         (str(file), (found := file.stat()).st_size, found.st_mtime_ns, found.st_ctime_ns)
-        for file in (*files, *sources("grilse.inputs.account"))
+        for file in files
         if file.is_file()
     ]
-    return hashlib.sha256(json.dumps([facts, config.model_dump_json()]).encode()).hexdigest()
+    stamped = [facts, config.model_dump_json(), fingerprint(__name__)]
+    return hashlib.sha256(json.dumps(stamped).encode()).hexdigest()
 
 
 def survey(raw: Path, config: Config) -> Survey:
-    """It is kept between calls, because each of a cluster's jobs reads the Snakefile again."""
+    """Any problem stops the run here, before a job has removed an earlier result.
+
+    The survey is kept between calls, because each of a cluster's jobs reads the Snakefile again.
+    """
     kept, stamp = _KEPT / f"{config.name}.json", _stamp(raw, config)
     try:
         return Survey(**json.loads(kept.read_text(encoding="utf-8"))[stamp])
     except (OSError, ValueError, KeyError, TypeError):
         pass
-    from grilse.files import write_json
     from grilse.inputs.account import Account
+    from grilse.inputs.record import recorded
+    from grilse.tables.files import write_json
 
     account = Account.of(raw, config)
     checked = account.checked
+    if checked.findings.errors:
+        raise GrilseError(str(account))
+    refuse_problems(account.of_config.errors)
     files = sorted({str(file) for own in checked.files.values() for file in own})
-    tables = list(dict.fromkeys([*checked.files, *checked.tables]))
-    problems = [] if checked.findings.errors else account.of_config.errors
-    found = Survey(files, tables, account.analyses, problems)
+    digests = {name: hashlib.sha256(x).hexdigest() for name, x in recorded(account).items()}
+    found = Survey(files, list(checked.tables), account.analyses, digests)
     if _KEPT.parent.is_dir():
         write_json({stamp: asdict(found)}, kept)
     return found

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from grilse.biology import SMOLT_AGES
-from grilse.reading import vocabulary
+from grilse.tables import vocabulary
+
+TRUTH = "truth.json"  # The simulator leaves it in a raw folder, and it marks that as simulated.
 
 # Ends the name of a user's own column while it is read, so that it is taken for none of ours.
 OWN = " "

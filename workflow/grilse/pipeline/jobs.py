@@ -1,6 +1,7 @@
 """What every workflow script starts with: a log, the job's settings and plain errors."""
 
 import logging
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,6 +31,9 @@ def job(snakemake: Any) -> Iterator[Config]:
     except GrilseError as error:
         log.error("%s", error)
         sys.exit(1)
+    except KeyboardInterrupt:
+        log.error("Interrupted. The same command will go on from the last finished job.")
+        os._exit(130)  # The sampler's threads would keep Python from ending.
     except Exception:
         log.exception("This job failed on an error in grilse itself.")
         sys.exit(1)

@@ -6,9 +6,9 @@ from pathlib import Path
 import pymc as pm
 import xarray as xr
 
+from grilse.config.loading import OTHER_FITS, checked_config
 from grilse.config.model import Config
 from grilse.errors import GrilseError
-from grilse.files import read_json, read_tables
 from grilse.fits.posterior import series_of, settings_of, standard_from
 from grilse.fits.priors import scaled_to
 from grilse.fits.run import fit_life_cycle, model_of
@@ -19,7 +19,7 @@ from grilse.lifecycle.variants import OWN, variant_named
 from grilse.prepare.series import Series
 from grilse.prepare.trap_model import trap_model
 from grilse.sampling.storage import open_fit
-from grilse.settings import OTHER_FITS, checked_config
+from grilse.tables.files import read_json, read_tables
 
 log = logging.getLogger(__name__)
 

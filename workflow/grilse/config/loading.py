@@ -3,7 +3,7 @@
 import codecs
 import difflib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from grilse.config.model import Config
 from grilse.config.stages import UNCHANGED, Reading
 from grilse.errors import GrilseError
 from grilse.lifecycle.variants import BUILT_IN, OWN, variant_named, variant_names
-from grilse.reading.schemas import SCHEMAS
+from grilse.tables.schemas import SCHEMAS
 
 OTHER_FITS = ("traps", "juveniles", "juveniles_homogeneous")
 
@@ -173,6 +173,17 @@ def read_settings(file: Path) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise GrilseError(f"{file} must hold `key: value` lines. See config/README.md.")
     return content
+
+
+def with_nulls(values: dict[str, Any], typed: Mapping[str, Any]) -> dict[str, Any]:
+    """Snakemake leaves a `null` that was typed after `--config` as text."""
+    found = dict(values)
+    for name, value in typed.items():
+        if isinstance(value, Mapping) and isinstance(values.get(name), dict):
+            found[name] = with_nulls(values[name], value)
+        elif value in ("null", "Null", "NULL", "~"):
+            found[name] = None
+    return found
 
 
 def read_config(*files: Path) -> Config:

@@ -1,0 +1,129 @@
+"""What the chapters on the data and on the river's fish say of their tables."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from grilse.biology import SMOLT_AGES
+from grilse.report import markdown
+from grilse.report.results import Results
+
+CLOSE_AIC = 2
+
+
+@dataclass(frozen=True)
+class Field:
+    results: Results
+    CLOSE_AIC = CLOSE_AIC
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        """A row for each stage that the model was given."""
+        history, rows = self.results.history, []
+        for stage in history.calendar.stages[not history.counts_smolts :]:
+            series = self.results.rows("series", stage=stage)
+            sexed = series.loc[~series["sexing_assumed"], ["females", "males"]].sum().sum()
+            sizes = series["mean"].agg(["count", "median", "min", "max"])
+            rows.append({"stage": stage, "years": len(series), "sexed": sexed, **sizes})
+        return pd.DataFrame(rows)
+
+    @property
+    def sources(self) -> list[str]:
+        return list(self.results.rows("runs")["source"].unique())
+
+    @property
+    def commonest_age(self) -> dict[str, Any]:
+        """The commonest smolt age, with its least and greatest share of a year's aged smolts."""
+        aged = self.results.rows("series", stage="smolt", ages_assumed=False).query("aged > 0")
+        usual = self.results.history.usual_ages
+        age = max(usual, key=usual.__getitem__)
+        shares = aged[f"age{age}"] / aged["aged"]
+        return {"age": age, "least": shares.min(), "most": shares.max()} if len(aged) else {}
+
+    @property
+    def adults_aged(self) -> bool:
+        stages = list(self.results.history.calendar.sea_ages)
+        return bool(self.results.rows("series", stage=stages)["aged"].sum())
+
+    @property
+    def has_growth_errors(self) -> bool:
+        return bool(self.results.rows("series")["growth_se"].count())
+
+    @property
+    def trap_differences(self) -> list[str]:
+        rows = self.results.rows("trap_comparison")
+        typical = rows["difference"].abs().groupby(rows["stage"]).median()
+        return [f"{markdown.percent(x, 1)} for {markdown.fish(s)}" for s, x in typical.items()]
+
+    @property
+    def trap_higher(self) -> float:
+        return (self.results.rows("trap_comparison")["difference"] > 0).mean()
+
+    @property
+    def growth(self) -> dict[str, Any]:
+        rows, unusable = (self.results.rows(t) for t in ("growth_anomalies", "unusable_scales"))
+        return {
+            "fish": rows["fish"].sum(),
+            "years": len(rows),
+            "measure": rows["measure"].iloc[0],
+            "unusable": unusable["fish_id"].nunique() if len(unusable) else 0,
+            **rows["increment_mm"].agg(["mean", "std"]),
+        }
+
+    @property
+    def unusable_scales(self) -> pd.DataFrame:
+        reasons = self.results.rows("unusable_scales").groupby(["lost", "reason"])
+        return reasons.size().reset_index(name="fish")
+
+    @property
+    def closest_model(self) -> dict[str, Any]:
+        models = self.results.rows("scale_validation").query("model != 'average'")
+        return models.sort_values("sum_of_squares").iloc[0].to_dict()
+
+    @property
+    def back_calculation_columns(self) -> dict[str, str]:
+        columns = {"Model": "model label", "In the average": "averaged yes"}
+        if self.results.has("scale_recaptures"):
+            columns["Sum of squares (mm²)"] = "sum_of_squares whole"
+        return columns | {
+            f"Bias, age-{age} smolts (mm)": f"bias_age{age}_mm tenths"
+            for age in SMOLT_AGES
+            if f"bias_age{age}_mm" in self.results.rows("scale_validation")
+        }
+
+    @property
+    def sex_ratios(self) -> list[dict[str, Any]]:
+        """For smolts and for adults: the chosen GAM, and the mean share of males at each age."""
+        found = []
+        for group, models in self.results.rows("sex_ratio_models").groupby("group", sort=False):
+            fitted = self.results.rows("sex_ratio", group=group)
+            males = [
+                f"{markdown.percent(x)} of {'them' if age == 'all ages' else markdown.fish(age)}"
+                for age, x in fitted.groupby("age")["median"].mean().items()
+            ]
+            found.append(
+                {"group": group, "males": males, "alone": len(models) == 1}
+                | {"model": models.loc[models["selected"], "model"].item()}
+                | {"rivalled": (models["aic"] < models["aic"].min() + CLOSE_AIC).sum() > 1}
+            )
+        return found
+
+    def eggs(self, method: str | None = None) -> dict[str, Any]:
+        """The eggs laid by one reckoning, or by the better one that the river has."""
+        r = self.results
+        method = method or ("trends" if r.has("egg_deposition", method="trends") else "constants")
+        if not len(rows := r.rows("egg_deposition", method=method)):
+            return {}
+        return {
+            "millions": rows["median"].mean() / 1e6,
+            "years": len(rows),
+            "years_met": (rows["probability_met"] > 0.5).sum(),
+            "latest": rows.to_dict("records")[-1],
+        }
+
+    @property
+    def input_files(self) -> pd.DataFrame:
+        """Each hash is in two halves, so that a narrow page can break it."""
+        hashes = self.results.checked["hashes"].items()
+        return pd.DataFrame({"file": name, "digest": f"{x[:32]} {x[32:]}"} for name, x in hashes)

@@ -1,0 +1,1 @@
+"""What the stages hand one another: the tables, their words and columns, and their files."""
