@@ -1,6 +1,6 @@
-"""The default run in a new folder with empty caches. The targets are 12 minutes and 2 GB a job.
+"""The default run in a new folder with empty caches, and again with one more year of data.
 
-Give a folder's name to keep the results there.
+The targets are 10 and 6 minutes, and 2 GB a job. Give a folder's name to keep the results there.
 """
 
 import sys
@@ -12,10 +12,24 @@ import pandas as pd
 from benchmarks.measure import Cost, cost_of
 
 
+def _run(folder: Path, caches: str, target: str) -> Cost:
+    own = {"MPLCONFIGDIR": caches, "PYTENSOR_FLAGS": f"base_compiledir={caches}"}
+    return cost_of("snakemake", target, "--cores", "2", "--quiet", "all", folder=folder, **own)
+
+
 def cold(folder: Path, caches: str, target: str) -> Cost:
     cost_of("grilse", "init", folder)
-    empty = {"MPLCONFIGDIR": caches, "PYTENSOR_FLAGS": f"base_compiledir={caches}"}
-    return cost_of("snakemake", target, "--cores", "2", "--quiet", "all", folder=folder, **empty)
+    return _run(folder, caches, target)
+
+
+def add_a_year(raw: Path) -> None:
+    """Each stage's last counts and samples, again a year later."""
+    for name in ("trap", "catches", "sexing", "smolt_age"):
+        table = pd.read_csv(raw / f"{name}.csv")
+        years = table["year"]
+        last = years.groupby(table["stage"]).transform("max") if "stage" in table else years.max()
+        added = table[years == last].assign(year=years + 1)
+        pd.concat([table, added]).to_csv(raw / f"{name}.csv", index=False)
 
 
 if __name__ == "__main__":
@@ -25,4 +39,6 @@ if __name__ == "__main__":
         files = sorted(folder.glob("results/demo/benchmarks/*"))
         jobs = pd.concat({file.stem: pd.read_csv(file, sep="\t") for file in files})
         print(jobs.droplevel(1)[["s", "cpu_time", "max_rss"]].round())
-        print(f"The whole run, and its largest job: {cost}")
+        print(f"The whole run, and its largest job: {cost}", flush=True)
+        add_a_year(folder / "raw/demo")
+        print(f"With one more year: {_run(folder, scratch, 'report')}")

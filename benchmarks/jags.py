@@ -1,118 +1,61 @@
-"""The Scorff's baseline fit beside JAGS: speed, and whether the posteriors agree."""
+"""Running baseline.jags on a fit's data and priors."""
 
-import argparse
-import shutil
-import sys
-import tempfile
-import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from arviz_stats.base import array_stats
+import pandas as pd
+import xarray as xr
+from scipy.special import logit
 
-from benchmarks.jags_model import comparable, run_jags
-from benchmarks.measure import cost_of_python, result_of
-from grilse.fits.posterior import series_of, settings_of
-from grilse.fits.run import model_of
-from grilse.sampling.nuts import Nuts
-from grilse.sampling.seeds import seed_for
-from grilse.sampling.storage import open_fit
+from benchmarks.baseline import comparable, data_of, r_dump
+from benchmarks.measure import cost_of
 
-# With about 500 comparisons, an honest pair of samplers passes this 997 times in 1000.
-MOST_ERRORS = 4.5
-
-_JOB = """
-import sys
-from grilse.config.fits import FitSettings
-from grilse.fits.run import fit_life_cycle
-from grilse.prepare.series import Series
-from grilse.sampling.storage import save_fit
-settings = FitSettings.model_validate_json(sys.argv[2])
-save_fit(fit_life_cycle(Series.read(sys.argv[1]), settings), sys.argv[3], [sys.argv[1]])
-"""
+MODEL = Path(__file__).with_name("baseline.jags")
+KEPT = 2500  # Draws a chain
 
 
-def _stacked(draws: dict[str, np.ndarray]) -> np.ndarray:
-    return np.moveaxis(np.concatenate(list(draws.values()), axis=-1), -1, 0)
+def _start(draws: dict[str, np.ndarray], chain: int) -> dict[str, Any]:
+    """A draw from our posterior: as good a start as there is."""
+    start = {name: values[chain, 0] for name, values in draws.items()}
+    female, male = start.pop("maturation_mean")
+    start["log_parr"] = np.log(start.pop("parr"))
+    start["logit_survival"] = logit(start.pop("post_smolt_survival"))
+    start["logit_maturation"] = logit(start.pop("maturation")).reshape(2, -1).T
+    return start | {"level": (female + male) / 2, "gap": female - male, ".RNG.seed": chain + 1}
 
 
-def worst_ess(draws: dict[str, np.ndarray]) -> tuple[float, str]:
-    return min(
-        (array_stats.ess(_stacked({n: v}), method="bulk").min(), n) for n, v in draws.items()
-    )
+def _read_chain(folder: Path, chain: int) -> dict[str, np.ndarray]:
+    index = pd.read_csv(folder / f"{chain}index.txt", sep=r"\s+", header=None)[0]
+    values = pd.read_csv(folder / f"{chain}chain1.txt", sep=r"\s+", header=None)[1].to_numpy()
+    values, names = values.reshape(len(index), -1).T, index.str.split("[").str[0]
+    return {name: values[:, names == name] for name in names.unique()}
 
 
-def disagreement(ours: dict[str, np.ndarray], theirs: dict[str, np.ndarray]) -> np.ndarray:
-    """Differences between the samplers, in Monte Carlo standard errors.
-
-    Each unknown is replaced by its rank in our draws, so that skewed ones compare as soundly as
-    the rest. The mean rank tests location, and its mean distance from the middle tests spread.
-    """
-    mine, other = _stacked(ours), _stacked(theirs)
-    ranks = [
-        np.array(
-            [
-                np.searchsorted(np.sort(ref, axis=None), x) / ref.size
-                for ref, x in zip(mine, sample, strict=True)
-            ]
-        )
-        for sample in (mine, other)
-    ]
-    scores = []
-    for statistic in (ranks, [np.abs(rank - 0.5) for rank in ranks]):
-        first, second = (values.mean(axis=(1, 2)) for values in statistic)
-        scores.append(
-            (first - second) / np.hypot(*(array_stats.mcse(v, method="mean") for v in statistic))
-        )
-    return np.concatenate(scores)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--iterations", type=int, default=20_000, help="of each JAGS chain")
-    iterations = parser.parse_args().iterations
-    if not shutil.which("jags"):
-        sys.exit("JAGS is not on the PATH. On Debian: apt-get install jags")
-    scorff = open_fit(result_of("results/scorff/fits/baseline.nc"))
-    settings = settings_of(scorff)
-    binomial = settings.observation.model_copy(update={"sex_counts": "binomial"})
-    settings = settings.model_copy(update={"observation": binomial})
-    nuts, sampler = Nuts(model_of(series_of(scorff), settings)), settings.sampler
-
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, "fit.nc")
-        job = cost_of_python(
-            _JOB, "results/scorff/tables/series.csv", settings.model_dump_json(), path
-        )
-        fit = open_fit(path)
-        # The job's own chains again, from the same seed, to time the sampling alone.
-        start = time.process_time()
-        options = sampler.model_dump(include={"chains", "tune", "draws", "target_accept"})
-        nuts.run(cores=1, seed=seed_for(seed_for(settings.seed, "baseline"), 1), **options)
-        our_seconds = time.process_time() - start
-        theirs, their_seconds = run_jags(fit, iterations, Path(scratch))
-
-    if fit.attrs["attempts"] > 1:
-        sys.exit("The fit needed a retry, so one attempt's time does not describe it.")
-    ours, rates = comparable(fit), []
-    for name, draws, seconds in (("grilse", ours, our_seconds), ("JAGS", theirs, their_seconds)):
-        ess, slowest = worst_ess(draws)
-        rates.append(ess / seconds)
-        print(
-            f"{name}: worst bulk ESS {ess:.0f} ({slowest}) in {seconds:.1f} CPU s with warm-up: "
-            f"{rates[-1]:.2f} a second, {1000 / rates[-1]:.1f} s to ESS 1000"
-        )
-    print(f"Sampling is {rates[0] / rates[1]:.0f} times JAGS's rate.")
-    print(
-        f"A whole job ({job}) is {1000 / rates[1] / job.cpu_seconds:.0f} times faster to ESS 1000."
-    )
-    scores = disagreement(ours, theirs)
-    typical, largest = np.sqrt(np.mean(scores**2)), np.abs(scores).max()
-    print(f"{len(scores)} differences, in standard errors: RMS {typical:.2f}, most {largest:.2f}.")
-    if largest > MOST_ERRORS:
-        sys.exit("The posteriors DISAGREE.")
-    print("The posteriors agree.")
-
-
-if __name__ == "__main__":
-    main()
+def run_jags(
+    fit: xr.DataTree, folder: Path, iterations: int
+) -> tuple[dict[str, np.ndarray], float]:
+    """JAGS's draws, and its CPU seconds. One iteration in twenty goes to adapting."""
+    ours = comparable(fit)
+    chains = range(len(ours["parr"]))
+    (folder / "data.R").write_text(r_dump(data_of(fit, MODEL)))
+    (folder / "model.jags").write_text(MODEL.read_text())
+    for chain in chains:
+        generator = '`.RNG.name` <- "base::Mersenne-Twister"\n'
+        (folder / f"{chain}.R").write_text(generator + r_dump(_start(ours, chain)))
+        script = [
+            "model in model.jags",
+            "data in data.R",
+            "compile, nchains(1)",
+            f'parameters in "{chain}.R"',
+        ]
+        script += ["initialize", f"adapt {iterations // 20}"]
+        script += [f"monitor {name}, thin({max(iterations // KEPT, 1)})" for name in ours]
+        script += [f"update {iterations}", f'coda *, stem("{chain}")', ""]
+        (folder / f"{chain}.cmd").write_text("\n".join(script))
+    with ThreadPoolExecutor(2) as pool:
+        costs = list(pool.map(lambda chain: cost_of("jags", f"{chain}.cmd", folder=folder), chains))
+    by_chain = [_read_chain(folder, chain) for chain in chains]
+    draws = {name: np.stack([chain[name] for chain in by_chain]) for name in ours}
+    return draws, sum(cost.cpu_seconds for cost in costs)

@@ -5,7 +5,7 @@ from benchmarks.measure import cost_of_python
 _JOB = """
 import sys
 from pathlib import Path
-from grilse.settings import checked_config
+from grilse.config.loading import checked_config
 from grilse.inputs.check import check_folder
 from grilse.juveniles.fit import fit_juveniles
 config = checked_config({})

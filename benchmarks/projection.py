@@ -6,7 +6,7 @@ _JOB = """
 import sys
 import numpy as np
 from grilse.config.stages import THESIS_SCENARIOS
-from grilse.intervals import interval
+from grilse.tables.intervals import interval
 from grilse.sampling.storage import open_fit
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.scenarios.horizons import KEPT_YEARS

@@ -7,18 +7,18 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import cost_of_python
-from grilse.files import write_table
 from grilse.simulate.fish import fish_tables
 from grilse.simulate.river import Design, simulate_river
+from grilse.tables.files import write_table
 
 _JOB = """
 import sys
 from pathlib import Path
-from grilse.files import write_table
+from grilse.tables.files import write_table
 from grilse.inputs.check import check_folder
 from grilse.prepare.fecundity import fecundity_tables
 from grilse.prepare.scales import scale_tables
-from grilse.settings import checked_config
+from grilse.config.loading import checked_config
 config = checked_config({})
 for folder in map(Path, sys.argv[1:]):
     tables = check_folder(folder, config.reading, config.window, config.fallback).tables

@@ -1,24 +1,18 @@
-"""Running baseline.jags on a fit's data and priors."""
+"""The data and the unknowns of the baseline model, as JAGS and Stan take them."""
 
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
-from scipy.special import logit
 
-from benchmarks.measure import cost_of
 from grilse.biology import SEXES, USUAL_ADULTS
 from grilse.fits.observed import abundance_errors, observed_rows
 from grilse.fits.posterior import series_of, settings_of
 
-KEPT = 2500  # Draws a chain
-
 
 def comparable(fit: xr.DataTree) -> dict[str, np.ndarray]:
-    """Our draws of each unknown under its JAGS name, by chain, draw and JAGS's own order."""
+    """Our draws of each unknown under its name there, by chain, draw and their own order."""
     p = fit["posterior"].to_dataset()
     same = ("egg_survival", "capacity", "recruitment_sd", "survival_mean", "survival_sd", "parr")
     same += ("cohort_age1_share", "female_share", "post_smolt_survival", "maturation")  # type: ignore[assignment]
@@ -37,13 +31,13 @@ def comparable(fit: xr.DataTree) -> dict[str, np.ndarray]:
     return {name: values.reshape(*values.shape[:2], -1) for name, values in draws.items()}
 
 
-def _data(fit: xr.DataTree) -> dict[str, Any]:
+def data_of(fit: xr.DataTree, file: Path) -> dict[str, Any]:
     series, settings = series_of(fit), settings_of(fit)
     table, rows = series.table, observed_rows(series, settings.observation)
     if rows.keys() & {"sexed_females", "aged_fish", "empty_runs"} or not settings.as_thesis:
-        raise ValueError("baseline.jags is the thesis's model, with binomial sex counts.")
+        raise ValueError(f"{file.name} is the thesis's model, with binomial sex counts.")
     years, survival = len(series.calendar.smolt_years), settings.rates.sea_survival()
-    model = Path(__file__).with_name("baseline.jags").read_text()
+    model = file.read_text()
     priors = {
         f"{name}_{part}": value
         for name, prior in settings.priors.model_dump().items()
@@ -73,17 +67,7 @@ def _data(fit: xr.DataTree) -> dict[str, Any]:
     }
 
 
-def _start(draws: dict[str, np.ndarray], chain: int) -> dict[str, Any]:
-    """A draw from our posterior: as good a start as there is."""
-    start = {name: values[chain, 0] for name, values in draws.items()}
-    female, male = start.pop("maturation_mean")
-    start["log_parr"] = np.log(start.pop("parr"))
-    start["logit_survival"] = logit(start.pop("post_smolt_survival"))
-    start["logit_maturation"] = logit(start.pop("maturation")).reshape(2, -1).T
-    return start | {"level": (female + male) / 2, "gap": female - male, ".RNG.seed": chain + 1}
-
-
-def _dump(values: dict[str, Any]) -> str:
+def r_dump(values: dict[str, Any]) -> str:
     lines = []
     for name, value in values.items():
         array = np.asarray(value, float)
@@ -92,38 +76,3 @@ def _dump(values: dict[str, Any]) -> str:
             text = f"structure({text}, .Dim = c{array.shape})"
         lines.append(f"`{name}` <- {text}\n")
     return "".join(lines)
-
-
-def _read_chain(folder: Path, chain: int) -> dict[str, np.ndarray]:
-    index = pd.read_csv(folder / f"{chain}index.txt", sep=r"\s+", header=None)[0]
-    values = pd.read_csv(folder / f"{chain}chain1.txt", sep=r"\s+", header=None)[1].to_numpy()
-    values, names = values.reshape(len(index), -1).T, index.str.split("[").str[0]
-    return {name: values[:, names == name] for name in names.unique()}
-
-
-def run_jags(
-    fit: xr.DataTree, iterations: int, folder: Path
-) -> tuple[dict[str, np.ndarray], float]:
-    """JAGS's draws, and its CPU seconds. One iteration in twenty goes to adapting."""
-    ours = comparable(fit)
-    chains = range(len(ours["parr"]))
-    (folder / "data.R").write_text(_dump(_data(fit)))
-    (folder / "model.jags").write_text(Path(__file__).with_name("baseline.jags").read_text())
-    for chain in chains:
-        generator = '`.RNG.name` <- "base::Mersenne-Twister"\n'
-        (folder / f"{chain}.R").write_text(generator + _dump(_start(ours, chain)))
-        script = [
-            "model in model.jags",
-            "data in data.R",
-            "compile, nchains(1)",
-            f'parameters in "{chain}.R"',
-        ]
-        script += ["initialize", f"adapt {iterations // 20}"]
-        script += [f"monitor {name}, thin({max(iterations // KEPT, 1)})" for name in ours]
-        script += [f"update {iterations}", f'coda *, stem("{chain}")', ""]
-        (folder / f"{chain}.cmd").write_text("\n".join(script))
-    with ThreadPoolExecutor(2) as pool:
-        costs = list(pool.map(lambda chain: cost_of("jags", f"{chain}.cmd", folder=folder), chains))
-    by_chain = [_read_chain(folder, chain) for chain in chains]
-    draws = {name: np.stack([chain[name] for chain in by_chain]) for name in ours}
-    return draws, sum(cost.cpu_seconds for cost in costs)
