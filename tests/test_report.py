@@ -81,6 +81,7 @@ def test_a_river_where_growth_delays_maturity_and_nothing_is_inherited(tmp_path)
     prose = prose_of(results)
     assert "The share rose over these years" in prose
     assert "Fewer fish of both sexes matured early after a summer of good growth" in prose
+    assert "does not bear that out" not in prose
     assert "Males matured early more often than females" in prose
     assert results.parameter("growth_heritability", "h2")["q95"] < 0.2
 

@@ -62,6 +62,13 @@ def test_its_counts_leave_inheritance_open_and_the_two_projections_disagree(anal
     assert re.search(r"\| As fished \|.*\| earlier \|.*\| later \| in direction", analysis.prose())
 
 
+def test_its_effect_of_growth_is_not_called_secure(analysis):
+    slopes = table(analysis, "parameters").query("parameter == 'growth_slope_female'")
+    lower = slopes.set_index("fit")["q05"]
+    assert lower["growth"] > 0 > lower["threshold"]
+    assert "which also allows for inheritance, does not bear that out" in analysis.prose()
+
+
 @pytest.mark.parametrize("name", ["baseline", *FITS, "smolt_age"])
 def test_the_thesis_fits_are_those_of_format_1(analysis, name):
     earlier = read_table(ROOT / "tests/reference/scorff_format_1.csv").query("fit == @name")
