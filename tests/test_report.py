@@ -5,6 +5,7 @@ import re
 import shutil
 from dataclasses import asdict, replace
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -20,6 +21,7 @@ from grilse.prepare.series import Series
 from grilse.report.markdown import estimate
 from grilse.report.render import write_report
 from grilse.report.results import Results
+from grilse.report.thesis import Thesis
 from grilse.sampling.storage import save_fit
 from grilse.summaries.collect import diagnostic_tables, life_cycle_tables
 from grilse.tables.files import read_tables, write_tables
@@ -199,3 +201,25 @@ def test_real_quarto_renders_both_formats(bare, tmp_path):
     write_report(with_quarto, TEMPLATES, tmp_path)
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
     assert "Figure" in (tmp_path / "report.html").read_text()
+
+
+def test_the_thesis_gets_no_direction_from_selection_that_cancels(tmp_path):
+    scenarios = pd.DataFrame(
+        {
+            "scenario": ["fitted", "weak", "strong", "later"],
+            "label": ["As fished", "Weak", "Strong", "Later"],
+            "mean_log_differential": [0.001, 0.05, 0.5, -0.3],
+            "maturation_15y": 0.98,
+            "maturation_1000y": [0.97, 0.8, 1.0, 0.01],
+        }
+    )
+    other = scenarios.assign(fit="other", mean_log_differential=[-0.2, -0.05, 0.4, -0.3])
+    tables = {
+        "scenarios": scenarios,
+        "scenario_comparison": pd.concat([scenarios.assign(fit="breeder"), other]),
+        "fits": pd.DataFrame({"fit": ["breeder", "other"], "assumes": [None, "Another"]}),
+    }
+    thesis = Thesis(Results(checked_config({}), tmp_path, tables, {}, False))
+    assert thesis.favoured == 0
+    assert thesis.against_selection == ["Weak"]
+    assert thesis.others == [{"fit": "other", "name": "Another", "turned": 1, "own": False}]

@@ -12,6 +12,7 @@ from grilse.config.stages import UNCHANGED
 from grilse.inheritance.projection import LEAST_STOCK
 from grilse.report import markdown, verdicts
 from grilse.report.results import Results
+from grilse.report.thesis import pull
 from grilse.scenarios.horizons import KEPT_YEARS, SHORT
 from grilse.tables.intervals import NINETY
 from grilse.tables.labels import label
@@ -221,8 +222,8 @@ class Evolution:
         way = np.select(
             [of(moved, "q05") > 0, of(moved, "q95") < 0], ["earlier", "later"], "unsure"
         )
-        theirs = np.where(pushed > 0, "earlier", "later")
-        opposed = (way != theirs) & (way != "unsure")
+        theirs = pull(pushed).map({1: "earlier", -1: "later", 0: "neither"})
+        opposed = (way != theirs) & (way != "unsure") & (theirs != "neither")
         return table.assign(
             thesis=thesis,
             thesis_way=theirs,

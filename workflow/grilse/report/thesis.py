@@ -3,12 +3,20 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from grilse.report.results import Results
 from grilse.tables.labels import label
 
 NEARLY_ALL, NEARLY_NONE = 0.95, 0.05
+BALANCED = 0.01  # A mean log differential too small to have a direction
+MOVED = 0.05  # A change in the share of 1SW fish that is worth a word
+
+
+def pull[Table: (pd.Series, pd.DataFrame)](log_differentials: Table) -> Table:
+    """1 where selection favours 1SW fish, -1 where older fish, and 0 where it all but cancels."""
+    return np.sign(log_differentials) * (log_differentials.abs() > BALANCED)
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,11 @@ class Thesis:
     @property
     def fished(self) -> dict[str, Any]:
         return self.results.row("scenarios", scenario="fitted")
+
+    @property
+    def favoured(self) -> int:
+        """The `pull` on the river as it was fished."""
+        return int(pull(pd.Series([self.fished["mean_log_differential"]])).item())
 
     @property
     def is_fished(self) -> bool:
@@ -44,6 +57,13 @@ class Thesis:
         last = self.results.rows("scenarios")["maturation_1000y"]
         return {"all": len(last), "high": sum(last > NEARLY_ALL), "low": sum(last < NEARLY_NONE)}
 
+    @property
+    def against_selection(self) -> list[str]:
+        """The scenarios whose median goes the other way in the long run."""
+        rows = self.results.rows("scenarios")
+        moved = rows["maturation_1000y"] - rows["maturation_15y"]
+        return rows.loc[moved * np.sign(rows["mean_log_differential"]) < -MOVED, "label"].tolist()
+
     def _compared(self, column: str) -> pd.DataFrame:
         rows = self.results.rows("scenario_comparison")
         wide = rows.pivot(index="scenario", columns="fit", values=column)
@@ -52,16 +72,14 @@ class Thesis:
     @property
     def others(self) -> list[dict[str, Any]]:
         """Each fit that was projected beside the main one, and where its selection turns round."""
-        main, earlier = (
+        main, ways = (
             self.results.config.scenarios.fit,
-            self._compared("mean_log_differential") > 0,
+            pull(self._compared("mean_log_differential")),
         )
         found = []
-        for fit in earlier.columns.drop(main):
-            assumes, turned = (
-                self.results.row("fits", fit=fit)["assumes"],
-                earlier[fit] != earlier[main],
-            )
+        for fit in ways.columns.drop(main):
+            assumes = self.results.row("fits", fit=fit)["assumes"]
+            turned = ways[fit] * ways[main] < 0
             name = assumes if isinstance(assumes, str) else label(fit)
             found.append({"fit": fit, "name": name, "turned": sum(turned), "own": turned["fitted"]})
         return found
