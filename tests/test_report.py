@@ -195,14 +195,6 @@ def test_a_share_is_not_rounded_into_certainty(values, shown):
     assert estimate(dict(zip(NINETY, values, strict=True)), "percent") == shown
 
 
-@pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not on the PATH")
-def test_real_quarto_renders_both_formats(bare, tmp_path):
-    with_quarto = replace(bare, config=bare.config.model_copy(update={"engine": "quarto"}))
-    write_report(with_quarto, TEMPLATES, tmp_path)
-    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
-    assert "Figure" in (tmp_path / "report.html").read_text()
-
-
 def test_the_thesis_gets_no_direction_from_selection_that_cancels(tmp_path):
     scenarios = pd.DataFrame(
         {

@@ -56,6 +56,26 @@ def analysis(tmp_path_factory):
     return analysis
 
 
+@pytest.fixture(scope="module", params=["pandoc", "quarto"])
+def rendered(request, analysis, tmp_path_factory):
+    """The same results, as each engine renders them."""
+    if request.param == "pandoc":
+        return analysis
+    if not shutil.which("quarto"):
+        unavailable("needs Quarto on the PATH")
+    twin = copy.deepcopy(analysis)
+    twin.folder = shutil.copytree(analysis.folder, tmp_path_factory.mktemp("quarto") / "à rendre")
+    twin.configure(engine="quarto")
+    twin.run()
+    assert "rendered it with Quarto" in twin.prose()
+    return twin
+
+
+def as_read(text):
+    """Without line breaks, or the invisible joiner that keeps Quarto from expanding braces."""
+    return " ".join(text.replace("\u2060", "").split())
+
+
 @pytest.fixture
 def edit(analysis):
     """Replace the first match in a file, for the length of one test."""
@@ -173,13 +193,13 @@ def test_advice_and_hindcast_run_only_what_they_need(analysis):
     assert hindcast - shared == {"hindcast_year", "score_hindcasts", "hindcast"}
 
 
-def test_the_advice_is_one_page_and_opens_the_report(analysis):
-    (alone,) = PdfReader(analysis.results / "advice/advice.pdf").pages
-    for page in (alone, PdfReader(analysis.results / "report/report.pdf").pages[0]):
-        text = " ".join(page.extract_text().split())
+def test_the_advice_is_one_page_and_opens_the_report(rendered):
+    (alone,) = PdfReader(rendered.results / "advice/advice.pdf").pages
+    for page in (alone, PdfReader(rendered.results / "report/report.pdf").pages[0]):
+        text = as_read(page.extract_text())
         for words in (RIVER, "Simulated data", "Advice for 2024", "Catch options", "Basis."):
             assert words in text
-    assert "collapse" not in analysis.prose()
+    assert "collapse" not in rendered.prose()
 
 
 def test_editing_the_model_reruns_the_fits(analysis, edit):
@@ -241,35 +261,38 @@ def test_null_on_the_command_line_is_null(analysis):
     }
 
 
-def test_the_word_version_has_the_text_tables_figures_and_equations(analysis):
-    with zipfile.ZipFile(analysis.results / "report/report.docx") as word:
+def test_the_word_version_has_the_text_tables_figures_and_equations(rendered):
+    with zipfile.ZipFile(rendered.results / "report/report.docx") as word:
         root = ElementTree.fromstring(word.read("word/document.xml"))
-    text = "".join(root.itertext())
+    text = as_read("".join(root.itertext()))
     assert RIVER in text and SCENARIO in text and "Simulated data" in text and "?@" not in text
-    prose = analysis.prose()
-    for tag, mark in {"tbl": "{#tbl-", "drawing": "{#fig-", "oMathPara": "{#eq-"}.items():
+    prose = rendered.prose()
+    # Tables are counted by their header rows, since Quarto also lays out captions with tables.
+    for tag, mark in {"tblHeader": "{#tbl-", "drawing": "{#fig-", "oMathPara": "{#eq-"}.items():
         assert len(root.findall(f".//{{*}}{tag}")) == prose.count(mark) > 10
+    widest = max(int(extent.get("cx")) for extent in root.findall(".//{*}extent")) / 36_000
+    assert widest < 210 - 2 * (21 + 1.9), "in mm: A4, less the margins of the page and of a cell"
 
 
-def test_users_text_stays_text_in_the_pdf_and_tables(analysis):
+def test_users_text_stays_text_in_the_pdf_and_tables(rendered):
     pages = [
-        page.extract_text() for page in PdfReader(analysis.results / "report/report.pdf").pages
+        page.extract_text() for page in PdfReader(rendered.results / "report/report.pdf").pages
     ]
-    assert RIVER in " ".join(pages[0].split())
+    assert RIVER in as_read(pages[0])
     assert "Simulated data" in pages[0]
-    assert SCENARIO in " ".join(" ".join(pages).split())
+    assert SCENARIO in as_read(" ".join(pages))
     assert "?@" not in "".join(pages)
-    assert f"'{SCENARIO}" in set(pd.read_csv(analysis.results / "tables/scenarios.csv")["scenario"])
+    assert f"'{SCENARIO}" in set(pd.read_csv(rendered.results / "tables/scenarios.csv")["scenario"])
 
 
 @pytest.mark.parametrize("width", [1280, 375])
-def test_the_html_in_a_browser(analysis, width):
+def test_the_html_in_a_browser(rendered, width):
     chromium = next(
         filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
     )
     if not chromium:
         unavailable("needs Chromium on the PATH")
-    address, requests = (analysis.results / "report/report.html").as_uri(), []
+    address, requests = (rendered.results / "report/report.html").as_uri(), []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page(
             viewport={"width": width, "height": 800}, offline=True
@@ -277,7 +300,7 @@ def test_the_html_in_a_browser(analysis, width):
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address)
         assert [url for url in requests if not url.startswith("data:")] == [address]
-        assert page.inner_text("h1.title").endswith(RIVER)
+        assert as_read(page.inner_text("h1.title")).endswith(RIVER)
         text = page.inner_text("body")
         assert SCENARIO in text and "?@" not in text and "nan" not in text.split()
         links = page.eval_on_selector_all(

@@ -56,8 +56,9 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
             return Markdown("")
         shown.append(name)
         key = name.split("/")[1].replace("_", "-")
+        # In Word, Quarto sets a figure in a table cell, whose margins would crop a wider one.
         return Markdown(
-            f'\n![{caption}](figures/{name}.png){{#fig-{key} fig-alt="{alt}" width=100%}}\n'
+            f'\n![{caption}](figures/{name}.png){{#fig-{key} fig-alt="{alt}" width=97%}}\n'
         )
 
     def table(
