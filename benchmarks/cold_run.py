@@ -38,7 +38,7 @@ if __name__ == "__main__":
         cost = cold(folder, scratch, "report")
         files = sorted(folder.glob("results/demo/benchmarks/*"))
         jobs = pd.concat({file.stem: pd.read_csv(file, sep="\t") for file in files})
-        print(jobs.droplevel(1)[["s", "cpu_time", "max_rss"]].round())
+        print(jobs.droplevel(1)[["s", "max_rss"]].round())
         print(f"The whole run, and its largest job: {cost}", flush=True)
         add_a_year(folder / "raw/demo")
         print(f"With one more year: {_run(folder, scratch, 'report')}")
