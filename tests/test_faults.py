@@ -6,9 +6,13 @@ import signal
 import subprocess
 import time
 
+import pytest
+
 from analysis import Analysis, only_fits
 from grilse.sampling.storage import open_fit
 from rivers import annual_tables
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_same_command_finishes_a_killed_run_with_the_same_tables(tmp_path):

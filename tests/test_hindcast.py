@@ -16,6 +16,7 @@ CONFIG = checked_config({"sampler": SHORT.model_dump(), "hindcast": {"draws": 10
 FORECAST = ["last_year", "year", "stage", "method", "median", "q05", "q95"]
 
 
+@pytest.mark.slow
 def test_later_data_cannot_change_a_hindcast_and_its_last_years_data_do(demo):
     """The demo's runs come from the trap model and its eggs from lengths. Both pool over years."""
     tables = {name: t for name, t in demo.items() if name not in ("scale_marks", "juveniles")}

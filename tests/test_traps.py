@@ -44,6 +44,7 @@ def test_the_scorffs_raw_counts_give_its_published_runs(scorff):
     assert (difference <= pd.Series({"1SW": 0.08, "2SW": 0.25, "smolt": 0.05})).all()
 
 
+@pytest.mark.slow
 def test_years_without_recaptures_borrow_their_efficiency(demo):
     trap = demo["trap"].copy()
     unsampled, unlucky = trap["year"].isin([2003, 2004]), trap["year"] == 2010
