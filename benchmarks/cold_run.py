@@ -12,14 +12,21 @@ import pandas as pd
 from benchmarks.measure import Cost, cost_of
 
 
-def _run(folder: Path, caches: str, target: str) -> Cost:
-    own = {"MPLCONFIGDIR": caches, "PYTENSOR_FLAGS": f"base_compiledir={caches}"}
-    return cost_of("snakemake", target, "--cores", "2", "--quiet", "all", folder=folder, **own)
+def _run(folder: Path, *arguments: str, **environment: str) -> Cost:
+    """Run the analysis in `folder`, with caches of its own."""
+    caches = folder.resolve() / "caches"
+    environment |= {
+        "XDG_CACHE_HOME": str(caches),
+        "MPLCONFIGDIR": str(caches),
+        "PYTENSOR_FLAGS": f"base_compiledir={caches}",
+    }
+    command = ("snakemake", *arguments, "--cores", "2", "--quiet", "all")
+    return cost_of(*command, folder=folder / "analysis", **environment)
 
 
-def cold(folder: Path, caches: str, target: str) -> Cost:
-    cost_of("grilse", "init", folder)
-    return _run(folder, caches, target)
+def cold(folder: Path, *arguments: str, **environment: str) -> Cost:
+    cost_of("grilse", "init", folder / "analysis", folder=None, **environment)
+    return _run(folder, *arguments, **environment)
 
 
 def add_a_year(raw: Path) -> None:
@@ -34,11 +41,11 @@ def add_a_year(raw: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(sys.argv[1] if sys.argv[1:] else f"{scratch}/analysis")
-        cost = cold(folder, scratch, "report")
-        files = sorted(folder.glob("results/demo/benchmarks/*"))
+        folder = Path(sys.argv[1] if sys.argv[1:] else scratch)
+        cost = cold(folder, "report")
+        files = sorted(folder.glob("analysis/results/demo/benchmarks/*"))
         jobs = pd.concat({file.stem: pd.read_csv(file, sep="\t") for file in files})
         print(jobs.droplevel(1)[["s", "max_rss"]].round())
         print(f"The whole run, and its largest job: {cost}", flush=True)
-        add_a_year(folder / "raw/demo")
-        print(f"With one more year: {_run(folder, scratch, 'report')}")
+        add_a_year(folder / "analysis/raw/demo")
+        print(f"With one more year: {_run(folder, 'report')}")
