@@ -18,7 +18,7 @@ from benchmarks.measure import cost_of_python, result_of
 from benchmarks.stan import run_stan
 from grilse.fits.posterior import series_of, settings_of
 from grilse.fits.run import model_of
-from grilse.sampling.nuts import Nuts
+from grilse.sampling.nuts import Chains, Nuts, one_thread
 from grilse.sampling.seeds import seed_for
 from grilse.sampling.storage import open_fit
 
@@ -96,9 +96,11 @@ def main() -> None:
         )
         fit = open_fit(path)
         # The job's own chains again, from the same seed, to time the sampling alone.
-        start = time.process_time()
-        options = sampler.model_dump(include={"chains", "tune", "draws", "target_accept"})
-        nuts.run(cores=1, seed=seed_for(seed_for(settings.seed, "baseline"), 1), **options)
+        start, length = time.process_time(), int(fit.attrs["sampled_draws"])
+        options = sampler.model_dump(include={"chains", "tune", "target_accept"})
+        seed = seed_for(seed_for(settings.seed, "baseline"), 1)
+        with Chains(nuts, seed=seed, threads=one_thread, longest=length, **options) as chains:
+            chains.run_to(length)
         our_seconds = time.process_time() - start
         found = {name: run(fit, Path(scratch)) for name, (_, run) in rivals.items()}
 

@@ -4,19 +4,18 @@ It does the work of a triangular solve in time linear in the years, and compiles
 a scan.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
 from pytensor.graph import Apply, Op
 from pytensor.graph.replace import _vectorize_node
-from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_default_op_cache_key
 
 from grilse.arrays import Array
 
 
-def _forwards(start: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+def forwards(start: np.ndarray, slopes: np.ndarray) -> np.ndarray:
     x = start.copy()
     for t in range(len(x)):
         for lag in range(min(len(slopes), t)):
@@ -24,7 +23,7 @@ def _forwards(start: np.ndarray, slopes: np.ndarray) -> np.ndarray:
     return x
 
 
-def _backwards(gradient: np.ndarray, slopes: np.ndarray, x: np.ndarray) -> tuple[Any, Any]:
+def backwards(gradient: np.ndarray, slopes: np.ndarray, x: np.ndarray) -> tuple[Any, Any]:
     of_start, of_slopes = gradient.copy(), np.zeros(slopes.shape)
     for t in range(len(x) - 1, 0, -1):
         for lag in range(min(len(slopes), t)):
@@ -33,14 +32,14 @@ def _backwards(gradient: np.ndarray, slopes: np.ndarray, x: np.ndarray) -> tuple
     return of_start, of_slopes
 
 
-class _Gradient(Op):
+class RecursionGradient(Op):
     __props__ = ()
 
     def make_node(self, *inputs: Array) -> Apply:
         return Apply(self, inputs, [pt.dvector(), pt.dmatrix()])
 
     def perform(self, node: Apply, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
-        outputs[0][0], outputs[1][0] = _backwards(*inputs)
+        outputs[0][0], outputs[1][0] = backwards(*inputs)
 
     def infer_shape(self, *arguments: Any) -> Any:
         return arguments[-1][:2]
@@ -58,26 +57,16 @@ class Recursion(Op):
     def perform(self, node: Apply, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
         start, slopes = inputs
         start = start + 0 * slopes[..., 0, :]
-        x = _forwards(np.moveaxis(start, -1, 0), np.moveaxis(slopes, (-2, -1), (0, 1)))
+        x = forwards(np.moveaxis(start, -1, 0), np.moveaxis(slopes, (-2, -1), (0, 1)))
         outputs[0][0] = np.moveaxis(x, 0, -1)
 
     def pullback(self, inputs: Sequence[Any], outputs: Sequence[Any], gradients: Any) -> Any:
-        return _Gradient()(gradients[0], inputs[1], outputs[0])
+        return RecursionGradient()(gradients[0], inputs[1], outputs[0])
 
 
 @_vectorize_node.register(Recursion)
 def _over_draws(op: Op, node: Apply, *inputs: Array) -> Apply:
     return op.make_node(*inputs)
-
-
-@register_funcify_default_op_cache_key(Recursion)
-def _compiled_forwards(op: Op, **_: Any) -> Callable:
-    return numba_njit(_forwards)
-
-
-@register_funcify_default_op_cache_key(_Gradient)
-def _compiled_backwards(op: Op, **_: Any) -> Callable:
-    return numba_njit(_backwards)
 
 
 def recursion(start: Array, slopes: Array) -> Array:
