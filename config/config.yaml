@@ -237,18 +237,18 @@ sampler:
   # Chains in a fit.
   chains: 4
   # Warm-up draws in a chain.
-  tune: 400
-  # Kept draws in a chain.
-  draws: 1000
+  tune: 200
+  # Draws in a chain at the least. It goes on until the criteria are met.
+  draws: 750
   # Acceptance rate that the first attempt aims at.
   target_accept: 0.85
-  # Attempts at the bar, each longer and in smaller steps.
+  # Starts, if chains diverge or disagree. With 1, 2, 3 or more, a chain may also grow to 1, 4, 16 or 32 times `draws`.
   attempts: 4
-  # The bar: largest R-hat.
+  # Convergence: largest R-hat.
   max_rhat: 1.01
-  # The bar: least bulk effective sample size.
+  # Convergence: least bulk effective sample size.
   min_ess_bulk: 1000
-  # The bar: least tail effective sample size.
+  # Convergence: least tail effective sample size.
   min_ess_tail: 400
 
 # Fits by name. Yours are laid over the defaults; null removes one.

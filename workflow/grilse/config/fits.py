@@ -104,13 +104,21 @@ class Fallback(Section):
 
 class Sampler(Section):
     chains: int = key(4, "Chains in a fit.", ge=2)
-    tune: int = key(400, "Warm-up draws in a chain.", ge=50)
-    draws: int = key(1000, "Kept draws in a chain.", ge=50)
+    tune: int = key(200, "Warm-up draws in a chain.", ge=50)
+    draws: int = key(
+        750, "Draws in a chain at the least. It goes on until the criteria are met.", ge=50
+    )
     target_accept: float = key(0.85, "Acceptance rate that the first attempt aims at.", gt=0, lt=1)
-    attempts: int = key(4, "Attempts at the bar, each longer and in smaller steps.", ge=1, le=6)
-    max_rhat: float = key(1.01, "The bar: largest R-hat.", gt=1)
-    min_ess_bulk: float = key(1000, "The bar: least bulk effective sample size.", ge=0)
-    min_ess_tail: float = key(400, "The bar: least tail effective sample size.", ge=0)
+    attempts: int = key(
+        4,
+        "Starts, if chains diverge or disagree. With 1, 2, 3 or more, a chain may also grow to 1, "
+        "4, 16 or 32 times `draws`.",
+        ge=1,
+        le=6,
+    )
+    max_rhat: float = key(1.01, "Convergence: largest R-hat.", gt=1)
+    min_ess_bulk: float = key(1000, "Convergence: least bulk effective sample size.", ge=0)
+    min_ess_tail: float = key(400, "Convergence: least tail effective sample size.", ge=0)
 
 
 type SexWeights = Literal["equal", "sd"]

@@ -15,6 +15,7 @@ from grilse.lifecycle.parents import UNSCALED, Standard
 from grilse.lifecycle.variants import BUILT_IN, OWN, fault_in, variant_file, variant_named
 from grilse.prepare.series import Series, covariate_column
 from grilse.sampling.convergence import add_checks, sample
+from grilse.sampling.nuts import Threads, one_thread
 from grilse.sampling.seeds import seed_for
 
 
@@ -67,7 +68,7 @@ def fit_life_cycle(
     series: Series,
     settings: FitSettings,
     standard: Standard = UNSCALED,
-    threads: int = 1,
+    threads: Threads = one_thread,
     checks: bool = True,
 ) -> xr.DataTree:
     """Without `checks`, the fit has no predictions, prior draws or log densities."""

@@ -24,6 +24,7 @@ from grilse.juveniles.model import (
 )
 from grilse.sampling.convergence import add_checks, sample
 from grilse.sampling.distributions import dimension, numbers_of, parameter
+from grilse.sampling.nuts import Threads, one_thread
 from grilse.sampling.seeds import seed_for
 from grilse.tables.files import Tables
 from grilse.tables.schemas import SIGHTINGS
@@ -105,7 +106,7 @@ def fit_juveniles(
     heterogeneous: bool,
     sampler: Sampler,
     seed: int,
-    threads: int = 1,
+    threads: Threads = one_thread,
 ) -> xr.DataTree:
     # Survival and detection trade off along curved ridges, which need smaller steps.
     careful = {"target_accept": max(sampler.target_accept, 0.95), "draws": 2 * sampler.draws}

@@ -1,105 +1,158 @@
-"""Sampling until the convergence bar is met, or saying that it was not."""
+"""Sampling until the convergence criteria are met, or saying that they were not."""
 
 import json
 import logging
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pymc as pm
 import xarray as xr
-from arviz_stats.base import array_stats
 
 from grilse.config.fits import Sampler
 from grilse.sampling import draws
-from grilse.sampling.nuts import Nuts
+from grilse.sampling.density import Point
+from grilse.sampling.graphs import without_tracebacks
+from grilse.sampling.mixing import mixing_of
+from grilse.sampling.nuts import Chains, Nuts, Threads, one_thread
 from grilse.sampling.seeds import seed_for
 from grilse.sampling.storage import FORMAT_VERSION, versions
 
 log = logging.getLogger(__name__)
 
-_LONGEST = 16  # Times the first attempt's length
+_LONGEST = 32  # Times `sampler.draws`
+# Chains that need more are thinned. Their neighbouring draws are so alike that little is lost.
+_MOST_KEPT = 2000
+_PRIOR_DRAWS = 500
+_DISAGREEING = 1.1  # Above this R-hat, more draws seldom bring the chains together.
 
 
-def mixing_of(quantities: dict[str, np.ndarray]) -> pd.DataFrame:
-    """R-hat and effective sizes of every element that varies. Axes: chain, draw, any others."""
-    rows = []
-    for name, values in quantities.items():
-        chains = np.moveaxis(values.reshape(*values.shape[:2], -1), -1, 0)
-        chains = np.ascontiguousarray(chains[np.ptp(chains, axis=(1, 2)) > 0])
-        if len(chains):
-            measures = {
-                "rhat": array_stats.rhat(chains),
-                "ess_bulk": array_stats.ess(chains, method="bulk"),
-                "ess_tail": array_stats.ess(chains, method="tail", prob=(0.05, 0.95)),
-            }
-            rows.append(pd.DataFrame({"quantity": name, **measures}))
-    return pd.concat(rows, ignore_index=True)
-
-
-def judge(mixing: pd.DataFrame, divergences: int, bar: Sampler) -> dict[str, float]:
+def judge(mixing: pd.DataFrame, divergences: int, criteria: Sampler) -> dict[str, float]:
     rhat = float(mixing["rhat"].max(skipna=False))
     bulk, tail = (float(mixing[name].min(skipna=False)) for name in ("ess_bulk", "ess_tail"))
-    met = rhat <= bar.max_rhat and bulk >= bar.min_ess_bulk and tail >= bar.min_ess_tail
+    enough = bulk >= criteria.min_ess_bulk and tail >= criteria.min_ess_tail
     return {
         "max_rhat": rhat,
         "min_ess_bulk": bulk,
         "min_ess_tail": tail,
         "divergences": divergences,
-        "converged": int(met and divergences == 0),
+        "converged": int(rhat <= criteria.max_rhat and enough and divergences == 0),
     }
 
 
-def sample(model: pm.Model, sampler: Sampler, seed: int, threads: int = 1) -> xr.DataTree:
-    """Sample, and try again with more care while the bar is missed.
+@dataclass(frozen=True)
+class _Sample:
+    """The chains up to some length. Its verdict counts the divergences of dropped draws too."""
 
-    A retry thins its longer chains, so a fit's size never changes. The verdict counts the
-    divergences of the dropped draws too.
-    """
-    nuts, rejection, length = Nuts(model), 1 - sampler.target_accept, 1
-    for attempt in range(1, sampler.attempts + 1):
-        coordinates, statistics = nuts.run(
-            chains=sampler.chains,
-            tune=sampler.tune * min(attempt, 3),
-            draws=sampler.draws * length,
-            target_accept=1 - rejection,
-            seed=seed_for(seed, attempt),
-            cores=threads,
+    length: int
+    coordinates: Point
+    posterior: xr.Dataset
+    statistics: xr.Dataset
+    mixing: pd.DataFrame
+    verdict: dict[str, float]
+
+    def shortfall(self, criteria: Sampler) -> float:
+        """About how many times as long the chains must be. R-hat − 1 falls as one over that."""
+        found = self.verdict
+        return max(
+            (found["max_rhat"] - 1) / (criteria.max_rhat - 1),
+            criteria.min_ess_bulk / found["min_ess_bulk"],
+            criteria.min_ess_tail / found["min_ess_tail"],
         )
-        divergences = int(statistics["diverging"].sum())
-        statistics = statistics.thin(draw=length).assign_coords(draw=range(sampler.draws))
-        posterior = draws.posterior(
-            model, {name: x[:, ::length] for name, x in coordinates.items()}
-        )
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    chains: Chains
+    posterior_of: Callable[[Point], xr.Dataset]
+    sampler: Sampler
+    is_last: bool
+
+    def _sample(self, length: int) -> _Sample:
+        every = math.ceil(length / max(self.sampler.draws, _MOST_KEPT))
+        coordinates, statistics, divergences = self.chains.first(length, every)
+        posterior = self.posterior_of(coordinates)
         mixing = mixing_of({str(name): values.to_numpy() for name, values in posterior.items()})
-        verdict = judge(mixing, divergences, sampler) | {"attempts": attempt}
+        verdict = judge(mixing, divergences, self.sampler)
         log.info(
-            "Attempt %(attempts)d: R-hat %(max_rhat).3f, bulk ESS %(min_ess_bulk).0f, "
+            "After %(length)d draws a chain: R-hat %(max_rhat).3f, bulk ESS %(min_ess_bulk).0f, "
             "tail ESS %(min_ess_tail).0f, %(divergences)d divergences",
-            verdict,
+            verdict | {"length": length},
         )
-        if verdict["converged"]:
-            break
-        rejection /= 4 if divergences else 1.25
-        if not judge(mixing, 0, sampler)["converged"]:
-            shortfall = sampler.min_ess_bulk / np.fmax(verdict["min_ess_bulk"], 1)
-            length = min(length * int(np.clip(1 + 1.5 * shortfall, 2, 4)), _LONGEST)
-    else:
-        log.warning("NOT CONVERGED after %d attempts. The fit is kept and flagged.", attempt)
+        return _Sample(length, coordinates, posterior, statistics, mixing, verdict)
+
+    def run(self) -> _Sample | None:
+        """Longer chains while that can help. A divergence gives None, unless this is the last."""
+        length, longest = self.sampler.draws, longest_chain(self.sampler)
+        while self.chains.run_to(length, until_divergence=not self.is_last):
+            found = self._sample(length)
+            if found.verdict["divergences"] and not self.is_last:
+                break
+            shortfall = found.shortfall(self.sampler)
+            disagree = length > self.sampler.draws and found.verdict["max_rhat"] > _DISAGREEING
+            if not shortfall > 1 or length == longest or disagree:
+                return found
+            # The worst of many noisy measures overstates the shortfall, so go there in stages.
+            length = min(math.ceil(length * np.clip(1.1 * shortfall, 1.3, 3)), longest)
+            del found
+        return None
+
+
+def longest_chain(sampler: Sampler) -> int:
+    return sampler.draws * min(4 ** (sampler.attempts - 1), _LONGEST)
+
+
+def _best_attempt(
+    model: pm.Model, sampler: Sampler, seed: int, threads: Threads
+) -> tuple[_Sample, int]:
+    """Only divergences, or chains that disagree, make it worth starting again."""
+    nuts = Nuts(model)
+    posterior_of = draws.posterior_function(model, nuts.density.start)
+    rejection, number = 1 - sampler.target_accept, 1
+    while True:
+        is_last = number == sampler.attempts
+        options = {
+            "tune": sampler.tune * min(number, 3),
+            "longest": longest_chain(sampler),
+            "target_accept": 1 - rejection,
+        }
+        with Chains(nuts, sampler.chains, seed_for(seed, number), threads, **options) as chains:
+            found = _Attempt(chains, posterior_of, sampler, is_last).run()
+        if found and (is_last or found.verdict["max_rhat"] <= sampler.max_rhat):
+            nuts.check(found.coordinates, found.statistics)
+            return found, number
+        log.info("Starting again, after %s.", "chains that disagree" if found else "a divergence")
+        rejection, number = rejection / (1.25 if found else 4), number + 1
+
+
+@without_tracebacks
+def sample(
+    model: pm.Model, sampler: Sampler, seed: int, threads: Threads = one_thread
+) -> xr.DataTree:
+    """Draws from the posterior, with the verdict on exactly those that are kept."""
+    found, attempts = _best_attempt(model, sampler, seed, threads)
+    if not found.verdict["converged"]:
+        log.warning("NOT CONVERGED after %d attempts. The fit is kept and flagged.", attempts)
     groups = {
-        "posterior": posterior,
-        "sample_stats": statistics,
-        "mixing": mixing.astype({"quantity": object}).rename_axis("element").to_xarray(),
+        "posterior": found.posterior,
+        "sample_stats": found.statistics,
+        "mixing": found.mixing.astype({"quantity": object}).rename_axis("element").to_xarray(),
         "observed_data": draws.observed_data(model),
     }
     fit = xr.DataTree.from_dict(groups)
-    fit.attrs = {"format_version": FORMAT_VERSION, "versions": json.dumps(versions()), **verdict}
+    fit.attrs = {"format_version": FORMAT_VERSION, "versions": json.dumps(versions())}
+    fit.attrs |= found.verdict | {"attempts": attempts, "sampled_draws": found.length}
     return fit
 
 
+@without_tracebacks
 def add_checks(fit: xr.DataTree, model: pm.Model, parameters: list[str], seed: int) -> None:
     """Add the groups that ArviZ's checks of a model read."""
     posterior = fit["posterior"].to_dataset()
     fit["log_likelihood"] = draws.log_likelihood(model, posterior)
     fit["log_prior"] = draws.log_prior(model, posterior, parameters)
     fit["posterior_predictive"] = draws.posterior_predictive(model, posterior, seed)
-    fit["prior"], fit["prior_predictive"] = draws.prior(model, posterior.sizes["draw"] // 2, seed)
+    prior_draws = min(posterior.sizes["draw"], _PRIOR_DRAWS)
+    fit["prior"], fit["prior_predictive"] = draws.prior(model, posterior, prior_draws, seed)
