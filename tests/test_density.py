@@ -16,6 +16,8 @@ from grilse.fits.samples import hypergeometric
 from grilse.lifecycle.parents import Standard
 from grilse.prepare.series import Series
 from grilse.sampling import draws
+from grilse.sampling.density import Density, split
+from grilse.sampling.graphs import Graph
 from grilse.sampling.recording import record
 from rivers import NORTHERN, annual_tables, series_of_tables
 
@@ -101,18 +103,9 @@ def model_for(case):
     return model_of(series, settings, STANDARD), series, scaled_to(series, settings)
 
 
-def position_of(model):
-    start = model.initial_point()
-    return start, np.concatenate([start[variable.name].ravel() for variable in model.value_vars])
-
-
-def states_at(model, positions):
-    start, coordinates, at = position_of(model)[0], {}, 0
-    for variable in model.value_vars:
-        shape = start[variable.name].shape
-        part = positions[:, at : (at := at + start[variable.name].size)]
-        coordinates[variable.name] = part.reshape(1, len(positions), *shape)
-    return draws.posterior(model, coordinates).isel(chain=0)
+def states_at(model, density, positions):
+    coordinates = split(positions[None], density.start)
+    return draws.posterior_function(model, density.start)(coordinates).isel(chain=0)
 
 
 def plain_unknowns(p, series):
@@ -178,24 +171,19 @@ def age_prior(series):
 @pytest.mark.parametrize("case", CASES)
 def test_density_is_the_plain_equations_times_the_jacobian(case):
     model, series, settings = model_for(case)
-    start, centre = position_of(model)
-    density, rng, gaps, densities = (
-        record(model, start).function(),
-        np.random.default_rng(0),
-        [],
-        [],
-    )
+    density, rng, gaps, densities = Density(model), np.random.default_rng(0), [], []
+    centre, taped = density.centre, record(density).function()
     usual = dict(zip(series.calendar.smolt_ages, series.usual_ages, strict=True))
     for _ in range(3):
         position, steps = centre + rng.normal(0, 0.3, len(centre)), 1e-5 * np.eye(len(centre))
         near = np.vstack([position, position + steps, position - steps])
-        unknowns = plain_unknowns(states_at(model, near), series)
+        unknowns = plain_unknowns(states_at(model, density, near), series)
         above, below = np.split(np.array([*unknowns.values()])[:, 1:], 2, axis=1)
         u = {key: values[0] for key, values in unknowns.items()}
         plain = plain_model.log_posterior(
             u, series.table, settings, STANDARD, usual, age_prior(series)
         )
-        densities.append(density(position)[0])
+        densities.append(taped(position)[0])
         gaps.append(densities[-1] - plain - np.linalg.slogdet((above - below) / 2e-5)[1])
     assert np.ptp(densities) > 10
     assert np.ptp(gaps) < 1e-5  # They differ by a constant only.
@@ -204,11 +192,13 @@ def test_density_is_the_plain_equations_times_the_jacobian(case):
 @pytest.mark.parametrize(
     "case", ["thesis, smolt_age", "northern, with options", "threshold, with a gene"]
 )
-def test_the_tapes_gradient_is_the_slope_of_its_density(case):
+def test_the_tape_has_pymcs_own_density_and_its_slope(case):
     model = model_for(case)[0]
-    start, centre = position_of(model)
-    density = record(model, start).function()
+    ours = Density(model)
+    density, centre = record(ours).function(), ours.centre
     position = centre + np.random.default_rng(1).normal(0, 0.3, len(centre))
+    terms = Graph(model.value_vars, model.logp(sum=False))(*split(position, ours.start).values())
+    assert density(position)[0] == pytest.approx(sum(map(np.sum, terms)), rel=1e-9)
     steps = 1e-5 * np.eye(len(centre))
     slopes = [(density(position + h)[0] - density(position - h)[0]) / 2e-5 for h in steps]
     np.testing.assert_allclose(density(position)[1], slopes, rtol=1e-4, atol=1e-3)
@@ -223,8 +213,8 @@ def test_a_model_holds_only_what_its_fit_uses():
     ]
     assert {"log_abundance", "sexed_females", "log_catch"} <= {v.name for v in model.observed_RVs}
     assert model.named_vars_to_dims["returns"] == ("sex", "sea_age", "year")
-    start, _ = position_of(model)
-    gradient = record(model, start).function()(position_of(model)[1] + 0.1)[1]
+    density = Density(model)
+    gradient = record(density).function()(density.centre + 0.1)[1]
     assert (gradient != 0).all()
 
 
@@ -237,7 +227,8 @@ def test_a_pulse_of_parents_shows_in_exactly_their_offsprings_smolt_years(stage)
     plain, more = (
         model_of(s, FitSettings(variant="heritability"), STANDARD) for s in (series, pulsed)
     )
-    states = states_at(plain, position_of(plain)[1][None]).expand_dims("chain")
+    density = Density(plain)
+    states = states_at(plain, density, density.centre[None]).expand_dims("chain")
     given = {more[v.name]: states[v.name].to_numpy() for v in plain.free_RVs}
     outputs = {name: more[name] for name in ("eggs", "maturation_deviation")}
     # The coordinates of maturation depend on the data, so hold the rates themselves still.

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pymc as pm
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 from grilse.config.fits import Sampler
 from grilse.config.stages import Traps
@@ -10,7 +10,8 @@ from grilse.inputs.check import informative
 from grilse.prepare.assemble import choose_abundance
 from grilse.prepare.trap_model import trap_model
 from grilse.prepare.traps import fit_traps, trap_tables
-from grilse.sampling.draws import evaluated
+from grilse.sampling.density import Density, split
+from grilse.sampling.draws import evaluated, posterior_function
 from grilse.tables.files import read_json
 from rivers import ROOT
 
@@ -19,6 +20,41 @@ def estimates(trap):
     fit = fit_traps(informative(trap), Traps(), Sampler(), 1)
     assert fit.attrs["converged"]
     return trap_tables(fit)["trap_abundance"]
+
+
+def test_the_coordinates_leave_the_density_as_it_is(demo):
+    """Less the Jacobian, it is that of the model's docstring, up to a constant."""
+    trap = demo["trap"].query("stage == '2SW'").head(6).assign(flow=np.nan)
+    model, gaps = trap_model(trap, Traps()), []
+    density = Density(model)
+    states, steps = posterior_function(model, density.start), 1e-5 * np.eye(len(density.centre))
+    levels = {"run": "run", "first": "logit_first_efficiency", "second": "logit_second_efficiency"}
+    names = [
+        name for level, own in levels.items() for name in (own, f"{level}_mean", f"{level}_sd")
+    ]
+    for position in np.random.default_rng(0).normal(density.centre, 0.5, (3, len(steps))):
+        near = states(
+            split(position + np.vstack([0 * position, steps, -steps])[None], density.start)
+        )
+        above, below = np.split(np.hstack([near[name][0, 1:] for name in names]), 2)
+        run, mean, sd, *samples = (near[name].to_numpy()[0, 0] for name in names)
+        plain = stats.lognorm.logpdf(run, sd, scale=np.exp(mean)).sum() + stats.norm.logpdf(
+            mean, 6, 5
+        )
+        for logit, mean, sd in (samples[:3], samples[3:]):
+            plain += stats.norm.logpdf(logit, mean, sd).sum() + stats.norm.logpdf(mean, 0, 2.5)
+        for name, fish, logit in (
+            ("caught", run, samples[0]),
+            ("recaptured", trap["marked"], samples[3]),
+            ("unmarked", run - trap["marked"], samples[3]),
+        ):
+            seen, missed = trap[name], fish - trap[name]
+            plain += (
+                stats.beta.logpdf(special.expit(logit), seen + 1, missed + 1) - np.log(fish + 1)
+            ).sum()
+        jacobian = np.linalg.slogdet((above - below) / 2e-5)[1]
+        gaps.append(density(split(position, density.start)) - plain - jacobian)
+    assert np.ptp(gaps) < 1e-5
 
 
 def test_the_counts_likelihood_is_three_binomials(demo):

@@ -61,8 +61,11 @@ class Freshwater:
     first_ages: Array
 
 
-def freshwater(rough: Rough, series: Series) -> Freshwater:
-    """Each year's smolts, regrouped by cohort. Onto log totals and odds, the Jacobian is one."""
+def freshwater(rough: Rough, series: Series, age_weights: np.ndarray) -> Freshwater:
+    """Each year's smolts, regrouped by cohort. Onto log totals and odds, the Jacobian is one.
+
+    `age_weights` are those of the Dirichlet prior on a cohort's ages.
+    """
     calendar, usual = series.calendar, series.usual_ages
     ages, years = calendar.cohorts.shape
     smolts = np.log(rough.run[:years])
@@ -91,9 +94,16 @@ def freshwater(rough: Rough, series: Series) -> Freshwater:
 
     weights = pt.concatenate([np.ones((1, years)), pt.exp(odds)])[np.argsort([commonest, *others])]
     by_year = weights * (pt.exp(log_smolts) / weights.sum(axis=0))
-    place = np.arange(ages)[:, None] * years + leaving
-    place[uncounted] = ages * years + np.arange(uncounted.sum())
-    by_cohort = pt.concatenate([by_year.ravel(), pt.exp(rest)])[place]
+    # The prior on ages ties an uncounted class to the rest of its cohort. So it moves with them,
+    # as far as cohorts differ by more than that prior lets their ages differ.
+    classes = np.arange(ages)[:, None], np.minimum(leaving, years - 1)
+    counted = by_year[classes] * ~uncounted
+    change = pt.log(counted.sum(axis=0)) - np.log((np.exp(start) * ~uncounted).sum(axis=0))
+    tie = (age_weights @ uncounted) * (age_weights @ ~uncounted) / age_weights.sum()
+    following = smolts.var() * tie / (1 + smolts.var() * tie)
+    rest = pt.exp(rest + (following * change)[np.nonzero(uncounted)[1]])
+    place = np.maximum(np.cumsum(uncounted) - 1, 0).reshape(uncounted.shape)
+    by_cohort = counted + rest[place] * uncounted
     early = by_year[:, :first]
     parr, first_smolts = by_cohort.sum(axis=0), early.sum(axis=0)
     return Freshwater(pt.log(parr), (by_cohort / parr).T, first_smolts, (early / first_smolts).T)

@@ -3,7 +3,6 @@
 import numpy as np
 import pytensor.tensor as pt
 from scipy.special import expit, ndtr, ndtri
-from scipy.stats import norm
 
 from grilse.arrays import Array, log, sqrt
 from grilse.fits.pedigree import Pedigree
@@ -15,13 +14,17 @@ from grilse.lifecycle.threshold import Choice
 from grilse.sampling.distributions import Near, coordinate
 
 
+def _normal_density(x: np.ndarray) -> np.ndarray:
+    return np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
+
+
 def _probit(fit: Setup) -> np.ndarray:
     return -ndtri(expit(-fit.rough.logit_maturation))
 
 
 def _to_logit(probit: np.ndarray) -> np.ndarray:
     """The slope of a logit on its probit."""
-    return norm.pdf(probit) / (ndtr(probit) * ndtr(-probit))
+    return _normal_density(probit) / (ndtr(probit) * ndtr(-probit))
 
 
 def rough_leaning(fit: Setup, delay: Array, late: Array) -> Array:
@@ -46,7 +49,7 @@ def near(fit: Setup, residuals: Residuals, leaning: Array) -> Near:
 def near_log_gap(fit: Setup) -> Near:
     first, second = _probit(fit)[0], fit.rough.second_maturation
     last = -ndtri(ndtr(-first) * expit(-second.estimate))
-    slope = (last - first) * norm.pdf(last) / (ndtr(-last) * expit(second.estimate))
+    slope = (last - first) * _normal_density(last) / (ndtr(-last) * expit(second.estimate))
     return Near(np.log(last - first), second.precision * slope**2)
 
 
@@ -68,10 +71,14 @@ def _rough_choices(fit: Setup, leaning: Array, delay: Array, late: Array) -> tup
     return Choice.of(leaning, delay, late, gap), Choice.of(usual, delay, late, usual_gap)
 
 
-def rough_value(fit: Setup) -> Array:
-    """Each smolt year's breeding value at an h² of one. It is proportional to h²."""
+def rough_value(fit: Setup, founding: Choice | None = None) -> Array:
+    """Each smolt year's breeding value at an h² of one. It is proportional to h².
+
+    The founders' selection lasts through every year, so it is taken as it is once that is known.
+    """
     pedigree = _rough_pedigree(fit)
-    choice, founding = _rough_choices(fit, _probit(fit), threshold.delays({}), None)
+    choice, usual = _rough_choices(fit, _probit(fit), threshold.delays({}), None)
+    founding = founding or usual
     eggs = pedigree.handed_on(pedigree.of_parents(choice.lead, founding.lead))
     return Pedigree.of_smolts(fit.calendar, eggs, np.zeros(1), pedigree.smolt_ages)
 

@@ -66,14 +66,14 @@ def life_cycle_model(
 
 def _freshwater(fit: Setup) -> tuple[Array, Array, Array]:
     """Eqs. 3–5: each year's parr leave at several ages, so each smolt run mixes several years."""
-    calendar, river = fit.calendar, coordinates.freshwater(fit.rough, fit.series)
+    calendar, mix = fit.calendar, smolt_age_prior(fit.series, fit.settings)
+    river = coordinates.freshwater(fit.rough, fit.series, mix)
     parr = pm.Deterministic("parr", pt.exp(river.log_parr), dims="egg_year")
     cohort_ages = pm.Deterministic(
         "cohort_age_shares", pt.transpose(river.cohort_ages), dims=("smolt_age", "egg_year")
     )
     by_age = parr * cohort_ages
     if first := len(calendar.first_smolt_years):
-        mix = smolt_age_prior(fit.series, fit.settings)
         cohorts = calendar.cohorts[:, first:]
         for name, shares, years in (
             ("cohort_ages", river.cohort_ages, len(calendar.egg_years)),

@@ -36,22 +36,19 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
     delay = threshold.delays(p)
 
     # Each sex's mean leaning is its environment and the year's mean breeding value.
-    rough, rough_value = (
-        leanings.rough_leaning(fit, delay, late),
-        p["h2"] * leanings.rough_value(fit),
+    rough = leanings.rough_leaning(fit, delay, late)
+    outside = environment(
+        fit, p, smolts, (rough - p["h2"] * leanings.rough_value(fit)).mean(axis=1)
     )
-    outside = environment(fit, p, smolts, (rough - rough_value).mean(axis=1))
+    means = pt.stack([outside.parameters[f"maturation_mean_{sex}"] for sex in SEXES])[:, None]
+    founding = Choice.of(means, delay, founders, usual_gap)
     expected, residuals = outside.expected(None), outside.residuals
-    near, dims = (
-        leanings.near(fit, residuals, rough),
-        (dimension("residual", residuals.names), "smolt_year"),
-    )
-    centre = residuals.of(expected + rough_value)
+    near = leanings.near(fit, residuals, rough)
+    dims = dimension("residual", residuals.names), "smolt_year"
+    centre = residuals.of(expected + p["h2"] * leanings.rough_value(fit, founding))
     drawn = normal("leaning_coordinate", centre, outside.sd, near, dims, outside.persistence, True)
     leaning = pm.Deterministic("leaning", residuals.by_sex(drawn), dims=("sex", "smolt_year"))
     choice = Choice.of(leaning, delay, late, gap)
-    means = pt.stack([outside.parameters[f"maturation_mean_{sex}"] for sex in SEXES])[:, None]
-    founding = Choice.of(means, delay, founders, usual_gap)
 
     def inherit(fish: Array, spawners: Spawners) -> None:
         pedigree = Pedigree.of(fit, spawners, smolt_ages)

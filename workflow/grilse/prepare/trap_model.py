@@ -11,6 +11,7 @@ logit p and logit q are normal across a stage's years, with an optional slope on
 log N. A year with few recaptures, or none, therefore borrows its efficiency from the others.
 """
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,10 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
-from grilse.arrays import Array
+from grilse.arrays import Array, log
 from grilse.config.stages import Traps
 from grilse.sampling.distributions import (
     Near,
-    coordinate,
     dimension,
     follows,
     normal,
@@ -31,6 +31,45 @@ from grilse.sampling.distributions import (
 )
 
 SAMPLES = ("first", "second")
+
+
+@dataclass(frozen=True)
+class _Sample:
+    """The fish that one sample saw in each row, and the mean and sd of its logit efficiency."""
+
+    name: str
+    seen: np.ndarray
+    taken: np.ndarray
+    mean: Array
+    sd: Array
+
+    def near(self, run: Array) -> Near:
+        """Given the run, the count all but fixes the logit efficiency."""
+        found, missed = self.seen + 0.5, run - self.seen + 0.5
+        return Near(log(found / missed), self.taken * found * missed / (run + 1))
+
+    def efficiency(self, run: Array) -> Array:
+        logit = normal(f"logit_{self.name}_efficiency", self.mean, self.sd, self.near(run), "row")
+        return pm.Deterministic(f"{self.name}_efficiency", pt.sigmoid(logit), dims="row")
+
+
+def _log_unseen(
+    rough: np.ndarray, least: np.ndarray, recaptured: np.ndarray, samples: tuple[_Sample, ...]
+) -> Array:
+    """The sampler's coordinate: the log of the fish that no sample saw.
+
+    An efficiency that hardly varies ties the run to its count, so the coordinate is placed between
+    Petersen's estimate and those of the usual efficiencies. Otherwise it would make a funnel.
+    """
+    start, pull, precision = np.log(rough - least), 0, 1e-6
+    for sample in samples:
+        near, slope = sample.near(rough), (rough - least) / (rough - sample.seen + 0.5)
+        weight = near.precision / (1 + near.precision * sample.sd**2)
+        pull += weight * slope * (near.estimate - sample.mean)
+        precision += weight * slope**2
+    sd = np.sqrt(rough / (rough - least) / (recaptured + 2)).clip(max=1)
+    near = Near(start + pull / precision, precision)
+    return normal("log_unseen_coordinate", start, sd, near, "row", stand_in=True)
 
 
 def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
@@ -47,10 +86,9 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
         mean, sd = numbers_of(prior)
         return normal(name, mean, sd, near, "stage")[stage]
 
-    def efficiency(name: str, seen: np.ndarray, taken: pd.Series) -> Array:
-        mean = mean_by_stage(
-            f"{name}_mean", priors.efficiency, np.log((seen + 0.5) / (rough - seen))
-        )
+    def usual_efficiency(name: str, seen: np.ndarray, taken: pd.Series) -> _Sample:
+        logit = np.log((seen + 0.5) / (rough - seen))
+        mean = mean_by_stage(f"{name}_mean", priors.efficiency, logit)
         if flow.any():
             has_flow = np.bincount(stage, np.abs(flow)) > 0
             dims = dimension("flow_stage", stages[has_flow])
@@ -60,12 +98,8 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
             mean += (
                 pm.Deterministic(f"{name}_flow_slope", slope * has_flow, dims="stage")[stage] * flow
             )
-        # Given the run, the count all but fixes the efficiency.
-        found, missed = seen + 0.5, run - seen + 0.5
-        near = Near(pt.log(found / missed), taken.to_numpy(float) * found * missed / (run + 1))
         sd = parameter(f"{name}_sd", priors.efficiency_sd, "stage")[stage]
-        logit = normal(f"logit_{name}_efficiency", mean, sd, near, "row")
-        return pm.Deterministic(f"{name}_efficiency", pt.sigmoid(logit), dims="row")
+        return _Sample(name, seen, taken.to_numpy(float), mean, sd)
 
     def observe(name: str, fish: Array, chance: Array) -> None:
         if len(at := np.flatnonzero(trap[name].notna())):
@@ -76,16 +110,18 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
             _binomial(name, fish[at], chance[at], **options)
 
     with pm.Model(coords={"stage": stages, "row": range(len(trap))}, check_bounds=False) as model:
-        log_unseen = coordinate("log_unseen_coordinate", np.log(rough - least), 0.3, "row")
+        first = usual_efficiency("first", caught, trap["caught"].notna())
+        second = usual_efficiency("second", recaptured + unmarked, trap["unmarked"].notna())
+        log_unseen = _log_unseen(rough, least, recaptured, (first, second))
         run = pm.Deterministic("run", least + pt.exp(log_unseen), dims="row")
         mean = mean_by_stage("run_mean", priors.run, np.log(rough))
         sd = parameter("run_sd", priors.run_sd, "stage")[stage]
         follows("run", run, pm.LogNormal.dist(mean, sd), log_unseen)
 
-        observe("caught", run, efficiency("first", caught, trap["caught"].notna()))
-        second = efficiency("second", recaptured + unmarked, trap["unmarked"].notna())
-        observe("recaptured", marked, second)
-        observe("unmarked", run - marked, second)
+        observe("caught", run, first.efficiency(run))
+        efficiency = second.efficiency(run)
+        observe("recaptured", marked, efficiency)
+        observe("unmarked", run - marked, efficiency)
     return model
 
 

@@ -10,6 +10,7 @@ from grilse.config.fits import Sampler
 from grilse.config.stages import Traps
 from grilse.prepare.trap_model import SAMPLES, trap_model
 from grilse.sampling.convergence import add_checks, sample
+from grilse.sampling.nuts import Threads, one_thread
 from grilse.sampling.seeds import seed_for
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
@@ -18,7 +19,7 @@ _PARAMETERS = ("_mean", "_sd", "_slope_on_flow")
 
 
 def fit_traps(
-    trap: pd.DataFrame, settings: Traps, sampler: Sampler, seed: int, threads: int = 1
+    trap: pd.DataFrame, settings: Traps, sampler: Sampler, seed: int, threads: Threads = one_thread
 ) -> xr.DataTree:
     model, own_seed = trap_model(trap, settings), seed_for(seed, "traps")
     fit = sample(model, sampler, own_seed, threads)

@@ -16,7 +16,7 @@ from scipy.special import betaln, logit
 
 from grilse.arrays import Array
 from grilse.config.priors import Beta, LogNormal, Normal, Prior, Uniform
-from grilse.sampling.recursion import carried_over
+from grilse.sampling.recursion import carried_over, recursion
 
 type Dims = str | tuple[str, ...] | None
 
@@ -45,6 +45,22 @@ def _previous(x: Array) -> Array:
     return pt.concatenate([x[..., :1], x[..., :-1]], axis=-1)
 
 
+def _next(x: Array) -> Array:
+    return pt.concatenate([x[..., 1:], pt.zeros_like(x[..., :1])], axis=-1)
+
+
+def _pivots(diagonal: Array, link: Array) -> Array:
+    """p[t] = diagonal[t] − link[t + 1]² / p[t + 1] along the last axis. The first link must be 0.
+
+    They are ratios of determinants, whose recursion is linear.
+    """
+    coupling = _next(link**2 / diagonal) / diagonal
+    slopes = pt.concatenate([[0.0], -coupling.ravel()[::-1]])
+    start = pt.concatenate([[1.0], pt.zeros_like(slopes[1:])])
+    determinants = recursion(start, pt.stack([pt.ones_like(slopes), slopes]))[::-1]
+    return diagonal * (determinants[:-1] / determinants[1:]).reshape(diagonal.shape)
+
+
 class Placed(Transform):
     """A normal variable, placed where it would be if its data were the normal `estimate`.
 
@@ -57,11 +73,20 @@ class Placed(Transform):
 
     @staticmethod
     def _parts(inputs: tuple[Array, ...]) -> tuple[Array, Array, Array, Array]:
-        mean, sd, estimate, precision, *persistence = inputs[2:]
-        prior_precision = 1 / (sd**2 * (1 - persistence[0] ** 2) if persistence else sd**2)
-        variance = 1 / (prior_precision + precision)
-        carried = variance * prior_precision * persistence[0] if persistence else None
-        return mean, variance * precision * (estimate - mean), pt.sqrt(variance), carried
+        mean, sd, estimate, precision, *persistent = inputs[2:]
+        gap = estimate - mean
+        if not persistent:
+            variance = 1 / (1 / sd**2 + precision)
+            return mean, variance * precision * gap, pt.sqrt(variance), None
+        # Persistent years have a tridiagonal precision. Each is placed given the year before it
+        # and the data of all later years, as in the backward pass of a Kalman smoother.
+        (persistence,) = persistent
+        own = 1 / (sd**2 * (1 - persistence**2)) + pt.zeros_like(gap)
+        link = persistence * own
+        variance = 1 / _pivots(own + precision + _next(persistence * link), link)
+        carried = variance * link
+        passed_back = carried_over((precision * gap)[..., ::-1], _next(carried)[..., ::-1])
+        return mean, variance * passed_back[..., ::-1], pt.sqrt(variance), carried
 
     def backward(self, value: Array, *inputs: Array) -> Array:
         mean, pull, scale, carried = self._parts(inputs)
