@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Every other module may change between releases.
 """
 
+import gc
 import sys
 from importlib import import_module
 from typing import Any
@@ -15,6 +16,10 @@ __all__ = ["WORKFLOW", "GrilseError", "build_model", "open_fit", "read_table"]
 
 # The Snakefile that the first release copied into analyses takes `RULES` from this name.
 sys.modules["grilse.project"] = paths
+
+# A job's script imports grilse first. Collecting garbage less often saves a third of its imports.
+if hasattr(sys.modules["__main__"], "snakemake"):
+    gc.set_threshold(200_000)
 
 # These are imported on first use, so that Snakemake need not load pandas to read the rules.
 _HOMES = {

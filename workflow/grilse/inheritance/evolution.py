@@ -1,6 +1,6 @@
 """The threshold fit's projections as tables, with what they rest on."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -21,22 +21,24 @@ from grilse.tables.intervals import interval
 _EGG_MULTIPLES = np.geomspace(1 / 3, 3, 15)
 
 
-def _paths(projection: Projection, rates: pd.DataFrame, years: list[int]) -> pd.DataFrame:
+def _paths(
+    projection: Projection, rates: pd.DataFrame, years: list[int], run: Callable = Projection.fished
+) -> pd.DataFrame:
     ahead, present = np.array(years), projection.present
     when = {"years_ahead": ahead, "smolt_year": present.next_year - 2 + ahead}
     rows = [
         pd.DataFrame({"scenario": name, **when, "quantity": quantity, **interval(x[ahead - 1].T)})
         for name, (young, older) in rates.iterrows()
-        for quantity, x in projection.fished(young, older).items()
+        for quantity, x in run(projection, young, older).items()
     ]
     return labelled(pd.concat(rows).round(9).join(rates, on="scenario"), present.series)
 
 
 def _by_fecundity(projection: Projection, rates: pd.DataFrame) -> pd.DataFrame:
     """The river's own fishing, if 1SW females laid other shares of a 2SW female's eggs."""
-    eggs = projection.present.fitted.recent_fecundity
+    eggs, last = projection.present.fitted.recent_fecundity, [projection.years]
     return pd.concat(
-        _paths(replace(projection, eggs_1sw_multiple=multiple), rates, [projection.years])
+        _paths(replace(projection, eggs_1sw_multiple=multiple), rates, last, Projection.evolving)
         .query("quantity == 'inherited_change'")
         .assign(fecundity_ratio=multiple * (eggs["1SW"] / eggs["2SW"]).item())
         for multiple in _EGG_MULTIPLES

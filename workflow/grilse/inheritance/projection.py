@@ -68,13 +68,16 @@ class Projection:
     def unfished(self) -> dict[str, np.ndarray]:
         return self._run(self._future, 0, 0)
 
-    def fished(self, young: float, older: float) -> dict[str, np.ndarray]:
+    def evolving(self, young: float, older: float) -> dict[str, np.ndarray]:
         """Each quantity by year and draw. The first year's smolts are those now at sea."""
         found = self._run(self._future, young, older) if young or older else self.unfished
-        return found | {
-            "inherited_change": found["maturation"] - self.without_evolution["maturation"],
-            "fishing_effect": found["maturation"] - self.unfished["maturation"],
-        }
+        inherited = found["maturation"] - self.without_evolution["maturation"]
+        return found | {"inherited_change": inherited}
+
+    def fished(self, young: float, older: float) -> dict[str, np.ndarray]:
+        """The same, with the difference from no fishing."""
+        found = self.evolving(young, older)
+        return found | {"fishing_effect": found["maturation"] - self.unfished["maturation"]}
 
 
 def with_h2(present: Present, h2: float) -> Present:

@@ -13,12 +13,13 @@ from grilse.fits.refits import for_refit
 from grilse.fits.run import fit_life_cycle
 from grilse.inheritance.verdict import by_counts, h2_from_prior
 from grilse.prepare.series import Series, covariate_column
+from grilse.sampling.nuts import Threads, one_thread
 from grilse.tables.intervals import interval
 
 _TREND = "steady_change"
 
 
-def second_look(fit: xr.DataTree) -> xr.DataTree:
+def second_look(fit: xr.DataTree, threads: Threads = one_thread) -> xr.DataTree:
     settings, table = settings_of(fit), series_of(fit).table
     years = table["year"].where(table["stage"] == "smolt")
     table = table.assign(**{covariate_column(_TREND): (years - years.mean()) / years.std()})
@@ -27,13 +28,14 @@ def second_look(fit: xr.DataTree) -> xr.DataTree:
     )
     shorter = for_refit(settings, settings.sampler.draws, settings.seed, settings.sampler.attempts)
     changes = {"covariates": covariates, "sexes_share_years": True}
-    return fit_life_cycle(Series(table), shorter.model_copy(update=changes), checks=False)
+    settings = shorter.model_copy(update=changes)
+    return fit_life_cycle(Series(table), settings, threads=threads, checks=False)
 
 
-def second_look_table(fit: xr.DataTree) -> pd.DataFrame:
+def second_look_table(fit: xr.DataTree, threads: Threads = one_thread) -> pd.DataFrame:
     """Its h² and verdict. There is no row if the counts told little in the first place."""
     if h2_from_prior(fit) or not fit.attrs["converged"]:
         return pd.DataFrame()
-    again = second_look(fit)
+    again = second_look(fit, threads)
     found = {"verdict": by_counts(again).verdict, "converged": bool(again.attrs["converged"])}
     return pd.DataFrame([found | interval(flat(again["posterior"]["h2"]))])

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
-from grilse.arrays import Array
+from grilse.arrays import Array, inverse_logit, stack
 from grilse.biology import REPEAT, YEARS_SINCE_SMOLT, egg_year
 from grilse.lifecycle import threshold, transitions
 from grilse.lifecycle.calendar import Calendar
@@ -26,7 +25,9 @@ _FIXED = 250
 
 
 def _stacked(parts: Sequence[Array], axis: int = 0) -> np.ndarray:
-    return np.stack(np.broadcast_arrays(*parts), axis=axis)
+    if len({np.shape(part) for part in parts}) > 1:
+        parts = np.broadcast_arrays(*parts)
+    return stack(parts, axis)
 
 
 @dataclass(frozen=True)
@@ -204,7 +205,7 @@ def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome
         maturation = choice.logit_maturation
         second = None if now.threshold_gap is None else choice.logit_second_maturation
     smolts = transitions.by_sex(total, now.female_share)
-    survival = expit(p["survival_mean"] + now.survival_effect + now.survival_deviation)
+    survival = inverse_logit(p["survival_mean"] + now.survival_effect + now.survival_deviation)
     shares = transitions.sea_age_shares(maturation, second)
     waiting = np.where(np.arange(len(calendar.sea_ages)) > 0, now.later_survival, 1)
     returns = transitions.returning(smolts * survival, shares, river.sea_survival * waiting)

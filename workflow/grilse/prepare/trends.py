@@ -30,7 +30,8 @@ def change_along_line(
     scale = np.sqrt(np.mean(series**2) + np.mean(error_variance)) + 1e-12
     errors = np.diag(np.broadcast_to(error_variance / scale**2 + 1e-6, len(years)))
     lags, time = np.abs(years[:, None] - years), (years - years.mean()) / np.ptp(years)
-    cells = []
+    rows = np.arange(len(series)) if values.ndim > 1 else np.zeros(draws, int)
+    (mean, sd), log_total = np.zeros((2, len(rows))), np.full(len(rows), -np.inf)
     for carried, share in product(_PERSISTENCE, _PERSISTENT_SHARE):
         # On these axes the years are independent, whatever the spread.
         sizes, axes = linalg.eigh(share * carried**lags + (1 - share) * (lags == 0), errors)
@@ -39,14 +40,18 @@ def change_along_line(
         of_level = weights @ level**2
         slope = slope - (weights @ (slope * level) / of_level)[:, None] * level
         of_slope = (weights * slope**2).sum(axis=1)
-        change = y @ (weights * slope).T / of_slope
-        explained = (y @ (weights * level).T) ** 2 / of_level + change**2 * of_slope
+        change = y @ ((weights * slope).T / of_slope)
+        explained = (y @ ((weights * level).T / np.sqrt(of_level))) ** 2 + change**2 * of_slope
         volume = np.log(weights).sum(axis=1) - np.log(of_level * of_slope)
         # The last term makes the spread's prior uniform.
-        log_chance = (volume + explained - y**2 @ weights.T) / 2 + np.log(_SPREAD)
-        cells.append((log_chance, change, of_slope[None] ** -0.5))
-    log_chance, change, error = (np.hstack(part) for part in zip(*cells, strict=True))
-    chances = np.exp(log_chance - log_chance.max(axis=1, keepdims=True)).cumsum(axis=1)
-    rows = np.arange(len(series)) if values.ndim > 1 else np.zeros(draws, int)
-    cell = (chances[rows] < rng.random((len(rows), 1)) * chances[rows, -1:]).sum(axis=1)
-    return scale * rng.normal(change[rows, cell], error[0, cell])
+        log_chance = (explained - y**2 @ weights.T) / 2 + (volume / 2 + np.log(_SPREAD))
+
+        # Each draw takes one of these cells, and keeps it with their share of the chance so far.
+        peak = log_chance.max(axis=1)
+        chances = np.exp(log_chance - peak[:, None]).cumsum(axis=1)[rows]
+        cell = (chances < rng.random((len(rows), 1)) * chances[:, -1:]).sum(axis=1)
+        log_share = peak[rows] + np.log(chances[:, -1])
+        log_total = np.logaddexp(log_total, log_share)
+        kept = rng.random(len(rows)) < np.exp(log_share - log_total)
+        mean[kept], sd[kept] = change[rows, cell][kept], of_slope[cell][kept] ** -0.5
+    return scale * rng.normal(mean, sd)

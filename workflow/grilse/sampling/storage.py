@@ -1,10 +1,11 @@
 """Fits on disk: ArviZ data in netCDF, with what is needed to trace them."""
 
+import gc
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 import xarray as xr
 
@@ -13,6 +14,7 @@ from grilse.errors import GrilseError
 from grilse.tables.files import atomic, hashes
 
 FORMAT_VERSION = 2
+_ENGINE: Final = "netcdf4"  # Three times as fast as h5netcdf, which reads the same files
 _PACKAGES = ("pymc", "pytensor", "nutpie", "numba", "arviz", "numpy", "scipy", "pandas", "xarray")
 
 
@@ -40,7 +42,7 @@ def save_fit(
     for group in {"posterior", "prior"} & set(fit.children):
         fit[group] = _in_arviz_order(fit[group].to_dataset())
     with atomic(path) as scratch:
-        fit.to_netcdf(scratch, engine="h5netcdf")
+        fit.to_netcdf(scratch, engine=_ENGINE)
 
 
 def _with_ages_as_axes(posterior: xr.Dataset) -> xr.Dataset:
@@ -61,14 +63,14 @@ def _refuse_later_format(attributes: Mapping[Any, Any], path: str | Path) -> Non
 
 def open_groups(path: str | Path, *names: str) -> xr.DataTree:
     """A fit's attributes and these groups as they were stored, in a fraction of the time."""
-    groups = {name: xr.load_dataset(path, group=name, engine="h5netcdf") for name in ("/", *names)}
+    groups = {name: xr.load_dataset(path, group=name, engine=_ENGINE) for name in ("/", *names)}
     _refuse_later_format(groups["/"].attrs, path)
     return xr.DataTree.from_dict(groups)
 
 
 def open_fit(path: str | Path) -> xr.DataTree:
     """Read a fit that this or any earlier release wrote."""
-    with xr.open_datatree(path, engine="h5netcdf") as fit:
+    with xr.open_datatree(path, engine=_ENGINE) as fit:
         _refuse_later_format(fit.attrs, path)
         fit.load()
     if fit.attrs.get("format_version") == 1 and "returns" in fit["posterior"]:
@@ -78,4 +80,6 @@ def open_fit(path: str | Path) -> xr.DataTree:
 
 def open_fits(paths: Iterable[str | Path]) -> Iterator[tuple[str, xr.DataTree]]:
     """Each fit with its name, one in memory at a time."""
-    return ((Path(path).stem, open_fit(path)) for path in paths)
+    for path in paths:
+        gc.collect()  # A fit's groups refer to each other, so only this frees an earlier one.
+        yield Path(path).stem, open_fit(path)

@@ -33,7 +33,8 @@ def exploitation_rates(fit: xr.DataTree, settings: Scenarios) -> pd.DataFrame:
 
 def labelled(table: pd.DataFrame, series: Series) -> pd.DataFrame:
     """With the name that a reader sees for each scenario."""
-    return table.assign(label=[scenario_label(s, series.knows_catches) for s in table["scenario"]])
+    knows_catches = series.knows_catches
+    return table.assign(label=[scenario_label(name, knows_catches) for name in table["scenario"]])
 
 
 def _trajectory(year: Year, names: pd.Index, last_fitted: int) -> pd.DataFrame:
