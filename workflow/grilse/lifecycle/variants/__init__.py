@@ -7,7 +7,10 @@ names it.
 import importlib
 import pkgutil
 import runpy
+import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from grilse.errors import GrilseError
@@ -25,6 +28,21 @@ def variant_file(name: str, folder: Path = OWN) -> Path:
     return Path(__path__[0] if name in BUILT_IN else folder, f"{name}.py")
 
 
+@contextmanager
+def _importing_from(folder: Path) -> Iterator[None]:
+    """Its modules are forgotten afterwards, since another analysis may use the same names."""
+    folder, path, loaded = folder.absolute(), list(sys.path), set(sys.modules)
+    sys.path += [str(folder), str(folder.parent)]
+    try:
+        yield
+    finally:
+        for name in set(sys.modules) - loaded:
+            file = getattr(sys.modules[name], "__file__", None)
+            if name == folder.name or (file and Path(file).is_relative_to(folder)):
+                del sys.modules[name]
+        sys.path[:] = path
+
+
 def variant_named(name: str, folder: Path = OWN) -> Variant:
     if name in BUILT_IN:
         return importlib.import_module(f"{__name__}.{name}").VARIANT
@@ -32,7 +50,8 @@ def variant_named(name: str, folder: Path = OWN) -> Variant:
     if not file.is_file():
         raise GrilseError(f"There is no {file}. Put the variant `{name}` there.")
     try:
-        variant = runpy.run_path(str(file)).get("VARIANT")
+        with _importing_from(folder):
+            variant = runpy.run_path(str(file)).get("VARIANT")
     except Exception as error:
         raise GrilseError(fault_in(file, error)) from None
     if not isinstance(variant, Variant):
