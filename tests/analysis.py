@@ -2,8 +2,10 @@
 
 import os
 import re
+import signal
 import subprocess
 import sys
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import yaml
@@ -78,3 +80,22 @@ class Analysis:
 
     def prose(self):
         return (self.results / "report" / "report.qmd").read_text()
+
+
+@contextmanager
+def started(analysis, *arguments, **options):
+    """A run in a process group of its own, none of which outlives the block."""
+    run = subprocess.Popen(
+        analysis.command(*arguments),
+        cwd=analysis.folder,
+        env=analysis.environment,
+        start_new_session=True,
+        text=True,
+        **{"stderr": subprocess.DEVNULL} | options,
+    )
+    try:
+        yield run
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(run.pid, signal.SIGKILL)
+        run.wait()

@@ -6,6 +6,7 @@ A line of `to_kill` is a rule's name, and when its job dies: `queued` or `runnin
 QSUB = r"""#!/bin/bash
 echo "$@" >> submitted
 job=$(wc -l < submitted).server script="${@: -1}" when=never
+{ export -p; cat "$script"; } > "script.$job"
 read -r rule then < <(cat to_kill 2>/dev/null)
 if [[ "$*" == *"grilse-$rule "* ]]; then when=$then; sed -i 1d to_kill; fi
 (

@@ -4,6 +4,7 @@ import getpass
 import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from analysis import Analysis, only_fits
+from analysis import Analysis, only_fits, started
 from grilse.pipeline.pbs import job_status
 from pbs_stand_in import QSTAT, QSUB, install
 from rivers import annual_tables
@@ -25,11 +26,11 @@ def free_port():
 
 
 def wait_for(condition):
-    for _ in range(120):
+    for _ in range(3000):
         if condition():
             return
-        time.sleep(0.5)
-    pytest.fail("SLURM did not start")
+        time.sleep(0.1)
+    pytest.fail(f"{condition} did not come true in five minutes")
 
 
 @pytest.fixture
@@ -143,8 +144,34 @@ def test_the_generic_profile_retries_the_jobs_that_the_scheduler_kills(tmp_path)
     (tmp_path / "to_kill").write_text("fit queued\n")
     (tmp_path / "forgetful").touch()
     analysis.configure(fits={"heritability": {"priors": {"h2": {"a": 2, "b": 9}}}})
-    analysis.run(*flags, "--latency-wait", "1")
-    assert (tmp_path / "submitted").read_text().count("grilse-fit ") == 5
+    fit, log = (
+        analysis.results / "fits/heritability.nc",
+        analysis.results / "logs/fit_heritability.log",
+    )
+    log.unlink()
+    with started(analysis, *flags, "--latency-wait", "1") as head:
+        wait_for(log.exists)
+        submitted = (tmp_path / "submitted").read_text()
+        assert submitted.count("grilse-fit ") == 5
+
+        # The head process dies while that job runs. A restart submits nothing until it has ended.
+        head.kill()
+        os.killpg(head.pid, signal.SIGSTOP)
+        with started(analysis, *flags, stderr=subprocess.PIPE) as restart:
+            assert any("Waiting for `fit" in line for line in restart.stderr)
+            time.sleep(3)
+            assert (tmp_path / "submitted").read_text() == submitted
+            os.killpg(head.pid, signal.SIGCONT)
+            output = restart.communicate()[1]
+            assert restart.returncode == 0, output
+
+    # A job of the dead run that leaves the queue only now touches nothing.
+    made, script = fit.stat().st_mtime_ns, f"script.{len(submitted.splitlines())}.server"
+    late = subprocess.run(
+        ["bash", script], cwd=tmp_path, capture_output=True, text=True, check=False
+    )
+    assert "A later run has taken over" in late.stderr and fit.stat().st_mtime_ns == made
+
     remote = analysis.tables()
     analysis.configure(name="local")
     analysis.run("fits")

@@ -7,7 +7,7 @@ from grilse.fits.posterior import standard_from
 from grilse.fits.run import fit_life_cycle
 from grilse.lifecycle.parents import UNSCALED
 from grilse.lifecycle.variants import variant_named
-from grilse.pipeline.jobs import job
+from grilse.pipeline.jobs import job, threads
 from grilse.prepare.series import Series
 from grilse.sampling.storage import open_fit, save_fit
 from grilse.tables.files import read_json
@@ -22,7 +22,7 @@ with job(snakemake):
         standard = standard_from(
             open_fit(files.baseline[0]), settings, variant_named(settings.variant)
         )
-    fit = fit_life_cycle(Series.read(files.series), settings, standard, snakemake.threads)
+    fit = fit_life_cycle(Series.read(files.series), settings, standard, threads(snakemake))
     read = read_json(files.summary)
     tables = sorted(set(read["files"]) - {"juveniles", "fin_clips"})
     raw = {file: read["hashes"][file] for table in tables for file in read["files"][table]}

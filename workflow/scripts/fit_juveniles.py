@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from grilse.juveniles.fit import fit_juveniles
-from grilse.pipeline.jobs import job
+from grilse.pipeline.jobs import job, threads
 from grilse.sampling.storage import save_fit
 from grilse.tables.files import read_tables
 
@@ -17,6 +17,6 @@ with job(snakemake) as config:
         snakemake.wildcards.model == "juveniles",
         config.sampler,
         config.seed,
-        snakemake.threads,
+        threads(snakemake),
     )
     save_fit(fit, snakemake.output[0], snakemake.input.tables)

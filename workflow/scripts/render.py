@@ -12,11 +12,11 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    files = snakemake.input
-    results = Results.read(config, files.tables, Path(files.summary), snakemake.params.simulated)
+    files, params = snakemake.input, snakemake.params
+    results = Results.read(config, files.tables, Path(files.summary), params.simulated)
     if files.get("validation"):
-        results = results.with_validation(files.validation, files.validated_fits)
+        results = results.with_validation(files.validation, files.validated_fits, params.validation)
     if files.get("hindcast"):
-        results = results.with_hindcasts(files.hindcast, files.hindcast_tables)
+        results = results.with_hindcasts(files.hindcast, files.hindcast_inputs, params.hindcast)
     source = Path(snakemake.output.qmd)
     write_report(results, TEMPLATES, source.parent, source.stem)

@@ -9,7 +9,7 @@ from grilse.validation.scores import hindcast_tables
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with job(snakemake) as config:
+with job(snakemake):
     write_tables(hindcast_tables(map(read_table, snakemake.input.years)), snakemake.output.tables)
-    record = {"hashes": hashes(snakemake.input.tables), "settings": config.of_hindcasts}
+    record = {"hashes": hashes(snakemake.input.made_from), "method": snakemake.params.method}
     write_json(record, snakemake.output.record)

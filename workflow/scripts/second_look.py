@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from grilse.inheritance.second_look import second_look_table
-from grilse.pipeline.jobs import job
+from grilse.pipeline.jobs import job, threads
 from grilse.sampling.storage import open_fit
 from grilse.tables.files import write_table
 
@@ -11,4 +11,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    write_table(second_look_table(open_fit(snakemake.input.fit)), snakemake.output[0])
+    table = second_look_table(open_fit(snakemake.input.fit), threads(snakemake))
+    write_table(table, snakemake.output[0])

@@ -17,4 +17,5 @@ with job(snakemake) as config:
     )
     write_tables(tables, snakemake.output.tables)
     record = {"fits": hashes(files.fits), "detection": config.validation.detection}
+    record["method"] = snakemake.params.method
     write_json(record, snakemake.output.record)

@@ -34,15 +34,6 @@ from grilse.config.stages import (
 )
 
 PUBLIC_SCORFF = "public:scorff"
-# What a hindcast depends on, as pydantic's `include` takes it
-HINDCAST_KEYS: dict[str, Any] = {
-    **dict.fromkeys(("seed", "first_smolt_year", "abundance_from", "as_thesis", "fallback"), True),
-    **dict.fromkeys(("traps", "fecundity", "rates", "observation", "priors", "sampler"), True),
-    "reading": True,
-    "hindcast": True,
-    "advice": {"recent_years"},
-    "fits": {ASSESSMENT},
-}
 
 
 def _with_text_keys(value: Any) -> Any:
@@ -126,8 +117,13 @@ class Config(Section):
         return Window(first_smolt_year=self.first_smolt_year, last_smolt_year=self.last_smolt_year)
 
     @property
-    def of_hindcasts(self) -> str:
-        return self.model_dump_json(include=HINDCAST_KEYS)
+    def hindcast_keys(self) -> dict[str, Any]:
+        """What a hindcast depends on, as pydantic's `include` takes it."""
+        whole = ["seed", "first_smolt_year", "abundance_from", "as_thesis", "fallback", "traps"]
+        whole += ["fecundity", "rates", "genetics", "observation", "priors", "sampler", "hindcast"]
+        fit = self.fits.get(ASSESSMENT)
+        fits = {ASSESSMENT, fit and fit.sensitivity_of} - {None}
+        return dict.fromkeys(whole, True) | {"advice": {"recent_years"}, "fits": fits}
 
     @property
     def active_fits(self) -> dict[str, Fit]:

@@ -19,10 +19,11 @@ class Account:
     of_config: Findings
 
     @classmethod
-    def of(cls, folder: Path, config: Config) -> "Account":
+    def of(cls, folder: Path, config: Config, with_fits: bool = True) -> "Account":
         checked = check_folder(folder, config.reading, config.window, config.fallback)
         analyses = supported(checked, config)
-        return cls(checked, analyses, against_config(checked, config, analyses))
+        fits = config.active_fits if with_fits else {}
+        return cls(checked, analyses, against_config(checked, config, fits, analyses))
 
     @property
     def errors(self) -> list[str]:

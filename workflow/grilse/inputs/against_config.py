@@ -1,7 +1,10 @@
 """Settings that are valid in themselves, but that these tables cannot meet."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
+from grilse.config.fits import Fit
 from grilse.config.model import Config
 from grilse.config.stages import Fecundity
 from grilse.errors import GrilseError
@@ -11,7 +14,7 @@ from grilse.reading.problems import FileFindings, Findings
 from grilse.tables.vocabulary import covariate_name
 
 
-def _covariates(checked: Checked, config: Config, findings: Findings) -> None:
+def _covariates(checked: Checked, fits: Mapping[str, Fit], findings: Findings) -> None:
     table = checked.tables.get("covariates", pd.DataFrame({"smolt_year": []}))
     if checked.smolt_years:
         table = table[table["smolt_year"].between(*checked.smolt_years)]
@@ -19,7 +22,7 @@ def _covariates(checked: Checked, config: Config, findings: Findings) -> None:
     remedy = f"Add it, or name one of {usable}."
     if "covariates" not in checked.files:
         remedy = "There is no covariates table: add one, with `smolt_year` and a column for each."
-    for name, fit in config.active_fits.items():
+    for name, fit in fits.items():
         for process, headings in fit.covariates:
             for heading in (h for h in headings if covariate_name(h) not in usable):
                 FileFindings(findings, f"fits.{name}.covariates.{process}").error(
@@ -41,9 +44,11 @@ def _region(checked: Checked, settings: Fecundity, is_used: bool, findings: Find
         report.warn(f"{settings.region!r} has no egg counts, so those of {chosen!r} are used.")
 
 
-def against_config(checked: Checked, config: Config, analyses: list[str]) -> Findings:
+def against_config(
+    checked: Checked, config: Config, fits: Mapping[str, Fit], analyses: list[str]
+) -> Findings:
     findings = Findings()
-    _covariates(checked, config, findings)
+    _covariates(checked, fits, findings)
     _region(checked, config.fecundity, "lengths" in analyses, findings)
     body = config.scales.growth_measure == "body"
     if body and "scales" in analyses and "back_calculation" not in analyses:

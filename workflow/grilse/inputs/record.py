@@ -6,6 +6,7 @@ from dataclasses import asdict
 from grilse.errors import GrilseError
 from grilse.inputs.account import Account
 from grilse.inputs.analyses import ANALYSES
+from grilse.inputs.check import coverage
 from grilse.tables.files import hashes
 
 
@@ -22,7 +23,8 @@ def recorded(account: Account) -> dict[str, bytes]:
         "files": {name: [file.name for file in files] for name, files in checked.files.items()},
         "hashes": hashes(file for files in checked.files.values() for file in files),
     }
-    return {f"{name}.parquet": table.to_parquet() for name, table in checked.tables.items()} | {
-        f"{name}.json": json.dumps(facts, indent=1, ensure_ascii=False).encode()
-        for name, facts in (histories | {"summary": summary}).items()
-    }
+    tables = checked.tables | {"coverage": coverage(checked.tables)}
+    files = {f"{name}.parquet": table.to_parquet() for name, table in tables.items()}
+    for name, facts in (histories | {"summary": summary}).items():
+        files[f"{name}.json"] = json.dumps(facts, indent=1, ensure_ascii=False).encode()
+    return files | {"account.txt": str(account).encode()}

@@ -1,21 +1,28 @@
-"""What every workflow script starts with: a log, the job's settings and plain errors."""
+"""What every workflow script runs inside: a log, a lock, the job's settings and plain errors."""
 
+import json
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from grilse.config.base import with_only
 from grilse.config.model import Config
 from grilse.errors import GrilseError
+from grilse.pipeline.locks import share_of_cores, start_job
+from grilse.pipeline.made_from import record_file, record_of
 
 log = logging.getLogger("grilse")
 
 
-@contextmanager
-def job(snakemake: Any) -> Iterator[Config]:
-    """Yield a config that holds the keys which the rule passed, and defaults for the rest."""
+def _results(snakemake: Any) -> Path:
+    return Path(snakemake.log[0]).parents[1]
+
+
+def _start_log(snakemake: Any) -> None:
     label = " ".join([snakemake.rule, *snakemake.wildcards])
     layout = logging.Formatter(f"%(asctime)s [{label}] %(message)s", "%H:%M:%S")
     to_file = logging.FileHandler(snakemake.log[0], "w", encoding="utf-8")
@@ -26,15 +33,42 @@ def job(snakemake: Any) -> Iterator[Config]:
     log.propagate = False
     logging.captureWarnings(True)
     logging.getLogger("py.warnings").addHandler(to_file)
+
+
+def job_config(settings: str) -> Config:
+    """To read a key that the rule did not pass is an error, since a default could be wrong."""
+    return with_only(Config.model_validate_json(settings), json.loads(settings))
+
+
+def threads(snakemake: Any) -> Callable[[], int]:
+    """Those that the job was given or, while the run has idle cores, its share of them."""
+    return lambda: max(snakemake.threads, share_of_cores(_results(snakemake)))
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[Config]:
+    """Yield the keys of the config that the rule passed. The process ends with the block."""
+    _start_log(snakemake)
+    record, lock, status = record_file(snakemake.log[0]), None, 1
     try:
-        yield Config.model_validate_json(snakemake.params.get("settings", "{}"))
+        lock = start_job(_results(snakemake), record.stem)
+        record.unlink(missing_ok=True)
+        inputs = (file for file in snakemake.input if file != snakemake.input.get("changed"))
+        made_from = record_of(dict(snakemake.params.items()), inputs)
+        yield job_config(snakemake.params.get("settings", "{}"))
+        record.parent.mkdir(exist_ok=True)
+        record.write_bytes(made_from)
+        log.info("Done.")
+        status = 0
     except GrilseError as error:
         log.error("%s", error)
-        sys.exit(1)
     except KeyboardInterrupt:
         log.error("Interrupted. The same command will go on from the last finished job.")
-        os._exit(130)  # The sampler's threads would keep Python from ending.
+        status = 130
     except Exception:
         log.exception("This job failed on an error in grilse itself.")
-        sys.exit(1)
-    log.info("Done.")
+    if lock:
+        lock.unlink(missing_ok=True)
+    sys.stdout.flush()
+    # Python would spend a second on unloading libraries, or wait for the sampler's threads.
+    os._exit(status)

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from grilse.config.fits import THRESHOLD
 from grilse.config.loading import checked_config
 from grilse.config.model import PUBLIC_SCORFF, Config
@@ -15,10 +13,9 @@ from grilse.errors import GrilseError
 from grilse.inputs import scorff_files
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.variants import BUILT_IN, variant_file, variant_named
-from grilse.pipeline.survey import Survey, survey
+from grilse.pipeline.survey import Survey, digest_of_all, survey
+from grilse.pipeline.variant_files import files_of_variant
 from grilse.tables.schemas import TRUTH
-
-_held: list[FileLock] = []
 
 
 @dataclass(frozen=True)
@@ -96,21 +93,25 @@ class Plan:
     def needs_baseline(self, fit: str) -> bool:
         return bool(variant_named(self.config.active_fits[fit].variant).uses_parents)
 
-    def variant_files(self, fit: str) -> list[Path]:
+    def variant_code(self, fit: str) -> list[Path]:
         """The threshold model has a second form, for rivers without growth."""
         variant = self.config.active_fits[fit].variant
-        return [
-            variant_file(v) for v in (variant, *[f"{variant}_no_growth"] * (variant == THRESHOLD))
-        ]
+        if variant == THRESHOLD:
+            return [variant_file(variant), variant_file(f"{variant}_no_growth")]
+        own = [Path(file) for file in self.own_variant(fit) if file.endswith(".py")]
+        return own or [variant_file(variant)]
 
     def own_variant(self, fit: str) -> list[str]:
+        """The user's files behind a fit's variant."""
         variant = self.config.active_fits[fit].variant
-        return [] if variant in BUILT_IN else [str(variant_file(variant))]
+        if variant in BUILT_IN:
+            return []
+        return [str(file) for file in files_of_variant(variant_file(variant))]
 
     @property
     def content(self) -> str:
         """It changes with anything that the raw files are read as."""
-        return hashlib.sha256(json.dumps(self.survey.digests).encode()).hexdigest()[:12]
+        return digest_of_all(self.survey.digests)
 
     def is_unchanged(self, file: str) -> bool:
         """Whether this checked table is on disk with the content that `check` would give it."""
@@ -122,14 +123,3 @@ class Plan:
         """These keys of the config, as JSON: a job is rerun when they change, and only then."""
         wanted: dict[str, Any] = {**dict.fromkeys(keys, True), **parts}
         return self.config.model_dump_json(include=wanted or None)
-
-    def claim_results(self) -> None:
-        """Keep a second run off this river's results. Unlike Snakemake's lock, it dies with us."""
-        Path(self.results).mkdir(parents=True, exist_ok=True)
-        try:
-            _held.append(FileLock(Path(self.results, ".lock")))
-            _held[-1].acquire(blocking=False)
-        except Timeout:
-            raise GrilseError(
-                f"Another run is writing to {self.results}. Wait for it to end."
-            ) from None

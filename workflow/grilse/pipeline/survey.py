@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import shutil
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -14,10 +15,12 @@ from grilse.pipeline.code import fingerprint
 _KEPT = Path(".snakemake", "grilse")
 # All of the config that the check of a folder reads
 CHECK_KEYS = {
-    **dict.fromkeys(("reading", "first_smolt_year", "last_smolt_year", "abundance_from"), True),
+    **dict.fromkeys(
+        ("name", "reading", "first_smolt_year", "last_smolt_year", "abundance_from"), True
+    ),
     "fallback": {"smolt_ages", "age1_share"},
     "scales": {"by_sea_age", "growth_measure"},
-    "fecundity": {"region"},
+    "fecundity": True,
 }
 
 
@@ -27,6 +30,24 @@ class Survey:
     tables: list[str]
     analyses: list[str]
     digests: dict[str, str]  # Of each file that the rule `check` will write, where that is known
+
+
+def _digests(contents: dict[str, bytes]) -> dict[str, str]:
+    return {name: hashlib.sha256(content).hexdigest() for name, content in contents.items()}
+
+
+def digest_of_all(digests: dict[str, str]) -> str:
+    return hashlib.sha256(json.dumps(digests, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def _read_folder(name: str) -> Path:
+    return _KEPT / "read" / name
+
+
+def as_surveyed(name: str, digest: str) -> dict[str, bytes]:
+    """What the survey made of a river's tables, if it is still there and as planned."""
+    contents = {file.name: file.read_bytes() for file in _read_folder(name).glob("*")}
+    return contents if digest_of_all(_digests(contents)) == digest else {}
 
 
 def _stamp(raw: Path, config: Config) -> str:
@@ -55,7 +76,7 @@ def survey(raw: Path, config: Config) -> Survey:
         pass
     from grilse.inputs.account import Account
     from grilse.inputs.record import recorded
-    from grilse.tables.files import write_json
+    from grilse.tables.files import write_bytes, write_json
 
     account = Account.of(raw, config)
     checked = account.checked
@@ -63,8 +84,11 @@ def survey(raw: Path, config: Config) -> Survey:
         raise GrilseError(str(account))
     refuse_problems(account.of_config.errors)
     files = sorted({str(file) for own in checked.files.values() for file in own})
-    digests = {name: hashlib.sha256(x).hexdigest() for name, x in recorded(account).items()}
-    found = Survey(files, list(checked.tables), account.analyses, digests)
+    contents = recorded(account)
+    found = Survey(files, list(checked.tables), account.analyses, _digests(contents))
     if _KEPT.parent.is_dir():
+        shutil.rmtree(_read_folder(config.name), ignore_errors=True)
+        for name, content in contents.items():
+            write_bytes(content, _read_folder(config.name) / name)
         write_json({stamp: asdict(found)}, kept)
     return found
