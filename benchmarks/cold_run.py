@@ -17,6 +17,7 @@ def _run(folder: Path, *arguments: str, **environment: str) -> Cost:
     caches = folder.resolve() / "caches"
     environment |= {
         "XDG_CACHE_HOME": str(caches),
+        "NUMBA_CACHE_DIR": str(caches),
         "MPLCONFIGDIR": str(caches),
         "PYTENSOR_FLAGS": f"base_compiledir={caches}",
     }

@@ -134,6 +134,10 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
     )
     analysis.configure(**yaml.safe_load(config))
     (tmp_path / "variants").mkdir()
+    (tmp_path / "variants/units.py").write_text("DECADE = 10")
+    code = code.replace("/ 10", "/ DECADE").replace(
+        "from grilse", "from units import *\nfrom grilse", 1
+    )
     (tmp_path / "variants/trend.py").write_text(code)
     analysis.run("validate")
     parameters = grilse.read_table(analysis.results / "tables/parameters.csv")
@@ -145,13 +149,15 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
     hindcast = grilse.read_table(analysis.results / "tables/hindcast.csv")
     assert list(hindcast)[:7] == ["last_year", "year", "stage", "observed", "median", "q05", "q95"]
 
-    (tmp_path / "variants/trend.py").write_text(code.replace("/ 10", "/ 20"))
+    (tmp_path / "variants/units.py").write_text("DECADE = 20")
     assert analysis.pending("fits") == {"trend", "summarise", "diagnostics", "verdicts", "fits"}
 
-    # New fits leave the old validation out of the report, and do not run it again.
-    analysis.configure(
-        fits={"growth": {"priors": {"growth_slope": {"sd": 1}}}}, hindcast={"years": 3}
-    )
+    # New fits, and new code behind the hindcasts, leave those checks out and do not run them again.
+    workflow = shutil.copytree(ROOT / "workflow", tmp_path / "checkout/workflow")
+    shutil.copytree(ROOT / "report", tmp_path / "checkout/report")
+    hindcasts = workflow / "grilse/validation/hindcast.py"
+    hindcasts.write_text(hindcasts.read_text().replace("MEAN_OF = 5", "MEAN_OF = 4"))
+    analysis.environment["PYTHONPATH"] = str(workflow)
     assert not re.search("refit_twins|hindcast_year", analysis.run())
-    assert "since its data or settings changed" in analysis.prose()
+    assert "since its data, settings or model changed" in analysis.prose()
     assert "results on disk are for earlier fits" in analysis.prose()

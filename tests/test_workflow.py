@@ -245,6 +245,37 @@ def test_moving_the_analysis_and_the_code_reruns_nothing(analysis):
         moved.folder.rename(analysis.folder)
 
 
+def test_results_that_are_copied_alone_still_know_what_they_were_made_from(analysis, tmp_path):
+    copied = copy.deepcopy(analysis)
+    copied.folder = shutil.copytree(
+        analysis.folder, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake")
+    )
+    assert not copied.pending()
+    copied.configure(conservation_limit=123_000)
+    assert copied.pending() == {
+        *("egg_deposition", "assess", "decide", "figures", "render_advice", *RENDERING)
+    }
+    copied.run("advice")
+    assert "123,000 eggs" in (copied.results / "advice/advice.qmd").read_text()
+
+    # A changed table can come with an old time, and the results of an earlier release say nothing.
+    shutil.rmtree(copied.folder / ".snakemake")
+    catches = copied.folder / "raw/demo/catches.csv"
+    catches.write_text(re.sub(r"(?m)\d$", r"\g<0>1", catches.read_text(), count=1))
+    os.utime(catches, (1e9, 1e9))
+    (copied.results / "made_from/scales.json").unlink()
+    pending = copied.pending()
+    assert pending >= {*FITS, "scales"} and not pending & {"traps", "fit_juveniles"}
+
+
+def test_the_page_of_advice_comes_before_most_fits(analysis):
+    page = (analysis.results / "advice/advice.pdf").stat().st_mtime
+    earlier = [
+        name for name in FITS if (analysis.results / f"fits/{name}.nc").stat().st_mtime < page
+    ]
+    assert "assessment" in earlier and len(earlier) <= 3
+
+
 def test_upgrading_pymc_reruns_what_uses_it(analysis, tmp_path):
     (tmp_path / "pymc-99.dist-info").mkdir()
     (tmp_path / "pymc-99.dist-info/METADATA").write_text("Name: pymc\nVersion: 99\n")

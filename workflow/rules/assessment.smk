@@ -1,8 +1,7 @@
 # Stock status, forecasts and catch advice, and the test of those forecasts on past years.
 
-from grilse.config.model import HINDCAST_KEYS
-
 HINDCAST_TABLES = checked(*SERIES_TABLES, "trap", "fecundity")
+HINDCAST_INPUTS = HINDCAST_TABLES + (PLAN.own_variant(ASSESSMENT) if ASSESSES else [])
 
 
 rule assess:
@@ -24,6 +23,7 @@ rule assess:
         ),
     log:
         logged("assess"),
+    priority: FOR_ADVICE
     threads: 1
     resources:
         mem_mb=growing(1000),
@@ -72,7 +72,7 @@ rule hindcast_year:
         runtime=growing(20),
     params:
         code=code_of_fit("hindcast", ASSESSMENT),
-        settings=settings(**HINDCAST_KEYS),
+        settings=settings(**PLAN.config.hindcast_keys),
     script:
         "../scripts/hindcast.py"
 
@@ -81,7 +81,7 @@ rule score_hindcasts:
     """Error, CRPS and coverage, beside those of two simple forecasts."""
     input:
         years=expand(rules.hindcast_year.output, back=range(1, PLAN.config.hindcast.years + 1)),
-        tables=HINDCAST_TABLES,
+        made_from=HINDCAST_INPUTS,
     output:
         tables=tables("hindcast", "hindcast_baselines", "hindcast_scores"),
         record=f"{RESULTS}/hindcast/record.json",
@@ -94,7 +94,7 @@ rule score_hindcasts:
         runtime=growing(5),
     params:
         code=code("score_hindcasts"),
-        settings=settings(**HINDCAST_KEYS),
+        method=method_of_hindcasts,
     script:
         "../scripts/score_hindcasts.py"
 

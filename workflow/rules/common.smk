@@ -8,6 +8,7 @@ from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.config.loading import read_settings, with_nulls
 from grilse.errors import GrilseError
 from grilse.pipeline.code import fingerprint
+from grilse.pipeline.locks import start_job, start_run
 from grilse.pipeline.paths import SCRIPTS
 from grilse.pipeline.plan import Plan
 
@@ -25,9 +26,23 @@ ASSESSES = ASSESSMENT in PLAN.fits
 HAS_THRESHOLD = THRESHOLD in PLAN.fits
 
 
+# The jobs behind the page of advice go first. Then come the longest, so that none ends the run alone.
+FOR_ADVICE, LONG = 2, 1
+
+if workflow.remote_exec:  # Before Snakemake removes any output
+    try:
+        start_job(
+            Path(RESULTS), "-".join(job.rulename for job in workflow.dag_settings.target_jobs)
+        )
+    except GrilseError as error:
+        raise WorkflowError(str(error)) from None
+
+
 onstart:
     try:
-        PLAN.claim_results()
+        start_run(
+            Path(RESULTS), workflow.cores if workflow.local_exec else None, logger.warning
+        )
     except GrilseError as error:
         raise WorkflowError(str(error)) from None
 
@@ -104,7 +119,26 @@ def code(script, *others):
 
 def code_of_fit(script, fit=None):
     """The same, with the fit's model of maturation."""
-    return lambda wildcards: code(script, *PLAN.variant_files(fit or wildcards.fit))(wildcards)
+    return lambda wildcards: code(script, *PLAN.variant_code(fit or wildcards.fit))(wildcards)
+
+
+def method_of_hindcasts(wildcards):
+    """All that they were made with but the tables, for a report to tell if they still hold."""
+    if not ASSESSES:
+        return None
+    return {
+        "code": code_of_fit("hindcast", ASSESSMENT)(wildcards) + code("score_hindcasts")(wildcards),
+        "settings": PLAN.settings(**PLAN.config.hindcast_keys),
+    }
+
+
+def method_of_validation(wildcards):
+    """The same for the other slow checks, but for the fits."""
+    scripts = ("refit_twins", "retrospective", "summarise_validation")
+    return {
+        "code": "".join(code(script)(wildcards) for script in scripts),
+        "settings": PLAN.settings("validation", "seed"),
+    }
 
 
 def verbatim(value):

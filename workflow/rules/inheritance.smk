@@ -22,6 +22,7 @@ rule inherit:
         runtime=growing(5),
     params:
         code=code("inherit"),
+        settings=settings(advice={"recent_years"}),
     script:
         "../scripts/inherit.py"
 
@@ -34,6 +35,7 @@ rule second_look:
         tables("second_look"),
     log:
         logged("second_look"),
+    priority: LONG
     threads: 1
     resources:
         mem_mb=growing(2000),
@@ -66,7 +68,7 @@ rule evolve:
         runtime=growing(10),
     params:
         code=code("evolve"),
-        settings=settings("evolution", "seed", scenarios={"exploitation"}),
+        settings=settings("evolution", "seed", scenarios={"exploitation"}, advice={"recent_years"}),
     script:
         "../scripts/evolve.py"
 

@@ -55,6 +55,7 @@ rule check:
         coverage=tables("coverage")[0],
     log:
         logged("check"),
+    priority: FOR_ADVICE
     localrule: True
     threads: 1
     resources:
@@ -79,13 +80,14 @@ rule hand_on:
         logged("checked/{file}"),
     wildcard_constraints:
         file="|".join(CHECKED),
+    priority: FOR_ADVICE + 1  # It takes no time.
     localrule: True
     threads: 1
     resources:
         mem_mb=growing(100),
         runtime=growing(5),
     shell:
-        "cp {input:q} {output:q} 2>{log:q}"
+        "cp {input[0]:q} {output:q} 2>{log:q}"
 
 
 rule keep_config:
@@ -100,6 +102,7 @@ rule keep_config:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
+        code=code("keep_config"),
         settings=settings(),
     script:
         "../scripts/keep_config.py"

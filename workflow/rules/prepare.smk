@@ -12,7 +12,7 @@ rule traps:
         logged("traps"),
     benchmark:
         f"{RESULTS}/benchmarks/traps.tsv"
-    priority: 1
+    priority: FOR_ADVICE
     threads: 1
     resources:
         mem_mb=growing(1500),
@@ -42,6 +42,7 @@ rule scales:
         ),
     log:
         logged("scales"),
+    priority: LONG
     threads: 1
     resources:
         mem_mb=growing(1000),
@@ -91,6 +92,7 @@ rule fecundity:
         draws=f"{RESULTS}/draws/egg_draws.parquet",
     log:
         logged("fecundity"),
+    priority: FOR_ADVICE
     localrule: True
     threads: 1
     resources:
@@ -121,6 +123,7 @@ rule series:
         tables("runs", "series", "assumptions", "trap_comparison"),
     log:
         logged("series"),
+    priority: LONG
     localrule: True
     threads: 1
     resources:
@@ -146,6 +149,7 @@ rule series_all_years:
         logged("series_{span}"),
     wildcard_constraints:
         span="all_years|all_data",
+    priority: lambda wildcards: FOR_ADVICE if wildcards.span == "all_years" else LONG
     localrule: True
     threads: 1
     resources:

@@ -77,6 +77,7 @@ rule figures:
         logged("figures_{chapter}"),
     wildcard_constraints:
         chapter="|".join(DRAWN_FROM),
+    priority: lambda wildcards: FOR_ADVICE if wildcards.chapter == "advice" else 0
     localrule: True
     threads: 1
     resources:
@@ -121,7 +122,7 @@ rule render:
         validation=on_request(VALIDATED, "validate"),
         hindcast=on_request(HINDCAST, "validate", "hindcast"),
         validated_fits=VALIDATED_FITS,  # These show whether the slow checks are out of date.
-        hindcast_tables=HINDCAST_TABLES,
+        hindcast_inputs=HINDCAST_INPUTS,
     output:
         qmd=f"{RESULTS}/report/report.qmd",
         html=report(f"{RESULTS}/report/report.html", category="Report"),
@@ -138,6 +139,8 @@ rule render:
         code=code("render"),
         templates=fingerprint_of_files(TEMPLATES),
         settings=settings(),
+        validation=method_of_validation,
+        hindcast=method_of_hindcasts,
         simulated=bool(PLAN.truth),
     script:
         "../scripts/render.py"
@@ -155,6 +158,7 @@ use rule render as render_advice with:
         docx=report(f"{RESULTS}/advice/advice.docx", category="Report"),
     log:
         logged("render_advice"),
+    priority: FOR_ADVICE
     params:
         code=code("render"),
         templates=fingerprint_of_files(TEMPLATES),
@@ -171,3 +175,7 @@ rule advice:
 rule hindcast:
     input:
         assessed(HINDCAST),
+
+
+# Every Snakefile, that of the first release too, includes this file last.
+include: "made_from.smk"

@@ -81,6 +81,7 @@ rule summarise_validation:
     params:
         code=code("summarise_validation"),
         settings=settings("validation"),
+        method=method_of_validation,
     script:
         "../scripts/summarise_validation.py"
 

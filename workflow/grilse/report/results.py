@@ -39,15 +39,15 @@ class Results:
     ) -> "Results":
         return cls(config, summary.parents[1], read_tables(paths), read_json(summary), simulated)
 
-    def with_validation(self, files: list[str], fits: list[str]) -> "Results":
+    def with_validation(self, files: list[str], fits: list[str], method: dict) -> "Results":
         record, tables = _slow_check(files)
-        if record["fits"] != hashes(fits):
+        if (record["fits"], record.get("method")) != (hashes(fits), method):
             return replace(self, stale_validation=True)
         return replace(self, tables=self.tables | tables, validation=record)
 
-    def with_hindcasts(self, files: list[str], inputs: list[str]) -> "Results":
+    def with_hindcasts(self, files: list[str], inputs: list[str], method: dict) -> "Results":
         record, tables = _slow_check(files)
-        if record != {"hashes": hashes(inputs), "settings": self.config.of_hindcasts}:
+        if record != {"hashes": hashes(inputs), "method": method}:
             return replace(self, hindcast="stale")
         return replace(self, tables=self.tables | tables, hindcast="current")
 

@@ -1,0 +1,49 @@
+# A job also runs if its results do not say that they were made from what it would be given now.
+# That is told to Snakemake by one more input, which is then new, and otherwise `ancient`.
+
+import filecmp
+import uuid
+
+from grilse.pipeline.made_from import is_current
+
+expanding = set()  # The rules whose other inputs are being looked up
+
+
+def has_current_results(rule, wildcards):
+    wildcards = dict(wildcards.items())
+    expanding.add(rule.name)
+    try:
+        inputs = rule.expand_input(wildcards)[0]
+    finally:
+        expanding.remove(rule.name)
+    outputs = rule.expand_output(wildcards)[0]
+    if rule.name == "hand_on":
+        copies = (inputs[0], outputs[0])
+        return not all(map(os.path.exists, copies)) or filecmp.cmp(*copies, shallow=False)
+    params = rule.expand_params(wildcards, inputs, outputs, None)[0]
+    may_differ = [file for file in inputs if file.is_ancient]
+    return is_current(rule.expand_log(wildcards)[0], dict(params.items()), inputs, may_differ)
+
+
+def changed(rule):
+    found = {}
+
+    def marker(wildcards):
+        if rule.name in expanding or workflow.remote_exec:
+            return []
+        file = Path(".snakemake/grilse/changed", RESULTS, "_".join([rule.name, *wildcards]))
+        if file not in found:
+            is_asked = any(str(trigger) == "params" for trigger in workflow.rerun_triggers)
+            is_new = is_asked and not has_current_results(rule, wildcards)
+            if is_new or not file.exists():
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.write_text(uuid.uuid4().hex)  # Snakemake also compares contents.
+            found[file] = str(file) if is_new else ancient(str(file))
+        return found[file]
+
+    return marker
+
+
+for each in workflow.rules:
+    if each.log and (each.name == "hand_on" or "code" in each.params.keys()):
+        each.set_input(changed=changed(each))
