@@ -11,6 +11,7 @@ from grilse.tables.vocabulary import (
     HEADINGS,
     RARER_HEADINGS,
     SEX_SIGNS,
+    STAGE_IN_HEADING,
     covariate_name,
     exact,
     folded,
@@ -34,10 +35,6 @@ _UNITS = {
 _SHARE = re.compile(r"[%‰]|(?<![a-z])(percent(age)?|pct|pourcentage|proportion)(?![a-z])")
 _SCALED = re.compile(r"[(\[] *([x×] *10|10\^|log|ln\b|million)")
 _BOUND = re.compile(r"[<>≤≥]")
-_STAGE = re.compile(
-    r"(?<![0-9])x?([1-5][ _.+-]?(?:sw|hm))\+?|(?<![a-z])(smolts?|saumoneaux?|grilse|castillons?"
-    r"|msw|phm|spring[ _.-]?(?:salmon|fish)|springers?|repeat[ _.-]?spawners?|repeats?)(?![a-z])"
-)
 _LIMITS = {
     "lower": "l|lower|low|lo|lwr|lcl|lci|ll|lb|inf|inferieure?",
     "upper": "u|upper|high|hi|upr|ucl|uci|ul|ub|sup|superieure?",
@@ -80,7 +77,7 @@ def understood(heading: str) -> Heading:
 @lru_cache(maxsize=10_000)
 def limit_of(heading: str) -> tuple[str, float | None] | None:
     """`lower` or `upper`, and the percentage that the heading gives with it."""
-    text = _STAGE.sub(" ", folded(heading)).strip(" ._-")
+    text = STAGE_IN_HEADING.sub(" ", folded(heading)).strip(" ._-")
     words, number = re.findall("[a-z]+", text), re.search(r"\d+([.,]\d+)?", text)
     digits = number[0].replace(",", ".") if number else ""
     percent = _QUANTILES.get(digits) or _QUANTILES.get(digits.replace("0.", "0"))
@@ -165,7 +162,7 @@ def _placed(texts: Mapping[int, str], columns: Sequence[Column]) -> Places:
 def split_stage(heading: str) -> tuple[str, str] | None:
     """The stage that a heading names, and the rest of it."""
     text = folded(heading)
-    if len(found := list(_STAGE.finditer(text))) != 1:
+    if len(found := list(STAGE_IN_HEADING.finditer(text))) != 1:
         return None
     return found[0][1] or found[0][2], text.replace(found[0][0], " ")
 

@@ -16,7 +16,7 @@ from grilse.reading.dates import year_of
 from grilse.reading.headings import Layout, Places, refusal, understood
 from grilse.reading.problems import FileFindings, setting
 from grilse.reading.records import records
-from grilse.tables.schemas import AGE_COLUMNS, OWN, Column, Schema
+from grilse.tables.schemas import OWN, SCHEMAS, Column, Schema
 from grilse.tables.vocabulary import STAGE, covariate_name, plain
 
 # Headings whose loss would change what the other columns mean
@@ -49,17 +49,15 @@ def with_own_columns(schema: Schema, blocks: Sequence[Block]) -> Schema:
 def _needed(layout: Layout, schema: Schema) -> Layout:
     """Without the stand-ins for columns that are there."""
     names, places = layout.names, dict(layout.places)
-    if "year" in names and "period" in schema.readable and "date" in places:
+    if "year" in names and schema.adds_up and "date" in places:
         places["period"] = [*places.get("period", []), *places["date"]]
     spare = {
         "date": "year" in names,
         "smolt_year": bool({"year", "date"} & names),
-        "sex": "females" in schema.readable and ("count" not in names or "females" in names),
-        "count": "females" in schema.readable and ("sex" not in names or "females" in names),
     }
-    if "age1" in schema.readable:
-        long = {"river_age", "count"} <= names and not names & set(AGE_COLUMNS)
-        spare |= {"river_age": not long, "count": not long}
+    if classes := schema.classes:
+        as_rows = {classes.by, "count"} <= names and names.isdisjoint(classes.columns.values())
+        spare |= dict.fromkeys((classes.by, "count"), not as_rows)
 
     def kept(found: Places) -> Places:
         return {name: at for name, at in found.items() if not spare.get(name)}
@@ -178,8 +176,9 @@ def parts_of(
         label = {layout.spread: name.rstrip(">")}
         text = pd.concat([common.text, own.text], axis="columns").assign(**label).astype(object)
         filled = (own.text != "").any(axis="columns")
-        if "sex" in text and "females" in schema.readable:  # The other sex's gap is no zero.
-            filled = filled.groupby([text[n] for n in common.text if n != "sex"]).transform("any")
+        if schema.classes and schema.classes.by in text:  # Another class's gap is no zero.
+            run = [text[n] for n in common.text if n != schema.classes.by]
+            filled = filled.groupby(run).transform("any")
         parts.append(Part(common.headings | own.headings, text[filled]))
     return parts
 
@@ -187,19 +186,9 @@ def parts_of(
 def absent(name: str, table: str, headings: Sequence[str]) -> str:
     """What to do about a column that a table needs."""
     given = [heading for heading in headings if heading.strip()][:20]
-    others = {
-        "sd": " Or give a `cv`, `lower` and `upper` limits, or one CV for all, as in "
-        f"{setting('default_cv', to=0.15)}.",
-        "stage": " A `sea_age` will do, or a column for each stage. If all the rows are of one, "
-        f"write {setting('constants', table, 'stage', to='STAGE')}.",
-        "circulus": " For a column for each, such as Ring 1 and Ring 2, write "
-        f"{setting('columns', table, 'radius_mm', to='Ring')} alone.",
-        "year": " A `date` will do.",
-        "mark": " Or give the numbers of the circuli in columns `transition` and `winter_start`.",
-        "females": " Or give a row for each `sex`, with a `count`.",
-    }
     return (
         f"not among the headings {given}. Rename yours, or give it in the config under "
         f"`reading.columns.{table}.{name}`: {setting('columns', table, name, to='Your heading')}."
-        + others.get(name, "")
+        + f" {SCHEMAS[table].readable[name].remedy}".rstrip()
+        + f" Or give one CV for all, as in {setting('default_cv', to=0.15)}." * (name == "sd")
     )

@@ -1,6 +1,7 @@
 """The one reader of users' tables. A table's index says where each row came from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -13,8 +14,6 @@ from grilse.reading.problems import PART, FileFindings, braced, setting, some
 from grilse.reading.run_errors import with_sd
 from grilse.reading.typed import Typed, read_source
 from grilse.tables.schemas import SCHEMAS, Schema
-
-_OF_FISH = ("fish", "genotypes")  # A fish that could not be aged does not spoil the others.
 
 
 def _whole(found: list[Typed], table: str, reading: Reading, report: FileFindings) -> bool:
@@ -95,7 +94,12 @@ def _with_keys(
     refused = {index for index, _ in report.refused}
     for column in keys:
         empty = table[table[column.name].isna() & ~table.index.isin(refused)]
-        if name in _OF_FISH and column.name != "fish_id" and 0 < len(empty) < len(table) / 4:
+        # A fish that could not be aged does not spoil the others.
+        if (
+            schema.row_is == "fish"
+            and column.name in ("year", "stage")
+            and 0 < len(empty) < len(table) / 4
+        ):
             report.warn(
                 f"{len(empty):,} of the fish have no {column.name}, and are left out: "
                 f"{report.where(empty.index)}."
@@ -121,7 +125,7 @@ class Reader:
         if not found or not _whole(found, name, self.reading, report):
             return None
         own = {c.name: c for each in found for c in each.schema.columns}
-        schema = Schema(tuple(own.values()), SCHEMAS[name].key, SCHEMAS[name].others)
+        schema = replace(SCHEMAS[name], columns=tuple(own.values()))
         if name == "fish":
             for each in (each for each in found if "fish_id" not in each.names):
                 each.table["fish_id"] = [report.place(index) for index in each.table.index]
@@ -143,14 +147,12 @@ class Reader:
     def _reshaped(
         self, name: str, table: pd.DataFrame, schema: Schema, report: FileFindings
     ) -> pd.DataFrame:
-        if "period" in schema.readable:
+        if schema.adds_up:
             table = tallies.over_periods(table, schema, report)
         if name == "abundance":
             return with_sd(table, self.reading, report)
-        if name == "sexing":
-            return tallies.by_sex(table, report)
-        if name == "smolt_age":
-            return tallies.by_river_age(table, report)
+        if schema.classes:
+            return tallies.by_class(table, list(schema.key), schema.classes, report)
         if name == "genotypes" and 0 < table["count"].count() < len(table):
             where = report.where(table.index[table["count"].isna()])
             report.warn(f"a row without a count is one fish, and there is none in {where}.")

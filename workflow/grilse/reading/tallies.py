@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from grilse.biology import SMOLT_AGES
 from grilse.reading.dates import is_plain_period
 from grilse.reading.problems import FileFindings
-from grilse.tables.schemas import Schema
+from grilse.tables.schemas import Classes, Schema
 
 _RUNNING = 5  # Rows that never fall, in every run, suggest running totals.
 
@@ -80,10 +79,11 @@ def over_periods(table: pd.DataFrame, schema: Schema, report: FileFindings) -> p
     return summed
 
 
-def _spread(
-    table: pd.DataFrame, key: list[str], by: str, columns: dict, report: FileFindings
+def by_class(
+    table: pd.DataFrame, key: list[str], classes: Classes, report: FileFindings
 ) -> pd.DataFrame:
     """Turn the rows that have a `count` for one class into a column for each class."""
+    by, columns = classes.by, classes.columns
     long = table["count"].notna() | table[by].notna()
     if not long.any():
         return table
@@ -101,16 +101,7 @@ def _spread(
     wide.loc[groups["count"].count() < groups.size(), list(counts)] = None
     if (groups.size() < rows[by].nunique()).any():
         report.note(f"a {by.replace('_', ' ')} without a row in a sampled year counts as no fish.")
+    if "aged" in wide:
+        total = wide[list(counts)].sum(axis="columns", min_count=1).round()
+        wide["aged"] = wide["aged"].fillna(total)
     return pd.concat([table[~long], wide])
-
-
-def by_sex(table: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
-    columns = {"female": "females", "male": "males"}
-    return _spread(table, ["year", "stage", "river_age"], "sex", columns, report)
-
-
-def by_river_age(table: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
-    columns = {age: f"age{age}" for age in SMOLT_AGES}
-    wide = _spread(table, ["year"], "river_age", columns, report)
-    total = wide[list(columns.values())].sum(axis="columns", min_count=1).round()
-    return wide.assign(aged=wide["aged"].fillna(total.where(wide["count"].notna())))

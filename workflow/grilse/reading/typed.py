@@ -17,7 +17,7 @@ from grilse.reading.headings import MILLIMETRES, layout_of, split_stage, underst
 from grilse.reading.parts import Part, parts_of, with_own_columns
 from grilse.reading.problems import PART, FileFindings, Findings
 from grilse.tables.schemas import SCHEMAS, Column, Schema
-from grilse.tables.vocabulary import ADULT, plain
+from grilse.tables.vocabulary import ADULT, ANY_MULTI_SEA_WINTER, plain
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,6 @@ class Typed:
     mapped: set[str]  # The keys of the config's headings that it has
     headings: list[str]
     header: int  # The index of its row
-
-
-_ERROR_OF = {"se_mm": "increment_mm"} | dict.fromkeys(("sd", "lower", "upper"), "mean")
-# A river's other data may stand under these headings, and must not stop its run.
-_INCIDENTAL = {"fish": ("genotype", "repeat"), "growth": ("se_mm",)}
-_MSW = ("msw", "phm")
 
 
 def _factor(column: Column, heading: str, given: str | None) -> float:
@@ -52,9 +46,10 @@ def _factor(column: Column, heading: str, given: str | None) -> float:
 def _factors(part: Part, schema: Schema, units: Mapping[str, str], report: FileFindings) -> dict:
     """What brings each column to its unit. An error without a unit has that of its estimate."""
     found = {n: _factor(schema.readable[n], h, units.get(n)) for n, h in part.headings.items()}
-    for name, estimate in _ERROR_OF.items():
-        stated = name in units or understood(part.headings.get(name, "")).unit
-        if name in found and not stated and found.get(estimate, 1) != 1:
+    for name, heading in part.headings.items():
+        estimate = schema.readable[name].error_of
+        stated = name in units or understood(heading).unit
+        if estimate and not stated and found.get(estimate, 1) != 1:
             found[name] = found[estimate]
             report.warn(f"{name} has no unit, and is taken to have that of {estimate}.")
     for name in (name for name, factor in found.items() if factor != 1):
@@ -76,7 +71,7 @@ def _ages(text: pd.DataFrame, part: Part, table: str, report: FileFindings) -> p
         found["river_age"] = found["river_age"][["river_age"]]
     if "stage" in found and "sea_age" in found:
         stage, by_age = found["stage"]["stage"], found["sea_age"]["stage"]
-        broad = text["stage"].map(plain).isin(_MSW) | (stage == "3SW")
+        broad = text["stage"].map(plain).isin(ANY_MULTI_SEA_WINTER) | (stage == "3SW")
         finer = (by_age == REPEAT) | (broad & (by_age == "3SW"))
         if (differ := stage.notna() & by_age.notna() & (stage != by_age) & ~finer).any():
             where = report.where(text.index[differ])
@@ -100,9 +95,7 @@ def _typed(
     for name in (name for name in text if name not in ("stage", "sea_age", "river_age")):
         column, own = schema.readable[name], report
         qualified = column.optional and understood(part.headings.get(name, "")).unit == "other"
-        if (qualified or name in _INCIDENTAL.get(table, ())) and name not in reading.columns.get(
-            table, {}
-        ):
+        if (qualified or column.incidental) and name not in reading.columns.get(table, {}):
             own = replace(report, findings=Findings(), refused=set())
         if column.kind == "class":
             result[name] = values.classes(text[name], column, table, own)
@@ -117,7 +110,7 @@ def _typed(
             report.warn(
                 f"{len(own.refused):,} of the cells under {name} are not used, as in {first}"
             )
-    if "period" in schema.readable:
+    if schema.adds_up:
         # One sea age may have a row for each river age, and those add up as days do.
         noted = (
             "sea_age" in text

@@ -24,6 +24,9 @@ class Column:
     optional: bool = False  # The column may be absent.
     filled: bool = False  # No cell may be missing.
     instead: tuple[tuple[str, ...], ...] = ()  # Sets of other columns that can stand in for it
+    remedy: str = ""  # What else to say if it is absent
+    error_of: str | None = None  # The estimate whose unit it has, if it states none
+    incidental: bool = False  # Other data may stand under its heading, and must not stop a run.
 
     @property
     def is_amount(self) -> bool:
@@ -36,12 +39,28 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Classes:
+    """Columns of counts that may be given as rows instead, with a class and a `count`."""
+
+    by: str
+    columns: Mapping[str | int, str]  # By class
+
+
+@dataclass(frozen=True)
 class Schema:
+    """A row is a `count` of some of a run's fish, a run's `estimate`, a `fish`, or a `value`."""
+
+    row_is: Literal["count", "estimate", "fish", "value"]
     columns: tuple[Column, ...]
     key: tuple[str, ...]  # No two rows may agree in all of these.
     others: tuple[Column, ...] = ()  # Read too, and turned into `columns`
     by_stage: str | None = None  # What a column that is headed by a stage alone holds
+    classes: Classes | None = None
     open_ended: bool = False  # Any other column of numbers is read too.
+
+    @property
+    def adds_up(self) -> bool:
+        return self.row_is == "count"
 
     @property
     def readable(self) -> dict[str, Column]:
@@ -69,9 +88,16 @@ def _optional(*columns: Column) -> tuple[Column, ...]:
 
 
 SMOLT_YEAR = Column("smolt_year", "year", lowest=1800, highest=2500, filled=True)
-YEAR = replace(SMOLT_YEAR, name="year", instead=(("date",),))
+YEAR = replace(SMOLT_YEAR, name="year", instead=(("date",),), remedy="A `date` will do.")
 DATE = replace(SMOLT_YEAR, name="date", filled=False)
-STAGE = Column("stage", "class", spellings=vocabulary.STAGE, filled=True, instead=(("sea_age",),))
+STAGE = Column(
+    "stage",
+    "class",
+    spellings=vocabulary.STAGE,
+    filled=True,
+    instead=(("sea_age",),),
+    remedy="A `sea_age` will do, or a column for each stage.",
+)
 SEA_AGE = Column("sea_age", "class", spellings=vocabulary.STAGE)
 PERIOD = Column("period", "text")  # A day, week or month
 COUNT = Column("count", "number")
@@ -80,6 +106,7 @@ LANDMARKS = ("transition", "winter_start", "winter_end")
 RIVER_AGE = Column("river_age", "class", spellings=vocabulary.RIVER_AGE)
 SEX = Column("sex", "class", spellings=vocabulary.SEX)
 GENOTYPE = Column("genotype", "class", spellings=vocabulary.GENOTYPE)
+REPEAT = Column("repeat", "class", spellings=vocabulary.YES_NO)
 FISH_ID = Column("fish_id", "text", filled=True)
 LENGTHS = _optional(*_numbers("fork_length_mm", "total_length_mm", lowest=1, highest=1600))
 SIGHTINGS = (
@@ -94,17 +121,31 @@ SIGHTINGS = (
 
 SCHEMAS = {
     "abundance": Schema(
+        "estimate",
         (
             YEAR,
             STAGE,
             *_numbers("mean"),
-            Column("sd", "number", instead=(("cv",), ("lower", "upper"))),
+            Column(
+                "sd",
+                "number",
+                instead=(("cv",), ("lower", "upper")),
+                error_of="mean",
+                remedy="A `cv` will do, or `lower` and `upper` limits.",
+            ),
         ),
         ("year", "stage"),
-        (DATE, SEA_AGE, *_numbers("cv", "upper"), Column("lower", "number", lowest=-1e9)),
+        (
+            DATE,
+            SEA_AGE,
+            *_numbers("cv"),
+            Column("upper", "number", error_of="mean"),
+            Column("lower", "number", lowest=-1e9, error_of="mean"),
+        ),
         by_stage="mean",
     ),
     "trap": Schema(
+        "count",
         (
             YEAR,
             STAGE,
@@ -116,43 +157,63 @@ SCHEMAS = {
         by_stage="caught",
     ),
     "sexing": Schema(
+        "count",
         (
             YEAR,
             STAGE,
-            *(Column(name, instead=(("sex", "count"),)) for name in ("females", "males")),
+            Column(
+                "females",
+                instead=(("sex", "count"),),
+                remedy="A row for each `sex` will do, with a `count`.",
+            ),
+            Column("males", instead=(("sex", "count"),)),
             *_optional(RIVER_AGE),
         ),
         ("year", "stage", "river_age"),
         (DATE, SEA_AGE, PERIOD, SEX, Column("count")),
         by_stage="count",
+        classes=Classes("sex", {"female": "females", "male": "males"}),
     ),
     "smolt_age": Schema(
+        "count",
         (YEAR, *_optional(Column("aged"), *_numbers(*AGE_COLUMNS))),
         ("year",),
         (DATE, PERIOD, RIVER_AGE, COUNT),
+        classes=Classes("river_age", dict(zip(SMOLT_AGES, AGE_COLUMNS, strict=True))),
     ),
     "catches": Schema(
+        "count",
         (YEAR, STAGE, *_numbers("catch")),
         ("year", "stage"),
         (DATE, SEA_AGE, PERIOD),
         by_stage="catch",
     ),
     "growth": Schema(
+        "value",
         (
             SMOLT_YEAR,
             *_numbers("increment_mm", highest=999),
-            *_optional(*_numbers("se_mm", highest=999)),
+            Column(
+                "se_mm",
+                "number",
+                highest=999,
+                optional=True,
+                error_of="increment_mm",
+                incidental=True,
+            ),
         ),
         ("smolt_year",),
     ),
-    "covariates": Schema((SMOLT_YEAR,), ("smolt_year",), open_ended=True),
+    "covariates": Schema("value", (SMOLT_YEAR,), ("smolt_year",), open_ended=True),
     "eggs": Schema(
+        "value",
         (YEAR, STAGE, *_numbers("eggs_per_female", lowest=100, highest=50_000)),
         ("year", "stage"),
         (DATE, SEA_AGE),
         by_stage="eggs_per_female",
     ),
     "fish": Schema(
+        "fish",
         (
             *_optional(FISH_ID),
             replace(YEAR, instead=(("date",), ("smolt_year",))),
@@ -163,7 +224,7 @@ SCHEMAS = {
                 SEX,
                 *_numbers("scale_radius_mm", lowest=0.01, highest=30),
                 Column("tag", "text"),
-                GENOTYPE,
+                replace(GENOTYPE, incidental=True),
             ),
         ),
         ("fish_id",),
@@ -171,26 +232,35 @@ SCHEMAS = {
             DATE,
             replace(SMOLT_YEAR, filled=False),
             SEA_AGE,
-            Column("repeat", "class", spellings=vocabulary.YES_NO),
+            replace(REPEAT, incidental=True),
         ),
     ),
     "genotypes": Schema(
+        "fish",
         (YEAR, STAGE, SEX, GENOTYPE, *_optional(Column("count"))),
         (),
-        (DATE, SEA_AGE, Column("repeat", "class", spellings=vocabulary.YES_NO)),
+        (DATE, SEA_AGE, REPEAT),
         by_stage="count",
     ),
     "scale_marks": Schema(
+        "value",
         (
             FISH_ID,
             Column("circulus", filled=True),
             Column("radius_mm", "number", lowest=-1e9),  # A wrong one costs only its own fish.
-            Column("mark", "class", spellings=vocabulary.MARK, instead=(LANDMARKS[:2],)),
+            Column(
+                "mark",
+                "class",
+                spellings=vocabulary.MARK,
+                instead=(LANDMARKS[:2],),
+                remedy="The numbers of the circuli will do, under `transition` and `winter_start`.",
+            ),
         ),
         ("fish_id", "circulus"),
         _counts(*LANDMARKS),
     ),
     "fecundity": Schema(
+        "fish",
         (
             *LENGTHS,
             *_numbers("eggs", lowest=100, highest=50_000),
@@ -199,6 +269,7 @@ SCHEMAS = {
         (),
     ),
     "juveniles": Schema(
+        "fish",
         (
             Column("tag", "text", filled=True),
             Column("tagged_at", "class", spellings=vocabulary.TAGGING_AGE, filled=True),
@@ -208,6 +279,7 @@ SCHEMAS = {
         ("tag",),
     ),
     "fin_clips": Schema(
+        "value",
         (
             replace(RIVER_AGE, filled=True),
             *(Column(name, filled=True) for name in ("marked", "recaptured", "unmarked")),

@@ -50,14 +50,28 @@ MISSING = frozenset(
 
 # First-time spawners of these sea ages are counted with the 3SW.
 OLDER_THAN_3SW = {f"{age}{unit}": age for age in range(4, 10) for unit in ("sw", "hm")}
-STAGE = _spellings(
-    smolt="smolts saumoneau saumoneaux",
-    _1SW="1HM grilse castillon castillons",
-    _2SW="MSW 2HM PHM spring spring_salmon spring_fish springer springers "
-    "printemps saumon_de_printemps",
-    _3SW=" ".join(["3HM", *OLDER_THAN_3SW]),
-    repeat="repeats repeat_spawner repeat_spawners previous_spawner respawner RS second_retour",
-)
+_STAGE_WORDS = {
+    "smolt": "smolt smolts saumoneau saumoneaux",
+    "1SW": "1HM grilse castillon castillons",
+    "2SW": "MSW 2HM PHM spring spring_salmon spring_fish springer springers "
+    "printemps saumon_de_printemps saumons_de_printemps",
+    "3SW": " ".join(["3HM", *OLDER_THAN_3SW]),
+    "repeat": "repeat repeats repeat_spawner repeat_spawners previous_spawner previous_spawners "
+    "respawner respawners RS second_retour",
+}
+STAGE = _spellings(**_STAGE_WORDS)
+ANY_MULTI_SEA_WINTER = ("msw", "phm")
+
+
+def _stage_in_heading() -> re.Pattern[str]:
+    words = set(folded(" ".join(_STAGE_WORDS.values())).split())
+    words -= {"spring", "printemps", "rs"}  # In a heading, these could mean anything.
+    spelled = sorted((w for w in words if not w[0].isdigit()), key=lambda w: (-len(w), w))
+    any_word = "|".join(word.replace("_", "[ _.-]?") for word in spelled)
+    return re.compile(rf"(?<![0-9])x?([1-5][ _.+-]?(?:sw|hm))\+?|(?<![a-z])({any_word})(?![a-z])")
+
+
+STAGE_IN_HEADING = _stage_in_heading()
 SEX = _spellings(female="f females femelle femelles", male="m males")
 SEX_SIGNS = {"♀": "female", "♂": "male"}
 UNKNOWN_SEX = _words("u i unk ind indet indeterminate indéterminé undetermined unsexed non_sexé")
