@@ -6,7 +6,7 @@ name: null
 # The folder of input tables, or `public:scorff`.
 raw: raw/demo
 
-# The river's name in the report. Null: `name`.
+# The river's name. It picks the rows of tables that have a `river` column.
 river: null
 
 # The report's author.
@@ -45,9 +45,13 @@ reading:
   columns: {}
   # Your codes, by table and column: `{fish: {sex: {1: male, 2: female, 9: null}}}`.
   values: {}
+  # Keep only these rows, by table and heading: `{catches: {Species: Salmon}}`, or a list.
+  where: {}
+  # Columns that change nothing, and are not to be read or warned of: `{catches: [Beat]}`.
+  ignore: {}
   # The value of a column that a file lacks: `{trap: {stage: smolt}}`.
   constants: {}
-  # Units of lengths, radii or a CV, over any in the heading: `{fish: {fork_length_mm: cm}}`.
+  # Units of lengths, counts or a CV, over the heading's: `{fish: {fork_length_mm: cm}}`.
   units: {}
   # Tables in which an empty year or stage repeats the one above.
   fill_down: []

@@ -33,8 +33,8 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
-def checked(folder, fallback=None):
-    result = check_folder(folder, Reading(), Window(), fallback or Fallback())
+def checked(folder, fallback=None, river=None, reading=None):
+    result = check_folder(folder, Reading(**reading or {}), Window(), fallback or Fallback(), river)
     assert result.findings.errors == []
     return result
 

@@ -30,8 +30,7 @@ def test_a_good_folder_is_described(tmp_path, capsys):
     for words in (
         "smolt 1996–1999, 2002–2007",
         "Smolt years to fit: 1996–2007",
-        "maturation: will run",
-        "trade-offs: left out (needs juveniles)",
+        "Analyses: 5 of 13 will run.",
     ):
         assert words in out
 
@@ -64,7 +63,7 @@ def test_every_problem_is_reported_at_once(tmp_path, capsys):
         "smolt_age.csv, row 2, column age1: 11 is more than the 10 aged",
         "fish.csv, row 2, column fork_length_mm: 62.5 mm is too short",
         "scale_marks.csv, row 2, column fish_id: b is not",
-        "Did you mean catches.csv?",
+        "If it holds the table `catches`",
     ):
         assert words in out
 
@@ -237,10 +236,11 @@ def test_only_what_the_data_support_will_run(tmp_path, capsys):
     eggs = pd.DataFrame({"fork_length_mm": [600, 700], "eggs": [3000, 4000]})
     tables |= {"trap": trap, "fish": some_fish(), "fecundity": eggs}
     tables["sexing"] = tables["sexing"].query("year == 2000")
-    out = check(write_folder(tmp_path, tables), capsys)[1]
+    assert "left out" not in check(write_folder(tmp_path, tables), capsys)[1]
+    out = check(tmp_path, capsys, "--details")[1]
     for title in ("trap counts", "fecundity trends", "fecundity curve", "Sex-ratio trends"):
         assert f"{title}: left out" in out
-    assert "from lengths: will run" in out
+    assert "from lengths\n" in out
     assert not Plan.of({"raw": str(tmp_path)}).runs("traps")
 
 

@@ -1,19 +1,16 @@
 """The usual layouts are read as they are. Where a guess could be wrong, a setting is asked for."""
 
-import re
-
 import pytest
-import yaml
 
 from grilse.reading.dates import year_of
-from raw_files import read_folder, read_table_file
+from raw_files import offers_in, read_folder, read_table_file
 
 RUNS = [[2001, "1SW", 500, 50], [2001, "2SW", 80, 16]]
 
 
 def following(found):
     """The settings in the line that a message shows."""
-    return yaml.safe_load(re.search(r"`(reading: .*?)`", found.said)[1])["reading"]
+    return offers_in(found.said)[0]
 
 
 @pytest.mark.parametrize(
@@ -81,7 +78,7 @@ def test_the_year_of_a_date(cell):
 
 
 @pytest.mark.parametrize(
-    "cell", ["12/06/06", "2005/06", "2005-2006", "13/13/2006", "38880", "1905-06-28", "before 2006"]
+    "cell", ["12/06/06", "2005/06", "2005-2006", "13/13/2006", "3888", "1905-06-28", "before 2006"]
 )
 def test_no_year_is_guessed(tmp_path, cell):
     found = read_table_file(tmp_path, "catches", f"date,stage,catch\n{cell},1SW,5\n")
@@ -272,7 +269,8 @@ def test_more_that_biologists_keep(tmp_path, table, content, column, values):
 
 def test_a_column_of_fish_that_cannot_be_placed_is_warned_of(tmp_path):
     found = read_table_file(tmp_path, "catches", "year,1SW,2-3SW,Salmon\n2007,30,5,5")
-    assert "['2-3SW', 'Salmon'] may hold numbers of fish" in found.warnings[0]
+    assert "'2-3SW', 'Salmon' may hold numbers of fish" in found.warnings[0]
+    assert "columns:" not in found.said
 
 
 def test_a_mapped_heading_may_name_a_size_class(tmp_path):

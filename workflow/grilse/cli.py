@@ -46,7 +46,7 @@ def _check(arguments: argparse.Namespace) -> int:
     default = Path("config/config.yaml")
     config = read_config(*[default] * default.is_file(), *arguments.configfile)
     account = Account.of(arguments.folder, config)
-    print(account)
+    print(account.text(arguments.details))
     if arguments.export:
         written = export(account.checked, arguments.folder, arguments.export)
         partial = " They lack whatever was refused." * bool(account.errors)
@@ -124,6 +124,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     parsers["check"].add_argument(
         "--export", type=Path, metavar="OUT", help="write the tables as understood to this folder"
+    )
+    parsers["check"].add_argument(
+        "--details", action="store_true", help="list every analysis, and what those left out need"
     )
     for flag, kind, default, summary in (
         ("--years", int, 26, "smolt years"),

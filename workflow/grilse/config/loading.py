@@ -100,7 +100,17 @@ def _other_problems(config: Config) -> Iterator[str]:
 
 
 def _reading_problems(reading: Reading) -> Iterator[str]:
-    for key in ("files", "sheets", "columns", "values", "constants", "units", "fill_down"):
+    for key in (
+        "files",
+        "sheets",
+        "columns",
+        "values",
+        "constants",
+        "units",
+        "fill_down",
+        "where",
+        "ignore",
+    ):
         given = getattr(reading, key)
         for table in given:
             if table not in SCHEMAS:
@@ -115,14 +125,16 @@ def _reading_problems(reading: Reading) -> Iterator[str]:
 
 def _column_problems(key: str, table: str, given: dict[str, Any]) -> Iterator[str]:
     schema = SCHEMAS[table]
-    columns = [c for c in schema.readable if key != "units" or c.endswith("_mm") or c == "cv"]
+    columns = [name for name, column in schema.readable.items() if key != "units" or column.units]
+    if key == "columns":
+        columns.append("river")
     for column, value in given.items():
         of_stage = re.fullmatch(r"(smolt|[1-5]SW|repeat)(_(\w+))?", column)
         if key == "columns" and schema.by_stage and of_stage and of_stage[3] in (None, *columns):
             continue
         if column not in columns and not (schema.open_ended and key == "values"):
             yield f"reading.{key}.{table}.{column}: unknown. {_suggestion(column, columns)}"
-        elif key == "units" and (column == "cv") != (value in ("percent", "fraction")):
+        elif key == "units" and value not in schema.readable[column].units:
             yield f"reading.units.{table}.{column}: it cannot be in {value}."
 
 

@@ -49,7 +49,9 @@ class Config(Section):
         "The folder under `results/`. Null: the `raw` folder's name, with `_` for - or a space.",
     )
     raw: str = key("raw/demo", f"The folder of input tables, or `{PUBLIC_SCORFF}`.")
-    river: str | None = key(None, "The river's name in the report. Null: `name`.")
+    river: str | None = key(
+        None, "The river's name. It picks the rows of tables that have a `river` column."
+    )
     author: str | None = key(None, "The report's author.")
     mirror: str | None = key(None, "A folder to read public files from, in place of the network.")
     seed: int = key(1, "Seed of every random number.", ge=0)

@@ -19,6 +19,8 @@ type BackCalculation = Literal[
 ]
 
 
+type Code = str | StrictBool | None  # YAML reads yes and no as true and false.
+type Unit = Literal["mm", "cm", "m", "um", "in", "percent", "fraction", "fish", "thousands"]
 type Cv = Annotated[float, Field(ge=0, le=2)]
 
 
@@ -38,15 +40,21 @@ class Reading(Section):
     columns: dict[str, dict[str, str]] = key(
         {}, "Your headings, by table and column: `{catches: {catch: Rod total}}`."
     )
-    values: dict[str, dict[str, dict[str, str | StrictBool | None]]] = key(
+    values: dict[str, dict[str, dict[str, Code]]] = key(
         {}, "Your codes, by table and column: `{fish: {sex: {1: male, 2: female, 9: null}}}`."
+    )
+    where: dict[str, dict[str, Code | list[Code]]] = key(
+        {}, "Keep only these rows, by table and heading: `{catches: {Species: Salmon}}`, or a list."
+    )
+    ignore: dict[str, str | list[str]] = key(
+        {}, "Columns that change nothing, and are not to be read or warned of: `{catches: [Beat]}`."
     )
     constants: dict[str, dict[str, str]] = key(
         {}, "The value of a column that a file lacks: `{trap: {stage: smolt}}`."
     )
-    units: dict[str, dict[str, Literal["mm", "cm", "m", "um", "in", "percent", "fraction"]]] = key(
+    units: dict[str, dict[str, Unit]] = key(
         {},
-        "Units of lengths, radii or a CV, over any in the heading: `{fish: {fork_length_mm: cm}}`.",
+        "Units of lengths, counts or a CV, over the heading's: `{fish: {fork_length_mm: cm}}`.",
     )
     fill_down: list[str] = key([], "Tables in which an empty year or stage repeats the one above.")
     default_cv: Cv | dict[Literal["smolt", "1SW", "2SW", "3SW", "repeat"], Cv] | None = key(

@@ -20,7 +20,7 @@ class Account:
 
     @classmethod
     def of(cls, folder: Path, config: Config, with_fits: bool = True) -> "Account":
-        checked = check_folder(folder, config.reading, config.window, config.fallback)
+        checked = check_folder(folder, config.reading, config.window, config.fallback, config.river)
         analyses = supported(checked, config)
         fits = config.active_fits if with_fits else {}
         return cls(checked, analyses, against_config(checked, config, fits, analyses))
@@ -66,16 +66,25 @@ class Account:
             *[no_smolts] * (not history.counts_smolts),
         ]
 
+    def _analyses(self, in_detail: bool) -> list[str]:
+        runs = "wait on the problems below" if self.errors else "will run"
+        line = f"Analyses: {len(self.analyses)} of {len(ANALYSES)} {runs}."
+        if not in_detail:
+            return [f"{line} `grilse check --details` lists them, and what the others need."]
+        return [line] + [
+            f"  {title}" + ("" if name in self.analyses else f": left out (needs {needs})")
+            for name, (title, needs) in ANALYSES.items()
+        ]
+
     def __str__(self) -> str:
+        return self.text(in_detail=False)
+
+    def text(self, in_detail: bool) -> str:
+        """It ends with what matters most."""
         lines, count = self._tables() + self._life_history(), len(self.errors)
         if fish := genotyped(self.checked.tables)["count"].sum():
             lines.append(f"Genotyped fish: {fish:,.0f}")
-        lines.append("Analyses")
-        runs = "waits on the problems below" if count else "will run"
-        for name, (title, needs) in ANALYSES.items():
-            lines.append(
-                f"  {title}: {runs if name in self.analyses else f'left out (needs {needs})'}"
-            )
+        lines += self._analyses(in_detail)
         lines += [f"Warning: {warning}" for warning in self.warnings]
         lines += [f"Problem: {error}" for error in self.errors]
         doubts = len(self.warnings)

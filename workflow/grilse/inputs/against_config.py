@@ -20,7 +20,7 @@ def _covariates(checked: Checked, fits: Mapping[str, Fit], findings: Findings) -
         table = table[table["smolt_year"].between(*checked.smolt_years)]
     usable = [name for name in table.columns.drop("smolt_year") if table[name].nunique() > 1]
     remedy = f"Add it, or name one of {usable}."
-    if "covariates" not in checked.files:
+    if "covariates" not in checked.given:
         remedy = "There is no covariates table: add one, with `smolt_year` and a column for each."
     for name, fit in fits.items():
         for process, headings in fit.covariates:

@@ -22,6 +22,7 @@ from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
 from grilse.reading.folder import Folder
+from grilse.reading.individuals import a_row_each
 from grilse.reading.problems import FileFindings, Findings, some
 from grilse.reading.reader import Reader
 from grilse.tables.files import Tables
@@ -35,6 +36,7 @@ class Checked:
     tables: Tables = field(default_factory=dict)
     files: dict[str, list[Path]] = field(default_factory=dict)  # By table
     labels: dict[str, list[str]] = field(default_factory=dict)  # The same, with their sheets
+    given: set[str] = field(default_factory=set)  # The river's tables, even if they were refused
     findings: Findings = field(default_factory=Findings)
     history: LifeHistory | None = None
     all_years: LifeHistory | None = None
@@ -128,7 +130,7 @@ def _scale_years(checked: Checked, report: FileFindings) -> pd.Series:
 
 def _growth(checked: Checked, reports: dict[str, FileFindings]) -> None:
     tables, fitted, years = checked.tables, checked.smolt_years, {}
-    if "scale_marks" in checked.files and "fish" not in checked.files:
+    if "scale_marks" in checked.given and "fish" not in checked.given:
         reports["scale_marks"].error("it needs a fish table beside it, with a row for each fish.")
     if {"fish", "scale_marks"} <= set(tables) and tables["fish"]["fish_id"].is_unique:
         read = _scale_years(checked, reports["scale_marks"])
@@ -149,35 +151,45 @@ def _growth(checked: Checked, reports: dict[str, FileFindings]) -> None:
         )
 
 
-def _read(folder: Path, reading: Reading, checked: Checked) -> dict[str, FileFindings]:
-    reader, reports = Reader(reading), {}
-    for name, sources in Folder(folder, reading, checked.findings).sources().items():
-        checked.files[name] = list(dict.fromkeys(source.path for source in sources))
-        checked.labels[name] = [source.label for source in sources]
+def _read(
+    folder: Path, reading: Reading, river: str | None, checked: Checked
+) -> dict[str, FileFindings]:
+    sources = Folder(folder, reading, checked.findings).sources()
+    reader, reports = Reader(sources, reading, river, checked.findings), {}
+    for name, own in sources.items():
+        checked.files[name] = list(dict.fromkeys(source.path for source in own))
+        checked.labels[name] = [source.label for source in own]
         reports[name] = FileFindings(checked.findings, " and ".join(checked.labels[name]) or name)
-        if (table := reader.read(name, sources, reports[name])) is not None:
+        if (table := reader.read(name, reports[name])) is not None:
             checked.tables[name] = table
+    checked.given = set(sources) - reader.of_other_rivers
     reader.reconcile(checked.tables, reports)
     return reports
 
 
-def check_folder(folder: Path, reading: Reading, window: Window, fallback: Fallback) -> Checked:
+def check_folder(
+    folder: Path, reading: Reading, window: Window, fallback: Fallback, river: str | None = None
+) -> Checked:
     checked = Checked(simulated=(folder / TRUTH).exists())
-    reports, whole = _read(folder, reading, checked), FileFindings(checked.findings, str(folder))
+    reports, whole = (
+        _read(folder, reading, river, checked),
+        FileFindings(checked.findings, str(folder)),
+    )
     tables, counted = checked.tables, {}
     check_plausibility(tables, reports)
     doubt(tables, reports)
     if "fish" in tables:
-        tables["fish"] = without_shared_tags(tables["fish"], reports["fish"])
-        lacking = set(SCHEMAS) - set(checked.files) if reading.from_fish else set()
+        fish = a_row_each(tables["fish"], reports["fish"])
+        tables["fish"] = without_shared_tags(fish, reports["fish"])
+        lacking = set(SCHEMAS) - checked.given if reading.from_fish else set()
         counted = counted_from_fish(tables["fish"], lacking, reports["fish"])
         if "sexing" in counted:
             doubt_sexes(counted["sexing"], reports["fish"])
     as_2sw = "trap" in tables and _uncalibrated(tables, reports["trap"])
     tables = {name: _pool_older_fish(name, table, as_2sw) for name, table in tables.items()}
     tables = checked.tables = tables | counted
-    readable = all(name in tables for name in ("abundance", "trap") if name in checked.files)
-    if not {"abundance", "trap"} & set(checked.files):
+    readable = all(name in tables for name in ("abundance", "trap") if name in checked.given)
+    if not {"abundance", "trap"} & checked.given:
         whole.error("it has neither an abundance nor a trap table. Add one (docs/your-river.md).")
     elif readable and (years := _smolt_years(runs := estimated(tables), window, whole)):
         checked.history = life_history(tables, runs, years, fallback)

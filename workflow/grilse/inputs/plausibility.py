@@ -7,6 +7,7 @@ from grilse.biology import ADULTS, smolt_year
 from grilse.inputs.life_history import AGE_COLUMNS
 from grilse.reading.problems import FileFindings, Reports, braced, setting
 from grilse.reading.tallies import refuse_repeats
+from grilse.tables.extra_words import LENGTHS, words_of
 from grilse.tables.files import Tables
 from grilse.tables.schemas import SCHEMAS
 
@@ -49,10 +50,17 @@ def _lengths(name: str, table: pd.DataFrame, report: FileFindings) -> None:
         long = (stage == "smolt") & (table[column] > _LONGEST_SMOLT_MM)
         report.rows(cells[long], column, "{length:g} mm is too long for a smolt. Check the stage.")
     if columns and name != "juveniles" and table[columns].isna().all(axis=None):
+        files = {file for file, _ in report.parts}
+        unused = [
+            h for (file, _), own in report.findings.unused.items() if file in files for h in own
+        ]
+        remedy = f"give your heading under `reading.columns.{name}.fork_length_mm`"
+        if len(named := [h for h in unused if words_of(h) & LENGTHS]) == 1:
+            line = setting("columns", name, "fork_length_mm", to=str(named[0]).strip())
+            remedy = f"if {named[0]!r} holds fork lengths, write {line}"
         # Fish without lengths can still date their scales.
         (report.warn if name == "fish" else report.error)(
-            "it has no lengths. Add a `fork_length_mm` or `total_length_mm` column, or give your "
-            f"heading, as in {setting('columns', name, 'fork_length_mm', to='Length (cm)')}."
+            f"it has no lengths. Add a `fork_length_mm` or `total_length_mm` column, or {remedy}."
         )
 
 

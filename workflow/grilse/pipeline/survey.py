@@ -16,7 +16,7 @@ _KEPT = Path(".snakemake", "grilse")
 # All of the config that the check of a folder reads
 CHECK_KEYS = {
     **dict.fromkeys(
-        ("name", "reading", "first_smolt_year", "last_smolt_year", "abundance_from"), True
+        ("name", "river", "reading", "first_smolt_year", "last_smolt_year", "abundance_from"), True
     ),
     "fallback": {"smolt_ages", "age1_share"},
     "scales": {"by_sea_age", "growth_measure"},

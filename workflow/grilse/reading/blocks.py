@@ -3,12 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise, zip_longest
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 from grilse.reading.cells import Grid, Row, tidy
-from grilse.reading.headings import Layout, split_stage, understood, unit_named
+from grilse.reading.headings import split_stage, understood, unit_named
+from grilse.reading.layouts import Layout
 from grilse.reading.problems import FileFindings, rows_named
+from grilse.reading.years_across import turned, with_year_heading, years_in
 
 HEADER_WITHIN = 50  # Rows
 
@@ -23,6 +25,7 @@ class Block:
     headings: list[str]
     layout: Layout
     rows: list[Row] = field(default_factory=list)
+    year_is_guessed: bool = False  # Its column has no heading.
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -47,20 +50,37 @@ def _is_units(cells: list[str]) -> bool:
     return known and not _numbers_in(cells) and (not tidy(cells[0]) or cells[0].strip()[0] in "([")
 
 
+def _is_dated(layout: Layout) -> bool:
+    return not {"year", "date", "smolt_year"}.isdisjoint(layout.names)
+
+
+def _header(numbers: range, headings: list[str], below: list[str], layout_of: LayoutOf) -> Block:
+    layout = layout_of(headings)
+    if _is_dated(layout) or _numbers_in(headings):
+        return Block(numbers, headings, layout)
+    named = with_year_heading(headings, below)
+    if named and _is_dated(dated := layout_of(named)) and dated.score > 1:
+        return Block(numbers, named, dated, year_is_guessed=True)
+    return Block(numbers, headings, layout)
+
+
 def _headers(rows: Sequence[Row], layout_of: LayoutOf) -> Iterator[Block]:
     """Each row taken as the header, alone and with the row below."""
-    for (number, cells), (after, below) in pairwise([*rows, (0, [])]):
+    padded = [*rows, (0, []), (0, [])]
+    for (number, cells), (after, below), (_, third) in zip(
+        rows, padded[1:], padded[2:], strict=False
+    ):
         if not "".join(cells).strip():
             continue
         if _is_units(below):
             both = zip_longest(cells, below, fillvalue="")
             headings = [f"{a} ({b.strip('() ')})" if tidy(b) else a for a, b in both]
-            yield Block(range(number, after + 1), headings, layout_of(headings))
-        yield Block(range(number, number + 1), cells, layout_of(cells))
+            yield _header(range(number, after + 1), headings, third, layout_of)
+        yield _header(range(number, number + 1), cells, below, layout_of)
         if any(map(split_stage, cells + below)) and not _numbers_in(below) and "".join(below):
-            stacked = _stacked(cells, below)
-            if (layout := layout_of(stacked)).spread:
-                yield Block(range(number, after + 1), stacked, layout)
+            header = _header(range(number, after + 1), _stacked(cells, below), third, layout_of)
+            if header.layout.spread:
+                yield header
 
 
 def best_header(rows: Sequence[Row], layout_of: LayoutOf) -> Block | None:
@@ -69,6 +89,36 @@ def best_header(rows: Sequence[Row], layout_of: LayoutOf) -> Block | None:
         return header.layout.score, not _is_comment(header.headings), len(header.numbers)
 
     return max(_headers(rows[:HEADER_WITHIN], layout_of), key=merit, default=None)
+
+
+def upright(grid: Grid, layout_of: LayoutOf) -> Grid:
+    """The grid, turned if its years run along a row and its headings down the first column."""
+    rows = grid.rows[:HEADER_WITHIN]
+    found = next(
+        ((number, cells) for number, cells in rows if min(years_in(cells), default=0) == 1), None
+    )
+    if not found:
+        return grid
+    header = best_header(rows, layout_of)
+    if (
+        header
+        and _is_dated(header.layout)
+        and header.layout.spread != "year"
+        and header.layout.score > 1
+    ):
+        return grid
+    number, (corner, *_) = found
+    own = layout_of([corner])
+    if own.rivers or (own.places and not _is_dated(own)):  # Its rows are stages, months or rivers.
+        return grid
+    other = turned(grid, number, corner if own.places else "year")
+    return (
+        other
+        if layout_of(other.rows[0][1]).score > 1
+        or own.places
+        or not (header and header.layout.spread)
+        else grid
+    )
 
 
 def _first_header(rows: list[Row], layout_of: LayoutOf) -> Block | None:
@@ -96,7 +146,7 @@ def _under_captions(header: Block, rows: list[Row], layout_of: LayoutOf) -> Bloc
             unit = " (%)" * found.share or " (kg)" * (found.unit == "weight")
         headings.append(heading + unit if heading.strip() else heading)
     headings = headings[: len(header.headings)]
-    return Block(header.numbers, headings, layout_of(headings))
+    return replace(header, headings=headings, layout=layout_of(headings))
 
 
 def _quoted_over_rows(row: Row, delimiter: str, width: int, report: FileFindings) -> bool:
@@ -149,7 +199,7 @@ def blocks_of(grid: Grid, layout_of: LayoutOf, report: FileFindings) -> list[Blo
             kind = "data above" if _numbers_in(cells) > 1 else "shares" if shares else "above"
             skipped[kind].append(number)
         elif (not words.isdisjoint(cells) or not any(map(_NUMBER.fullmatch, cells))) and (
-            another := _header_at(grid.rows[place : place + 2], layout_of, header)
+            another := _header_at(grid.rows[place : place + 3], layout_of, header)
         ):
             blocks.append(another)
         else:

@@ -1,6 +1,8 @@
 """A text file or a worksheet as rows of text cells."""
 
+import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from grilse.errors import GrilseError
@@ -33,6 +35,10 @@ class Grid:
     rows: list[Row]
     delimiter: str | None = None  # None in a workbook
     merges: list[Merge] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)  # Their numbers
+    hidden_columns: set[int] = field(default_factory=set)  # Their places
+    footnoted: set[tuple[int, int]] = field(default_factory=set)  # Cells, by number and place
+    titles: list[str] = field(default_factory=list)  # What stood above it before it was turned
 
 
 def tidy(cell: str) -> str:
@@ -41,6 +47,20 @@ def tidy(cell: str) -> str:
         return cell
     cell = unicodedata.normalize("NFC", cell).strip(_INVISIBLE)
     return "" if cell.casefold() in MISSING else cell
+
+
+def without_footnote(runs: Sequence[tuple[str, bool]]) -> str | None:
+    """A cell's text less its footnote marks, if it has any.
+
+    A run is some text, and whether it is raised.
+    The plus of 1+ and the power in m3 are raised too, but belong to the text.
+    """
+    kept = ""
+    for text, raised in runs:
+        is_power = re.search(r"(\b([kc]?m|s|ha)|[x×] ?10)$", kept)
+        if not raised or is_power or "+" in text:
+            kept += text
+    return kept if kept.strip() and kept.strip() != "".join(t for t, _ in runs).strip() else None
 
 
 def column_letters(place: int) -> str:

@@ -1,5 +1,6 @@
 """The year of a date. Which number is the day and which the month does not matter to it."""
 
+import datetime
 import re
 
 from grilse.tables.vocabulary import folded
@@ -7,10 +8,25 @@ from grilse.tables.vocabulary import folded
 _MONTHS = "jan|feb|fev|mar|apr|avr|may|mai|jun|jui|jul|aug|aou|sep|oct|okt|nov|dec|des|dez"
 _TIME = re.compile(r"[t ]+\d{1,2}[:h]\d\d.*")
 _SERIAL_YEARS = (1904, 1905)  # Where a year lands when its cell is formatted as a date
+_FIRST_DAY = datetime.date(1899, 12, 30)  # From which a spreadsheet counts its days
+_SERIAL = re.compile(r"([1-5]\d{4})([.,]\d+)?")  # From 1927 to 2064
+
+
+def serial_date(cell: str) -> datetime.date | None:
+    found = _SERIAL.fullmatch(cell)
+    return _FIRST_DAY + datetime.timedelta(int(found[1])) if found else None
+
+
+def year_in_heading(cell: str) -> int | None:
+    """R writes X2007 for 2007."""
+    found = re.fullmatch(r"[xy]?((?:19|20)\d\d)(\.0)?", cell.strip(), re.IGNORECASE)
+    return int(found[1]) if found else None
 
 
 def year_of(cell: str, of_date: bool = False) -> int | None:
     """None unless the cell is one date. 2005-07 may be a span, unless it is `of_date`."""
+    if of_date and (day := serial_date(cell)):
+        return day.year
     text = _TIME.sub("", folded(cell))
     text = re.sub(r"^((?:19|20)\d\d)(0\d|1[0-2])([0-3]\d)$", r"\1-\2-\3", text)
     numbers, words = re.findall("[0-9]+", text), re.findall(r"[^\W\d_年月日]+", text)
@@ -33,3 +49,9 @@ def is_plain_period(cell: str) -> bool:
     words = folded(cell).split()
     single = all(re.fullmatch(rf"[a-z]*\d+(\.\d\+?)?|({_MONTHS})\w*", word) for word in words)
     return single or year_of(cell, of_date=True) is not None
+
+
+def is_time(cell: str) -> bool:
+    """Whether it is a date, a month or a time of day."""
+    pattern = rf"\d\d?[:h]\d\d.*|\d\d?[-/]\d\d?([-/]\d\d)?|(\d\d?[ .-]*)?({_MONTHS})\w{{0,6}}\.?"
+    return year_of(cell, of_date=True) is not None or bool(re.fullmatch(pattern, folded(cell)))

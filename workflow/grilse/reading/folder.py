@@ -2,19 +2,19 @@
 
 import difflib
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from grilse.config.stages import Reading, as_list
 from grilse.errors import GrilseError
-from grilse.reading.blocks import LayoutOf, best_header
+from grilse.reading.blocks import LayoutOf, best_header, upright
 from grilse.reading.cells import MAX_BYTES, Grid
-from grilse.reading.headings import layout_of
+from grilse.reading.layouts import layout_of
 from grilse.reading.problems import FileFindings, Findings, setting
 from grilse.reading.text_files import read_text
 from grilse.reading.workbooks import Sheet, is_workbook, read_workbook
-from grilse.tables.schemas import SCHEMAS, TRUTH
+from grilse.tables.schemas import SCHEMAS, TRUTH, Schema
 from grilse.tables.vocabulary import plain
 
 # A table's file of the first kind is read before one of the second.
@@ -47,15 +47,21 @@ class Source:
         return read_text(self.path, partial(_score, table, reading), reading.encoding, report)
 
 
-def layouts(table: str, reading: Reading) -> LayoutOf:
-    schema = SCHEMAS[table]
-    if "stage" in reading.constants.get(table, {}):
-        schema = replace(schema, by_stage=None)
-    return partial(layout_of, schema=schema, mapping=reading.columns.get(table, {}))
+def layouts(table: str, reading: Reading, schema: Schema | None = None) -> LayoutOf:
+    schema = schema or SCHEMAS[table]
+    ignored = as_list(reading.ignore.get(table, []))
+    return partial(
+        layout_of,
+        schema=schema,
+        mapping=reading.columns.get(table, {}),
+        ignored=ignored,
+        has_stage="stage" in reading.constants.get(table, {}),
+    )
 
 
 def _score(table: str, reading: Reading, grid: Grid) -> int:
-    header = best_header(grid.rows, layouts(table, reading))
+    layout_of = layouts(table, reading)
+    header = best_header(upright(grid, layout_of).rows, layout_of)
     return header.layout.score if header else 0
 
 
@@ -79,6 +85,7 @@ class Folder:
     reading: Reading
     findings: Findings
     opened: dict[Path, list[Source]] = field(default_factory=dict)
+    found: dict[str, list[Source]] = field(default_factory=dict)  # By table
 
     def report(self, label: str) -> FileFindings:
         return FileFindings(self.findings, label)
@@ -94,7 +101,7 @@ class Folder:
                         f"it is larger than {MAX_BYTES // 10**6} MB, which is the limit."
                     )
                 if is_workbook(path):
-                    sheets = read_workbook(path)
+                    sheets = read_workbook(path, self.reading.encoding, self.report(file))
                     sheets = [s for s in sheets if any(any(c) for _, c in s.grid.rows)] or sheets[
                         :1
                     ]
@@ -113,7 +120,7 @@ class Folder:
             return sources
         shown = [(s, s.sheet) for s in sources if s.sheet and not s.sheet.hidden]
         if not shown:
-            line = setting("sheets", table, to="Its name")
+            line = setting("sheets", table, to=next(s.sheet.name for s in sources if s.sheet))
             self.report(sources[0].file).error(
                 f"its data are hidden. Show the sheet, or write {line}."
             )
@@ -168,7 +175,7 @@ class Folder:
         for file in (file for own in files.values() for file in own):
             self.open(file)
         books = [entry for entry in entries if entry.suffix.lower() in _WORKBOOKS]
-        found: dict[str, list[Source]] = {}
+        found = self.found
         for table, own in files.items():
             for name in as_list(self.reading.sheets.get(table, [])):
                 if not (sheets := list(self._sheets(own or books, name, hidden=True))):
@@ -212,7 +219,7 @@ class Folder:
                 self._unused_file(entry)
         for sources in self.opened.values():
             for source in (source for source in sources if source.label not in used):
-                self._unused_sheet(source, used)
+                self._unused_sheet(source)
 
     def _unused_file(self, file: Path) -> None:
         name = str(file.relative_to(self.path) if file.is_relative_to(self.path) else file)
@@ -220,29 +227,41 @@ class Folder:
         if file.suffix.lower() in _NO_DATA or plain(file.stem) in _PROSE:
             report.note("not used.")
         elif file.is_dir():
-            line = setting("files", "trap", to=f"{name}/trap.csv")
-            report.warn(f"this folder is not used. To read a file in it, write a line like {line}.")
+            inside = {
+                _resembled(f.stem): f"{name}/{f.name}" for f in entries_in(file) if f.is_file()
+            }
+            table = next(filter(None, inside), None)
+            report.warn(f"this folder is not used. {self._to_read(table, inside.get(table, ''))}")
         else:
-            table = _resembled(file.stem)
-            line = setting("files", table or "fish", to=name)
-            hint = f"Did you mean {table}.csv? " if table and table != file.stem else ""
-            report.warn(f"the file is not used. {hint}To read it, write a line like {line}.")
+            report.warn(f"the file is not used. {self._to_read(_resembled(file.stem), name)}")
 
-    def _unused_sheet(self, source: Source, used: set[str]) -> None:
+    def _to_read(self, table: str | None, name: str) -> str:
+        if not table:
+            return "To read it, give its name under `reading.files`, with its table's."
+        others = [source.file for source in self.found.get(table, [])]
+        line = setting("files", table, to=list(dict.fromkeys([*others, name])) if others else name)
+        return f"If it holds the table `{table}`, write {line}."
+
+    def _unused_sheet(self, source: Source) -> None:
         report, sheet = self.report(source.label), source.sheet
-        beside = [s.sheet.name for s in self.opened[source.path] if s.sheet and s.label in used]
         if not sheet or (source.alone and not sheet.hidden):
             self._unused_file(source.path)
         elif plain(sheet.name) in _PROSE or not self._has_rows(source):
             report.note("not used.")
         else:
             own = _NAMES.get(plain(source.path.stem))
-            table = _NAMES.get(plain(sheet.name)) or own or _resembled(sheet.name) or "fish"
-            line = setting("sheets", table, to=[*beside * (table == own), sheet.name])
-            report.warn(
-                f"this {'hidden ' * sheet.hidden}sheet, {sheet.name!r}, is not used. To read it, "
-                f"list it among its table's sheets, as in {line}."
-            )
+            scores = {table: _score(table, self.reading, sheet.grid) for table in SCHEMAS}
+            likeliest = max(scores, key=lambda table: (scores[table], table in self.found))
+            table = _NAMES.get(plain(sheet.name)) or own or _resembled(sheet.name) or likeliest
+            said = f"this {'hidden ' * sheet.hidden}sheet, {sheet.name!r}, is not used."
+            beside = [
+                s.sheet.name for s in self.found.get(table, []) if s.sheet and s.path == source.path
+            ]
+            if scores[table] < 2 or (table in self.found and not beside):
+                report.warn(f"{said} To read it, list it under `reading.sheets`, with its table's.")
+            else:
+                line = setting("sheets", table, to=[*beside, sheet.name])
+                report.warn(f"{said} If it holds the table `{table}`, write {line}.")
 
 
 def _resembled(name: str) -> str | None:

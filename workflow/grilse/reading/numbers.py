@@ -103,7 +103,7 @@ def decimal_mark(
         return mark
     if commas := [text for *_, text in found.doubts if "," in text] if usual else []:
         report.warn(
-            f"{commas[0]!r} is read as {commas[0].replace(',', '')}, and the like. If the comma is "
-            f"a decimal mark, write {setting('decimal', to=',')}."
+            f"{commas[0]!r} is read as {commas[0].replace(',', '')}, and the like. If that is "
+            f"right, write {setting('decimal', to='.')}. If not, give a comma there."
         )
     return usual if doubts else None

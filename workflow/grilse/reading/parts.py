@@ -1,27 +1,28 @@
 """A block of rows as text under the table's own column names, with a row for each record."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
-from grilse.config.stages import Reading
-from grilse.reading import numbers
+from grilse.reading.absent_columns import warn_of_unused_counts
 from grilse.reading.ages import class_of, stage_of
+from grilse.reading.appearance import warn_of_appearance
 from grilse.reading.blocks import Block
-from grilse.reading.cells import Grid, Row, column_letters, tidy
+from grilse.reading.cells import Row, column_letters, tidy
 from grilse.reading.dates import year_of
-from grilse.reading.headings import Layout, Places, refusal, understood
-from grilse.reading.problems import FileFindings, setting
+from grilse.reading.extra_columns import Extra, extras_of
+from grilse.reading.gaps import filled_down
+from grilse.reading.layouts import Layout, Places, heading_at
+from grilse.reading.offers import Offers
+from grilse.reading.opening import Opened
+from grilse.reading.picking import Picker
+from grilse.reading.problems import FileFindings
 from grilse.reading.records import records
-from grilse.tables.schemas import OWN, SCHEMAS, Column, Schema
-from grilse.tables.vocabulary import STAGE, covariate_name, plain
-
-# Headings whose loss would change what the other columns mean
-_COUNTS = "n|nb|count|number|nombre|effectif|freq|frequency"
-_MISSED = {"fish": _COUNTS, "genotypes": _COUNTS, "smolt_age": r".*age\d(and|or|plus).*"}
+from grilse.reading.titles import warn_of_titles
+from grilse.reading.usable_columns import counts_fish, usable, warn_of_years
+from grilse.tables.schemas import Schema
+from grilse.tables.vocabulary import STAGE, plain
 
 
 @dataclass(frozen=True)
@@ -32,70 +33,19 @@ class Part:
     text: pd.DataFrame
 
 
-def with_own_columns(schema: Schema, blocks: Sequence[Block]) -> Schema:
-    """The schema, and a column for each other heading that has mostly numbers below it."""
-    own = {}
-    for block in blocks:
-        known = {place for found in block.layout.places.values() for place in found}
-        for place, name in enumerate(map(covariate_name, block.headings)):
-            cells = (tidy(row[place]) for _, row in block.rows if len(row) > place)
-            parsed = [any(np.isfinite(numbers.parse(c, m)) for m in ".,") for c in cells if c]
-            numeric = any(parsed) and 2 * sum(parsed) >= len(parsed)
-            if numeric and place not in known and name not in ("", "year", "stage", *schema.key):
-                own[name] = Column(name + OWN, "number", lowest=-np.inf)
-    return replace(schema, columns=(*schema.columns, *own.values()))
+@dataclass(frozen=True)
+class Parted:
+    parts: list[Part]
+    extras: list[Extra]  # The columns that are not read
+    left_out: set[str]  # The ids of the fish that were not picked
 
 
-def _needed(layout: Layout, schema: Schema) -> Layout:
-    """Without the stand-ins for columns that are there."""
-    names, places = layout.names, dict(layout.places)
-    if "year" in names and schema.adds_up and "date" in places:
-        places["period"] = [*places.get("period", []), *places["date"]]
-    spare = {
-        "date": "year" in names,
-        "smolt_year": bool({"year", "date"} & names),
-    }
-    if classes := schema.classes:
-        as_rows = {classes.by, "count"} <= names and names.isdisjoint(classes.columns.values())
-        spare |= dict.fromkeys((classes.by, "count"), not as_rows)
-
-    def kept(found: Places) -> Places:
-        return {name: at for name, at in found.items() if not spare.get(name)}
-
-    groups = {name: kept(own) for name, own in layout.groups.items() if kept(own)}
-    return replace(layout, places=kept(places), groups=groups)
-
-
-def _sound(block: Block, places: Places, schema: Schema, report: FileFindings) -> Places | None:
-    """The places, less those that are in doubt and can be spared. None if one cannot be."""
-    sound, before = {}, len(report.findings.errors)
-    for name, found in places.items():
-        column, headings = schema.readable[name], [block.headings[place] for place in found]
-        spare = column in schema.others or (column.optional and understood(headings[0]).unit)
-        if len(found) > 1 and name != "period":
-            problem = f"it could be any of {headings}. Keep one, or name one in `reading.columns`."
-        elif not (problem := refusal(headings[0], column, found[0] in block.layout.chosen) or ""):
-            sound[name] = found
-            continue
-        if spare:
-            report.warn(f"column {name} is not used: {problem}")
-        else:
-            report.error(problem, block.numbers[-1], name)
-    return sound if len(report.findings.errors) == before else None
-
-
-def _name_unused(block: Block, used: set[int], table: str, report: FileFindings) -> None:
+def _name_unused(block: Block, places: list[int], report: FileFindings) -> None:
     headings = dict(enumerate(block.headings))
-    unused = [text for place, text in headings.items() if place not in used and text.strip()]
-    pattern = r".*(\dsw|msw|salmon)" if block.layout.spread == "stage" else _MISSED.get(table, "$^")
-    counts = (text for text in unused if not understood(text).share)
-    if missed := [text for text in counts if re.fullmatch(pattern, plain(text))]:
-        report.warn(
-            f"{missed} may hold numbers of fish, but the table cannot use them as they are."
-        )
+    unused = [headings[place] for place in places if headings.get(place, "").strip()]
     unused += [
         f"{column_letters(place)}, without a heading"
-        for place in range(max((len(cells) for _, cells in block.rows), default=0))
+        for place in places
         if not headings.get(place, "").strip()
         and any(tidy(cells[place]) for _, cells in block.rows if len(cells) > place)
     ]
@@ -115,12 +65,9 @@ def _column(rows: list[Row], places: list[int], codes: dict[str, str | bool | No
     return [tidy(meant.get(c.strip().casefold(), c) if meant else c) for c in cells]
 
 
-def _stand_ins(part: Part, table: str, reading: Reading) -> Part:
-    """Fill what the config says to, and blank a stand-in's cells where they are not needed."""
+def _stand_ins(part: Part) -> Part:
+    """Blank a stand-in's cells where they are not needed."""
     text, headings = part.text, part.headings
-    if table in reading.fill_down:
-        for name in {"year", "date", "smolt_year", "stage", "sea_age"} & set(text):
-            text[name] = text[name].mask(text[name] == "").ffill().fillna("")
     sea_age = re.search("sea(age|winter)|age(de)?mer", plain(headings.get("stage", "")))
     if sea_age and "sea_age" not in text:
         text = text.rename(columns={"stage": "sea_age"})
@@ -134,61 +81,117 @@ def _stand_ins(part: Part, table: str, reading: Reading) -> Part:
     return Part(headings, text)
 
 
-def parts_of(
-    block: Block, grid: Grid, table: str, schema: Schema, reading: Reading, report: FileFindings
-) -> list[Part]:
-    layout = _needed(block.layout, schema)
-    checked = [
-        _sound(block, own, schema, report) for own in (layout.places, *layout.groups.values())
-    ]
-    shared, *groups = (own or {} for own in checked)
-    if None in checked:
-        return []
-    columns = {
-        p: schema.readable[n] for own in (shared, *groups) for n, at in own.items() for p in at
-    }
-    rows = records(block, grid, columns, report)
-    index, codes = pd.Index([number for number, _ in rows], int), reading.values.get(table, {})
+def _parts(
+    block: Block, rows: list[Row], layout: Layout, schema: Schema, codes: dict
+) -> tuple[Part, list[Part]]:
+    """The columns that all parts share, and the parts."""
+    index = pd.Index([number for number, _ in rows], int)
 
     def part(places: Places) -> Part:
         cells = {
             name: _column(rows, at, codes.get(name.strip(), {})) for name, at in places.items()
         }
         headings = {name: block.headings[at[0]].strip() for name, at in places.items()}
-        return Part(headings, pd.DataFrame(cells, index, dtype=object))
+        return _stand_ins(Part(headings, pd.DataFrame(cells, index, dtype=object)))
 
-    common = _stand_ins(part(shared), table, reading)
-    stand_ins = {"sea_age": "stage"} | dict.fromkeys(("cv", "lower", "upper"), "sd")
-    idle = [
-        name
-        for name, stands_for in stand_ins.items()
-        if {name, stands_for} <= set(shared) and (common.text[name] == "").all()
-    ]
-    _name_unused(block, set(columns) - {shared[name][0] for name in idle}, table, report)
+    common = part(layout.places)
     if not layout.spread:
-        return [Part(common.headings, common.text[(common.text != "").any(axis="columns")])]
-    if sum(class_of(name, STAGE) == "2SW" for name in layout.groups) > 1:
-        report.error("there are columns for both 2SW and MSW fish. Keep one.", block.numbers[-1])
-        return []
+        return common, [Part(common.headings, common.text[(common.text != "").any(axis="columns")])]
     parts = []
-    for name, places in zip(layout.groups, groups, strict=True):
-        own = _stand_ins(part(places), table, reading)
-        label = {layout.spread: name.rstrip(">")}
+    for name, places in layout.groups.items():
+        own, label = part(places), {layout.spread: name.rstrip(">")}
         text = pd.concat([common.text, own.text], axis="columns").assign(**label).astype(object)
         filled = (own.text != "").any(axis="columns")
         if schema.classes and schema.classes.by in text:  # Another class's gap is no zero.
-            run = [text[n] for n in common.text if n != schema.classes.by]
+            run = [text[n] for n in (*common.text, layout.spread) if n != schema.classes.by]
             filled = filled.groupby(run).transform("any")
         parts.append(Part(common.headings | own.headings, text[filled]))
-    return parts
+    return common, parts
 
 
-def absent(name: str, table: str, headings: Sequence[str]) -> str:
-    """What to do about a column that a table needs."""
-    given = [heading for heading in headings if heading.strip()][:20]
-    return (
-        f"not among the headings {given}. Rename yours, or give it in the config under "
-        f"`reading.columns.{table}.{name}`: {setting('columns', table, name, to='Your heading')}."
-        + f" {SCHEMAS[table].readable[name].remedy}".rstrip()
-        + f" Or give one CV for all, as in {setting('default_cv', to=0.15)}." * (name == "sd")
+def _cells(block: Block, rows: list[Row], places: list[int]) -> pd.DataFrame:
+    cells = {
+        heading_at(block.headings, place): [
+            str(tidy(c[place])) if place < len(c) else "" for _, c in rows
+        ]
+        for place in places
+    }
+    return pd.DataFrame(cells, pd.Index([number for number, _ in rows], int), dtype=object)
+
+
+def _with_counts_named(
+    extras: list[Extra], read: pd.DataFrame, layout: Layout, offers: Offers, report: FileFindings
+) -> list[Extra]:
+    """Warn of a wide table's unused counts, and return the other columns. `read` has the used."""
+    amounts = [extra.amounts for extra in extras_of(read, set()) if extra.amounts is not None]
+    total = pd.concat(amounts, axis="columns").sum(axis="columns") if amounts else pd.Series()
+    others = [
+        e
+        for e in extras
+        if e.amounts is None or not e.amounts.equals(total.reindex(e.amounts.index))
+    ]
+    stages = (
+        {class_of(name, STAGE) or "" for name in layout.groups}
+        if layout.spread == "stage"
+        else None
     )
+    named = warn_of_unused_counts(others, stages, offers, report)
+    return [extra for extra in others if extra.heading not in named]
+
+
+def parts_of(
+    block: Block, opened: Opened, picker: Picker, elsewhere: set[str], report: FileFindings
+) -> Parted | None:
+    """`elsewhere` has the headings that another table reads from the same file."""
+    schema, offers, reading = opened.schema, picker.offers, picker.reading
+    if not (layout := usable(block, schema, report)):
+        return None
+    owners = (layout.places, *layout.groups.values())
+    columns = {p: schema.readable[n] for own in owners for n, at in own.items() for p in at}
+    every_row = records(block, opened.grid, columns, report)
+    if picker.table in reading.fill_down:
+        every_row = filled_down(every_row, layout.places, picker.labels(block), schema, report)
+    width = max([len(block.headings), *(len(cells) for _, cells in block.rows)])
+    unread = [place for place in range(width) if place not in columns]
+    rows = picker.pick(block, every_row, unread, report)
+    left_out: set[str] = set()
+    for place in layout.places.get("fish_id", []):
+        left_out = {tidy(c[place]) for _, c in every_row} - {tidy(c[place]) for _, c in rows}
+    if every_row and not rows:
+        return Parted([], [], left_out)
+    if (
+        schema.row_is == "fish"
+        and "count" in layout.places
+        and not counts_fish(block, rows, layout.places, offers, report)
+    ):
+        layout = replace(layout, places={n: at for n, at in layout.places.items() if n != "count"})
+
+    common, parts = _parts(block, rows, layout, schema, reading.values.get(picker.table, {}))
+    stand_ins = {"sea_age": "stage"} | dict.fromkeys(("cv", "lower", "upper"), "sd")
+    idle = [
+        layout.places[name][0]
+        for name, stands_for in stand_ins.items()
+        if {name, stands_for} <= set(layout.places) and (common.text[name] == "").all()
+    ]
+    picking = {*picker.places(block).values(), *layout.rivers}
+    _name_unused(
+        block, sorted({*idle, *range(width)} - (layout.read - set(idle)) - picking), report
+    )
+    settled = {
+        heading_at(block.headings, p) for p in (*picker.places(block).values(), *layout.ignored)
+    }
+    extras = []
+    if "circulus" not in schema.readable:  # Its rows are parts of the fish of another table.
+        cells = _cells(block, rows, unread)
+        extras = extras_of(cells.drop(columns=list(elsewhere - settled), errors="ignore"), settled)
+    warn_of_appearance(opened.grid, block, common.text.index, layout.read, extras, offers, report)
+    warn_of_titles(opened.titles, block, schema, offers, report)
+    warn_of_years(block, report)
+    has_age_columns = "age1" in schema.readable and "count" not in layout.places
+    if layout.spread or has_age_columns:
+        counts = [
+            place for place, column in columns.items() if column.is_amount and column.name != "aged"
+        ]
+        if extras:
+            extras = _with_counts_named(extras, _cells(block, rows, counts), layout, offers, report)
+    return Parted(parts, extras, left_out)

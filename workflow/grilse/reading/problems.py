@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from grilse.reading.cells import column_letters
 from grilse.tables.vocabulary import plain
 
 _SHOWN = 10  # Rows listed for one kind of problem in one column
@@ -32,8 +33,12 @@ def some(items: Iterable[object], most: int = _SHOWN) -> str:
     return ", ".join(words[:most]) + more
 
 
-def rows_named(numbers: Iterable[int]) -> str:
+def rows_named(numbers: Iterable[int], turned: bool = False) -> str:
+    """In a table that was `turned`, a row is one of the file's columns."""
     distinct = set(numbers)
+    if turned:
+        letters = some(column_letters(number - 1) for number in sorted(distinct))
+        return f"column{'s' * (len(distinct) > 1)} {letters}"
     return f"row{'s' * (len(distinct) > 1)} {spans(distinct, _SHOWN)}"
 
 
@@ -41,7 +46,9 @@ def setting(*path: str, to: Any) -> str:
     """A line for the `reading` section of the config."""
     for name in reversed(path):
         to = {name: to}
-    line = yaml.safe_dump(to, default_flow_style=True, allow_unicode=True, width=9999)
+    line = yaml.safe_dump(
+        to, default_flow_style=True, allow_unicode=True, width=9999, sort_keys=False
+    )
     return f"`reading: {line.strip()}`"
 
 
@@ -56,6 +63,7 @@ class Findings:
     warnings: list[str] = field(default_factory=list)  # These go into the report too.
     notes: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # By file
     unused: dict[tuple[str, int], list[str]] = field(default_factory=dict)  # By file and header
+    turned: set[str] = field(default_factory=set)  # Files whose years run along a row
 
     def notes_by_file(self) -> dict[str, list[str]]:
         found = defaultdict(list, {file: list(notes) for file, notes in self.notes.items()})
@@ -80,14 +88,17 @@ class FileFindings:
         """A row, with its file if that is not the file of the row `beside`."""
         file = self._part(index)[0]
         same = beside is not None and self._part(beside)[0] == file
-        return f"row {index % PART}" + ("" if same else f" of {file}")
+        return rows_named([index % PART], file in self.findings.turned) + (
+            "" if same else f" of {file}"
+        )
 
     def where(self, indices: Iterable[int]) -> str:
         by_file = defaultdict(list)
         for index in indices:
             by_file[self._part(index)[0]].append(index % PART)
         return " and ".join(
-            rows_named(rows) + f" of {file}" * (file != self.file) for file, rows in by_file.items()
+            rows_named(rows, file in self.findings.turned) + f" of {file}" * (file != self.file)
+            for file, rows in by_file.items()
         )
 
     def error(self, message: str, row: int | None = None, column: str | None = None) -> None:
@@ -95,11 +106,11 @@ class FileFindings:
         if column:
             heading = headings.get(column, column)
             column = column.strip() + f" ({heading!r})" * (plain(heading) != plain(column))
-        place = [
-            file,
-            *([f"row {row % PART}"] if row else []),
-            *([f"column {column}"] if column else []),
-        ]
+        place, turned = [file], file in self.findings.turned
+        if row:
+            place.append(rows_named([row % PART], turned))
+        if column:
+            place.append(f"{'row' if turned else 'column'} {column}")
         if (error := f"{', '.join(place)}: {message}") not in self.findings.errors:
             self.findings.errors.append(error)
 

@@ -1,112 +1,76 @@
 """The one reader of users' tables. A table's index says where each row came from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
 
 from grilse.biology import REPEAT, YEARS_SINCE_SMOLT
 from grilse.config.stages import Reading
-from grilse.reading import circuli, tallies
+from grilse.reading import circuli, individuals, tallies
+from grilse.reading.absent_columns import unused_count, warn_of_unused_count
+from grilse.reading.extra_columns import Extra, stacked
 from grilse.reading.folder import Source
-from grilse.reading.parts import absent
-from grilse.reading.problems import PART, FileFindings, braced, setting, some
-from grilse.reading.run_errors import with_sd
+from grilse.reading.layouts import heading_at
+from grilse.reading.offers import Offers, listed
+from grilse.reading.opening import Opened, open_source
+from grilse.reading.picking import Picker, river_place
+from grilse.reading.pooled_rows import PooledRows
+from grilse.reading.problems import FileFindings, Findings, braced, some
+from grilse.reading.run_errors import with_default_cv, with_sd
+from grilse.reading.several_files import (
+    has_its_columns,
+    joined,
+    warn_of_uneven_files,
+    with_every_column,
+)
 from grilse.reading.typed import Typed, read_source
 from grilse.tables.schemas import SCHEMAS, Schema
 
 
-def _whole(found: list[Typed], table: str, reading: Reading, report: FileFindings) -> bool:
-    """Whether the table has its columns. Files that name their fish may share them out."""
-    before, given = len(report.findings.errors), {"sd"} if reading.default_cv is not None else set()
-    shared = set().union(*(each.names for each in found if "fish_id" in each.names))
-    files = {report.parts[each.header // PART][0] for each in found}
-    for each in found:
-        names = each.names | (shared if "fish_id" in each.names and len(files) > 1 else set())
-        for name in each.schema.lacking(names | given):
-            report.error(absent(name, table, each.headings), each.header, name)
-    mapped = set().union(*(each.mapped for each in found))
-    for name, heading in reading.columns.get(table, {}).items():
-        if name not in mapped:
-            headings = [text for text in found[0].headings if text.strip()][:20]
-            report.error(
-                f"`reading.columns.{table}.{name}` is {heading!r}, which is not among the headings "
-                f"{headings}. Correct it.",
-                found[0].header,
-                name,
-            )
-    return len(report.findings.errors) == before
-
-
-def _with_every_column(frames: Sequence[pd.DataFrame], schema: Schema) -> pd.DataFrame:
-    table = pd.concat(frames)
-    for name, column in schema.readable.items():
-        words = any(not meaning.isdigit() for meaning in (column.spellings or {}).values())
-        kind = "str" if column.kind == "text" or words else float
-        table[name] = table.get(name, pd.Series(index=table.index)).astype(kind)
-    return table
-
-
-def _joined(found: list[Typed], report: FileFindings) -> pd.DataFrame:
-    """The fish of the files that can stand alone, with what the other files say of them."""
-    schema = found[0].schema
-    alone = [each for each in found if not schema.lacking(each.names)] or found[:1]
-    fish = _with_every_column([each.table for each in alone], schema)
-    for other in (each.table for each in found if not any(each is one for one in alone)):
-        other = other.dropna(subset="fish_id").drop_duplicates()
-        twice, strays = (
-            other.duplicated("fish_id", keep=False),
-            ~other["fish_id"].isin(fish["fish_id"]),
-        )
-        for rows, why in ((twice, "disagree about one fish"), (strays, "name no known fish")):
-            if rows.any():
-                report.warn(f"not used: {report.where(other.index[rows])} (they {why}).")
-        for name, cells in other[~twice].set_index("fish_id").items():
-            theirs = fish["fish_id"].map(cells)
-            if (
-                name in schema.readable
-                and (differ := fish[name].notna() & theirs.notna() & (fish[name] != theirs)).any()
-            ):
-                where = report.where(fish.index[differ])
-                report.warn(f"the files disagree about the {name} of {where}, whose own is used.")
-            fish[name] = fish[name].fillna(theirs) if name in fish else theirs
-    return fish
-
-
-def _years_and_stages(table: pd.DataFrame) -> pd.DataFrame:
-    if "stage" not in table or "year" not in table:
-        return table.assign(year=table["year"].fillna(table["date"])) if "date" in table else table
-    older = table.get("older", pd.Series(0, table.index)).fillna(0).astype(int)
-    year, stage = table["year"].fillna(table["date"]), table["stage"]
+def _years_and_stages(table: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
+    if "year" not in table:
+        return table
+    year = table["year"].fillna(table["date"])
+    if "stage" not in table:
+        return table.assign(year=year.fillna(table["smolt_year"]))
+    older, stage = (
+        table.get("older", pd.Series(0, table.index)).fillna(0).astype(int),
+        table["stage"],
+    )
     if "repeat" in table:
         stage = stage.mask((table["repeat"] == 1) & (stage != "smolt"), REPEAT)
-    if "smolt_year" in table:
-        at_sea = table["stage"].map(YEARS_SINCE_SMOLT).astype(float).mask(older > 0, older)
-        year = year.fillna(table["smolt_year"] + at_sea)
-    return table.assign(year=year, stage=stage, older=older.mask(stage == REPEAT, 0))
+    at_sea = table["stage"].map(YEARS_SINCE_SMOLT).astype(float).mask(older > 0, older)
+    year = year.fillna(table["smolt_year"] + at_sea)
+    if (undated := year.isna() & table["smolt_year"].notna() & (stage == REPEAT)).any():
+        report.warn(
+            f"not used: the repeat spawners of {report.where(table.index[undated])}. A smolt year "
+            "does not tell when they returned: give them by `year`, in a file of their own."
+        )
+    return table.assign(year=year, stage=stage, older=older.mask(stage == REPEAT, 0))[~undated]
 
 
 def _with_keys(
-    table: pd.DataFrame, name: str, schema: Schema, report: FileFindings
+    table: pd.DataFrame, schema: Schema, offers: Offers, report: FileFindings
 ) -> pd.DataFrame:
     """Without the rows that lack what every row needs."""
     keys = [column for column in schema.columns if column.filled and column.name != "circulus"]
     refused = {index for index, _ in report.refused}
-    for column in keys:
+    for column in sorted(keys, key=lambda column: column.name != "stage"):
         empty = table[table[column.name].isna() & ~table.index.isin(refused)]
         # A fish that could not be aged does not spoil the others.
-        if (
-            schema.row_is == "fish"
-            and column.name in ("year", "stage")
-            and 0 < len(empty) < len(table) / 4
-        ):
+        most = {"stage": 1, "year": 1 / 4}.get(column.name, 0) if schema.row_is == "fish" else 0
+        if 0 < len(empty) < most * len(table):
+            fish = empty["count"].fillna(1).sum()
             report.warn(
-                f"{len(empty):,} of the fish have no {column.name}, and are left out: "
+                f"{fish:,.0f} of the fish have no {column.name}, and are left out: "
                 f"{report.where(empty.index)}."
             )
+            refused |= set(empty.index)
         elif len(empty):
-            line = braced(setting("fill_down", to=[name]))
-            hint = f" If it repeats the cell above, write {line}." * (column.kind != "text")
+            hint = ""
+            if column.name in ("year", "smolt_year", "stage") and table[column.name].notna().any():
+                hint = f" If it repeats the cell above, write {braced(offers.fill_down())}."
             report.rows(empty, column.name, f"it is empty. Fill it, or delete the row.{hint}")
     return table.dropna(subset=[column.name for column in keys])
 
@@ -114,52 +78,134 @@ def _with_keys(
 class Reader:
     """Reads the tables of one river, which tell each other of the fish that they leave out."""
 
-    def __init__(self, reading: Reading) -> None:
-        self.reading = reading
-        self.unplaced: set[str] = set()  # Fish without a year or a stage
+    def __init__(
+        self,
+        sources: Mapping[str, list[Source]],
+        reading: Reading,
+        river: str | None,
+        findings: Findings,
+    ) -> None:
+        self.reading, self.river = reading, river
+        self.opened = {
+            name: [each for s in own if (each := open_source(s, name, reading, findings))]
+            for name, own in sources.items()
+        }
+        self.river_is_named = any(
+            river_place(block, river) is not None
+            for own in self.opened.values()
+            for each in own
+            for block in each.blocks
+        )
+        self.of_other_rivers: set[str] = set()  # Tables that have no row of this one
+        self.left_out: set[str] = set()  # Fish that were not picked, or lack a year or a stage
+        self.caught_again: dict[str, str] = {}  # A later capture's id, and the first's
         self.read_twice: set[str] = set()
 
-    def read(self, name: str, sources: list[Source], report: FileFindings) -> pd.DataFrame | None:
+    def _read_elsewhere(self, name: str, opened: Opened) -> set[str]:
+        return {
+            heading_at(block.headings, place)
+            for table, own in self.opened.items()
+            for each in own
+            if table != name and each.source.label == opened.source.label
+            for block in each.blocks
+            for place in block.layout.read
+        }
+
+    def _typed(self, picker: Picker, report: FileFindings) -> list[Typed]:
+        name, found = picker.table, []
+        for opened in self.opened[name]:
+            typed, left_out = read_source(
+                opened, picker, self._read_elsewhere(name, opened), report
+            )
+            found += typed
+            self.left_out |= left_out if name == "fish" else set()
+        errors = len(report.findings.errors)
+        if self.opened[name]:
+            headings = self.opened[name][0].blocks[0].headings
+            picker.conclude([heading for heading in headings if heading.strip()][:20], report)
+        if picker.other_rivers and not found:
+            self.of_other_rivers.add(name)
+            rivers = listed(list(picker.other_rivers.values()))
+            report.warn(
+                f"it is not used, since it has rows of {rivers} and none of {self.river!r}."
+            )
+        elif (
+            picker.emptied
+            and not found
+            and not picker.refused
+            and errors == len(report.findings.errors)
+        ):
+            report.error(f"`reading.where.{name}` leaves none of its rows. Correct that.")
+        return [] if picker.refused else found
+
+    def read(self, name: str, report: FileFindings) -> pd.DataFrame | None:
         """One table, with its problems added to `report`. A bad cell is left missing."""
-        found = [each for s in sources for each in read_source(s, name, self.reading, report)]
-        if not found or not _whole(found, name, self.reading, report):
+        picker = Picker(name, self.reading, self.river, self.river_is_named)
+        found, offers = self._typed(picker, report), picker.offers
+        if not found or not has_its_columns(found, offers, report):
             return None
+        warn_of_uneven_files(found, report)
         own = {c.name: c for each in found for c in each.schema.columns}
         schema = replace(SCHEMAS[name], columns=tuple(own.values()))
         if name == "fish":
             for each in (each for each in found if "fish_id" not in each.names):
                 each.table["fish_id"] = [report.place(index) for index in each.table.index]
-            table = _joined(found, report)
+            table, extras = joined(found, self.left_out, report)
         else:
-            table = _with_every_column([each.table for each in found], schema)
-        rows = _with_keys(_years_and_stages(table), name, schema, report)
+            table = with_every_column([each.table for each in found], schema)
+            extras = [extra for each in found for extra in each.extras]
+        rows = _with_keys(_years_and_stages(table, report), schema, offers, report)
         if name == "fish":
-            self.unplaced = set(table["fish_id"]) - set(rows["fish_id"])
+            self.left_out = (self.left_out | set(table["fish_id"])) - set(rows["fish_id"])
         if len(rows):
-            rows = self._reshaped(name, rows, schema, report)
+            pooled = PooledRows(schema, offers, report)
+            rows = self._reshaped(rows, stacked(extras, rows.index), pooled)
         if rows.empty:
             report.error("it has no usable rows. Mend it, or take it out of the folder.")
             return None
         whole = [c.name for c in schema.columns if c.filled and rows[c.name].dtype == float]
         kept = [*own, *["older"] * ("stage" in own)]
+        if name == "fish" and rows["count"].notna().any():
+            kept.append("count")
         return rows[kept].astype(dict.fromkeys(whole, int)).rename(columns=str.strip).sort_index()
 
-    def _reshaped(
-        self, name: str, table: pd.DataFrame, schema: Schema, report: FileFindings
+    def _single_fish(
+        self, table: pd.DataFrame, extras: list[Extra], pooled: PooledRows
     ) -> pd.DataFrame:
-        if schema.adds_up:
-            table = tallies.over_periods(table, schema, report)
-        if name == "abundance":
-            return with_sd(table, self.reading, report)
-        if schema.classes:
-            return tallies.by_class(table, list(schema.key), schema.classes, report)
-        if name == "genotypes" and 0 < table["count"].count() < len(table):
-            where = report.where(table.index[table["count"].isna()])
-            report.warn(f"a row without a count is one fish, and there is none in {where}.")
-        if name == "scale_marks":
+        report, offers = pooled.report, pooled.offers
+        if "count" in table:
+            individuals.warn_of_uncounted(table, report)
+            classes = ["year", "stage", "sex", "genotype"]
+            is_tally = offers.table == "genotypes" and not table.duplicated(classes).any()
+            if table["count"].isna().all() and (extra := unused_count(extras, is_tally)):
+                warn_of_unused_count(extra.heading, offers, report)
+                extras = [each for each in extras if each is not extra]
+            if "fish_id" in table:
+                table = individuals.with_yearly_ids(table, report)
+            table, caught_again = individuals.once_in_a_run(table, report)
+            self.caught_again |= caught_again
+        for extra in stacked(extras, table.index):
+            pooled.judge(extra, table, None)
+        return table
+
+    def _reshaped(
+        self, table: pd.DataFrame, extras: list[Extra], pooled: PooledRows
+    ) -> pd.DataFrame:
+        schema, report = pooled.schema, pooled.report
+        if schema.row_is == "fish":
+            return self._single_fish(table, extras, pooled)
+        if "circulus" in table:
             unnumbered = table["circulus"].isna() & table[["radius_mm", "mark"]].notna().any(axis=1)
             report.rows(table[unnumbered], "circulus", "it is empty. Fill it, or delete the row.")
             table, self.read_twice = circuli.scale_marks(table, self.reading, report)
+            return table
+        if schema.row_is == "estimate":
+            table = with_sd(table, self.reading, report)
+        table = pooled.one_row_each(table, extras)
+        if schema.row_is == "estimate":
+            return with_default_cv(table, self.reading, report)
+        if schema.classes:
+            return tallies.by_class(table, list(schema.key), schema.classes, report)
         return table
 
     def reconcile(self, tables: dict[str, pd.DataFrame], reports: dict[str, FileFindings]) -> None:
@@ -171,7 +217,12 @@ class Reader:
         if twice.any():
             names = some(fish.loc[twice, "fish_id"].unique())
             reports["fish"].warn(f"these fish are there more than once, and are left out: {names}.")
-        if (unplaced := marks["fish_id"].isin(self.unplaced)).any():
+        for later, first in self.caught_again.items():
+            if not (marks["fish_id"] == first).any():
+                marks = marks.assign(fish_id=marks["fish_id"].replace(later, first))
+        if (unplaced := marks["fish_id"].isin({*self.left_out, *self.caught_again})).any():
             names = some(marks.loc[unplaced, "fish_id"].unique())
-            reports["scale_marks"].note(f"not used: the scales of {names} (no year or stage).")
+            reports["scale_marks"].note(
+                f"not used: the scales of {names} (fish that are left out)."
+            )
         tables |= {"fish": fish[~twice], "scale_marks": marks[~unplaced]}

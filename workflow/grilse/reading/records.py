@@ -4,7 +4,7 @@ import re
 
 from grilse.reading.blocks import Block
 from grilse.reading.cells import Grid, Row, tidy
-from grilse.reading.problems import FileFindings, rows_named
+from grilse.reading.problems import FileFindings
 from grilse.tables.schemas import Column
 from grilse.tables.vocabulary import folded
 
@@ -17,8 +17,12 @@ _SUMMARY = re.compile(
 _FREE_TEXT = ("region", "tag")
 
 
+def names_total(cell: str) -> bool:
+    return bool(_SUMMARY.fullmatch(folded(cell).strip(" :")))
+
+
 def _is_total(cells: list[str], keys: list[int], dated: list[int]) -> bool:
-    if any(_SUMMARY.fullmatch(folded(cells[place]).strip(" :")) for place in keys):
+    if any(names_total(cells[place]) for place in keys):
         return True
     first = folded(next(cell for cell in cells if cell.strip())).strip(" :")
     return not any(cells[place].strip() for place in dated) and bool(re.fullmatch(_TOTAL, first))
@@ -32,11 +36,15 @@ def _merged_down(
     for merge in grid.merges:
         number, left = merge.rows[0], merge.columns[0]
         places = [place for place in columns if place in merge.columns]
-        if number not in by_number or left not in columns or not tidy(by_number[number][left]):
+        if (
+            number not in by_number
+            or left >= len(by_number[number])
+            or not tidy(by_number[number][left])
+        ):
             continue
         below = [by_number[n] for n in merge.rows[1 : len(grid.rows)] if n in by_number]
-        column = columns[left]
-        if len(places) > 1 or (below and column.is_amount and not column.has_any_unit):
+        column = columns.get(left)
+        if column and (len(places) > 1 or (below and column.is_amount and not column.has_any_unit)):
             message = "one value is merged over several cells. Unmerge them, and give each its own."
             report.error(message, number, column.name)
         for cells in below:
@@ -52,6 +60,9 @@ def records(
     keys = [
         p for p, c in columns.items() if not c.is_amount and (c.filled or c.name not in _FREE_TEXT)
     ]
+    for place in (place for place in keys[:] if columns[place].name == "period"):
+        if len({tuple(cells[place : place + 1]) for _, cells in block.rows}) == 1:
+            keys.remove(place)  # Where every row is `annual`, none is a total of others.
     # Most rows are known to be no total by the labels of a row before them.
     ordinary: set[tuple[str, ...]] = set()
     shared = [place for place in keys if columns[place].name not in ("fish_id", "tag")]
@@ -78,8 +89,8 @@ def records(
             ordinary.add(labels)
             rows.append((number, cells))
     if totals:
-        report.note(f"not used: {rows_named(totals)} (totals).")
+        report.note(f"not used: {report.where(totals)} (totals).")
     if remarks:
-        report.warn(f"not used: {rows_named(remarks)} (text alone).")
+        report.warn(f"not used: {report.where(remarks)} (text alone).")
     _merged_down(rows, grid, columns, report)
     return rows

@@ -53,13 +53,18 @@ def _doubt_cvs(table: pd.DataFrame, reading: Reading, report: FileFindings) -> N
 
 
 def with_sd(table: pd.DataFrame, reading: Reading, report: FileFindings) -> pd.DataFrame:
-    """Each row takes the first that it has of `sd`, `cv`, limits and the config's CV."""
+    """Each row takes the first that it has of `sd`, `cv` and limits."""
     _doubt_cvs(table, reading, report)
     sd = table["sd"].fillna(table["cv"] * table["mean"])
     sd = sd.fillna(_from_limits(table[sd.isna()], reading, report))
     for index, column in list(report.refused):
         if column in ("cv", "lower", "upper"):
             report.refused.add((index, "sd"))
+    return table.assign(sd=sd)
+
+
+def with_default_cv(table: pd.DataFrame, reading: Reading, report: FileFindings) -> pd.DataFrame:
+    sd = table["sd"]
     if (given := reading.default_cv) is not None:
         cvs = table["stage"].map(given if isinstance(given, dict) else lambda _: given)
         assumed = (cvs.astype(float) * table["mean"])[sd.isna()].dropna()

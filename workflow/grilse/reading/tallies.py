@@ -1,23 +1,29 @@
-"""Counts that are kept by day, week, sex or age, as one row for each year and stage."""
+"""Counts that are kept by day, place, sex or age, as one row for each year and stage."""
+
+from collections.abc import Sequence
 
 import pandas as pd
 
 from grilse.reading.dates import is_plain_period
+from grilse.reading.extra_columns import Extra
 from grilse.reading.problems import FileFindings
+from grilse.reading.records import names_total
 from grilse.tables.schemas import Classes, Schema
 
 _RUNNING = 5  # Rows that never fall, in every run, suggest running totals.
 
 
-def _first_rows(table: pd.DataFrame, key: list[str]) -> pd.Series:
+def first_rows(table: pd.DataFrame, key: list[str]) -> pd.Series:
     """For each row, the index of the first that agrees with it in all of `key`."""
     groups = [table[column] for column in (*key, "older") if column in table]
     return table.index.to_series().groupby(groups, dropna=False).transform("min")
 
 
-def refuse_repeats(table: pd.DataFrame, key: list[str], report: FileFindings) -> pd.Series:
-    """Which rows repeat an earlier one in all of `key`."""
-    first = _first_rows(table, key)
+def refuse_repeats(
+    table: pd.DataFrame, key: list[str], report: FileFindings, unnamed: Sequence[str] = ()
+) -> pd.Series:
+    """Which rows repeat an earlier one in all of `key`, and in columns that go `unnamed`."""
+    first = first_rows(table, [*key, *unnamed])
     repeats = first != table.index
     places = [report.place(earlier, beside=index) for index, earlier in first[repeats].items()]
     bad = table[repeats].assign(first=places)
@@ -27,48 +33,121 @@ def refuse_repeats(table: pd.DataFrame, key: list[str], report: FileFindings) ->
 
 def _grouped(table: pd.DataFrame, key: list[str]) -> "pd.api.typing.DataFrameGroupBy":
     """Each group will stand at the index of its first row."""
-    return table.groupby(_first_rows(table, key))
+    return table.groupby(first_rows(table, key))
 
 
 def _refuse_totals(
-    table: pd.DataFrame, sums: pd.DataFrame, rows: pd.Series, report: FileFindings
+    table: pd.DataFrame,
+    key: list[str],
+    counts: list[str],
+    labels: pd.Series,
+    column: str,
+    report: FileFindings,
 ) -> None:
     """A label whose row is always the sum of the others is a total, in whatever language."""
-    judged = (rows > 2) & (sums.sum(axis="columns") > 0)
-    is_sum = (2 * table[sums.columns].fillna(0) == sums).all(axis="columns")
-    by_label = is_sum[judged].groupby(table["period"])
-    # A true day or month can match by chance, though hardly in three runs.
-    chance = table["period"].map(lambda label: is_plain_period(str(label)))
-    totals = by_label.transform("all") & ((by_label.transform("size") > 2) | ~chance[judged])
-    message = "{period!r} is the sum of the run's other rows. Delete it, or call it Total."
-    report.rows(table.loc[totals.index[totals.fillna(False).astype(bool)]], "period", message)
-
-
-def over_periods(table: pd.DataFrame, schema: Schema, report: FileFindings) -> pd.DataFrame:
-    """Add up the days or weeks of each run. Flow is averaged."""
-    key = list(dict.fromkeys(n for n in (*schema.key, "sex", "river_age") if n in schema.readable))
-    key = [name for name in key if table[name].notna().any()]
     groups = _grouped(table, key)
-    several = groups["year"].transform("size") > 1
-    if table["period"].isna().all() or not several.any():
-        return table
+    sums, rows = groups[counts].transform("sum"), groups["year"].transform("size")
+    judged = (rows > 2) & (sums.sum(axis="columns") > 0)
+    is_sum = (2 * table[counts].fillna(0) == sums).all(axis="columns")
+    by_label = is_sum[judged].groupby(labels)
+    # A true day or month can match by chance, though hardly in three runs.
+    chance = labels.map(lambda label: is_plain_period(str(label)))
+    totals = by_label.transform("all") & ((by_label.transform("size") > 2) | ~chance[judged])
+    message = "{label!r} is the sum of the run's other rows. Delete it, or call it Total."
+    bad = labels.loc[totals.index[totals.fillna(False).astype(bool)]]
+    report.rows(bad.to_frame("label"), column, message)
+
+
+def run_key(table: pd.DataFrame, schema: Schema) -> list[str]:
+    """The columns in which rows must agree to be added up."""
+    classes = [schema.classes.by] if schema.classes else []
+    return [name for name in (*schema.key, *classes) if table[name].notna().any()]
+
+
+def _plainly_apart(table: pd.DataFrame, schema: Schema, extras: list[Extra]) -> list[Extra]:
+    """The unused columns that part a run, or one of its days, into rows that add up."""
+    same = first_rows(table, [*run_key(table, schema), "period"])
+    repeats = same[same.duplicated(keep=False)]
+    is_dated = table["period"].notna().any()
+    # Two estimates of a run may be rivals, and one run that is there twice may be a slip.
+    is_usual = is_dated or (
+        schema.row_is == "count" and (repeats.nunique() > 1 or same.nunique() == 1)
+    )
+    is_one_fish = schema.by_year is not None and (table[schema.by_year] == 1).all()
+    varying = [e for e in extras if e.kind != "remark" and e.varies_within(repeats)]
+    if schema.row_is == "estimate" and not is_dated:
+        return []
+    return [
+        extra
+        for extra in varying
+        if extra.settled
+        or (
+            is_usual
+            and (
+                is_one_fish
+                or extra.is_size_class
+                or extra.kind in ("label", "circumstance", "time")
+            )
+        )
+    ]
+
+
+def _errors_of_sums(table: pd.DataFrame, key: list[str], report: FileFindings) -> pd.Series:
+    if (table["sd"] > 0).any():
+        report.warn(
+            "each run's estimates are added up, as parts with independent errors. If they are "
+            "rival estimates of the whole run, keep one."
+        )
+    variances = (table["sd"] ** 2).mask(table["mean"].isna(), 0)
+    return variances.groupby(first_rows(table, key)).sum(skipna=False) ** 0.5
+
+
+def added_up(
+    table: pd.DataFrame, schema: Schema, extras: list[Extra], report: FileFindings
+) -> tuple[pd.DataFrame, list[Extra]]:
+    """Add up the days or places of each run, and average flow. Gives the columns that parted it."""
+    key, is_dated = run_key(table, schema), table["period"].notna().any()
+    several = _grouped(table, key)["year"].transform("size") > 1
+    apart = _plainly_apart(table, schema, extras) if several.any() else []
+    if not several.any() or not (is_dated or apart):
+        return table, []
     report.rows(
-        table[several & table["period"].isna()],
+        table[several & table["period"].isna() & is_dated],
         "period",
         "other rows of this run have a day or week, and this has none. Delete it if it is a total.",
     )
-    table = table[~refuse_repeats(table, [*key, "period"], report)]
-    counts = [n for n, c in schema.readable.items() if c.is_amount and n != "flow"]
+    counts = [n for n, c in schema.readable.items() if c.counts_fish and not c.error_of]
+    labels = pd.DataFrame(
+        {n: e.labels.reindex(table.index, fill_value="") for n, e in enumerate(apart)}, table.index
+    )
+    if (totals := several & labels.map(names_total).any(axis="columns")).any():
+        totals &= (~totals).groupby(first_rows(table, key)).transform("any")
+        report.note(f"not used: {report.where(table.index[totals])} (totals).")
+    table = table.assign(part=labels.sum(axis="columns") if apart else "")[~totals]
+    table = table[~refuse_repeats(table, [*key, "period"] if is_dated else key, report, ["part"])]
+    if is_dated:
+        _refuse_totals(table, [*key, "part"], counts, table["period"], "period", report)
+    for place, extra in enumerate(apart):
+        if extra.kind == "label":
+            _refuse_totals(
+                table,
+                [*key, "period"],
+                counts,
+                labels.loc[table.index, place],
+                extra.heading,
+                report,
+            )
     groups = _grouped(table, key)
-    _refuse_totals(table, groups[counts].transform("sum"), groups["year"].transform("size"), report)
     summed = groups.first().assign(**groups[counts].sum(min_count=1))
+    if "sd" in table:
+        summed["sd"] = _errors_of_sums(table, key, report).where(summed["mean"].notna())
     if "flow" in table:
         summed["flow"] = groups["flow"].mean()
-    report.note(f"{len(table):,} rows by day or week are added up to {len(summed):,}.")
+    report.note(f"{len(table):,} rows are added up to {len(summed):,}.")
     given = groups[counts].transform("count")
     if len(gaps := table.index[(table[counts].isna() & (given > 0)).any(axis="columns")]):
         report.warn(f"the empty cells of {report.where(gaps)} add nothing to their years' totals.")
-    for name in counts:
+    for name in counts if is_dated else ():
         runs = [run.dropna() for _, run in groups[name] if run.count() >= _RUNNING]
         rising = [run.is_monotonic_increasing and run.nunique() > 2 for run in runs]
         if len(runs) > 1 and all(rising):
@@ -76,7 +155,7 @@ def over_periods(table: pd.DataFrame, schema: Schema, report: FileFindings) -> p
                 f"`{name}` never falls within a year. If these are running totals, give each "
                 "row's own count."
             )
-    return summed
+    return summed, apart
 
 
 def by_class(

@@ -30,7 +30,7 @@ def _lines_in(path: Path) -> int:
     return max(feeds, returns)
 
 
-def _decode(content: bytes, encoding: str | None, report: FileFindings) -> str:
+def decoded(content: bytes, encoding: str | None, report: FileFindings) -> str:
     marked = [name for mark, name in _BOMS.items() if content.startswith(mark)]
     odd, even = content[1:200:2].count(0), content[0:200:2].count(0)
     if not marked and max(odd, even) > len(content[:200]) / 4:
@@ -69,7 +69,7 @@ def read_text(
 ) -> Grid:
     """The file, parted by the delimiter under which its opening has the highest `score`."""
     refuse_many_rows(_lines_in(path))
-    text = _decode(path.read_bytes(), encoding, report)
+    text = decoded(path.read_bytes(), encoding, report)
     opening = "\n".join(text.split("\n", _OPENING)[:_OPENING])
     # Spaces also part the words of a title, so they are tried last and need more to go on.
     scores = {mark: score(Grid(list(_rows(opening, mark)), mark)) for mark in _DELIMITERS}

@@ -9,12 +9,13 @@ import pandas as pd
 
 from grilse.biology import REPEAT
 from grilse.config.stages import Reading
-from grilse.errors import GrilseError
 from grilse.reading import numbers, values
-from grilse.reading.blocks import blocks_of
-from grilse.reading.folder import Source, layouts
-from grilse.reading.headings import MILLIMETRES, layout_of, split_stage, understood
-from grilse.reading.parts import Part, parts_of, with_own_columns
+from grilse.reading.extra_columns import Extra
+from grilse.reading.folder import Source
+from grilse.reading.headings import MILLIMETRES, split_stage, understood
+from grilse.reading.opening import Opened
+from grilse.reading.parts import Part, parts_of
+from grilse.reading.picking import Picker
 from grilse.reading.problems import PART, FileFindings, Findings
 from grilse.tables.schemas import SCHEMAS, Column, Schema
 from grilse.tables.vocabulary import ADULT, ANY_MULTI_SEA_WINTER, plain
@@ -30,6 +31,7 @@ class Typed:
     mapped: set[str]  # The keys of the config's headings that it has
     headings: list[str]
     header: int  # The index of its row
+    extras: list[Extra]  # Its unused columns
 
 
 def _factor(column: Column, heading: str, given: str | None) -> float:
@@ -40,7 +42,7 @@ def _factor(column: Column, heading: str, given: str | None) -> float:
         return 0.01 if given == "percent" or (found.share and not given) else 1
     if column.name.endswith("_mm"):
         return MILLIMETRES.get(given or found.unit or "mm", 1)
-    return 1000 if found.unit == "thousands" and column.is_amount else 1
+    return 1000 if (given or found.unit) == "thousands" and column.is_amount else 1
 
 
 def _factors(part: Part, schema: Schema, units: Mapping[str, str], report: FileFindings) -> dict:
@@ -103,7 +105,13 @@ def _typed(
             result[name] = values.labels(text[name], column, report)
         else:
             result[name] = values.numeric(
-                text[name], column, mark, factors.get(name, 1), table, own
+                text[name],
+                column,
+                part.headings.get(name, name),
+                mark,
+                factors.get(name, 1),
+                table,
+                own,
             )
         if own is not report and own.refused:
             first = own.findings.errors[0].removeprefix(report.file).lstrip(", ")
@@ -133,48 +141,47 @@ def _constants(source: Source, table: str, names: set[str], reading: Reading) ->
     return {name: value for name, value in given.items() if name not in names}
 
 
-def read_source(source: Source, table: str, reading: Reading, whole: FileFindings) -> list[Typed]:
-    """Adds the source's parts to `whole`, the findings of its table."""
-    schema, own = SCHEMAS[table], FileFindings(whole.findings, source.label)
-    try:
-        grid = source.grid(table, reading, own)
-    except (GrilseError, OSError) as error:
-        own.error(str(error))
-        return []
-    blocks = blocks_of(grid, layouts(table, reading), own)
-    if not any(block.rows for block in blocks):
-        own.error("it has no rows of data. Fill it, or take it out of the folder.")
-        return []
-    if schema.open_ended:
-        schema, mapping = with_own_columns(schema, blocks), reading.columns.get(table, {})
-        blocks = [replace(b, layout=layout_of(b.headings, schema, mapping)) for b in blocks]
-    report, found = replace(whole, file=source.label), []
-    for block in blocks:
-        constants, parts = _constants(source, table, block.layout.names, reading), []
-        for part in parts_of(block, grid, table, schema, reading, own):
-            text = part.text.assign(**constants).set_axis(part.text.index + len(whole.parts) * PART)
+def read_source(
+    opened: Opened, picker: Picker, elsewhere: set[str], whole: FileFindings
+) -> tuple[list[Typed], set[str]]:
+    """Its blocks, and the fish that were not picked. Adds its parts to its table's findings."""
+    source, schema, table, reading = opened.source, opened.schema, picker.table, picker.reading
+    own, report = FileFindings(whole.findings, source.label), replace(whole, file=source.label)
+    found, left_out = [], set()
+    for block in opened.blocks:
+        if not (parted := parts_of(block, opened, picker, elsewhere, own)):
+            continue
+        left_out |= parted.left_out
+        constants, parts, offsets = _constants(source, table, block.layout.names, reading), [], []
+        for part in parted.parts:
+            offsets.append(len(whole.parts) * PART)
+            text = part.text.assign(**constants).set_axis(part.text.index + offsets[-1])
             whole.parts.append((source.label, part.headings))
             parts.append(Part(part.headings, text))
         for name, value in constants.items():
             own.note(f"every {name} is taken to be {value!r}.")
-        found += [(block, parts, (len(whole.parts) - 1) * PART + block.numbers[-1])] * bool(parts)
+        if parts:
+            extras = [extra.in_parts(offsets) for extra in parted.extras]
+            found.append((block, parts, offsets[-1] + block.numbers[-1], extras))
 
     cells = (
         (index, column, cell)
-        for _, parts, _ in found
+        for _, parts, *_ in found
         for part in parts
         for name in part.text
         if (column := schema.readable[name]).is_amount
         for index, cell in zip(part.text.index, part.text[name].to_numpy(), strict=True)
     )
-    mark = numbers.decimal_mark(numbers.evidence(cells), grid.delimiter, reading.decimal, report)
+    mark = numbers.decimal_mark(
+        numbers.evidence(cells), opened.grid.delimiter, reading.decimal, report
+    )
 
     def kind(part: Part) -> list:
         """Parts of one kind are typed together, which is far faster for a hundred circuli."""
         return [(n, understood(h).unit, understood(h).share) for n, h in part.headings.items()]
 
     result = []
-    for block, parts, header in found:
+    for block, parts, header, extras in found:
         alike = [list(group) for _, group in groupby(parts, kind)]
         frames = [
             _typed(pd.concat(p.text for p in group), group[0], schema, table, mark, reading, report)
@@ -183,7 +190,13 @@ def read_source(source: Source, table: str, reading: Reading, whole: FileFinding
         names = {name for part in parts for name in part.text}
         result.append(
             Typed(
-                pd.concat(frames), schema, names, set(block.layout.mapped), block.headings, header
+                pd.concat(frames),
+                schema,
+                names,
+                set(block.layout.mapped),
+                block.headings,
+                header,
+                extras,
             )
         )
-    return result
+    return result, left_out

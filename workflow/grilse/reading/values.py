@@ -8,7 +8,7 @@ import pandas as pd
 from grilse.biology import STAGES
 from grilse.reading import ages, numbers
 from grilse.reading.cells import UNSAVED, Stored
-from grilse.reading.dates import year_of
+from grilse.reading.dates import serial_date, year_of
 from grilse.reading.problems import FileFindings, braced, setting, some
 from grilse.tables.schemas import Column
 from grilse.tables.vocabulary import SEX_SIGNS, UNKNOWN_SEX, plain
@@ -44,6 +44,7 @@ def _why_not_a_number(cell: str, mark: str | None, column: Column) -> str:
 def numeric(
     text: pd.Series,
     column: Column,
+    heading: str,
     mark: str | None,
     factor: float,
     table: str,
@@ -52,6 +53,8 @@ def numeric(
     # A stored 1.234 and a typed one are equal as text, but may be different numbers.
     known = {key: _number(key[0], mark, column, factor) for key in {(c, type(c)) for c in text}}
     values = pd.Series([known[cell, type(cell)] for cell in text], text.index, float)
+    if column.name == "date" and (days := [cell for cell, _ in known if serial_date(cell)]):
+        report.note(f"dates are read as a spreadsheet's: {min(days)} is {serial_date(min(days))}.")
     cells, finite = text.to_frame("text"), np.isfinite(values)
     if (unread := values.isna() & (text != "")).any():
         why = text[unread].map(lambda cell: _why_not_a_number(cell, mark, column))
@@ -60,6 +63,9 @@ def numeric(
     if column.name.endswith("_mm"):
         line = braced(setting("units", table, column.name, to="cm" if factor == 1 else "mm"))
         outside = f"× {factor:g} mm {outside}. Check it, or give its unit, as in {line}."
+    elif column.name == "year" and all(serial_date(cell) for cell in text if cell):
+        line = braced(setting("columns", table, "date", to=heading))
+        outside += f". If these are a spreadsheet's dates, write {line}."
     else:
         outside += ". Check the value and its unit."
     checks = {
@@ -87,12 +93,11 @@ def _refuse_unknown(
     text: pd.Series, name: str, allowed: list[str], table: str, report: FileFindings, hint: str = ""
 ) -> None:
     if len(text):
-        lines = {c: setting("values", table, name, str(c), to="MEANING") for c in set(text)}
         report.rows(
-            pd.DataFrame({"text": text, "line": text.map(lines)}),
+            text.to_frame("text"),
             name,
             f"{{text!r}} is not a known value. Use one of: {', '.join(allowed)}. Or say what it "
-            f"means, with null for unknown, as in {{line}}.{braced(hint)}",
+            f"means under `reading.values.{table}.{name}`, with null for unknown.{braced(hint)}",
         )
 
 

@@ -1,6 +1,7 @@
-"""What calamine does not tell of .xlsx and .ods sheets: size, errors, unsaved formulas and merges.
+"""What calamine does not tell of .xlsx and .ods sheets: their size, and how they look.
 
-It reads an error and an unsaved formula as an empty cell, and aborts if a sheet is too large.
+It reads an error and an unsaved formula as an empty cell, a footnote mark as a digit and a hidden
+row as any other, and it aborts if a sheet is too large.
 """
 
 import posixpath
@@ -11,17 +12,39 @@ from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 from grilse.errors import GrilseError
-from grilse.reading.cells import UNSAVED, Merge, column_letters, refuse_many_rows
+from grilse.reading.cells import (
+    UNSAVED,
+    Grid,
+    Merge,
+    Row,
+    column_letters,
+    refuse_many_rows,
+    without_footnote,
+)
 
 MAX_CELLS = 20_000_000  # From A1 to the furthest filled cell
+_MAX_COLUMNS = 16_384
+_TRUE = ("1", "true")
 
 
 @dataclass
 class Markup:
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # By row number and place
     merges: list[Merge] = field(default_factory=list)
+    footnoted: dict[tuple[int, int], str] = field(default_factory=dict)  # Without their marks
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
     height: int = 0
     width: int = 0
+
+    def grid(self, rows: list[Row]) -> Grid:
+        rows += [(number + 1, []) for number in range(len(rows), self.height)]
+        for (number, place), text in (self.footnoted | self.faults).items():
+            cells = rows[number - 1][1]
+            cells += [""] * (place + 1 - len(cells))
+            cells[place] = text
+        hidden = (self.hidden_rows, self.hidden_columns)
+        return Grid(rows, None, self.merges, *hidden, set(self.footnoted))
 
     def reach(self, row: int, place: int) -> None:
         self.height, self.width = max(self.height, row), max(self.width, place + 1)
@@ -33,7 +56,7 @@ class Markup:
             )
 
 
-def _local(name: str) -> str:
+def local_name(name: str) -> str:
     return name.rpartition("}")[2]
 
 
@@ -46,8 +69,8 @@ def _elements(archive: ZipFile, part: str, *names: str) -> Iterator[tuple[str, d
                 parents.append(element)
                 continue
             parents.pop()
-            if (name := _local(element.tag)) in names:
-                yield name, {_local(key): value for key, value in element.items()}, element
+            if (name := local_name(element.tag)) in names:
+                yield name, {local_name(key): value for key, value in element.items()}, element
                 parents[-1].remove(element)
 
 
@@ -57,23 +80,49 @@ def _position(reference: str) -> tuple[int, int]:
     return int(reference[len(letters) :]), place - 1
 
 
-def _xlsx_sheet(archive: ZipFile, part: str, uncalculated: bool) -> Markup:
+def _xlsx_footnoted(text: Element) -> str | None:
+    runs = [
+        (
+            "".join(part.text or "" for part in run if local_name(part.tag) == "t"),
+            any(part.get("val") == "superscript" for part in run.iter()),
+        )
+        for run in text
+        if local_name(run.tag) == "r"
+    ]
+    return without_footnote(runs)
+
+
+def _xlsx_sheet(
+    archive: ZipFile, part: str, uncalculated: bool, footnoted: dict[str, str]
+) -> Markup:
+    """`footnoted` has the shared strings that bear a mark, by their numbers."""
     markup, results = Markup(), {}
     row = 0
-    for name, given, element in _elements(archive, part, "row", "mergeCell"):
+    for name, given, element in _elements(archive, part, "row", "mergeCell", "col"):
+        if name == "col":
+            if given.get("hidden") in _TRUE:
+                last = min(int(given["max"]), _MAX_COLUMNS)
+                markup.hidden_columns.update(range(int(given["min"]) - 1, last))
+            continue
         if name == "mergeCell":
             corners = [_position(corner) for corner in given["ref"].split(":")]
             (top, left), (bottom, right) = corners[0], corners[-1]
             markup.merges.append(Merge(range(top, bottom + 1), range(left, right + 1)))
             continue
         row, place = int(given.get("r", row + 1)), -1
+        if given.get("hidden") in _TRUE:
+            markup.hidden_rows.add(row)
         for cell in element:
             row, place = _position(cell.attrib["r"]) if "r" in cell.attrib else (row, place + 1)
             if not len(cell):
                 continue
             markup.reach(row, place)
-            parts = {_local(child.tag): child.text for child in cell}
-            if cell.get("t") == "e":
+            parts = {local_name(child.tag): child.text for child in cell}
+            if cell.get("t") == "s" and parts.get("v") in footnoted:
+                markup.footnoted[row, place] = footnoted[str(parts["v"])]
+            elif "is" in parts and (bare := _xlsx_footnoted(cell[-1])):
+                markup.footnoted[row, place] = bare
+            elif cell.get("t") == "e":
                 markup.faults[row, place] = parts.get("v") or "#ERROR"
             elif "f" in parts and (parts.get("v") or cell.get("t") not in ("str", "inlineStr")):
                 results[row, place] = parts.get("v")
@@ -89,44 +138,75 @@ def _xlsx(archive: ZipFile) -> dict[str, Markup]:
     found = [
         (name, given) for name, given, _ in _elements(archive, "xl/workbook.xml", "sheet", "calcPr")
     ]
-    uncalculated = any(given.get("fullCalcOnLoad") in ("1", "true") for _, given in found)
+    uncalculated = any(given.get("fullCalcOnLoad") in _TRUE for _, given in found)
     stored = {name.casefold().replace("\\", "/"): name for name in archive.namelist()}
+    footnoted = {}
+    if shared := stored.get("xl/sharedstrings.xml"):
+        strings = enumerate(_elements(archive, shared, "si"))
+        footnoted = {str(n): bare for n, (*_, text) in strings if (bare := _xlsx_footnoted(text))}
     return {
         given["name"]: _xlsx_sheet(
-            archive, stored[posixpath.normpath(parts[given["id"]])[1:].casefold()], uncalculated
+            archive,
+            stored[posixpath.normpath(parts[given["id"]])[1:].casefold()],
+            uncalculated,
+            footnoted,
         )
         for name, given in found
         if name == "sheet" and given.get("id") in parts
     }
 
 
-def _ods_row(cells: Element, rows: range, markup: Markup) -> None:
+def _ods_footnoted(cell: Element, raised: set[str]) -> str | None:
+    runs = []
+    for line in (line for line in cell if local_name(line.tag) == "p"):
+        runs.append((line.text or "", False))
+        for span in line:
+            runs.append(("".join(span.itertext()), not raised.isdisjoint(span.attrib.values())))
+            runs.append((span.tail or "", False))
+    return without_footnote(runs)
+
+
+def _ods_row(cells: Element, rows: range, markup: Markup, raised: set[str]) -> None:
+    """`raised` has the names of the styles that are superscripts."""
     place = 0
     for cell in cells:
-        given = {_local(key): value for key, value in cell.items()}
+        given = {local_name(key): value for key, value in cell.items()}
         places = range(place, place := place + int(given.get("number-columns-repeated", 1)))
         if not (len(cell) or "value-type" in given or "formula" in given):
             continue
         markup.reach(rows[-1], places[-1])
-        text = "".join("".join(p.itertext()) for p in cell if _local(p.tag) == "p")
+        text = "".join("".join(p.itertext()) for p in cell if local_name(p.tag) == "p")
         high, wide = (int(given.get(f"number-{axis}-spanned", 1)) for axis in ("rows", "columns"))
         if high * wide > 1:
             markup.merges.append(
                 Merge(range(rows[0], rows[0] + high), range(places[0], places[0] + wide))
             )
+        if raised and (bare := _ods_footnoted(cell, raised)):
+            markup.footnoted |= {(row, at): bare for row in rows for at in places}
         unsaved = not len(cell) and not any(key.endswith("value") for key in given)
         if "formula" in given and (unsaved or re.match("#|Err:", text)):
             markup.faults |= {(row, at): text or UNSAVED for row in rows for at in places}
 
 
 def _ods(archive: ZipFile) -> dict[str, Markup]:
-    sheets, markup, row = {}, Markup(), 1
-    for name, given, element in _elements(archive, "content.xml", "table", "table-row"):
-        if name == "table":
-            sheets[given.get("name", "")], markup, row = markup, Markup(), 1
+    sheets, markup, row, place, raised = {}, Markup(), 1, 0, set()
+    names = ("style", "table", "table-row", "table-column")
+    for name, given, element in _elements(archive, "content.xml", *names):
+        hidden = given.get("visibility") in ("collapse", "filter")
+        if name == "style":
+            looks = {local_name(key): value for part in element for key, value in part.items()}
+            if re.match("super|[1-9]", looks.get("text-position", "")):
+                raised.add(given["name"])
+        elif name == "table":
+            sheets[given.get("name", "")], markup, row, place = markup, Markup(), 1, 0
+        elif name == "table-column":
+            places = range(place, place := place + int(given.get("number-columns-repeated", 1)))
+            markup.hidden_columns.update(places[:_MAX_COLUMNS] if hidden else ())
         else:
             rows = range(row, row := row + int(given.get("number-rows-repeated", 1)))
-            _ods_row(element, rows, markup)
+            _ods_row(element, rows, markup, raised)
+            if hidden and markup.height >= rows[0]:
+                markup.hidden_rows.update(rows)
     return sheets
 
 

@@ -6,13 +6,17 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import xlrd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from grilse.errors import GrilseError
-from grilse.reading.cells import MAX_BYTES, Grid, Merge, Row, Stored
+from grilse.reading.cells import MAX_BYTES, Grid, Merge, Row, Stored, without_footnote
+from grilse.reading.markup_tables import grids_of, is_markup
+from grilse.reading.problems import FileFindings
+from grilse.reading.text_files import decoded
 from grilse.reading.workbook_markup import Markup, markup_of
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -25,9 +29,17 @@ class Sheet:
     grid: Grid
 
 
-def is_workbook(path: Path) -> bool:
+def _opening(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(4) in (_ZIP, _XLS)
+        return file.read(2000)
+
+
+def _is_markup(opening: bytes) -> bool:
+    return is_markup(opening.replace(b"\0", b"").decode("ascii", "ignore"))
+
+
+def is_workbook(path: Path) -> bool:
+    return (opening := _opening(path)).startswith((_ZIP, _XLS)) or _is_markup(opening)
 
 
 def _text(value: object) -> str:
@@ -42,15 +54,6 @@ def _rows(values: Iterable[Iterable[object]]) -> list[Row]:
     return [(number, list(map(_text, row))) for number, row in enumerate(values, start=1)]
 
 
-def _with_faults(rows: list[Row], markup: Markup) -> list[Row]:
-    rows += [(number + 1, []) for number in range(len(rows), markup.height)]
-    for (number, place), fault in markup.faults.items():
-        cells = rows[number - 1][1]
-        cells += [""] * (place + 1 - len(cells))
-        cells[place] = fault
-    return rows
-
-
 def _zipped(path: Path) -> Iterator[Sheet]:
     with zipfile.ZipFile(path) as archive:
         if sum(part.file_size for part in archive.infolist()) > 5 * MAX_BYTES:
@@ -60,7 +63,7 @@ def _zipped(path: Path) -> Iterator[Sheet]:
         for about in (s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet):
             markup = markups[about.name]
             values = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-            grid = Grid(_with_faults(_rows(values), markup), merges=markup.merges)
+            grid = markup.grid(_rows(values))
             yield Sheet(about.name, about.visible != SheetVisibleEnum.Visible, grid)
 
 
@@ -74,13 +77,32 @@ def _xls(path: Path) -> Iterator[Sheet]:
             return xlrd.xldate_as_datetime(float(cell.value), book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
+    def footnoted(text: str, runs: list[tuple[int, int]]) -> str | None:
+        starts = [0, *(start for start, _ in runs), len(text)]
+        raised = [False, *(book.font_list[font].escapement == 1 for _, font in runs)]
+        return without_footnote(
+            [(text[a:b], up) for (a, b), up in zip(pairwise(starts), raised, strict=True)]
+        )
+
     for sheet in book.sheets():
-        merges = [Merge(range(a + 1, b + 1), range(c, d)) for a, b, c, d in sheet.merged_cells]
+        markup = Markup(
+            merges=[Merge(range(a + 1, b + 1), range(c, d)) for a, b, c, d in sheet.merged_cells],
+            footnoted={
+                (row + 1, place): bare
+                for (row, place), runs in sheet.rich_text_runlist_map.items()
+                if (bare := footnoted(str(sheet.cell_value(row, place)), runs))
+            },
+            hidden_rows={row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden},
+            hidden_columns={place for place, about in sheet.colinfo_map.items() if about.hidden},
+        )
         rows = _rows(map(value, row) for row in sheet.get_rows())
-        yield Sheet(sheet.name, bool(sheet.visibility), Grid(rows, merges=merges))
+        yield Sheet(sheet.name, bool(sheet.visibility), markup.grid(rows))
 
 
-def read_workbook(path: Path) -> list[Sheet]:
+def read_workbook(path: Path, encoding: str | None, report: FileFindings) -> list[Sheet]:
+    if _is_markup(_opening(path)):
+        grids = grids_of(decoded(path.read_bytes(), encoding, report))
+        return [Sheet(name, False, grid) for name, grid in grids.items()]
     try:
         with warnings.catch_warnings(action="ignore"):
             return list(_zipped(path) if zipfile.is_zipfile(path) else _xls(path))

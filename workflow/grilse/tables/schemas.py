@@ -33,6 +33,20 @@ class Column:
         return self.kind in ("number", "whole") and self.name != "circulus"
 
     @property
+    def counts_fish(self) -> bool:
+        measured = self.name.endswith("_mm") or self.name.startswith("eggs") or self.has_any_unit
+        return self.is_amount and not measured and self.name not in ("cv", *LANDMARKS)
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        """Those that the config may give it."""
+        if self.name.endswith("_mm"):
+            return ("mm", "cm", "m", "um", "in")
+        if self.name == "cv":
+            return ("percent", "fraction")
+        return ("fish", "thousands") if self.counts_fish else ()
+
+    @property
     def has_any_unit(self) -> bool:
         """Flow and covariates are standardised."""
         return self.name == "flow" or self.name.endswith(OWN)
@@ -60,7 +74,12 @@ class Schema:
 
     @property
     def adds_up(self) -> bool:
-        return self.row_is == "count"
+        return self.row_is in ("count", "estimate")
+
+    @property
+    def by_year(self) -> str | None:
+        """What a column that is headed by a year holds."""
+        return self.by_stage or ("count" if self.classes else None)
 
     @property
     def readable(self) -> dict[str, Column]:
@@ -88,8 +107,13 @@ def _optional(*columns: Column) -> tuple[Column, ...]:
 
 
 SMOLT_YEAR = Column("smolt_year", "year", lowest=1800, highest=2500, filled=True)
-YEAR = replace(SMOLT_YEAR, name="year", instead=(("date",),), remedy="A `date` will do.")
-DATE = replace(SMOLT_YEAR, name="date", filled=False)
+YEAR = replace(
+    SMOLT_YEAR,
+    name="year",
+    instead=(("date",), ("smolt_year",)),
+    remedy="A `date` will do, or the `smolt_year` in which the fish left the river.",
+)
+OR_YEAR = (replace(SMOLT_YEAR, name="date", filled=False), replace(SMOLT_YEAR, filled=False))
 STAGE = Column(
     "stage",
     "class",
@@ -106,7 +130,7 @@ LANDMARKS = ("transition", "winter_start", "winter_end")
 RIVER_AGE = Column("river_age", "class", spellings=vocabulary.RIVER_AGE)
 SEX = Column("sex", "class", spellings=vocabulary.SEX)
 GENOTYPE = Column("genotype", "class", spellings=vocabulary.GENOTYPE)
-REPEAT = Column("repeat", "class", spellings=vocabulary.YES_NO)
+REPEAT = Column("repeat", "class", spellings=vocabulary.SPAWNED_BEFORE)
 FISH_ID = Column("fish_id", "text", filled=True)
 LENGTHS = _optional(*_numbers("fork_length_mm", "total_length_mm", lowest=1, highest=1600))
 SIGHTINGS = (
@@ -136,7 +160,8 @@ SCHEMAS = {
         ),
         ("year", "stage"),
         (
-            DATE,
+            *OR_YEAR,
+            PERIOD,
             SEA_AGE,
             *_numbers("cv"),
             Column("upper", "number", error_of="mean"),
@@ -153,7 +178,7 @@ SCHEMAS = {
             *_optional(*_numbers("flow", lowest=1e-6)),
         ),
         ("year", "stage"),
-        (DATE, SEA_AGE, PERIOD),
+        (*OR_YEAR, SEA_AGE, PERIOD),
         by_stage="caught",
     ),
     "sexing": Schema(
@@ -170,7 +195,7 @@ SCHEMAS = {
             *_optional(RIVER_AGE),
         ),
         ("year", "stage", "river_age"),
-        (DATE, SEA_AGE, PERIOD, SEX, Column("count")),
+        (*OR_YEAR, SEA_AGE, PERIOD, SEX, Column("count")),
         by_stage="count",
         classes=Classes("sex", {"female": "females", "male": "males"}),
     ),
@@ -178,14 +203,14 @@ SCHEMAS = {
         "count",
         (YEAR, *_optional(Column("aged"), *_numbers(*AGE_COLUMNS))),
         ("year",),
-        (DATE, PERIOD, RIVER_AGE, COUNT),
+        (*OR_YEAR, PERIOD, RIVER_AGE, COUNT),
         classes=Classes("river_age", dict(zip(SMOLT_AGES, AGE_COLUMNS, strict=True))),
     ),
     "catches": Schema(
         "count",
         (YEAR, STAGE, *_numbers("catch")),
         ("year", "stage"),
-        (DATE, SEA_AGE, PERIOD),
+        (*OR_YEAR, SEA_AGE, PERIOD),
         by_stage="catch",
     ),
     "growth": Schema(
@@ -209,14 +234,14 @@ SCHEMAS = {
         "value",
         (YEAR, STAGE, *_numbers("eggs_per_female", lowest=100, highest=50_000)),
         ("year", "stage"),
-        (DATE, SEA_AGE),
+        (*OR_YEAR, SEA_AGE),
         by_stage="eggs_per_female",
     ),
     "fish": Schema(
         "fish",
         (
             *_optional(FISH_ID),
-            replace(YEAR, instead=(("date",), ("smolt_year",))),
+            YEAR,
             STAGE,
             *LENGTHS,
             *_optional(
@@ -229,8 +254,8 @@ SCHEMAS = {
         ),
         ("fish_id",),
         (
-            DATE,
-            replace(SMOLT_YEAR, filled=False),
+            *OR_YEAR,
+            Column("count"),
             SEA_AGE,
             replace(REPEAT, incidental=True),
         ),
@@ -239,7 +264,7 @@ SCHEMAS = {
         "fish",
         (YEAR, STAGE, SEX, GENOTYPE, *_optional(Column("count"))),
         (),
-        (DATE, SEA_AGE, REPEAT),
+        (*OR_YEAR, SEA_AGE, REPEAT, Column("tag", "text")),
         by_stage="count",
     ),
     "scale_marks": Schema(

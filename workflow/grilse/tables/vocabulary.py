@@ -79,6 +79,7 @@ ADULT = _words("adult adults adulte adultes")  # A stage that needs a sea age be
 GENOTYPE = _spellings(EE="", EL="LE", LL="")
 RIVER_AGE = _spellings(**{f"_{age}": f"{age}FW {age}HR S{age}" for age in SMOLT_AGES})
 YES_NO = _spellings(_1="yes y true oui o vrai x", _0="no n false non faux")
+SPAWNED_BEFORE = YES_NO | dict.fromkeys("23456", "1")  # Or the number of spawning marks
 TAGGING_AGE = _spellings(_0="parr0", _1="parr1")
 MARK = _spellings(
     circulus="circuli",
@@ -122,23 +123,27 @@ HEADINGS = {
     "eggs": "oeufs ufs fecundity fecondite",
     "tagged_at": "age_at_tagging age_marquage",
     "adult": "adulte",
+    "river": "river_name rivers rivière nom_rivière cours_d’eau watercourse "
+    "vassdrag elv älv joki río fluss",
 }
 
 # These count only where none of those does.
 RARER_HEADINGS = {
     "year": "return_year run_year sampling_year catch_year",
     "date": "capture_date date_capture date_de_capture date_caught sampling_date catch_date",
-    "smolt_year": "smoltification_year",
+    "smolt_year": "smoltification_year smolt_yr smolt_cohort smolt_class smolt_year_class "
+    "year_of_smolt_migration smolt_migration_year année_de_dévalaison",
     "period": "week semaine wk week_number day jour day_of_year doy julian_day month mois",
     "sea_age": "sw sea_winters seawinters sea_years scale_age european_age",
-    "repeat": "respawner repeat_spawner previous_spawner",
+    "repeat": "respawner repeat_spawner previous_spawner spawning_mark spawning_marks "
+    "marques_de_frai",
     "mean": "median mediane run returns retours n number count effectif",
     "sd": "stdev std_dev std_error erreur_type",
     "cv": "coefficient_of_variation coefficient_de_variation",
-    "catch": "caught harvest",
+    "catch": "caught harvest count number nombre effectif number_of_fish no_of_fish",
     **{f"age{age}": f"S{age} {age}+ X{age}" for age in SMOLT_AGES},
     "river_age": "fw_age river_winters",
-    "count": "nb fish",
+    "count": "nb fish freq frequency number_of_fish no_of_fish n_fish fish_count",
     "fork_length_mm": "forklength",
     "tag": "tag_id tag_number pit_tag_id pit_code pit_id",
     "eggs_per_female": "eggs oeufs",
