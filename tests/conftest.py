@@ -41,6 +41,14 @@ def cases():
 
 
 @pytest.fixture(scope="session")
+def agency_files():
+    """Small raw folders in the layouts that agencies keep."""
+    return outside(
+        "GRILSE_AGENCY_FILES", "agency-files", "agencies' folders", "docs/development.md"
+    )
+
+
+@pytest.fixture(scope="session")
 def scorff(public, tmp_path_factory):
     """The Scorff's checked tables."""
     files, raw = tmp_path_factory.mktemp("public"), tmp_path_factory.mktemp("scorff")

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from grilse.biology import YEARS_SINCE_SMOLT
 from grilse.cli import main
 from grilse.tables.files import read_table
 from raw_files import write_workbook
@@ -46,24 +47,56 @@ def river():
     tables["sexing"] = (
         tables["sexing"].drop(columns="river_age").groupby(["year", "stage"]).sum().reset_index()
     )
+    genotypes = read_table(ROOT / "raw/demo/genotypes.csv").query("year <= 2001")
+    tables["genotypes"] = genotypes
     return {name: table.round(3).reset_index(drop=True) for name, table in tables.items()}
 
 
 def by_stage(table, rng):
-    wide = table.set_index(["year", "stage"]).unstack()
+    labels = [c for c in ("river", "Species", "Beat", "year", "smolt_year", "stage") if c in table]
+    wide = table.set_index(labels).unstack()
     order = rng.choice(["{0} {1}", "{1}_{0}", "{0}.{1}"])
     wide.columns = [order.format(stage, name) for name, stage in wide.columns]
     return wide.reset_index()
+
+
+def as_an_agency_keeps_it(name, table, rng):
+    """Among other rivers' and species' rows, by beat, or by smolt year."""
+    counts = [column for column in ("catch", "females", "males", "count") if column in table]
+    if name == "catches" and rng.random() < 0.5:
+        lower = table[counts] // 3
+        table = pd.concat(
+            [
+                table.assign(Beat="lower", **lower),
+                table.assign(Beat="upper", **table[counts] - lower),
+            ]
+        )
+    if name in ("catches", "sexing", "genotypes"):
+        trout = table.assign(Species="Sea trout", **table[counts] + 7)
+        table = pd.concat([table.assign(Species="Salmon"), trout])
+    if name != "scale_marks" and rng.random() < 0.5:
+        other = table.assign(river="Aven", **table[counts] + 1).head(9)
+        table = pd.concat([table.assign(river="Ellé"), other])
+    if name in ("trap", "fish", "genotypes", "smolt_age") and rng.random() < 0.3:
+        at_sea = table["stage"].map(YEARS_SINCE_SMOLT) if "stage" in table else 0
+        table["smolt_year"] = table.pop("year") - at_sea
+    return table.reset_index(drop=True)
+
+
+def spread(table, by, values):
+    labels = [column for column in table if column not in (by, values)]
+    return table.pivot(index=labels, columns=by, values=values).reset_index()
 
 
 def laid_out(name, table, rng):
     def sometimes():
         return rng.random() < 0.5
 
+    table, keeps_order = as_an_agency_keeps_it(name, table, rng), False
     if name == "abundance" and sometimes():
-        spread = 1.6448536 * table.pop("sd")
-        errors = {"CV (%)": 100 * spread / 1.6448536 / table["mean"]}
-        limits = {"q05": table["mean"] - spread, "q95": table["mean"] + spread}
+        reach = 1.6448536 * table.pop("sd")
+        errors = {"CV (%)": 100 * reach / 1.6448536 / table["mean"]}
+        limits = {"q05": table["mean"] - reach, "q95": table["mean"] + reach}
         table = table.assign(**rng.choice([errors, limits])).round(5)
     if name == "trap" and sometimes():
         counts = table[["caught", "marked", "recaptured", "unmarked"]]
@@ -72,10 +105,19 @@ def laid_out(name, table, rng):
         )
     elif name == "sexing" and sometimes():
         table = table.rename(columns={"females": "F", "males": "M"})
-        table = table.melt(["year", "stage"], var_name="sex", value_name="n")
+        table = table.melt(
+            [c for c in table if c not in ("F", "M")], var_name="sex", value_name="n"
+        )
+    elif name == "genotypes" and sometimes():
+        table = spread(table, "genotype", "count")
+    elif name in ("catches", "eggs") and sometimes():
+        table, keeps_order = (
+            spread(table, "year", "catch" if "catch" in table else "eggs_per_female"),
+            True,
+        )
     elif name in ("abundance", "trap", "sexing", "catches", "eggs") and sometimes():
         table = by_stage(table, rng)
-    if name == "fish" and sometimes():
+    if name == "fish" and "year" in table and sometimes():
         table["FL (cm)"] = table.pop("fork_length_mm") / 10
         table["date"] = [
             datetime.date(y, rng.randint(1, 12), rng.randint(1, 28)) for y in table.pop("year")
@@ -90,23 +132,30 @@ def laid_out(name, table, rng):
         table = marks.join(radii).reset_index()
     if "stage" in table:
         table["stage"] = [rng.choice(STAGES[stage]) for stage in table["stage"]]
-    table = table.rename(columns=rng.choice([FRENCH, str.upper, {}]))
+    table = table.rename(columns=str).rename(columns=rng.choice([FRENCH, str.upper, {}]))
     table = table.sample(frac=1, random_state=rng.randrange(999))
-    table = table.sample(frac=1, axis="columns", random_state=rng.randrange(999))
-    cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-    return [["Rivière Ellé"], []] * sometimes() + [list(table.columns), *cells]
+    if not keeps_order:
+        table = table.sample(frac=1, axis="columns", random_state=rng.randrange(999))
+    if name == "growth" and "river" not in map(str.lower, table) and sometimes():
+        table = table.sort_values(year := next(c for c in table if "year" in c.lower()))
+        table = table.astype({year: str}).set_index(year).T.reset_index(names=year)
+    rows = [
+        list(table.columns),
+        *table.astype(object).where(table.notna(), None).to_numpy().tolist(),
+    ]
+    return [["Rivière Ellé"], []] * sometimes() + rows
 
 
 def as_text(rows, decimal, rng):
     thousands = rng.choice(["", " ", "\u00a0", ".,".replace(decimal, "")])
     dates, missing = (
-        rng.choice(["%d/%m/%Y", "%m/%d/%Y", "%Y-%m-%d", "%d %b %Y"]),
+        rng.choice(["%d/%m/%Y", "%m/%d/%Y", "%Y-%m-%d", "%d %b %Y", None]),
         rng.choice(["", "NA", "-"]),
     )
 
     def text(cell):
         if isinstance(cell, datetime.date):
-            return cell.strftime(dates)
+            return cell.strftime(dates) if dates else (cell - datetime.date(1899, 12, 30)).days
         if isinstance(cell, int | float):
             digits = f"{cell:,.5f}".rstrip("0").rstrip(".")
             return digits.translate({ord(","): thousands, ord("."): decimal})
@@ -124,7 +173,11 @@ def as_text(rows, decimal, rng):
 
 def assert_exported(folder):
     for name, table in river().items():
-        key = [c for c in ("fish_id", "circulus", "year", "smolt_year", "stage") if c in table]
+        key = [
+            c
+            for c in ("fish_id", "circulus", "year", "smolt_year", "stage", "sex", "genotype")
+            if c in table
+        ]
         found, table = (
             each[list(table)].sort_values(key, ignore_index=True)
             for each in (read_table(folder / f"{name}.csv"), table)
@@ -144,13 +197,20 @@ def test_any_way_of_writing_a_river_reads_the_same(tmp_path, capsys, seed):
         if suffix == "book":
             sheets[name.title()] = rows
         elif suffix == "own":
-            write_workbook(raw / f"{name}.{rng.choice(['xlsx', 'xls', 'ods'])}", {"Feuil1": rows})
+            write_workbook(
+                raw / f"{name}.{rng.choice(['xlsx', 'xls', 'ods', 'xml'])}", {"Feuil1": rows}
+            )
         else:
             (raw / f"{name}.{suffix}").write_bytes(as_text(rows, decimal, rng))
     if sheets:
         write_workbook(raw / f"Ellé.{rng.choice(['xlsx', 'xls', 'ods'])}", sheets)
+    reading = {
+        "decimal": decimal,
+        "where": {name: {"species": "salmon"} for name in ("catches", "sexing", "genotypes")},
+        "ignore": {"catches": ["Beat"]},
+    }
     (config := tmp_path / "river.yaml").write_text(
-        yaml.safe_dump({"reading": {"decimal": decimal}})
+        yaml.safe_dump({"river": "Ellé", "reading": reading})
     )
     status = main(
         ["check", str(raw), "--configfile", str(config), "--export", str(tmp_path / "out")]

@@ -9,7 +9,7 @@ import pytest
 
 from grilse.cli import main
 from grilse.tables.schemas import SCHEMAS
-from raw_files import Formula, read_folder, write_workbook
+from raw_files import Formula, Raised, read_folder, write_workbook
 from rivers import annual_tables, checked
 
 HEADER = ["year", "stage", "catch"]
@@ -165,3 +165,46 @@ def test_the_empty_workbook_explains_each_table_and_is_read_once_filled(tmp_path
     result = checked(path.parent)
     assert list(result.tables) == ["abundance"] and len(result.findings.warnings) == 1
     assert sorted(result.tables["abundance"]["mean"]) == sorted(runs["mean"])
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods", "html", "xml"])
+def test_a_footnote_mark_is_no_digit(tmp_path, suffix):
+    rows = [
+        ["year", "sea age", Raised("catch", "a")],
+        [Raised("2001", "2"), Raised("1", "+"), Raised("6", "1")],
+        [2002, 2, 7],
+    ]
+    found = read_folder(write_workbook(tmp_path / f"catches.{suffix}", {"A": rows}), "catches")
+    assert found.rows() == [[2001, "1SW", 6], [2002, "2SW", 7]]
+    assert "raised marks in rows 1–2" in found.warnings[0]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods", "xml"])
+def test_hidden_rows_are_named(tmp_path, suffix):
+    rows = [["year", "stage", "catch"], [2001, "1SW", 6], [2002, "1SW", 7], [2003, "1SW", 8]]
+    write_workbook(tmp_path / f"catches.{suffix}", {"A": rows}, hidden_rows=[3])
+    found = read_folder(tmp_path, "catches")
+    assert len(found.rows()) == 3 and "hidden in row 3 is read" in found.warnings[0]
+
+
+def test_a_web_pages_merged_cells_and_title_are_read(tmp_path):
+    (tmp_path / "catches.xls").write_text(
+        "<!DOCTYPE html><style>td {color: red}</style><h1>Catch in kg</h1><TABLE><tr><th>year"
+        "<th>stage<th>catch<tr><td rowspan=2>2001<td>1SW<td><b>1&nbsp;006</b><tr><td>2SW<td>7"
+    )
+    found = read_folder(tmp_path, "catches")
+    assert found.rows() == [[2001, "1SW", 1006], [2001, "2SW", 7]]
+    assert "speaks of weights" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("<html><frameset></frameset></html>", "web page without a table"),
+        ('<?xml version="1.0"?><Workbook><Worksheet>', "no whole Excel 2003 workbook"),
+        ("<table><tr><td rowspan=2000000 colspan=99999>1", "the limit is"),
+    ],
+)
+def test_other_markup_is_called_what_it_is(tmp_path, content, words):
+    (tmp_path / "catches.xls").write_text(content)
+    assert words in read_folder(tmp_path, "catches").errors[0]
