@@ -340,3 +340,8 @@ def test_an_unaged_fish_never_takes_the_age_above(tmp_path):
     found = read_table_file(tmp_path, "fish", content, fill_down=["fish"])
     assert found.rows("stage") == [["1SW"], ["1SW"], ["2SW"], ["2SW"]]
     assert "1 of the fish have no stage" in found.warnings[0]
+
+
+def test_another_spelling_of_the_river_is_warned_of(tmp_path):
+    found = read_table_file(tmp_path, "catches", RIVERS.replace("ELLÉ ", "Elle."), river="Ellé")
+    assert "is spelt 'Elle.' are left out" in found.warnings[0]

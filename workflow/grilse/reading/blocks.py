@@ -212,7 +212,7 @@ def blocks_of(grid: Grid, layout_of: LayoutOf, report: FileFindings) -> list[Blo
         ("data above", report.warn, "like data, but above the headings"),
     ):
         if skipped[kind]:
-            say(f"not used: {rows_named(skipped[kind])} ({why}).")
+            say(f"not used: {report.where(skipped[kind])} ({why}).")
     for block in blocks:
         if grid.delimiter not in (None, ","):
             _without_row_names(block)

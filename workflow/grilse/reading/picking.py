@@ -96,6 +96,11 @@ class Picker:
             report.note(
                 f"not used: {len(rows) - len(kept):,} rows whose {heading!r} is {listed(others)}."
             )
+            if alike := [v for v in others if exact(v) in set(map(exact, keys)) - {""}]:
+                report.warn(
+                    f"the rows whose {heading!r} is spelt {listed(alike)} are left out. Correct "
+                    "them if they are meant."
+                )
         empty = [number for number, cells in rows if not _cell(cells, place)]
         if empty and "" not in keys and not keys <= words.YES:
             hint = ""

@@ -25,7 +25,9 @@ def has_its_columns(found: list[Typed], offers: Offers, report: FileFindings) ->
         names = each.names | (shared if "fish_id" in each.names and len(files) > 1 else set())
         headings = [heading for heading in each.headings if heading.strip()][:20]
         lacking = each.schema.lacking(names | given)
-        for name, remedy in remedies(each.schema, lacking, each.extras, offers).items():
+        # Under a row of data that was taken for the headings, any guess would be wrong.
+        extras = [] if any(heading.isdecimal() for heading in headings) else each.extras
+        for name, remedy in remedies(each.schema, lacking, extras, offers).items():
             report.error(f"not among the headings {headings}. {remedy}", each.header, name)
     mapped = set().union(*(each.mapped for each in found))
     for name, heading in reading.columns.get(table, {}).items():

@@ -6,6 +6,7 @@ from itertools import pairwise, zip_longest
 
 from grilse.reading.cells import Grid, Merge, Row, tidy
 from grilse.reading.dates import year_in_heading
+from grilse.tables.extra_words import MEANS, TOTALS, words_of
 
 # What R and pandas call a column without a heading
 _NO_HEADING = re.compile(r"|x|v1|\.\.\.1|unnamed: \d+|row\.?names", re.IGNORECASE)
@@ -32,7 +33,15 @@ def years_in(cells: list[str]) -> dict[int, int]:
 def turned(grid: Grid, header: int, corner: str) -> Grid:
     """The rows from the one numbered `header`, as columns. Those above it become titles."""
     rows = [cells for number, cells in grid.rows if number >= header and any(map(tidy, cells))]
-    rows[0] = [corner, *(str(year_in_heading(cell) or cell) for cell in rows[0][1:])]
+    # A column such as Remarks becomes a comment.
+    years = (
+        str(
+            year_in_heading(c)
+            or (c if re.search(r"\d|^$", c) or words_of(c) & (TOTALS | MEANS) else f"# {c}")
+        )
+        for c in rows[0][1:]
+    )
+    rows[0] = [corner, *years]
     columns: list[Row] = [
         (place, list(cells)) for place, cells in enumerate(zip_longest(*rows, fillvalue=""), 1)
     ]
