@@ -235,6 +235,12 @@ def test_a_changed_catch_refits_the_life_cycles_alone(analysis, edit):
     assert not pending & {"traps", "scales", "sex_ratio", "fecundity", "fit_juveniles"}
 
 
+def test_a_changed_table_does_not_hide_another_change(analysis, edit):
+    edit("raw/demo/catches.csv", r"(?m)\d$", r"\g<0>1")
+    pending = analysis.pending("--config", "scales={bootstrap: 21}", "--forcerun", "traps")
+    assert pending >= {"scales", "traps"} and not pending & {"fit_juveniles", "sex_ratio"}
+
+
 def test_moving_the_analysis_and_the_code_reruns_nothing(analysis):
     moved = copy.deepcopy(analysis)
     moved.folder = analysis.folder.rename(analysis.folder.with_name("elsewhere"))

@@ -1,5 +1,6 @@
 # The run's plan, and the paths and resources that the rules share.
 
+import sys
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -31,9 +32,7 @@ FOR_ADVICE, LONG = 2, 1
 
 if workflow.remote_exec:  # Before Snakemake removes any output
     try:
-        start_job(
-            Path(RESULTS), "-".join(job.rulename for job in workflow.dag_settings.target_jobs)
-        )
+        start_job(Path(RESULTS), sys.argv[sys.argv.index("--target-jobs") + 1].split(":")[0])
     except GrilseError as error:
         raise WorkflowError(str(error)) from None
 
@@ -112,6 +111,13 @@ def on_request(files, *targets):
     return needed
 
 
+def priority_of_fit(wildcards):
+    if wildcards.fit == ASSESSMENT:
+        return FOR_ADVICE
+    is_threshold = PLAN.config.active_fits[wildcards.fit].variant == THRESHOLD
+    return LONG if is_threshold or wildcards.fit == "baseline" else 0  # Others wait for that one.
+
+
 def code(script, *others):
     """As a parameter, it reruns a job when the code or the libraries that it uses change."""
     return lambda wildcards: fingerprint(SCRIPTS / f"{script}.py", *others)
@@ -167,5 +173,6 @@ def rule_graph(files):
             if file not in seen:
                 seen.add(file)
                 inputs = maker.expand_input(maker.get_wildcards(file))[0]
-                waiting += [(str(each), maker.name) for each in inputs]
+                own = (each for each in inputs if each not in inputs.get("changed", []))
+                waiting += [(str(each), maker.name) for each in own]
     return sorted(edge for edge in edges if edge[0] != edge[1])

@@ -1,13 +1,6 @@
 # The life-cycle fits and their summaries.
 
 
-def priority_of_fit(wildcards):
-    if wildcards.fit == ASSESSMENT:
-        return FOR_ADVICE
-    is_threshold = PLAN.config.active_fits[wildcards.fit].variant == THRESHOLD
-    return LONG if is_threshold or wildcards.fit == "baseline" else 0  # Others wait for that one.
-
-
 rule fit:
     """One fit. Those with a midparent take its means and spreads from the baseline fit."""
     input:

@@ -73,7 +73,7 @@ rule check:
 rule hand_on:
     """Pass one table to the later stages. Only a table whose content changed reruns them."""
     input:
-        as_read,
+        table=as_read,
     output:
         f"{RESULTS}/checked/{{file}}",
     log:
@@ -87,7 +87,7 @@ rule hand_on:
         mem_mb=growing(100),
         runtime=growing(5),
     shell:
-        "cp {input[0]:q} {output:q} 2>{log:q}"
+        "cp {input.table:q} {output:q} 2>{log:q}"
 
 
 rule keep_config:

@@ -168,12 +168,14 @@ use rule render as render_advice with:
 
 rule advice:
     input:
+        SUMMARY,
         assessed(list(rules.render_advice.output)),
         rules.keep_config.output,
 
 
 rule hindcast:
     input:
+        SUMMARY,
         assessed(HINDCAST),
 
 

@@ -53,7 +53,9 @@ def job(snakemake: Any) -> Iterator[Config]:
     try:
         lock = start_job(_results(snakemake), record.stem)
         record.unlink(missing_ok=True)
-        inputs = (file for file in snakemake.input if file != snakemake.input.get("changed"))
+        inputs = (
+            file for file in snakemake.input if file not in snakemake.input.get("changed", [])
+        )
         made_from = record_of(dict(snakemake.params.items()), inputs)
         yield job_config(snakemake.params.get("settings", "{}"))
         record.parent.mkdir(exist_ok=True)
