@@ -144,13 +144,9 @@ def test_the_generic_profile_retries_the_jobs_that_the_scheduler_kills(tmp_path)
     (tmp_path / "to_kill").write_text("fit queued\n")
     (tmp_path / "forgetful").touch()
     analysis.configure(fits={"heritability": {"priors": {"h2": {"a": 2, "b": 9}}}})
-    fit, log = (
-        analysis.results / "fits/heritability.nc",
-        analysis.results / "logs/fit_heritability.log",
-    )
-    log.unlink()
+    fit = analysis.results / "fits/heritability.nc"
     with started(analysis, *flags, "--latency-wait", "1") as head:
-        wait_for(log.exists)
+        wait_for(lambda: any(analysis.results.glob(".jobs/fit_heritability.*")))
         submitted = (tmp_path / "submitted").read_text()
         assert submitted.count("grilse-fit ") == 5
 

@@ -32,14 +32,20 @@ def source(tmp_path):
     return tmp_path / "source"
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_init_then_snakemake_gives_the_report(source, tmp_path, route):
-    package = f"git+{source.as_uri()}"
-    if route == "wheel":
-        call(
-            BIN / "hatchling", "build", "--target", "wheel", "--directory", tmp_path, folder=source
-        )
-        (package,) = tmp_path.glob("*.whl")
+def installed(package, folder):
+    """The files that a package installs, less those that say where it came from."""
+    flags = ("--quiet", "--no-deps", "--python", sys.executable, "--target", folder)
+    call(BIN / "uv", "pip", "install", *flags, package, folder=folder.parent)
+    origins = ("RECORD", "direct_url.json", "uv_cache.json", "uv_build.json")
+    files = (file for file in folder.rglob("*") if file.is_file() and file.name not in origins)
+    return {file.relative_to(folder): file.read_bytes() for file in files}
+
+
+def test_a_wheel_and_a_git_url_install_the_same_files_which_give_a_report(source, tmp_path):
+    call(BIN / "hatchling", "build", "--target", "wheel", "--directory", tmp_path, folder=source)
+    (package,) = tmp_path.glob("*.whl")
+    from_git = installed(f"git+{source.as_uri()}", tmp_path / "from_git")
+    assert from_git == installed(package, tmp_path / "from_wheel") and len(from_git) > 200
     environment, folder = tmp_path / "environnement", tmp_path / "Ellé et Isole"
     call(BIN / "uv", "venv", "--quiet", "--python", sys._base_executable, environment)
     # The pins only constrain: what is installed is what the package asks for.
@@ -49,7 +55,6 @@ def test_init_then_snakemake_gives_the_report(source, tmp_path, route):
         "pip",
         "install",
         "--quiet",
-        "--compile-bytecode",
         "--python",
         environment,
         *pins,
@@ -61,6 +66,7 @@ def test_init_then_snakemake_gives_the_report(source, tmp_path, route):
     call(environment / "bin/grilse", "init", folder)
     call(environment / "bin/grilse", "check", folder / "raw/demo")
     analysis = Analysis(folder, annual_tables(years=10), **only_fits("breeder"))
+    analysis.environment.pop("PYTHONDONTWRITEBYTECODE", None)
     analysis.bin = environment / "bin"
     analysis.environment["PATH"] = f"{analysis.bin}{os.pathsep}{os.defpath}"
     analysis.run()

@@ -9,17 +9,15 @@ import pytensor.tensor as pt
 import pytest
 from scipy import linalg, stats
 
-from grilse.config.fits import FitSettings, Sampler
+from grilse.config.fits import Sampler
 from grilse.errors import GrilseError
-from grilse.fits.run import fit_life_cycle
 from grilse.sampling import draws, nuts
 from grilse.sampling.convergence import sample
 from grilse.sampling.density import Density
 from grilse.sampling.distributions import Near, coordinate, follows, normal, yearly
 from grilse.sampling.mixing import mixing_of
 from grilse.sampling.recording import record
-from rivers import SHORT, annual_tables, series_of_tables
-from summaries import assert_the_same_posterior, estimates
+from rivers import SHORT
 
 DATA = np.array([0.3, 1.9, 1.1])
 
@@ -76,21 +74,6 @@ def test_so_does_any_model_if_nutpie_has_changed_and_its_draws_keep_their_names(
     monkeypatch.delattr("nutpie.compiled_pyfunc.from_pyfunc")
     assert_three_shapes(sample(three_shapes(), SHORT, 1))
     assert "Compiling the model" in caplog.text
-
-
-@pytest.mark.slow
-@pytest.mark.xdist_group("scorff")  # It reuses what PyTensor has compiled there.
-def test_a_compiled_life_cycle_has_the_tapes_posterior(monkeypatch, caplog):
-    series, settings = (
-        series_of_tables(annual_tables(years=12)),
-        FitSettings(variant="heritability"),
-    )
-    taped = fit_life_cycle(series, settings, checks=False)
-    assert "Compiling the model" not in caplog.text
-    monkeypatch.delattr("nutpie.compiled_pyfunc.from_pyfunc")
-    compiled = fit_life_cycle(series, settings, checks=False)
-    assert "Compiling the model" in caplog.text and compiled.attrs["converged"]
-    assert_the_same_posterior(estimates(compiled["posterior"]), estimates(taped["posterior"]))
 
 
 def test_draws_under_the_wrong_names_are_refused(monkeypatch):

@@ -10,6 +10,7 @@ from pypdf import PdfReader
 import grilse
 from analysis import Analysis
 from grilse.config.loading import read_config
+from grilse.fits.posterior import series_of, settings_of, standard_of
 from grilse.fits.run import fit_life_cycle
 from grilse.tables.files import read_table
 from rivers import ROOT, series_of_tables
@@ -76,6 +77,7 @@ def test_the_thesis_fits_are_those_of_format_1(analysis, name):
     assert_the_same_posterior(estimates(fit["posterior"]), earlier)
 
 
+@pytest.mark.filterwarnings("error:Numba will use object mode to run Recursion")
 def test_pymcs_own_sampling_gives_the_workflows_posterior(analysis):
     """PyTensor compiles the model here, so this also tests the tape against it."""
     with grilse.build_model(analysis.results, "heritability"):
@@ -83,6 +85,16 @@ def test_pymcs_own_sampling_gives_the_workflows_posterior(analysis):
     ours = grilse.open_fit(analysis.results / "fits/heritability.nc")
     assert az.rhat(theirs, var_names=["h2"])["h2"] < 1.01
     assert_the_same_posterior(estimates(theirs["posterior"]), estimates(ours["posterior"]))
+
+
+def test_a_compiled_life_cycle_has_the_tapes_posterior(analysis, monkeypatch, caplog):
+    """It is the model above, so PyTensor has compiled its parts already."""
+    taped = grilse.open_fit(analysis.results / "fits/heritability.nc")
+    monkeypatch.delattr("nutpie.compiled_pyfunc.from_pyfunc")
+    model = series_of(taped), settings_of(taped), standard_of(taped)
+    compiled = fit_life_cycle(*model, checks=False)
+    assert "Compiling the model" in caplog.text and compiled.attrs["converged"]
+    assert_the_same_posterior(estimates(compiled["posterior"]), estimates(taped["posterior"]))
 
 
 def baseline_of(tables, **changes):

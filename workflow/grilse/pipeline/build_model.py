@@ -18,6 +18,7 @@ from grilse.lifecycle.parents import UNSCALED
 from grilse.lifecycle.variants import OWN, variant_named
 from grilse.prepare.series import Series
 from grilse.prepare.trap_model import trap_model
+from grilse.sampling import compiled_recursion  # noqa: F401  PyMC's own sampling needs it.
 from grilse.sampling.storage import open_fit
 from grilse.tables.files import read_json, read_tables
 
