@@ -1,14 +1,21 @@
-"""One-year forecasts of the Scorff and of other real rivers, by river and all together."""
+"""Forecasts of the Scorff and of other real rivers, by river and all together."""
 
 import os
-import subprocess
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
-import yaml
 
-from grilse.tables.files import read_tables
+from experiments.monitoring import on_two_cores
+from grilse.config.loading import checked_config, read_settings
+from grilse.inputs.account import Account
+from grilse.inputs.retrieval import retrieve
+from grilse.inputs.scorff import import_scorff
+from grilse.inputs.scorff_files import FILES, TABLES
+from grilse.prepare.assemble import choose_abundance
+from grilse.tables.files import write_tables
+from grilse.validation.hindcast import hindcast
 from grilse.validation.scores import score_table
 
 MIRROR = Path(os.environ.get("GRILSE_MIRROR", "../shared/public")).resolve()
@@ -22,30 +29,31 @@ SMOLT_AGES = {
 }
 
 
-def forecasts(folder: Path, river: str, config: dict) -> pd.DataFrame:
-    (folder / "river.yaml").write_text(yaml.safe_dump(config | {"name": river}))
-    command = ["snakemake", "hindcast", "--cores", "2", "--configfile", "river.yaml"]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    found = read_tables((folder / "results" / river).glob("tables/hindcast*.csv"))
-    rows = pd.concat([found["hindcast"].assign(method="assessment"), found["hindcast_baselines"]])
-    return rows.query("year == last_year + 1").assign(river=river)
+def forecasts(job: tuple[tuple[Path, dict], int]) -> pd.DataFrame:
+    """Those of one river's folder and settings, from so many years back, by its published runs."""
+    (folder, settings), back = job
+    config = checked_config(settings | {"hindcast": {"draws": 250}})
+    tables = Account.of(folder, config).checked.tables
+    tables.pop("trap", None)
+    return hindcast(tables, choose_abundance(tables, "table"), config, back).assign(
+        river=folder.name
+    )
+
+
+def _scorff(scratch: Path) -> Path:
+    for file in FILES:
+        retrieve(file, scratch / file.name, str(MIRROR))
+    write_tables(import_scorff(scratch), [scratch / "scorff" / f"{name}.csv" for name in TABLES])
+    return scratch / "scorff"
 
 
 if __name__ == "__main__":
-    configs = {
-        "scorff": yaml.safe_load(Path("config/scorff.yaml").read_text()) | {"mirror": str(MIRROR)},
-        **{
-            name: {"raw": str(RIVERS / name), "fallback": {"smolt_ages": mix}}
-            for name, mix in SMOLT_AGES.items()
-        },
-    }
     with tempfile.TemporaryDirectory() as scratch:
-        subprocess.run(["grilse", "init", scratch], check=True, capture_output=True)
-        made = pd.concat(forecasts(Path(scratch), *each) for each in configs.items())
-    made = made.reset_index(drop=True)
-    for by in (["river", "stage"], ["stage"]):
-        print(score_table(made, by).round(2).to_string(index=False))
-    print(
-        "Refits that missed their bar:",
-        len(made.query("converged == False").groupby(["river", "last_year"])),
-    )
+        rivers = [(_scorff(Path(scratch)), read_settings(Path("config/scorff.yaml")))]
+        rivers += [(RIVERS / n, {"fallback": {"smolt_ages": mix}}) for n, mix in SMOLT_AGES.items()]
+        made = pd.concat(on_two_cores(forecasts, product(rivers, range(1, 11))), ignore_index=True)
+    for by in (["years_ahead", "river", "stage"], ["years_ahead", "stage"]):
+        scores = score_table(made, by).query("years_ahead in (1, 3, 5)")
+        print(scores.round(3).to_string(index=False))
+    unconverged = made.query("converged == False").groupby(["river", "last_year"])
+    print("Refits that missed their criteria:", len(unconverged))

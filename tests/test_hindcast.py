@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from scipy import stats
 
 from grilse.config.loading import checked_config
 from grilse.prepare.assemble import choose_abundance
 from grilse.prepare.series import Series
-from grilse.validation.hindcast import hindcast, simple_forecasts
+from grilse.validation.baselines import simple_forecasts
+from grilse.validation.hindcast import hindcast
 from grilse.validation.scores import crps, score_table
 from rivers import SHORT, annual_tables, series_of_tables
 
@@ -52,14 +54,36 @@ def test_the_simple_forecasts():
     known = Series(table.assign(mean=table["mean"].where(table["year"] <= 2003)))
     found = {name: np.median(x) for name, x in simple_forecasts(known, "1SW", 2004)}
     rates = [counts["1SW", year + 1] / counts["smolt", year] for year in range(1996, 2003)]
+    assert min(rates) < found.pop("drifting_survival") / counts["smolt", 2003] < max(rates)
     assert found == pytest.approx(
         {
+            "geometric_mean": stats.gmean(counts["1SW"].loc[1999:2003]),
             "five_year_mean": counts["1SW"].loc[1999:2003].mean(),
             "constant_survival": counts["smolt", 2003] * np.mean(rates),
         },
         rel=1e-5,
     )
     assert "constant_survival" not in dict(simple_forecasts(known, "1SW", 2005))
+
+
+def test_the_sibling_regression_is_that_of_statsmodels():
+    table = series_of_tables(annual_tables(years=12)).table
+    logs = np.log(table.pivot(index="year", columns="stage", values="mean"))
+    known = Series(table.assign(mean=table["mean"].where(table["year"] <= 2006)))
+    pairs = pd.DataFrame({"x": logs["1SW"].shift(), "y": logs["2SW"]}).dropna()
+    line = smf.ols("y ~ x", pairs.loc[:2006]).fit().get_prediction(pairs.loc[[2007]])
+    draws = dict(simple_forecasts(known, "2SW", 2007))["sibling_regression"]
+    limits = line.conf_int(obs=True, alpha=0.1)[0]
+    assert np.quantile(np.log(draws), [0.05, 0.95]) == pytest.approx(limits, abs=0.01)
+
+
+def test_a_drifting_rate_follows_a_lasting_fall():
+    table = series_of_tables(annual_tables(years=20)).table
+    smolts = table[table["stage"] == "smolt"].set_index("year")["mean"]
+    grilse = (table["year"] - 1).map(smolts) * np.where(table["year"] > 2008, 0.02, 0.1)
+    means = table["mean"].mask(table["stage"] == "1SW", grilse).where(table["year"] <= 2014)
+    found = dict(simple_forecasts(Series(table.assign(mean=means)), "1SW", 2015))
+    assert np.median(found["drifting_survival"]) == pytest.approx(0.02 * smolts[2014], rel=0.02)
 
 
 def test_crps_is_the_closed_form_of_a_normal():

@@ -1,14 +1,10 @@
 """Forecasts from a past year, made of nothing but the data up to it."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from grilse.assessment.forecast import forecast_draws
 from grilse.assessment.tables import present_of
-from grilse.biology import YEARS_SINCE_SMOLT
 from grilse.config.fits import ASSESSMENT
 from grilse.config.model import Config
 from grilse.errors import GrilseError
@@ -24,11 +20,10 @@ from grilse.prepare.traps import fit_traps, trap_tables
 from grilse.sampling.seeds import seed_for
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
-from grilse.validation.scores import crps, log_fish
+from grilse.validation.baselines import simple_forecasts
+from grilse.validation.scores import crps
 
 LEAST_YEARS = 8  # Of 1SW counts behind a forecast
-MEAN_OF = 5
-_LEVELS = (np.arange(1000) + 0.5) / 1000
 
 
 def known_in(tables: Tables, last_year: int) -> Tables:
@@ -59,24 +54,6 @@ def _series(tables: Tables, config: Config, seed: int) -> Series | None:
         tables = tables | fecundity_tables(tables, config.fecundity, seed)
     abundance = choose_abundance(tables, config.abundance_from)
     return assemble(tables, abundance, history, config.fallback)[0]
-
-
-def _like(past: pd.Series, scale: float = 1.0) -> np.ndarray:
-    """The mean of the past values, scaled, with the spread that a new one would have."""
-    logs, centre = log_fish(scale * past), log_fish(scale * past.mean())
-    spread = logs.std() * np.sqrt(1 + 1 / len(past))
-    return np.exp(centre + spread * stats.t.ppf(_LEVELS, len(past) - 1))
-
-
-def simple_forecasts(series: Series, stage: str, year: int) -> Iterator[tuple[str, np.ndarray]]:
-    counts = series.table.pivot(index="year", columns="stage", values="mean")
-    if len(runs := counts[stage].dropna()) >= MEAN_OF:
-        yield "five_year_mean", _like(runs.tail(MEAN_OF))
-    if lag := YEARS_SINCE_SMOLT.get(stage):
-        smolts = counts["smolt"].where(counts["smolt"] > 0).rename(lambda left: left + lag)
-        rates = (runs / smolts).dropna()
-        if len(rates) >= MIN_ESTIMATES and pd.notna(smolts.get(year)):
-            yield "constant_survival", _like(rates, smolts[year])
 
 
 def hindcast(tables: Tables, runs: pd.DataFrame, config: Config, back: int) -> pd.DataFrame:
