@@ -234,6 +234,8 @@ priors:
   covariate_slope: {mean: 0.0, sd: 1.0}
   # Correlation of a residual with the year before's.
   persistence: {a: 2.0, b: 2.0}
+  # The sd of a shifting level's yearly step.
+  level_step: {sd: 0.2}
   # Priors that a variant of your own names.
   other: {}
 
@@ -272,7 +274,7 @@ fits:
   breeder_beta_1_4: {variant: breeder, priors: {h2: {a: 1, b: 4}}, sensitivity_of: breeder}
   breeder_sd_weights: {variant: breeder, priors: {h2: {a: 3, b: 9}}, sex_weights: sd, sensitivity_of: breeder}
   breeder_low_survival: {variant: breeder, priors: {h2: {a: 3, b: 9}}, rates: {second_year_mortality: 0.0866}, sensitivity_of: breeder}
-  assessment: {variant: baseline, persistent: [survival, maturation, recruitment], as_thesis: false, all_years: true}
+  assessment: {variant: baseline, persistent: [survival, maturation], shifting: [survival, recruitment], as_thesis: false, all_years: true}
   assessment_priors: {variant: baseline, priors: {capacity_multiple: 3, egg_survival: {a: 1, b: 49}}, sensitivity_of: assessment}
   threshold: {variant: threshold, priors: {maturation_mean: {mean: 0, sd: 1.2}, sex_effect: {mean: 0, sd: 1.2}, growth_slope: {mean: 0, sd: 1.2}, maturation_sd: {lower: 0.05, upper: 3}}, persistent: [survival, maturation, recruitment], as_thesis: false, all_years: true}
   threshold_fecundity: {variant: threshold, rates: {eggs_1sw_multiple: 1.25}, sensitivity_of: threshold}
@@ -282,6 +284,8 @@ advice:
   probability: 0.75
   # How many last years count as recent.
   recent_years: 5
+  # How a catch falls on the stages: `recent`, `equal`, or as in `{1SW: 1, 2SW: 2}`.
+  selectivity: recent
 
 hindcast:
   # How many past years to forecast from.

@@ -55,6 +55,17 @@ def _priors(u, priors):
     return total + (_beta(u["h2"], priors.h2) if "h2" in u else 0)
 
 
+def _shifting(residuals, u, process, sd, rho):
+    """A random walk around its own mean, and years with Student's t around that."""
+    steps = [u["step", process, year] for year in range(len(residuals) - 1)]
+    level, step_sd = np.cumsum([0, *steps]), u["step_sd", process]
+    rest = np.array(residuals) - (level - level.mean())
+    new = [rest[0], *(rest[1:] - rho * rest[:-1])]
+    sds = sd * np.array([1, *[np.sqrt(1 - rho**2)] * len(steps)])
+    total = stats.halfnorm.logpdf(step_sd, scale=0.2) + stats.norm.logpdf(steps, 0, step_sd).sum()
+    return total + stats.t.logpdf(new, 4, scale=sds / np.sqrt(2)).sum()
+
+
 def _observations(row, females, males, exploitation, ages):
     total, run = 0.0, females + males
     if row["mean"] > 0:
@@ -266,9 +277,11 @@ def log_posterior(u, table, settings, standard, usual_ages, age_prior):
     def persistence(process):
         return u.get(("rho", process), 0.0)
 
-    total += _residuals(residuals["recruitment"], u["sd_parr"], persistence("recruitment"))
-    if "nu" in u:
-        total += _residuals(residuals["survival"], u["sd_survival"], persistence("survival"))
+    for process, sd in {"recruitment": "sd_parr", "survival": "sd_survival"}.items():
+        if ("step_sd", process) in u:
+            total += _shifting(residuals[process], u, process, u[sd], persistence(process))
+        elif sd in u:
+            total += _residuals(residuals[process], u[sd], persistence(process))
     female, male = (np.array(residuals[sex]) for sex in SEXES)
     parts = [(female, u.get(("sd", "female"))), (male, u.get(("sd", "male")))]
     if "sd" in u:

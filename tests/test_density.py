@@ -84,6 +84,15 @@ CASES = {
         {"variant": "breeder"} | OPTIONS,
     ),
     "an assessment": (NORTHERN, {"variant": "baseline", "all_years": True} | OPTIONS),
+    "shifting levels": (
+        NORTHERN,
+        OPTIONS
+        | {
+            "variant": "baseline",
+            "persistent": ["survival"],
+            "shifting": ["survival", "recruitment"],
+        },
+    ),
     "threshold, adults alone": (BARE, {"variant": "threshold"}),
     "threshold, with a gene": (
         NORTHERN | {"genotyped": True},
@@ -126,6 +135,10 @@ def plain_unknowns(p, series):
         scalars["beta", sex] = f"growth_slope_{sex}"
     scalars |= {("rho", name): f"{name}_persistence" for name in OPTIONS["persistent"]}
     u = {key: p[name].to_numpy() for key, name in scalars.items() if name in p}
+
+    for name in (name for name in ("survival", "recruitment") if f"{name}_level" in p):
+        u["step_sd", name] = p[f"{name}_level_step"].to_numpy()
+        u |= {("step", name, n): x for n, x in enumerate(np.diff(p[f"{name}_level"]).T)}
 
     def add(values, *key):
         for at in np.ndindex(values.shape[1:]):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from grilse.assessment.present import PERIODS, Present
+from grilse.assessment.present import Present
 from grilse.lifecycle.forward import Conditions
 from grilse.scenarios.horizons import DECISION_YEARS, SHORT
 from grilse.scenarios.tables import labelled
@@ -48,12 +48,12 @@ def _outcomes(
 def decision_table(
     present: Present, rates: pd.DataFrame, limit: float | None, seed: int
 ) -> pd.DataFrame:
-    """Columns that begin with `recent_` are for a survival that stays at its recent level."""
+    """Columns that begin with `recent_` are for a survival that stays where it now stands."""
     years = {
         "first_year": present.next_year + DECISION_YEARS[0] - 1,
         "last_year": present.next_year + SHORT - 1,
     }
-    futures = [present.future(SHORT, period, np.random.default_rng(seed)) for period in PERIODS]
+    futures = [present.future(SHORT, np.random.default_rng(seed), stays=s) for s in (False, True)]
     cases = {True: futures} if present.fitted.river.variant.threshold else {}
     cases[False] = [present.without_evolution(future) for future in futures]
     tables = []

@@ -1,6 +1,6 @@
 """A fitted river as it stands after its last count, and the years that follow."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -17,6 +17,7 @@ from grilse.scenarios.selection import MOST_EXPLOITATION
 
 type Period = Literal["long_term", "recent"]
 PERIODS: tuple[Period, ...] = ("long_term", "recent")
+MOST_SURVIVAL = 0.5  # Of smolts through their first summer. More suggests that some were missed.
 
 
 def typical(yearly: np.ndarray) -> np.ndarray:
@@ -67,9 +68,38 @@ class Present:
         mean, yearly = self.fitted.river.parameters["survival_mean"], self.fitted.yearly
         return expit(mean + yearly["survival_effect"] + yearly["survival_deviation"])
 
+    @cached_property
+    def suspect(self) -> np.ndarray:
+        """The smolt years that seem to have missed smolts. They set no usual level."""
+        high = (
+            np.median(self.yearly_survival[self.returned - self.calendar.first], axis=-1)
+            > MOST_SURVIVAL
+        )
+        return self.returned[high & self.series.counts_smolts]
+
+    def without_suspect(self, years: np.ndarray) -> np.ndarray:
+        """If most of them are suspect, all are kept."""
+        kept = years[~np.isin(years, self.suspect)]
+        return kept if 2 * len(kept) >= len(years) else years
+
+    def _standing(self, process: str, time: int) -> Array:
+        """The deviation to expect in the year after this: the level, and what carries over."""
+        yearly, carried = (
+            self.fitted.yearly,
+            self.fitted.river.parameters.get(f"{process}_persistence", 0),
+        )
+        level = yearly[f"{process}_level"][time]
+        return level + carried * (yearly[f"{process}_deviation"][time] - level)
+
     def survival(self, period: Period) -> np.ndarray:
-        years = self.returned if period == "long_term" else self.recent(self.returned)
-        return typical(self.yearly_survival[years - self.calendar.first])
+        """Its geometric mean over all years, or as it stands after the last smolts to return."""
+        first = self.calendar.first
+        if period == "long_term":
+            return typical(self.yearly_survival[self.without_suspect(self.returned) - first])
+        last = self.without_suspect(self.returned)[-1] - first
+        effect = self.fitted.yearly["survival_effect"][self.recent(self.returned) - first]
+        mean = self.fitted.river.parameters["survival_mean"] + effect.mean(axis=0)
+        return expit(mean + self._standing("survival", last))
 
     @cached_property
     def cohorts(self) -> np.ndarray:
@@ -78,9 +108,15 @@ class Present:
         return np.unique(places[self.returned - self.calendar.first].clip(0))
 
     def recruitment(self, period: Period) -> np.ndarray:
-        """What the period adds to log recruitment, where that may hide a change at sea."""
-        recent = self.fitted.yearly["recruitment_deviation"][self.recent(self.cohorts)]
-        return recent.mean(axis=0) * (period == "recent" and not self.separable)
+        """What the period adds to log recruitment. Without smolt counts, the sea is in it too."""
+        standing = self._standing("recruitment", self.cohorts[-1])
+        if period == "long_term":
+            return np.zeros_like(standing)
+        return (
+            self.fitted.yearly["recruitment_level"][self.cohorts[-1]]
+            if self.separable
+            else standing
+        )
 
     @cached_property
     def recent_fishing(self) -> dict[str, np.ndarray]:
@@ -91,31 +127,40 @@ class Present:
             for stage in self.calendar.adults
         }
 
-    def future(self, years: int, period: Period, rng: np.random.Generator) -> list[Conditions]:
+    def future(
+        self, years: int, rng: np.random.Generator, levels_shift: bool = False, stays: bool = False
+    ) -> list[Conditions]:
         """What each smolt year meets, from the one whose 1SW fish return next year.
 
-        Survival starts from where it stands, and drifts back to the level of `period`.
+        Survival and recruitment start from where they stand, and fade towards their lasting
+        levels. If survival `stays`, it does not fade.
         """
         fitted, first = self.fitted, self.calendar.first
         p, start = fitted.river.parameters, self.next_year - 1 - first
         now, found = fitted.past(start - 1), []
-        # Each process: its level over the fitted mean, and the last of its years that was seen.
-        levels = {
+        # Each process: where it stands over the fitted mean, and the last year that was seen.
+        standing = {
             "survival": (
-                logit(self.survival(period)) - p["survival_mean"],
+                logit(self.survival("recent")) - p["survival_mean"],
                 self.returned[-1] - first,
             ),
-            "recruitment": (self.recruitment(period), self.cohorts[-1]),
+            "recruitment": (self.recruitment("recent"), self.cohorts[-1]),
         }
         for time in range(start, start + years):
-            now = fitted.past(time) if time < fitted.years else fitted.chance(now, {}, rng)
-            moved = {
-                f"{name}_deviation": getattr(now, f"{name}_deviation")
-                + level * (1 - p.get(f"{name}_persistence", 0) ** (time - seen))
-                for name, (level, seen) in levels.items()
-                if period == "recent" and (name == "survival" or time >= self._uncounted)
-            }
-            found.append(replace(now, **moved))
+            if time < fitted.years:
+                now = fitted.past(time)
+            else:
+                now = fitted.chance(now, {}, rng, levels_shift)
+            held = {}
+            for name, (deviation, seen) in standing.items():
+                if stays and (name == "survival" or time >= self._uncounted):
+                    level = fitted.yearly[f"{name}_level"][seen]
+                    carried = p.get(f"{name}_persistence", 0) ** (time - seen)
+                    expected = level + carried * (fitted.yearly[f"{name}_deviation"][seen] - level)
+                    held[f"{name}_deviation"] = (
+                        getattr(now, f"{name}_deviation") - expected + deviation
+                    )
+            found.append(replace(now, **held))
         return found
 
     def without_evolution(self, future: list[Conditions]) -> list[Conditions]:
@@ -130,8 +175,18 @@ class Present:
         """The place of the first smolt year after the counted ones."""
         return int(self.counted("smolt").max(initial=0)) + 1 - self.calendar.first
 
-    def fished(self, future: list[Conditions], rates: Mapping[str, Array]) -> Iterator[Outcome]:
-        """An outcome for each calendar year from the next, whose runs are its `home`."""
+    def fished(
+        self, future: list[Conditions], rates: Mapping[str, Array] | Callable
+    ) -> Iterator[Outcome]:
+        """An outcome for each calendar year from the next, whose runs are its `home`.
+
+        The rates are given by stage, or by a fishery that sets them from each year's runs.
+        """
+        if callable(rates):
+            yield from self.fished(
+                [replace(now, fishery=rates) for now in future], self.by_stage(0, 0)
+            )
+            return
         rates = {stage: np.minimum(rate, MOST_EXPLOITATION) for stage, rate in rates.items()}
         stock = self._stock
         at_sea = {

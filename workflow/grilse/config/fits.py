@@ -122,6 +122,7 @@ class Sampler(Section):
 
 
 type SexWeights = Literal["equal", "sd"]
+type Shifting = Literal["survival", "recruitment"]
 type Process = Literal["maturation", "survival", "recruitment"]
 
 
@@ -142,6 +143,9 @@ class Fit(Section):
     persistent: list[Process] = key(
         [], "Residuals that persist between years: `maturation`, `survival`, `recruitment`."
     )
+    shifting: list[Shifting] = key(
+        [], "Those that also have a level which shifts for good, and heavy-tailed years."
+    )
     as_thesis: bool | None = key(None, "This fit's own `as_thesis`. Null: the analysis's.")
     all_years: bool = key(
         False,
@@ -150,8 +154,8 @@ class Fit(Section):
     sensitivity_of: str | None = key(
         None,
         "The fit that this one is a sensitivity run of. It has that fit's `covariates`, "
-        "`persistent`, `as_thesis` and `all_years`, unless it gives its own. A run of a "
-        "threshold fit also starts from its `priors`, `rates` and `genetics`.",
+        "`persistent`, `shifting`, `as_thesis` and `all_years`, unless it gives its own. A run "
+        "of a threshold fit also starts from its `priors`, `rates` and `genetics`.",
     )
 
 
@@ -168,6 +172,7 @@ class FitSettings(Section):
     seed: int = 1
     covariates: Covariates = Covariates()
     persistent: list[Process] = Field([])
+    shifting: list[Shifting] = Field([])
     as_thesis: bool = False
     all_years: bool = False
     sexes_share_years: bool = False  # Otherwise each sex's residual is its own, as in the thesis.
@@ -196,11 +201,7 @@ def _h2(a: float, b: float) -> dict[str, Any]:
 _HALF_SURVIVAL = {"second_year_mortality": round(math.log(2) / 8, 4)}
 
 ASSESSMENT, THRESHOLD = "assessment", "threshold"
-_EVERY_YEAR: dict[str, Any] = {
-    "persistent": ["survival", "maturation", "recruitment"],
-    "as_thesis": False,
-    "all_years": True,
-}
+_EVERY_YEAR: dict[str, Any] = {"as_thesis": False, "all_years": True}
 # The thesis's priors, on a scale whose unit is about 1.7 logits
 _ON_LEANINGS = {
     **{name: {"mean": 0, "sd": 1.2} for name in ("maturation_mean", "sex_effect", "growth_slope")},
@@ -225,13 +226,23 @@ DEFAULT_FITS = {
     "breeder_beta_1_4": _sensitivity("breeder", priors=_h2(1, 4)),
     "breeder_sd_weights": _sensitivity("breeder", priors=_h2(3, 9), sex_weights="sd"),
     "breeder_low_survival": _sensitivity("breeder", priors=_h2(3, 9), rates=_HALF_SURVIVAL),
-    ASSESSMENT: Fit(variant="baseline", **_EVERY_YEAR),
+    ASSESSMENT: Fit(
+        variant="baseline",
+        persistent=["survival", "maturation"],
+        shifting=["survival", "recruitment"],
+        **_EVERY_YEAR,
+    ),
     # More room in the river, and a survival from egg to smolt of a few per cent at best.
     "assessment_priors": Fit(
         variant="baseline",
         sensitivity_of=ASSESSMENT,
         priors={"capacity_multiple": 3, "egg_survival": {"a": 1, "b": 49}},
     ),
-    THRESHOLD: Fit(variant=THRESHOLD, priors=_ON_LEANINGS, **_EVERY_YEAR),
+    THRESHOLD: Fit(
+        variant=THRESHOLD,
+        priors=_ON_LEANINGS,
+        persistent=["survival", "maturation", "recruitment"],
+        **_EVERY_YEAR,
+    ),
     "threshold_fecundity": _sensitivity(THRESHOLD, rates={"eggs_1sw_multiple": 1.25}),
 }

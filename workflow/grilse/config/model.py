@@ -153,6 +153,7 @@ class Config(Section):
                     for process, names in fit.covariates
                 },
                 "persistent": fit.persistent or parent.persistent,
+                "shifting": fit.shifting or parent.shifting,
                 "as_thesis": next(as_thesis),
                 "all_years": fit.all_years or parent.all_years,
                 "assumed_survival": self.fallback.post_smolt_survival,

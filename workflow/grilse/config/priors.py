@@ -15,6 +15,13 @@ class Normal(Section):
         return f"Normal({self.mean:.3g}, sd {self.sd:.3g})"
 
 
+class HalfNormal(Section):
+    sd: float = Field(gt=0)
+
+    def __str__(self) -> str:
+        return f"Half-normal(sd {self.sd:.3g})"
+
+
 class LogNormal(Section):
     log_mean: float
     log_sd: float = Field(gt=0)
@@ -45,7 +52,7 @@ class Uniform(Section):
         return f"Uniform({self.lower:g}, {self.upper:g})"
 
 
-type Prior = Normal | LogNormal | Beta | Uniform
+type Prior = Normal | HalfNormal | LogNormal | Beta | Uniform
 
 
 THESIS_EXPLOITATION = Beta(a=1, b=2)
@@ -122,6 +129,7 @@ class Priors(Section):
     repeat_survival_sd: Uniform = key(_YEARLY_SD, "Its spread between years.")
     covariate_slope: Normal = key(Normal(mean=0, sd=1), "Logit slope on a standardised covariate.")
     persistence: Beta = key(Beta(a=2, b=2), "Correlation of a residual with the year before's.")
+    level_step: HalfNormal = key(HalfNormal(sd=0.2), "The sd of a shifting level's yearly step.")
     other: dict[str, Normal] = key({}, "Priors that a variant of your own names.")
 
     def named(self, name: str) -> Prior:

@@ -1,8 +1,8 @@
 """The settings of the stages before and after the life-cycle fits."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, field_validator
 
 from grilse.config.base import Section, key
 from grilse.config.priors import JuvenilePriors, TrapPriors
@@ -21,6 +21,7 @@ type BackCalculation = Literal[
 
 type Code = str | StrictBool | None  # YAML reads yes and no as true and false.
 type Unit = Literal["mm", "cm", "m", "um", "in", "percent", "fraction", "fish", "thousands"]
+type Adult = Literal["1SW", "2SW", "3SW", "repeat"]
 type Cv = Annotated[float, Field(ge=0, le=2)]
 
 
@@ -122,6 +123,16 @@ class Advice(Section):
         0.75, "The chance with which an advised catch must meet the limit.", ge=0.5, le=0.99
     )
     recent_years: int = key(5, "How many last years count as recent.", ge=2, le=15)
+    selectivity: Literal["recent", "equal"] | dict[Adult, Annotated[float, Field(ge=0)]] = key(
+        "recent", "How a catch falls on the stages: `recent`, `equal`, or as in `{1SW: 1, 2SW: 2}`."
+    )
+
+    @field_validator("selectivity")
+    @classmethod
+    def _for_both_ages(cls, given: Any) -> Any:
+        if isinstance(given, dict) and not ({"1SW", "2SW"} <= set(given) and any(given.values())):
+            raise ValueError("give relative rates for 1SW and 2SW fish, of which one is above 0")
+        return given
 
 
 class Hindcast(Section):

@@ -209,6 +209,17 @@ def near_survival(rough: Rough, potential: Array) -> Near:
     return _linear_rate(log_rate, rate, precision.sum(axis=0))
 
 
+def near_survival_level(rough: Rough) -> Near:
+    """Each year's logit survival from the counts alone, with the gaps bridged."""
+    calendar = rough.calendar
+    smolts, returns = calendar.rows("smolt"), calendar.return_rows(calendar.smolt_years)
+    precision = 1 / (rough.variance[smolts] + rough.variance[returns].min(axis=0))
+    odds, known = logit(np.minimum(rough.post_smolts / rough.run[smolts], 0.8)), precision > 0
+    if not known.any():
+        return Near(np.zeros(len(odds)), np.full(len(odds), 1e-9))
+    return Near(np.interp(np.arange(len(odds)), np.flatnonzero(known), odds[known]), precision)
+
+
 def near_exploitation(
     rough: Rough, catch: np.ndarray, catch_sd: float, rows: np.ndarray, run: Array
 ) -> Near:

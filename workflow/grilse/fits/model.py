@@ -16,6 +16,7 @@ from grilse.biology import REPEAT, SEXES, USUAL_ADULTS
 from grilse.config.fits import FitSettings
 from grilse.fits import coordinates
 from grilse.fits.covariates import covariate_effect
+from grilse.fits.levels import shifting_level
 from grilse.fits.maturation import maturation
 from grilse.fits.observations import Truth, observe, observe_genotypes
 from grilse.fits.priors import first_run_prior
@@ -28,7 +29,15 @@ from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.parents import Spawners, Standard
 from grilse.prepare.series import Series
 from grilse.prepare.smolt_ages import smolt_age_prior
-from grilse.sampling.distributions import dimension, follows, logit_beta, normal, numbers_of, yearly
+from grilse.sampling.distributions import (
+    Near,
+    dimension,
+    follows,
+    logit_beta,
+    normal,
+    numbers_of,
+    yearly,
+)
 from grilse.sampling.recursion import carried_over
 
 
@@ -132,8 +141,10 @@ def _post_smolt_survival(fit: Setup, potential: Array) -> Array:
         persistence = fit.persistence("survival")
         sd = fit.spread("survival_sd", persistence)
         mean = coordinates.survival_mean(fit, sd, persistence) + covariates
-        near = coordinates.near_survival(fit.rough, potential)
-        survival = normal("logit_survival", mean, sd, near, "smolt_year", persistence)
+        rough = coordinates.near_survival_level(fit.rough)
+        mean += shifting_level(fit, "survival", sd, persistence, rough, "smolt_year")
+        near, heavy = coordinates.near_survival(fit.rough, potential), fit.shifts("survival")
+        survival = normal("logit_survival", mean, sd, near, "smolt_year", persistence, heavy=heavy)
         return pm.Deterministic("post_smolt_survival", pt.sigmoid(survival), dims="smolt_year")
     return pt.sigmoid(logit(fit.settings.assumed_survival) + covariates)
 
@@ -213,7 +224,10 @@ def _recruitment(fit: Setup, spawners: Spawners, log_parr: Array) -> None:
     median = pt.log(transitions.beverton_holt(eggs, egg_survival, capacity))
     persistence = fit.persistence("recruitment")
     sd = fit.spread("recruitment_sd", persistence)
-    follows("recruitment", log_parr, yearly(median, sd, persistence, years))
+    near = Near(log_parr - median, np.full(years, np.inf))
+    level = shifting_level(fit, "recruitment", sd, persistence, near, "egg_year")
+    law = yearly(median + level, sd, persistence, years, heavy=fit.shifts("recruitment"))
+    follows("recruitment", log_parr, law)
     pm.Deterministic("recruitment_deviation", log_parr - median, dims="egg_year")
 
 

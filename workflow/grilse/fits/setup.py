@@ -49,6 +49,9 @@ class Setup:
             return None
         return self.parameter(f"{process}_persistence", "persistence")
 
+    def shifts(self, process: Process) -> bool:
+        return process in self.settings.shifting
+
     def spread(self, name: str, persistence: Array | None, prior: str | None = None) -> Array:
         return spread(name, self.settings.priors.named(prior or name), persistence)
 

@@ -38,7 +38,7 @@ class Projection:
 
     @cached_property
     def _future(self) -> list[Conditions]:
-        future = self.present.future(self.years, "long_term", np.random.default_rng(self.seed))
+        future = self.present.future(self.years, np.random.default_rng(self.seed))
         fitted = self.present.fitted
         floor, first = LEAST_STOCK * typical(fitted.yearly["parr"]), self.present.next_year - 1
         return [

@@ -1,7 +1,7 @@
 """The life cycle run forward, one smolt year at a time, with draws on the last axis."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -113,6 +113,11 @@ class Conditions:
     held: Genes | None = None  # Where given, this replaces what the smolts would inherit.
     later_survival: float = 1.0  # Multiplies the survival of the fish that wait
     fewest_parr: Array = 0.0  # A floor on their median
+    # The parts of the deviations that last
+    survival_level: Array = 0.0
+    recruitment_level: Array = 0.0
+    # Where given, it sets the rates of next year's runs from their sizes, by stage.
+    fishery: Callable[[Mapping[str, Array]], Mapping[str, Array]] | None = None
 
 
 @dataclass(frozen=True)
@@ -165,19 +170,25 @@ def _inherited(
     return lineage, now.held or lineage.smolts(river.calendar, year, ages)
 
 
-def _next_spawners(
-    river: River, stock: Stock, now: Conditions, runs: list[Run]
-) -> tuple[Spawners, dict[str, Run]]:
-    if REPEAT not in river.calendar.adults:
-        return Spawners(*Run.spawners(runs)), {}
-    spawned = transitions.early_and_late(stock.spawners.first_time) + stock.spawners.repeat
-    returns, rate, eggs = (
-        now.repeat_survival * spawned,
-        now.exploitation[REPEAT],
-        now.eggs_per_female[REPEAT],
-    )
-    spawners = Spawners(*Run.spawners(runs), transitions.escaping(returns, rate), eggs)
-    return spawners, {REPEAT: Run(returns.sum(axis=1), rate, eggs)}
+def _homecoming(
+    river: River, stock: Stock, now: Conditions, first_time: dict[str, Run]
+) -> tuple[dict[str, Run], Spawners]:
+    """Next year's runs, with any repeat spawners, and what the fishery leaves of them."""
+    home, repeat = dict(first_time), None
+    if REPEAT in river.calendar.adults:
+        spawned = transitions.early_and_late(stock.spawners.first_time) + stock.spawners.repeat
+        repeat = now.repeat_survival * spawned
+        home[REPEAT] = Run(
+            repeat.sum(axis=1), now.exploitation[REPEAT], now.eggs_per_female[REPEAT]
+        )
+    if now.fishery:
+        rates = now.fishery({stage: run.returns.sum(axis=0) for stage, run in home.items()})
+        home = {stage: replace(run, exploitation=rates[stage]) for stage, run in home.items()}
+    spawners = Run.spawners([home[age] for age in first_time])
+    if repeat is None:
+        return home, Spawners(*spawners)
+    escaped = transitions.escaping(repeat, home[REPEAT].exploitation)
+    return home, Spawners(*spawners, escaped, home[REPEAT].eggs_per_female)
 
 
 def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome]:
@@ -216,7 +227,8 @@ def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome
 
     at_sea = {**stock.at_sea, **{(a, year + YEARS_SINCE_SMOLT[a]): run for a, run in runs.items()}}
     home = {age: at_sea.pop((age, year + 1)) for age in calendar.sea_ages}
-    spawners, repeat = _next_spawners(river, stock, now, list(home.values()))
+    home, spawners = _homecoming(river, stock, now, home)
+    repeat = {REPEAT: home[REPEAT]} if REPEAT in home else {}
     ratio, earlier = river.male_fecundity_ratio, stock.spawners.first_time
     weights = threshold.parent_weights(calendar, spawners, earlier, ratio) if lineage else None
     after = spawners.after_selection(ratio)
@@ -225,5 +237,5 @@ def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome
     spawnings.pop(laid[-1], None)
     cohorts.pop(laid[-1], None)
     eggs = spawnings[year + 1].eggs
-    outcome = Outcome(smolts, ages, survival, maturation, runs | repeat, eggs, home | repeat, genes)
+    outcome = Outcome(smolts, ages, survival, maturation, runs | repeat, eggs, home, genes)
     return Stock(year + 1, spawnings, cohorts, at_sea, spawners, lineage), outcome

@@ -6,6 +6,7 @@ the sampler's coordinate, and never change the posterior.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,19 @@ from pymc.logprob.transforms import Transform
 from scipy.special import betaln, logit
 
 from grilse.arrays import Array
-from grilse.config.priors import Beta, LogNormal, Normal, Prior, Uniform
+from grilse.config.priors import Beta, HalfNormal, LogNormal, Normal, Prior, Uniform
+from grilse.lifecycle.tails import log_density, standard_draws
 from grilse.sampling.recursion import carried_over, recursion
 
 type Dims = str | tuple[str, ...] | None
 
-_FAMILIES = {Normal: pm.Normal, LogNormal: pm.LogNormal, Beta: pm.Beta, Uniform: pm.Uniform}
+_FAMILIES = {
+    Normal: pm.Normal,
+    HalfNormal: pm.HalfNormal,
+    LogNormal: pm.LogNormal,
+    Beta: pm.Beta,
+    Uniform: pm.Uniform,
+}
 
 
 def dimension(name: str, labels: Any) -> str:
@@ -102,15 +110,17 @@ class Placed(Transform):
         return pt.log(self._parts(inputs)[2]) + pt.zeros_like(value)
 
 
-def _normal_density(x: Array, mean: Array, sd: Array, *rest: Array) -> Array:
+def _normal_density(x: Array, mean: Array, sd: Array, *rest: Array, heavy: bool = False) -> Array:
     if len(rest) % 2:  # The last is the persistence.
         mean, sd = mean + rest[-1] * _previous(x - mean), sd * pt.sqrt(1 - rest[-1] ** 2)
-    return -0.5 * ((x - mean) / sd) ** 2 - pt.log(sd) - 0.5 * np.log(2 * np.pi)
+    return log_density((x - mean) / sd, heavy) - pt.log(sd)
 
 
-def _normal_draws(mean: Array, sd: Array, *rest: Array, rng: Any, size: Any) -> np.ndarray:
+def _normal_draws(
+    mean: Array, sd: Array, *rest: Array, rng: Any, size: Any, heavy: bool = False
+) -> np.ndarray:
     shape = size if size is not None else np.broadcast(mean, sd, *rest).shape
-    residuals = rng.standard_normal(shape)
+    residuals = standard_draws(rng, shape, heavy)
     if len(rest) % 2:
         persistence = np.broadcast_to(rest[-1], shape)
         residuals *= np.sqrt(1 - persistence**2)
@@ -119,16 +129,26 @@ def _normal_draws(mean: Array, sd: Array, *rest: Array, rng: Any, size: Any) -> 
     return mean + sd * residuals
 
 
+def _methods(heavy: bool) -> dict[str, Callable]:
+    return {
+        "logp": partial(_normal_density, heavy=heavy),
+        "random": partial(_normal_draws, heavy=heavy),
+    }
+
+
 def _after_the_first_year(persistence: Array | None, years: int) -> list[Array]:
     return [] if persistence is None else [persistence * (np.arange(years) > 0).astype(float)]
 
 
-def yearly(mean: Array, sd: Array, persistence: Array | None, years: int) -> Array:
-    """Normal years around `mean`: independent, or a stationary AR(1) along the last axis."""
+def yearly(
+    mean: Array, sd: Array, persistence: Array | None, years: int, heavy: bool = False
+) -> Array:
+    """Years around `mean`: independent, or a stationary AR(1) along the last axis.
+
+    Their new parts are normal, or with `heavy` have heavy tails and the same sd.
+    """
     parameters = mean, sd, *_after_the_first_year(persistence, years)
-    return pm.CustomDist.dist(
-        *parameters, logp=_normal_density, random=_normal_draws, class_name="Yearly"
-    )
+    return pm.CustomDist.dist(*parameters, **_methods(heavy), class_name="Yearly")
 
 
 def _placed(name: str, family: str, parameters: list[Array], dims: Dims, **methods: Any) -> Array:
@@ -138,7 +158,7 @@ def _placed(name: str, family: str, parameters: list[Array], dims: Dims, **metho
     return pm.CustomDist(
         name,
         *parameters,
-        **({"logp": _normal_density, "random": _normal_draws} | methods),
+        **methods,
         support_point=centre,
         default_transform=Placed(),
         class_name=family,
@@ -162,6 +182,7 @@ def normal(
     dims: Dims = None,
     persistence: Array | None = None,
     stand_in: bool = False,
+    heavy: bool = False,
 ) -> Array:
     """A normal variable, or with `persistence` an AR(1) along its last axis.
 
@@ -170,7 +191,9 @@ def normal(
     years = np.shape(near.precision)[-1] if persistence is not None else 0
     parameters = [mean, sd, near.estimate, near.precision]
     parameters += _after_the_first_year(persistence, years)
-    methods: dict[str, Callable] = {"logp": lambda x, *_: pt.zeros_like(x)} if stand_in else {}
+    methods = _methods(heavy)
+    if stand_in:
+        methods["logp"] = lambda x, *_: pt.zeros_like(x)
     family = "Coordinate" if stand_in else "Normal" if persistence is None else "AR1"
     return _placed(name, family, parameters, dims, **methods)
 

@@ -13,6 +13,7 @@ from grilse.fits.posterior import Draws, parameter_names, standard_of
 from grilse.lifecycle.forward import Conditions, River, Stock
 from grilse.lifecycle.lineage import Lineage
 from grilse.lifecycle.maturation import Residuals
+from grilse.lifecycle.tails import standard_draws
 from grilse.lifecycle.threshold import Choice, Genes, delays
 from grilse.lifecycle.variants import variant_named
 
@@ -20,7 +21,7 @@ RECENT_YEARS = 5  # Future fecundity is the mean of this many last years.
 _YEARLY = (
     *("parr", "cohort_age_shares", "recruitment_deviation", "smolts", "smolt_age_shares"),
     *("female_share", "maturation_deviation", "growth", "survival_effect", "maturation_effect"),
-    *("logit_second_maturation", "repeat_survival"),
+    *("logit_second_maturation", "repeat_survival", "survival_level", "recruitment_level"),
     *("leaning", "breeding_value", "egg_breeding_value", "log_threshold_gap"),
     *("late_allele", "egg_late_allele", "drift"),
 )
@@ -39,7 +40,14 @@ class FittedRiver:
         p = {name: draws[name] for name in parameter_names(fit)}
         blank = np.zeros_like(draws["smolts"])
         yearly = dict.fromkeys(
-            ("survival_effect", "maturation_effect", "survival_deviation"), blank
+            (
+                "survival_effect",
+                "maturation_effect",
+                "survival_deviation",
+                "survival_level",
+                "recruitment_level",
+            ),
+            blank,
         )
         yearly["growth"] = blank + np.nan_to_num(series.of("smolt", "growth"))[:, None]
         yearly |= {name: draws[name] for name in _YEARLY if name in draws}
@@ -145,15 +153,22 @@ class FittedRiver:
             now["smolt_age_shares"] if direct else None,
             threshold_gap=self.gap(time),
             drift=now.get("drift", 0.0),
+            survival_level=now["survival_level"],
+            recruitment_level=now["recruitment_level"],
         )
 
     def chance(
-        self, before: Conditions | None, exploitation: dict[str, Array], rng: np.random.Generator
+        self,
+        before: Conditions | None,
+        exploitation: dict[str, Array],
+        rng: np.random.Generator,
+        levels_shift: bool = False,
     ) -> Conditions:
         """New conditions for each draw, in the year after `before`.
 
         What the model gives a fitted spread is drawn from it. The shares of smolt ages and sexes
         have only a prior, so they are taken, with the covariates, from a fitted year at random.
+        A random walk has no long run, so the levels stay as they are unless `levels_shift`.
         """
         p, calendar = self.river.parameters, self.river.calendar
         draws = self.yearly["smolts"].shape[-1]
@@ -163,20 +178,35 @@ class FittedRiver:
         def picked(name: str) -> np.ndarray:
             return self.yearly[name][..., year, np.arange(draws)]
 
-        def deviation(process: str, new: Array) -> Array:
+        def level_before(process: str) -> Array:
+            if before is None:
+                return self.yearly[f"{process}_level"][-1]
+            return getattr(before, f"{process}_level")
+
+        levels = {process: level_before(process) for process in ("recruitment", "survival")}
+        for process in (each for each in levels if levels_shift and f"{each}_level_step" in p):
+            levels[process] = rng.normal(levels[process], p[f"{process}_level_step"])
+
+        def carried_on(process: str, new: Array, level: Array = 0) -> Array:
             if before is None or (carried := p.get(f"{process}_persistence")) is None:
                 return new
-            return carried * getattr(before, f"{process}_deviation") + np.sqrt(1 - carried**2) * new
+            last = getattr(before, f"{process}_deviation") - level
+            return carried * last + np.sqrt(1 - carried**2) * new
+
+        def deviation(process: str) -> Array:
+            heavy = process in self.draws.settings.shifting
+            new = p[f"{process}_sd"] * standard_draws(rng, draws, heavy)
+            return levels[process] + carried_on(process, new, level_before(process))
 
         def logit_rate(name: str) -> Array:
             return rng.normal(p[f"{name}_mean"], p[f"{name}_sd"])
 
         return Conditions(
-            deviation("recruitment", rng.normal(0, p["recruitment_sd"])),
+            deviation("recruitment"),
             picked("cohort_age_shares"),
             picked("female_share"),
-            deviation("survival", rng.normal(0, p["survival_sd"])),
-            deviation("maturation", residuals.by_sex(rng.normal(0, residuals.sd(p)))),
+            deviation("survival"),
+            carried_on("maturation", residuals.by_sex(rng.normal(0, residuals.sd(p)))),
             picked("growth"),
             exploitation,
             self.recent_fecundity,
@@ -186,6 +216,8 @@ class FittedRiver:
             expit(logit_rate("repeat_survival")) if REPEAT in calendar.adults else None,
             threshold_gap=np.exp(logit_rate("threshold_gap")) if "threshold_gap_sd" in p else None,
             drift=rng.normal(size=draws) if "first_late_allele" in p else 0.0,
+            survival_level=levels["survival"],
+            recruitment_level=levels["recruitment"],
         )
 
 

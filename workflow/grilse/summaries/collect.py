@@ -95,6 +95,7 @@ def _settings(fit: xr.DataTree) -> Tables:
         "growth": "exact" if settings.as_thesis else "measured with error",
         "all_years": settings.all_years,
         "persistent": " and ".join(settings.persistent) or "no",
+        "shifting": " and ".join(settings.shifting) or "no",
         **{
             f"{name}_covariates": " and ".join(names) or "nothing"
             for name, names in settings.covariates
@@ -120,6 +121,7 @@ def _assumes(fits: pd.DataFrame) -> list[str | None]:
         "exploitation": "Exploitation {}",
         "growth": "Growth {}",
         "persistent": "With {} persistence",
+        "shifting": "With {} shifts of level",
         "maturation_covariates": "Maturation also follows {}",
         "survival_covariates": "Survival follows {}",
     }

@@ -1,0 +1,45 @@
+"""A level that shifts for good: a random walk through the years, around its own mean."""
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from scipy.fft import idct
+
+from grilse.arrays import Array
+from grilse.config.fits import Process
+from grilse.fits.setup import Setup
+from grilse.sampling.distributions import Near, dimension, normal
+
+
+def waves(years: int) -> tuple[np.ndarray, np.ndarray]:
+    """Cosines by year and wave, and their frequencies.
+
+    A random walk with steps of sd 1, less its mean, is a sum of them with independent amplitudes
+    of sd 1 / (2 sin(frequency / 2)). Unlike the steps, they stay nearly independent given data.
+    """
+    return idct(np.eye(years), norm="ortho", axis=0)[:, 1:], np.pi * np.arange(1, years) / years
+
+
+def shifting_level(
+    fit: Setup, process: Process, sd: Array, persistence: Array | None, near: Near, dims: str
+) -> Array:
+    """level[t] = level[t − 1] + a normal step. It is zero for a process that does not shift.
+
+    `sd` and `persistence` are those of the years around it, and `near` is roughly their sum.
+    """
+    if not fit.shifts(process):
+        return 0
+    step = fit.parameter(f"{process}_level_step", "level_step")
+    cosines, frequency = waves(len(near.precision))
+    carried = 0 if persistence is None else persistence
+    noise = sd**2 * (1 - carried**2) / (1 + carried**2 - 2 * carried * np.cos(frequency))
+    known = near.precision > 0
+    precision = known.mean() / (noise + np.median(1 / near.precision[known]))
+    amplitudes = normal(
+        f"{process}_wave_coordinate",
+        np.zeros(len(frequency)),
+        step / (2 * np.sin(frequency / 2)),
+        Near(pt.dot(near.estimate, cosines), precision),
+        dimension("wave", np.arange(1, len(frequency) + 1)),
+    )
+    return pm.Deterministic(f"{process}_level", pt.dot(cosines, amplitudes), dims=dims)
