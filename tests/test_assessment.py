@@ -11,6 +11,7 @@ from experiments.monitoring import monitored, short_fit
 from scipy.special import expit, logit
 
 from grilse.assessment.decisions import decision_table
+from grilse.assessment.fishery import Fishery, selectivity
 from grilse.assessment.forecast import forecast_draws
 from grilse.assessment.reference_points import Lifetime, estimated_limit, lifetime
 from grilse.assessment.tables import assessment_tables, present_of
@@ -52,6 +53,11 @@ def assessed(last_survivals=1.0, limit=LIMIT):
     return assessment_tables(fit_of(last_survivals), Advice(), limit, 1)
 
 
+def as_drawn(values):
+    """The draws of `fit_of()` that the assessment takes."""
+    return flat(values)[present_of(fit_of(), Advice()).fitted.draws.chosen]
+
+
 def test_msy_is_the_closed_form_and_zero_without_a_surplus():
     eggs = np.array([200, 1000, 50.001, 50, 10])
     found = Lifetime(0.02, 10_000, 0.1, eggs).msy()
@@ -87,13 +93,15 @@ def test_a_fits_reference_points_are_those_of_its_own_long_projection():
     present = present_of(fit_of(), Advice(), 40)
     life, fitted = lifetime(present, "long_term"), present.fitted
     msy, p = life.msy(), fitted.river.parameters
-    usual = logit(fitted.draws["maturation"][:, present.returned - 1995].mean(axis=1))
+    females = fitted.yearly["female_share"][present.returned - 1995]
+    sexes, maturation = np.stack([females, 1 - females]), fitted.draws["maturation"]
+    usual = logit(np.average(maturation[:, present.returned - 1995], axis=1, weights=sexes))
     calm = replace(
         fitted.past(0),
         smolts=None,
         smolt_ages=None,
         recruitment_deviation=0,
-        female_share=fitted.yearly["female_share"].mean(axis=0),
+        female_share=females.mean(axis=0),
         survival_deviation=logit(present.survival("long_term")) - p["survival_mean"],
         maturation_deviation=usual - [p["maturation_mean_female"], p["maturation_mean_male"]],
     )
@@ -119,27 +127,102 @@ def test_the_users_limit_comes_first():
 
 def test_next_years_forecast_is_the_fits_own_for_the_fish_at_sea():
     fit = fit_of()
-    year, draws = next(forecast_draws(present_of(fit, Advice(), 400), 1))
+    year, draws = next(forecast_draws(present_of(fit, Advice()), 1))
     assert year == 2019
     for stage in ("1SW", "2SW"):
         stored = fit["posterior"]["returns"].sel(sea_age=stage, year=year).sum("sex")
-        np.testing.assert_allclose(draws[stage], flat(stored))
+        np.testing.assert_allclose(draws[stage], as_drawn(stored))
 
 
-def test_next_years_catch_options_are_those_of_a_plain_sum():
+def next_years_fish():
+    """Each stage's fish and eggs, by draw."""
     returns = fit_of()["posterior"]["returns"].sel(year=2019)
-    females = returns.sel(sex="female")
-    eggs = flat(3485 * females.sel(sea_age="1SW") + 5569 * females.sel(sea_age="2SW"))
-    fish = flat(returns.sum(["sex", "sea_age"]))
-    options = assessed()["catch_options"].query("year == 2019")
+    fish = np.array([as_drawn(returns.sel(sea_age=age).sum("sex")) for age in ("1SW", "2SW")])
+    females = np.array([as_drawn(returns.sel(sea_age=age, sex="female")) for age in ("1SW", "2SW")])
+    return fish, females * [[3485], [5569]]
+
+
+@pytest.mark.parametrize(("given", "relative"), [("equal", 1), ({"1SW": 0.5, "2SW": 1}, 2)])
+def test_next_years_catch_options_are_those_of_a_plain_sum(given, relative):
+    (fish, eggs), weights = next_years_fish(), np.array([[1], [relative]])
+    limit = 0.5 * np.median(eggs.sum(axis=0))  # So high that no stage is fished out
+    found = assessment_tables(fit_of(), Advice(selectivity=given), limit, 1)
+    cost = (weights * eggs).sum(axis=0) / (weights * fish).sum(axis=0)  # Eggs for each fish caught
+    options = found["catch_options"].query("year == 2019 and exploitation < 0.5")
     rates = options["exploitation"].to_numpy()
-    chance = (eggs[:, None] * (1 - rates) >= LIMIT).mean(axis=0)
+    chance = (eggs.sum(axis=0) - rates[:, None] * fish.sum(axis=0) * cost >= limit).mean(axis=1)
     np.testing.assert_allclose(options["probability_limit_met"], chance)
-    np.testing.assert_allclose(options["catch"], rates * np.median(fish))
-    advice = assessed()["advice"].iloc[0]
-    assert advice["exploitation"] == rates[chance >= 0.75].max() > 0
-    quota, more = ((eggs * (1 - (advice["quota"] + n) / fish) >= LIMIT).mean() for n in (0, 2))
+    np.testing.assert_allclose(options["catch"], rates * np.median(fish.sum(axis=0)))
+    np.testing.assert_allclose(options["catch_1sw"] + options["catch_2sw"], options["catch"])
+    advice, every = found["advice"].iloc[0], found["catch_options"].query("year == 2019")
+    assert (
+        advice["exploitation"]
+        == every.query("probability_limit_met >= 0.75")["exploitation"].max()
+        > 0
+    )
+    quota, more = (
+        (eggs.sum(axis=0) - (advice["quota"] + n) * cost >= limit).mean() for n in (0, 2)
+    )
     assert more <= 0.75 <= quota
+
+
+def test_taking_only_1sw_fish_spares_the_others():
+    (fish, eggs), options = next_years_fish(), assessed()["catch_options_1sw"].query("year == 2019")
+    rates = options["exploitation"].to_numpy()
+    chance = (eggs[0] * (1 - rates[:, None]) + eggs[1] >= LIMIT).mean(axis=1)
+    np.testing.assert_allclose(options["probability_limit_met"], chance)
+    np.testing.assert_allclose(options["catch"], rates * np.median(fish[0]))
+    assert assessed()["advice"]["only_1sw_quota"][0] > assessed()["advice"]["quota"][0]
+
+
+def test_what_a_fished_out_stage_cannot_give_falls_on_the_others():
+    runs = {"1SW": np.array([800.0, 800]), "2SW": np.array([200.0, 200])}
+    rates = Fishery({"1SW": 1, "2SW": 4}, np.array([0.2, 0.8]))(runs)
+    np.testing.assert_allclose(rates["2SW"], [0.5, 1], atol=1e-3)
+    np.testing.assert_allclose(rates["1SW"], [0.125, 0.75], atol=1e-3)
+
+
+def test_the_fishery_is_that_of_the_last_years_with_a_catch():
+    tables = tables_of()
+    catches = tables["catches"]
+    catches.loc[catches["stage"] == "2SW", "catch"] *= 3
+    catches.loc[catches["year"] > 2015, "catch"] = 0
+    found = selectivity(
+        present_of(short_fit(tables, "assessment", CONFIG, 1), Advice(), 400), Advice()
+    )
+    assert found.years == (2011, 2012, 2013, 2014, 2015)
+    runs, caught = (
+        tables[name].query("2011 <= year <= 2015").groupby("stage")[column].sum()
+        for name, column in (("abundance", "mean"), ("catches", "catch"))
+    )
+    rates = caught / runs
+    assert found.relative["2SW"] / found.relative["1SW"] == pytest.approx(
+        rates["2SW"] / rates["1SW"], rel=0.15
+    )
+
+
+def test_no_catch_is_advised_on_an_estimated_limit_for_a_dwindling_stock():
+    estimated, agreed = assessed(1 / 8, None), assessed(1 / 8, 1000)
+    assert estimated["assessment"]["not_replacing"][0] > 0.5
+    assert estimated["assessment"]["advice_withheld"][0]
+    assert (estimated["advice"][["exploitation", "quota", "only_1sw_quota"]] == 0).all(axis=None)
+    assert agreed["advice"]["exploitation"][0] > 0
+
+
+def test_the_chance_that_the_limit_was_met_is_that_of_the_fits_eggs():
+    eggs = assessed()["status"].query("quantity == 'eggs'").set_index("year")
+    fitted = fit_of()["posterior"]["eggs"].sel(egg_year=slice(1995, None))
+    chances = pd.Series((as_drawn(fitted) >= LIMIT).mean(axis=0), fitted["egg_year"].to_numpy())
+    np.testing.assert_allclose(eggs.loc[chances.index, "probability_limit_met"], chances)
+
+
+def test_a_missing_last_count_is_warned_of_and_no_estimate_passes_for_a_count():
+    tables = tables_of()
+    tables["abundance"] = tables["abundance"].query("not (stage == '1SW' and year == 2018)")
+    found = assessment_tables(short_fit(tables, "assessment", CONFIG, 1), Advice(), LIMIT, 1)
+    assert found["warnings"].set_index("warning").loc["missing_count", "years"] == "1SW"
+    returns = found["status_summary"].set_index("quantity").loc["returns"]
+    assert returns["last_year"] == 2018 and not returns["latest_is_count"]
 
 
 def test_the_last_smolt_count_moves_the_forecast_with_it():
@@ -164,16 +247,36 @@ def test_a_fall_in_survival_lowers_the_advice_and_is_warned_of():
     assert points["exploitation_msy", "recent"] < points["exploitation_msy", "long_term"]
 
 
-def test_survival_drifts_back_to_the_mean_or_stays_at_its_recent_level():
+def test_a_fall_in_survival_is_expected_to_last():
     present = present_of(fit_of(1 / 3), Advice())
-    mean = present.fitted.river.parameters["survival_mean"]
-    first, *_, last = present.future(200, "long_term", np.random.default_rng(1))
-    low = present.future(200, "recent", np.random.default_rng(1))[-1]
-    assert first.survival_deviation.mean() < -0.4
-    assert last.survival_deviation.mean() == pytest.approx(0, abs=0.05)
-    assert np.median(expit(mean + low.survival_deviation)) == pytest.approx(
-        np.median(present.survival("recent")), rel=0.05
+    mean, rng = present.fitted.river.parameters["survival_mean"], np.random.default_rng(1)
+    held, stays = (present.future(200, rng, stays=stays)[-1] for stays in (False, True))
+    level = present.fitted.yearly["survival_level"][-1]
+    assert np.median(level) < 0
+    assert held.survival_deviation.mean() == pytest.approx(level.mean(), abs=0.05)
+    standing = np.median(present.survival("recent"))
+    assert np.median(expit(mean + stays.survival_deviation)) == pytest.approx(standing, rel=0.07)
+    assert standing == pytest.approx(expit(-2.1) / 3, rel=0.35)
+    shifted = present.future(200, rng, levels_shift=True)[-1]
+    assert shifted.survival_deviation.std() > 3 * held.survival_deviation.std()
+
+
+@pytest.mark.slow
+def test_one_freak_year_hardly_widens_the_forecast():
+    tables = tables_of()
+    runs = tables["abundance"]
+    freak = (runs["year"] - runs["stage"].map({"1SW": 1, "2SW": 2})) == 2005
+    runs.loc[freak, ["mean", "sd"]] *= 5
+
+    def width(fit):
+        draws = next(forecast_draws(present_of(fit, Advice()), 1))[1]["1SW"]
+        return np.ptp(np.log(np.quantile(draws, [0.05, 0.95])))
+
+    normal = checked_config({"hindcast": {"draws": 200}, "fits": {"assessment": {"shifting": []}}})
+    heavy, light = (
+        width(short_fit(tables, "assessment", config, 1)) for config in (CONFIG, normal)
     )
+    assert heavy - width(fit_of()) < (light - width(fit_of())) * 0.75
 
 
 def test_the_decision_table_names_its_years_and_shows_both_survivals():
@@ -196,6 +299,10 @@ def test_missed_smolts_are_warned_of():
     runs.loc[(runs["stage"] == "smolt") & (runs["year"] == 2005), ["mean", "sd"]] /= 8
     found = assessment_tables(short_fit(tables, "assessment", CONFIG, 1), Advice(), LIMIT, 1)
     assert found["warnings"].set_index("warning").loc["high_survival", "years"] == "2005"
+    smolts = found["status_summary"].set_index("quantity").loc["smolts"]
+    others = runs.query("stage == 'smolt' and year != 2005")["mean"]
+    assert smolts["years_left_out"] == "2005"
+    assert smolts["usual_count"] == pytest.approx(np.exp(np.log(others).mean()))
 
 
 def test_without_smolt_counts_no_cause_is_named_and_the_fall_still_counts():
@@ -224,5 +331,6 @@ def test_every_count_has_a_row(lacking):
     assert all(run.year in calendar.years(run.stage) for run in runs.itertuples())
 
 
+@pytest.mark.slow
 def test_the_experiment_on_advice_runs():
     assert trial(0)["catch_advised"]

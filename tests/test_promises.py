@@ -9,7 +9,7 @@ import yaml
 
 import grilse
 from analysis import Analysis, only_fits
-from grilse.assessment.tables import present_of
+from grilse.assessment.tables import assessment_tables, present_of
 from grilse.config.loading import read_config
 from grilse.config.stages import Evolution, Scenarios
 from grilse.inheritance.evolution import evolution_tables
@@ -46,6 +46,9 @@ def test_a_fit_of_format_2_still_summarises_and_projects():
     assert "3SW" in fit["posterior"]["sea_age"] and "late_allele" in fit["posterior"]
     config = config.model_copy(update={"evolution": Evolution(years=20, draws=20)})
     assert evolution_tables({"threshold": fit}, config)["evolution"]["median"].notna().all()
+    options = assessment_tables(fit, config.advice, 100_000, 1)["catch_options"]
+    assert list(options)[:4] == ["year", "exploitation", "catch", "probability_limit_met"]
+    assert options.notna().all(axis=None)
     present = present_of(fit, config.advice)
     assert len(gene_tables(present.fitted, present.returned)["genotype_maturation"]) == 6
 
@@ -62,6 +65,7 @@ def test_an_analysis_folder_of_the_first_release_runs_to_its_report(tmp_path):
     assert "# Juvenile trade-offs" in analysis.prose() and "# Advice for" in analysis.prose()
 
 
+@pytest.mark.slow
 def test_the_first_releases_snakefile_and_tables_give_every_target(tmp_path):
     analysis = Analysis(tmp_path, raw=str(STORED / "raw"))
     shutil.copy(STORED / "Snakefile", tmp_path)
@@ -155,7 +159,7 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
     # New fits, and new code behind the hindcasts, leave those checks out and do not run them again.
     workflow = shutil.copytree(ROOT / "workflow", tmp_path / "checkout/workflow")
     shutil.copytree(ROOT / "report", tmp_path / "checkout/report")
-    hindcasts = workflow / "grilse/validation/hindcast.py"
+    hindcasts = workflow / "grilse/validation/baselines.py"
     hindcasts.write_text(hindcasts.read_text().replace("MEAN_OF = 5", "MEAN_OF = 4"))
     analysis.environment["PYTHONPATH"] = str(workflow)
     assert not re.search("refit_twins|hindcast_year", analysis.run())

@@ -15,6 +15,7 @@ rule assess:
             "status_summary",
             "forecast",
             "catch_options",
+            "catch_options_1sw",
             "advice",
             "reference_points",
             "stock_recruit",

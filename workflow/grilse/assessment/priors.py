@@ -1,10 +1,12 @@
-"""Whether the MSY comes from the data, or from the priors of the recruitment curve."""
+"""Whether the MSY, and the chance of no surplus, come from the data or from the priors."""
 
 import numpy as np
 import pandas as pd
+from scipy import stats
+from scipy.special import softmax
 
 from grilse.assessment.present import Present
-from grilse.assessment.reference_points import estimated_limit, reference_points
+from grilse.assessment.reference_points import estimated_limit, lifetime, reference_points
 
 # It comes mostly from them if capacity keeps this share of its prior variance,
 KEPT_VARIANCE = 0.5
@@ -14,6 +16,26 @@ SWAYED = 1.5  # or if other priors move the estimated limit by this factor.
 def kept_variance(present: Present) -> float:
     prior = dict(present.fitted.draws.settings.priors.named("capacity"))
     return float(np.log(present.fitted.river.parameters["capacity"]).var() / prior["log_sd"] ** 2)
+
+
+def not_replacing_by_prior(present: Present) -> tuple[float, float]:
+    """The least and the greatest chance of no surplus at present, under nearby priors.
+
+    The draws are weighted as if capacity's prior median were three times lower or higher, and as
+    if egg survival's prior were uniform or gave it a few per cent at best.
+    """
+    p, priors = present.fitted.river.parameters, present.fitted.draws.settings.priors
+    capacity, log_capacity = dict(priors.named("capacity")), np.log(p["capacity"])
+    survival = p["egg_survival"].clip(1e-12, 1 - 1e-12)
+    own = stats.beta.logpdf(survival, priors.egg_survival.a, priors.egg_survival.b)
+    log_weights = [stats.beta.logpdf(survival, 1, b) - own for b in (1, 49)]
+    log_weights += [
+        shift * (log_capacity - capacity["log_mean"]) / capacity["log_sd"] ** 2
+        for shift in (-np.log(3), 0, np.log(3))
+    ]
+    failing = lifetime(present, "recent").replacement <= 1
+    chances = [float(softmax(each) @ failing) for each in log_weights]
+    return min(chances), max(chances)
 
 
 def _swayed(limit: float | None, other: float | None) -> bool:

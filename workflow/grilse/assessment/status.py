@@ -7,19 +7,20 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment.present import Present, typical
+from grilse.reading.problems import spans
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 
 # The recent level counts as changed if it is surely off the long-term one, and probably this far.
 MATERIAL = 0.8
+_OF_SMOLTS = ("smolts", "returned_smolts", "survival")
 
 
 def _yearly(present: Present) -> dict[str, tuple[np.ndarray, np.ndarray, pd.Series]]:
     """Each quantity's years, its draws by year, and its counts."""
     known, calendar, table = present.fitted.draws.known, present.calendar, present.series.table
     counts = table.pivot(index="year", columns="stage", values="mean")
-    grilse, nothing = present.counted("1SW"), pd.Series(dtype=float)
-    years = np.arange(grilse[0], grilse[-1] + 1)
+    years, nothing = np.arange(present.counted("1SW")[0], present.next_year), pd.Series(dtype=float)
     runs = {
         stage: np.array([known.runs[stage, year].returns.sum(axis=0) for year in years])
         for stage in calendar.adults
@@ -31,6 +32,7 @@ def _yearly(present: Present) -> dict[str, tuple[np.ndarray, np.ndarray, pd.Seri
             counts[list(runs)].sum(axis=1, skipna=False),
         ),
         **{stage: (years, fish, counts[stage]) for stage, fish in runs.items()},
+        "spawners": (years, np.array([known.spawners(year).total for year in years]), nothing),
         "eggs": (years, np.array([known.spawners(year).eggs() for year in years]), nothing),
     }
     if len(counted := present.counted("smolt")):
@@ -52,12 +54,20 @@ def change(ratio: Mapping[str, Any]) -> str:
     return "similar" if MATERIAL <= ratio["median"] <= 1 / MATERIAL else "unsure"
 
 
-def _summary(present: Present, years: np.ndarray, draws: np.ndarray, counts: pd.Series) -> dict:
-    recent = present.recent(years)
-    level, usual = typical(draws[-len(recent) :]), typical(draws)
+def _summary(
+    present: Present, name: str, years: np.ndarray, draws: np.ndarray, counts: pd.Series
+) -> dict:
+    """Estimates are compared with estimates, and counts with counts."""
+    recent, usable = present.recent(years), years
+    if name in _OF_SMOLTS:
+        usable = present.without_suspect(years)
+    late = np.intersect1d(recent, usable) if np.isin(recent, usable).any() else recent
+    level, usual = typical(draws[late - years[0]]), typical(draws[usable - years[0]])
     ratio, medians = interval(level / usual), np.median(draws, axis=1)
+    counted = counts.reindex(usable).dropna()
     count = counts.get(years[-1], np.nan)
-    ranked = counts.reindex(years).fillna(pd.Series(medians, years))
+    earlier = medians[:-1] if np.isnan(count) else counts.reindex(years[:-1]).dropna().to_numpy()
+    latest = medians[-1] if np.isnan(count) else count
     return {
         "first_year": years[0],
         "first_recent_year": recent[0],
@@ -68,25 +78,30 @@ def _summary(present: Present, years: np.ndarray, draws: np.ndarray, counts: pd.
         "ratio_q05": ratio["q05"],
         "ratio_q95": ratio["q95"],
         "change": change(ratio),
-        "latest": medians[-1] if np.isnan(count) else count,
-        "latest_is_lowest": bool(ranked.iloc[-1] < ranked.iloc[:-1].min()),
+        "latest": latest,
+        "latest_is_count": not np.isnan(count),
+        "latest_is_lowest": bool(len(earlier) >= len(years) / 2 and latest < earlier.min()),
+        "usual_count": typical(np.maximum(counted.to_numpy(), 0.5)) if len(counted) else np.nan,
+        "years_left_out": spans(np.setdiff1d(years, usable)) or None,
     }
 
 
-def status_tables(present: Present) -> Tables:
+def status_tables(present: Present, limit: float | None) -> Tables:
     yearly = _yearly(present)
-    return {
-        "status": pd.concat(
-            pd.DataFrame({"quantity": name, "year": years, **interval(draws.T)}).assign(
-                observed=counts.reindex(years).to_numpy()
-            )
-            for name, (years, draws, counts) in yearly.items()
-            if name != "returned_smolts"
-        ),
-        "status_summary": pd.DataFrame(
-            {"quantity": name} | _summary(present, *parts) for name, parts in yearly.items()
-        ),
-    }
+    status = pd.concat(
+        pd.DataFrame({"quantity": name, "year": years, **interval(draws.T)}).assign(
+            observed=counts.reindex(years).to_numpy(),
+            probability_limit_met=(draws >= limit).mean(axis=1)
+            if limit and name == "eggs"
+            else np.nan,
+        )
+        for name, (years, draws, counts) in yearly.items()
+        if name != "returned_smolts"
+    )
+    summary = (
+        {"quantity": name} | _summary(present, name, *parts) for name, parts in yearly.items()
+    )
+    return {"status": status, "status_summary": pd.DataFrame(summary)}
 
 
 def cause(present: Present, summary: pd.DataFrame) -> str | None:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from grilse.assessment.fishery import selectivity
 from grilse.assessment.forecast import forecast_tables
 from grilse.assessment.present import Present
-from grilse.assessment.priors import kept_variance
+from grilse.assessment.priors import kept_variance, not_replacing_by_prior
 from grilse.assessment.reference_points import (
     estimated_limit,
     reference_points,
@@ -17,6 +18,7 @@ from grilse.assessment.reference_points import (
 from grilse.assessment.status import cause, status_tables
 from grilse.assessment.warnings import warning_table
 from grilse.config.stages import Advice
+from grilse.reading.problems import spans
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.tables.files import Tables
 
@@ -50,9 +52,16 @@ def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, s
     """`limit` is the user's own."""
     present = present_of(fit, settings)
     estimate = estimated_limit(present)
-    tables = status_tables(present) | stock_recruit_tables(present)
-    tables |= forecast_tables(present, limit or estimate, settings.probability, seed)
-    tables["reference_points"] = reference_points(present)
+    fishery, points = selectivity(present, settings), reference_points(present)
+    not_replacing = points.query("survival == 'recent'")["probability_not_replacing"].iloc[0]
+    # An estimated limit is that of the long-term stock, and is no guide for one that is dwindling.
+    withheld = bool(not limit and estimate and not_replacing > 0.5)
+    tables = status_tables(present, limit or estimate) | stock_recruit_tables(present)
+    tables |= forecast_tables(
+        present, fishery.relative, limit or estimate, settings.probability, seed, withheld
+    )
+    tables["reference_points"] = points
+    least, most = not_replacing_by_prior(present)
     facts = {
         "next_year": present.next_year,
         "limit": limit or estimate,
@@ -60,6 +69,13 @@ def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, s
         "probability": settings.probability,
         "estimated_limit": estimate,
         "capacity_variance_kept": kept_variance(present),
+        "advice_withheld": withheld,
+        "not_replacing": not_replacing,
+        "not_replacing_least": least,
+        "not_replacing_most": most,
+        "selectivity_from": fishery.source,
+        "selectivity_years": spans(fishery.years) or None,
+        **{f"selectivity_{stage.lower()}": rate for stage, rate in fishery.relative.items()},
         "cause": cause(present, tables["status_summary"]),
     }
     return tables | {

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment.present import Present
+from grilse.assessment.status import change
+from grilse.biology import USUAL_ADULTS
 from grilse.fits.posterior import flat
 from grilse.reading.problems import spans
 from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
 
-MOST_SURVIVAL = 0.5  # Of smolts through their first summer
 MOST_SMOLTS_PER_EGG = 0.15
 NOT_REPLACING = 0.25  # A chance of it that is worth a warning
 _MISFIT = 0.001  # In each tail of a count's replicates
@@ -25,20 +27,39 @@ def _misfits(present: Present) -> list[str]:
     return list(observed["log_abundance_row"].to_numpy()[np.minimum(below, 1 - below) < _MISFIT])
 
 
+def _missing_counts(present: Present) -> list[str]:
+    """The stages that were not counted in the last year, though they mostly had been of late."""
+    last = present.next_year - 1
+    before = np.arange(last - present.recent_years, last)
+    return [
+        stage
+        for stage in present.calendar.stages
+        if last not in present.counted(stage)
+        and (stage in USUAL_ADULTS or np.isin(before, present.counted(stage)).mean() > 0.5)
+    ]
+
+
 def _found(present: Present, tables: Tables) -> Iterator[tuple[str, str | None, float]]:
     calendar, draws = present.calendar, present.fitted.draws
     if not draws.fit.attrs["converged"]:
         yield "unconverged", None, np.nan
+    if missing := _missing_counts(present):
+        yield "missing_count", " and ".join(missing), present.next_year - 1
     summary = tables["status_summary"].set_index("quantity")
-    if present.separable and summary.loc["survival", "change"] == "lower":
-        yield "low_survival", None, summary.loc["survival", "ratio"]
+    standing = interval(present.survival("recent") / present.survival("long_term"))
+    if (
+        present.separable
+        and "lower" in (summary.loc["survival", "change"], change(standing))
+        and standing["median"] < 1
+    ):
+        yield "low_survival", None, float(standing["median"])
     recent = tables["reference_points"].query("survival == 'recent'")
     if (chance := recent["probability_not_replacing"].iloc[0]) >= NOT_REPLACING:
         yield "not_replacing", None, chance
     if present.series.counts_smolts:
-        survival = tables["status"].query("quantity == 'survival' and median > @MOST_SURVIVAL")
-        if len(survival):
-            yield "high_survival", spans(survival["year"]), survival["median"].max()
+        if len(present.suspect):
+            survival = np.median(present.yearly_survival[present.suspect - calendar.first], axis=-1)
+            yield "high_survival", spans(present.suspect), survival.max()
         per_egg = np.median(draws["parr"] / draws["eggs"], axis=-1)[present.cohorts]
         if (high := per_egg > MOST_SMOLTS_PER_EGG).any():
             years = calendar.egg_years[present.cohorts][high]

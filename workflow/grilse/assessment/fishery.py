@@ -1,0 +1,73 @@
+"""How a catch is shared among the stages."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from grilse.arrays import Array
+from grilse.assessment.present import Present
+from grilse.config.stages import Advice
+from grilse.errors import GrilseError
+from grilse.scenarios.selection import MOST_EXPLOITATION
+
+_PRIOR_FISH = 2  # A stage's relative rate is drawn towards one, as if by so many fish caught.
+
+
+@dataclass(frozen=True)
+class Fishery:
+    """It kills a `share` of all the returning adults, with these `relative` rates by stage."""
+
+    relative: Mapping[str, float]
+    share: Array
+
+    def __call__(self, runs: Mapping[str, Array]) -> dict[str, Array]:
+        """Each stage's rate. What a stage that is fished out cannot give falls on the others."""
+        fish = np.stack(np.broadcast_arrays(*runs.values()))
+        relative = np.array([self.relative[stage] for stage in runs])[:, None]
+        fished_out, wanted = np.zeros(fish.shape, bool), self.share * fish.sum(axis=0)
+        for _ in runs:
+            rest = wanted - (MOST_EXPLOITATION * fish * fished_out).sum(axis=0)
+            effort = rest / np.maximum((relative * fish * ~fished_out).sum(axis=0), 1e-200)
+            rates = np.where(fished_out, MOST_EXPLOITATION, relative * np.minimum(effort, 1e12))
+            if not (rates > MOST_EXPLOITATION).any():
+                break
+            fished_out |= rates > MOST_EXPLOITATION
+        return dict(zip(runs, np.minimum(rates, MOST_EXPLOITATION), strict=True))
+
+
+@dataclass(frozen=True)
+class Selectivity:
+    relative: dict[str, float]  # By stage
+    source: str  # `recent`, `equal`, `config`, or `no_catches` where recent was asked for
+    years: tuple[int, ...] = ()  # Those whose catches gave it
+
+
+def _recent(present: Present) -> Selectivity:
+    """From the last years in which fish were caught, so that a closure does not erase it."""
+    table, runs = present.series.table, present.fitted.draws.known.runs
+    adults, caught = present.calendar.adults, table.loc[table["catch"] > 0, "year"]
+    years = np.unique(caught[caught < present.next_year])[-present.recent_years :]
+    if not len(years):
+        return Selectivity(dict.fromkeys(adults, 1.0), "no_catches")
+    catch, fish = (
+        np.array([np.median(sum(part(runs[stage, year]) for year in years)) for stage in adults])
+        for part in (lambda run: run.catch, lambda run: run.returns.sum(axis=0))
+    )
+    relative = (catch + _PRIOR_FISH) / (fish * catch.sum() / fish.sum() + _PRIOR_FISH)
+    return Selectivity(dict(zip(adults, relative.tolist(), strict=True)), "recent", tuple(years))
+
+
+def selectivity(present: Present, settings: Advice) -> Selectivity:
+    """In the config, a stage that is left out has the rate of the 2SW."""
+    adults, given = present.calendar.adults, settings.selectivity
+    if given == "recent":
+        return _recent(present)
+    if given == "equal":
+        return Selectivity(dict.fromkeys(adults, 1.0), "equal")
+    relative = {stage: given.get(stage, given["2SW"]) for stage in adults}  # type: ignore[call-overload]
+    if not any(relative.values()):
+        raise GrilseError(
+            "advice.selectivity: no stage of this river has a rate above 0. Give one."
+        )
+    return Selectivity(relative, "config")
