@@ -49,7 +49,8 @@ def test_the_first_page_says_that_the_stock_has_fallen_and_why(analysis):
     for words in (
         "No catch is advised for 2025",
         "The stock has fallen",
-        "In 2024 there were 76",
+        "The count in 2024 was 76",
+        "in 2 of the last 5 years",
         "The main cause is lower survival at sea",
         "The last smolt count, in 2024",
     ):

@@ -1,5 +1,8 @@
 """The small panel on the page of advice."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,7 +12,22 @@ from grilse.figures.style import band, dots, legend_below, look, needs, panels, 
 from grilse.tables.files import Tables
 
 _FORECAST = {"color": "#0072B2", "marker": "s", "label": "Forecast"}
+_HEADROOM = 1.3
 _LEVELS = ["median", "q05", "q95"]
+
+
+def forecast_beside(
+    ax: Axes, past: pd.DataFrame, future: pd.DataFrame, style: dict[str, Any], limit: float = 0
+) -> None:
+    """An interval that would flatten the history is cut short, and ends in an arrow."""
+    shown = [past["median"].max(), past["observed"].max(), future["median"].max(), limit]
+    reach = max(past["q95"].max(), future["q95"].max(), np.nan_to_num(limit))
+    top = min(reach, _HEADROOM * np.nanmax(shown))
+    whiskers(ax, future["year"], future.assign(q95=future["q95"].clip(upper=top)), style)
+    if len(cut := future.loc[future["q95"] > top, "year"]):
+        arrows = style | {"marker": "^"}
+        dots(ax, cut, [top] * len(cut), arrows, fillstyle="none", label="Goes higher")
+    ax.set_ylim(0, 1.05 * top)
 
 
 def _history(ax: Axes, rows: pd.DataFrame, title: str) -> None:
@@ -23,18 +41,18 @@ def _history(ax: Axes, rows: pd.DataFrame, title: str) -> None:
 def status(tables: Tables) -> Figure:
     past, limit = dict(list(tables["status"].groupby("quantity"))), tables["assessment"]["limit"][0]
     rows = 1 + ("smolts" in past)
-    figure, (returns, eggs, *others) = panels(rows, 2, height=0.5 + 1.3 * rows, sharex=True)
+    figure, (returns, eggs, *others) = panels(rows, 2, height=0.45 + 1.15 * rows, sharex=True)
     _history(returns, past["returns"], "Adults returning")
     future = tables["advice"].rename(
         columns={"returns": "median", "returns_q05": "q05", "returns_q95": "q95"}
     )
-    whiskers(returns, future["year"], future, _FORECAST)
+    forecast_beside(returns, past["returns"], future, _FORECAST)
     laid, future = (
         table.assign(**table[_LEVELS] / 1e6)
         for table in (past["eggs"], tables["forecast"].query("quantity == 'eggs'"))
     )
     _history(eggs, laid, "Eggs laid (millions)")
-    whiskers(eggs, future["year"], future, _FORECAST)
+    forecast_beside(eggs, laid, future, _FORECAST, limit / 1e6)
     if pd.notna(limit):
         eggs.axhline(limit / 1e6, color="#D55E00", ls="--", lw=1, label="Conservation limit")
     if others:
@@ -51,5 +69,5 @@ def status(tables: Tables) -> Figure:
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     for ax in figure.axes:
         ax.set_ylim(0)
-    legend_below(figure, 5)
+    legend_below(figure, 6, columnspacing=1, handletextpad=0.4)
     return figure

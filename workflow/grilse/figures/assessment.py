@@ -4,6 +4,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from grilse.biology import ADULTS
+from grilse.figures.advice import forecast_beside
 from grilse.figures.style import (
     GREY,
     band,
@@ -29,8 +30,8 @@ def forecast(tables: Tables) -> Figure:
     for ax, stage in zip(axes, stages, strict=False):
         band(ax, past[stage], "year", look(stage))
         dots(ax, past[stage]["year"], past[stage]["observed"], look(""), markersize=2.2)
-        whiskers(ax, future[stage]["year"], future[stage], look(stage))
-        ax.set(title=look(stage)["label"], xlabel="Year", ylabel="Returns (fish)", ylim=0)
+        forecast_beside(ax, past[stage], future[stage], look(stage))
+        ax.set(title=look(stage)["label"], xlabel="Year", ylabel="Returns (fish)")
     for ax in axes[len(stages) :]:
         ax.remove()
     return figure
@@ -62,7 +63,9 @@ def stock_recruit(tables: Tables) -> Figure:
     ax.hlines(points["median"], lower, upper, color=GREY, lw=0.8, alpha=0.6)
     whiskers(ax, eggs, points, look("") | {"color": GREY, "label": "Egg years"})
     top = ax.get_ylim()[1]
-    for place, (name, text) in enumerate({"long_term": "long-term", "recent": "recent"}.items(), 5):
+    for place, (name, text) in enumerate(
+        {"long_term": "long-term", "recent": "present"}.items(), 5
+    ):
         style = nth_look(place, f"Replacement, {text} survival")
         line(ax, lines[name]["eggs"], lines[name]["median"], style)
     if (limit := tables["assessment"]["limit"][0] / 1e6) > 0:

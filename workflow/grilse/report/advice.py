@@ -11,6 +11,8 @@ from grilse.report import markdown
 from grilse.report.results import Results
 
 _SHOWN_RATES = [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.6]
+_LAST_YEARS = 5
+_MOVED = 0.1  # A chance rests on the priors if others move it by this much.
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,52 @@ class Advice:
         swayed = self.results.has("reference_sensitivity", swayed=True)
         return swayed or self.facts["capacity_variance_kept"] > self.KEPT_VARIANCE
 
+    def warning(self, kind: str) -> dict[str, Any]:
+        return self.results.row("warnings", warning=kind)
+
+    @property
+    def uncounted(self) -> list[str]:
+        """The runs that lack their last count."""
+        stages = self.warning("missing_count").get("years", "").split(" and ")
+        return [markdown.fish(stage) for stage in stages if stage]
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """How often the limit was met, which is to say more likely than not."""
+        chances = self.results.rows("status", quantity="eggs")["probability_limit_met"]
+        recent = chances.tail(_LAST_YEARS)
+        return {
+            "recent_years": len(recent),
+            "recent_met": int((recent > 0.5).sum()),
+            "years": len(chances),
+            "met": int((chances > 0.5).sum()),
+            "last_chance": chances.iloc[-1],
+        }
+
+    @property
+    def not_replacing_rests_on_priors(self) -> bool:
+        return self.facts["not_replacing_most"] - self.facts["not_replacing_least"] >= _MOVED
+
+    @property
+    def relative_rates(self) -> dict[str, float]:
+        return {s: self.facts[f"selectivity_{s.lower()}"] for s in self.results.all_years.adults}
+
+    @property
+    def advised_catches(self) -> list[str]:
+        """Next year's catch by stage, for the stages that give a fish."""
+        catches = {s: self.next[f"catch_{s.lower()}"] for s in self.results.all_years.adults}
+        return [f"{stage}: {n:,.0f}" for stage, n in catches.items() if n >= 0.5]
+
+    @property
+    def shifting(self) -> list[str]:
+        named = self.results.row("fits", fit=ASSESSMENT)["shifting"].split(" and ")
+        fitted = (
+            ("recruitment", "survival")
+            if self.results.all_years.counts_smolts
+            else ("recruitment",)
+        )
+        return [name for name in named if name in fitted]
+
     @property
     def assumed(self) -> list[str]:
         names = {"sexes_assumed": "sex ratios", "eggs_assumed": "eggs per female"}
@@ -93,9 +141,19 @@ class Advice:
         """Next year's catch options, with a column for each rate, and the table's headings."""
         rates = [*_SHOWN_RATES, self.next["exploitation"]]
         rows = self.results.rows("catch_options", year=self.next["year"], exploitation=rates)
-        cells = {"Expected catch (fish)": rows["catch"].map(markdown.FORMATS["whole"])}
+        grilse = self.results.rows("catch_options_1sw", year=self.next["year"], exploitation=rates)
+        grilse, whole = grilse.set_axis(rows.index), markdown.FORMATS["whole"]
+        cells = {"Expected catch (fish)": rows["catch"].map(whole)}
+        for stage in self.results.all_years.adults:
+            if (catch := rows[f"catch_{stage.lower()}"]).max() >= 0.5:
+                cells[f"of which {markdown.fish(stage)}"] = catch.map(whole)
         if self.has_limit:
             cells["Chance of meeting the limit"] = rows["probability_limit_met"].map(
+                markdown.chance
+            )
+        cells["Taking 1SW fish only: catch"] = grilse["catch"].map(whole)
+        if self.has_limit:
+            cells["Its chance of meeting the limit"] = grilse["probability_limit_met"].map(
                 markdown.chance
             )
         table = pd.DataFrame(cells).T.rename(columns=str).reset_index(names="what")
@@ -122,6 +180,11 @@ class Advice:
     def scores(self) -> pd.DataFrame:
         """The hindcasts' scores one year ahead, with the assessment first in each stage."""
         return self.results.rows("hindcast_scores", years_ahead=1)
+
+    @property
+    def later_scores(self) -> pd.DataFrame:
+        methods = [ASSESSMENT, "geometric_mean"]
+        return self.results.rows("hindcast_scores", years_ahead=[3, 5], method=methods)
 
     @property
     def own_scores(self) -> list[dict[str, Any]]:
