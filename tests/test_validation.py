@@ -10,7 +10,7 @@ from grilse.config.stages import Validation
 from grilse.pipeline.code import reached
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.simulate.individuals import like_vgll3
-from grilse.validation.design import ENVIRONMENTS, STEADY_CHANGE, cases
+from grilse.validation.design import ENVIRONMENTS, LASTING_CHANGES, cases
 from grilse.validation.summary import replicate_tables, retrospective_tables
 from grilse.validation.twins import twin_of
 from rivers import short_fit
@@ -51,7 +51,7 @@ def test_every_environment_has_its_rivers_without_inheritance():
     found = list(cases(Validation()))
     null = [c for c in found if (c.h2, c.gene, c.length) == (0, "none", None)]
     assert Counter(case.environment for case in null) == dict.fromkeys(
-        (*ENVIRONMENTS, STEADY_CHANGE), 40
+        (*ENVIRONMENTS, *LASTING_CHANGES), 40
     )
     assert len({(c.h2, c.environment) for c in found if c.compared}) == 9
     assert len(set(found)) == len(found)

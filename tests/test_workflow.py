@@ -44,6 +44,7 @@ def analysis(tmp_path_factory):
     analysis = Analysis(
         tmp_path_factory.mktemp("run") / "rivière à saumon",
         river=RIVER,
+        sampler={"attempts": 3},
         scales={"bootstrap": 20},
         scenarios={"exploitation": {SCENARIO: {"h_1sw": 0.2, "h_2sw": 0}}},
         evolution={"draws": 100, "years": 30, "environments": {SCENARIO: {"growth": 1}}},
@@ -103,6 +104,7 @@ CONTRACT = {
     "forecast": "year quantity median q05 q95",
     "catch_options": "year exploitation catch probability_limit_met",
     "reference_points": "survival quantity median q05 q95",
+    "status": "quantity year median q05 q95",
     "verdicts": "question verdict",
     "genotype_maturation": "sex genotype median q05 q95",
     "allele_frequency": "smolt_year median q05 q95",
@@ -197,7 +199,7 @@ def test_the_advice_is_one_page_and_opens_the_report(rendered):
     (alone,) = PdfReader(rendered.results / "advice/advice.pdf").pages
     for page in (alone, PdfReader(rendered.results / "report/report.pdf").pages[0]):
         text = as_read(page.extract_text())
-        for words in (RIVER, "Simulated data", "Advice for 2024", "Catch options", "Basis."):
+        for words in (RIVER, "Simulated data", "Advice for 2022", "Catch options", "Basis."):
             assert words in text
     assert "collapse" not in rendered.prose()
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from grilse.inputs.check import MIN_YEARS
 from grilse.simulate import juveniles
 from grilse.simulate.counts import count_tables
 from grilse.simulate.fish import fish_tables
@@ -26,12 +27,13 @@ Gimenez (2010), *Evolution*. The tagged juveniles are simulated from that paper'
 
 def raw_tables(river: SimulatedRiver) -> Tables:
     counts, fish, tagged = (np.random.default_rng([river.design.seed, part]) for part in (1, 2, 3))
-    return (
-        count_tables(river.rows, counts)
-        | fish_tables(river, fish)
-        | juveniles.juvenile_tables(tagged)
-        | {"genotypes": genotype_table(river)}
-    )
+    tables = count_tables(river.rows, counts) | fish_tables(river, fish)
+    tables |= juveniles.juvenile_tables(tagged) | {"genotypes": genotype_table(river)}
+    # As in a real river, the last year has a count of every stage. A fit needs six cohorts back.
+    last = max(river.design.calendar.last, river.design.first_smolt_year + MIN_YEARS)
+    tables = {name: t[t["year"] <= last] if "year" in t else t for name, t in tables.items()}
+    marks = tables["scale_marks"]
+    return tables | {"scale_marks": marks[marks["fish_id"].isin(tables["fish"]["fish_id"])]}
 
 
 def truth_of(river: SimulatedRiver) -> dict[str, Any]:

@@ -186,12 +186,15 @@ def lives(river: Population, weather: Weather, rng: np.random.Generator) -> pd.D
 def wander(kind: str, years: int, sd: float, rng: np.random.Generator) -> np.ndarray:
     """Departures with about this spread.
 
-    They are `independent`, `autocorrelated`, a `random_walk`, or a `steady_change`: a rising line
-    that has half of their variance.
+    They are `independent`, `autocorrelated`, a `random_walk`, a `steady_change`, which is a rising
+    line, or a `step` up at a year in the middle half. Either has half of their variance.
     """
     new = rng.normal(size=years)
     if kind == "steady_change":
         return sd * (np.linspace(-1, 1, years) * np.sqrt(3) + new) / np.sqrt(2)
+    if kind == "step":
+        after = np.arange(years) >= rng.integers(years // 4, 3 * years // 4) + 1
+        return sd * ((after - after.mean()) / after.std() + new) / np.sqrt(2)
     if kind == "random_walk":  # A walk of n steps has a variance of n / 6 around its own mean.
         return sd * (np.cumsum(new) - np.cumsum(new).mean()) / np.sqrt(years / 6)
     carried = {"independent": 0.0, "autocorrelated": 0.7}[kind]

@@ -8,7 +8,7 @@ from grilse.config.fits import THRESHOLD
 from grilse.config.stages import Validation
 
 ENVIRONMENTS = ("independent", "autocorrelated", "random_walk")
-STEADY_CHANGE = "steady_change"  # A fourth, for rivers without inheritance
+LASTING_CHANGES = ("steady_change", "step")  # Two more, for rivers without inheritance
 THESIS_ESTIMATES = ("heritability", "breeder")
 
 
@@ -29,7 +29,7 @@ def cases(settings: Validation) -> Iterator[Case]:
     for h2, environment in product((0.0, *settings.power_h2), ENVIRONMENTS):
         for number in range(few if h2 else max(few, many)):
             yield Case(number, h2, environment, compared=number < few)
-    yield from (Case(number, 0.0, STEADY_CHANGE) for number in range(many))
+    yield from (Case(number, 0.0, each) for each in LASTING_CHANGES for number in range(many))
     for gene, count in {"large": many, "neutral": few}.items():
         yield from (Case(n, 0.0, ENVIRONMENTS[n % 3], gene) for n in range(count))
     for h2, length in product((0.0, *settings.power_h2), settings.power_years):

@@ -22,7 +22,7 @@ from grilse.sampling.seeds import seed_for
 from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
 from grilse.simulate.individuals import like_vgll3
 from grilse.tables.intervals import interval
-from grilse.validation.design import STEADY_CHANGE, THESIS_ESTIMATES, Case
+from grilse.validation.design import LASTING_CHANGES, THESIS_ESTIMATES, Case
 from grilse.validation.twins import Twin, twin_of
 
 _GENES = {"none": None, "neutral": like_vgll3(0), "large": like_vgll3()}
@@ -75,7 +75,7 @@ def run_case(case: Case, fits: Mapping[str, xr.DataTree], draws: int, seed: int)
     rows.append(labels | _h2(fit, case.h2) | {"verdict": found.verdict})
     rows += [labels | row for row in _yearly(fit, twin)]
     null = (case.h2, case.gene, case.length) == (0, "none", None)
-    if case.compared or (null and case.environment != STEADY_CHANGE):
+    if case.compared or (null and case.environment not in LASTING_CHANGES):
         window = twin.series.until(series_of(fits["baseline"]).calendar.last)
         baseline, labels = refit("baseline", window)
         shares = flat(baseline["posterior"]["joint_maturation"])

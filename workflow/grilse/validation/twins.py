@@ -11,7 +11,7 @@ from grilse.biology import REPEAT
 from grilse.prepare.series import Series
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.simulate.individuals import Gene, Population, Weather, lives, wander
-from grilse.validation.design import STEADY_CHANGE
+from grilse.validation.design import LASTING_CHANGES
 from grilse.validation.monitoring import monitored_like
 
 _MOST_SMOLTS = 100_000  # A larger river is simulated at this size.
@@ -75,7 +75,7 @@ def _weather(
     female, male = (probit - probit.mean(axis=1, keepdims=True)) / spread(probit)[:, None, None]
     alike = np.clip(np.mean(female * male), 0, 1)
     shared, *own = (wander(environment, years, 1, rng) for _ in range(3))
-    if environment == STEADY_CHANGE:  # The worst case: it goes the way that selection points.
+    if environment in LASTING_CHANGES:  # The worst case: it goes the way that selection points.
         selected = np.median(np.diff(yearly["breeding_value"], axis=0).sum(axis=0))
         shared, own, alike = np.sign(selected) * shared, [0 * shared] * 2, 1
     survival = yearly["survival_effect"] + yearly["survival_deviation"]
