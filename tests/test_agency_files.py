@@ -97,6 +97,7 @@ def test_a_case(agency_files, name):
 
 
 @pytest.mark.parametrize("kind", ["agency_files", "cases"])
+@pytest.mark.slow
 def test_every_offer_settles_its_message(request, kind):
     tried = 0
     for folder in request.getfixturevalue(kind).iterdir():
@@ -108,6 +109,11 @@ def test_every_offer_settles_its_message(request, kind):
             for offer in offers_in(said):
                 again = account(folder, merged(settings, {"reading": offer}))
                 assert said not in again.errors + again.warnings, (folder.name, offer)
+                if new := set(again.errors) - set(
+                    found.errors
+                ):  # As when a heading's unit is wrong
+                    both = merged(offer, offers_in("\n".join(new))[0])
+                    again = account(folder, merged(settings, {"reading": both}))
                 assert set(again.errors) <= set(found.errors), (folder.name, offer, again.errors)
                 tried += 1
     assert tried >= 8

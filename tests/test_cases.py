@@ -120,6 +120,7 @@ def test_the_utsjokis_adults_give_their_published_sea_ages(other_rivers, tmp_pat
     assert fish["total_length_mm"].between(480, 1310).all()
 
 
+@pytest.mark.slow
 def test_carlsons_two_files_give_yearly_growth(public, tmp_path):
     data = public / "LGCarlson/10.1111-jfb.14763/annulus_data"
     both = [str(data / f"Carlin_{name}.csv") for name in ("growth_markers", "full_circuli_dataset")]

@@ -74,6 +74,7 @@ def true_chances():
     return (young / (young + old)).to_numpy()
 
 
+@pytest.mark.slow
 def test_1200_stratified_genotypes_give_the_six_chances_and_the_fall_of_the_allele():
     fit, samples = genotyped(25, 25)
     assert samples["count"].sum() == 1200
@@ -91,6 +92,7 @@ def test_1200_stratified_genotypes_give_the_six_chances_and_the_fall_of_the_alle
     assert inheritance(fit, False, 0.7, None).verdict == "clear"
 
 
+@pytest.mark.slow
 def test_stratification_misleads_a_count_of_the_sample_but_not_the_fit():
     """Each sample has its expected counts, so that any error is bias."""
     fit, samples = genotyped(30, 70, by_chance=False)

@@ -108,6 +108,7 @@ def test_simulated_recaptures_are_consistent_with_table_1():
         assert counts[cell].quantile(0.025) <= observed <= counts[cell].quantile(0.975), cell
 
 
+@pytest.mark.slow
 def test_the_default_cohort_converges_and_gives_the_papers_trap_efficiencies(demo):
     fits = {
         model: fit_juveniles(demo, Juveniles(), model == "heterogeneous", Sampler(), 1)

@@ -108,6 +108,7 @@ def test_a_changed_prior_on_exploitation_is_still_used():
     ).pools_exploitation
 
 
+@pytest.mark.slow
 def test_errors_in_growth_undo_the_flattening_of_its_slope():
     design = {"years": 60, "size": 10, "h2": 0, "growth_slope_female": 0.8}
     tables = annual_tables(**design)

@@ -77,6 +77,7 @@ def prose_of(results):
 FITS = ["baseline", "growth", "heritability", "growth_heritability"]
 
 
+@pytest.mark.slow
 def test_a_river_where_growth_delays_maturity_and_nothing_is_inherited(tmp_path):
     tables = annual_tables(years=60, size=5, h2=0, growth_slope_female=-0.7, growth_slope_male=-0.9)
     results = results_of(tmp_path, tables, FITS)
@@ -88,6 +89,7 @@ def test_a_river_where_growth_delays_maturity_and_nothing_is_inherited(tmp_path)
     assert results.parameter("growth_heritability", "h2")["q95"] < 0.2
 
 
+@pytest.mark.slow
 def test_a_river_with_the_opposite_truth(tmp_path):
     design = {"h2": 0.7, "growth_slope_female": 0.5, "growth_slope_male": 0.5}
     tables = annual_tables(

@@ -68,6 +68,7 @@ def test_a_model_that_needs_lapack_goes_to_nutpies_compiler(caplog):
     assert "Compiling the model" in caplog.text
 
 
+@pytest.mark.slow
 def test_so_does_any_model_if_nutpie_has_changed_and_its_draws_keep_their_names(
     monkeypatch, caplog
 ):

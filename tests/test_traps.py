@@ -74,6 +74,7 @@ def test_the_counts_likelihood_is_three_binomials(demo):
         np.testing.assert_allclose(found[name][0, 0], stats.binom.logpmf(trap[name], fish, chance))
 
 
+@pytest.mark.slow
 def test_the_scorffs_raw_counts_give_its_published_runs(scorff):
     both = estimates(scorff["trap"]).merge(scorff["abundance"], on=["year", "stage"])
     difference = (both["mean_x"] / both["mean_y"] - 1).abs().groupby(both["stage"]).median()

@@ -109,6 +109,7 @@ def test_a_trend_is_the_sum_over_its_grid_of_generalised_least_squares():
         assert below == pytest.approx(level, abs=0.01)
 
 
+@pytest.mark.slow
 def test_year_effects_seldom_pass_for_a_trend_and_a_true_fall_is_found():
     """A short form of `./run experiment trends`."""
     assert found_in("fecundity", 0, "autocorrelated", 60) <= 0.15
