@@ -43,7 +43,8 @@ def forecasts(job: tuple[tuple[Path, dict], int]) -> pd.DataFrame:
 def _scorff(scratch: Path) -> Path:
     for file in FILES:
         retrieve(file, scratch / file.name, str(MIRROR))
-    write_tables(import_scorff(scratch), [scratch / "scorff" / f"{name}.csv" for name in TABLES])
+    paths = [str(scratch / "scorff" / f"{name}.csv") for name in TABLES]
+    write_tables(import_scorff(scratch), paths)
     return scratch / "scorff"
 
 
