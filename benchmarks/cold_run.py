@@ -1,6 +1,6 @@
 """The default run in a new folder with empty caches, and again with one more year of data.
 
-The targets are 10 and 6 minutes, and 2 GB a job. Give a folder's name to keep the results there.
+Give a folder's name to keep the results there.
 """
 
 import sys
