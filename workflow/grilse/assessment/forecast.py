@@ -7,7 +7,7 @@ import pandas as pd
 
 from grilse.assessment.options import Options, chance_of_meeting
 from grilse.assessment.present import Present
-from grilse.lifecycle.forward import Conditions, Outcome
+from grilse.lifecycle.forward import Outcome
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 
@@ -59,15 +59,15 @@ def forecast_tables(
     grilse = Options(present, future, present.by_stage(1, 0), limit, of_1sw=True)
     tables = _advice(options, grilse, probability, withheld)
 
-    def chances_unfished(conditions: list[Conditions]) -> list[float]:
-        outcomes = present.fished(conditions, present.by_stage(0, 0))
-        return [chance_of_meeting(outcome.eggs, limit) for outcome in outcomes]
-
+    unfished = tables["catch_options"].query("exploitation == 0").set_index("year")
+    if_low = present.fished(low, present.by_stage(0, 0))
     adults = np.array([sum(d[stage] for stage in present.calendar.adults) for d in draws.values()])
     returns = interval(adults.T)
     advice = tables["advice"].assign(
-        probability_unfished=chances_unfished(future),
-        probability_unfished_recent_survival=chances_unfished(low),
+        probability_unfished=unfished["probability_limit_met"],
+        probability_unfished_recent_survival=[
+            chance_of_meeting(each.eggs, limit) for each in if_low
+        ],
         probability_recent_fishing=[chance_of_meeting(d["eggs"], limit) for d in draws.values()],
         returns=returns["median"],
         returns_q05=returns["q05"],

@@ -82,14 +82,11 @@ class Present:
         kept = years[~np.isin(years, self.suspect)]
         return kept if 2 * len(kept) >= len(years) else years
 
-    def _standing(self, process: str, time: int) -> Array:
-        """The deviation to expect in the year after this: the level, and what carries over."""
-        yearly, carried = (
-            self.fitted.yearly,
-            self.fitted.river.parameters.get(f"{process}_persistence", 0),
-        )
-        level = yearly[f"{process}_level"][time]
-        return level + carried * (yearly[f"{process}_deviation"][time] - level)
+    def _expected(self, process: str, seen: int, ahead: int = 1) -> Array:
+        """The deviation to expect after the year `seen`: its level, and what carries over."""
+        yearly, p = self.fitted.yearly, self.fitted.river.parameters
+        level, carried = yearly[f"{process}_level"][seen], p.get(f"{process}_persistence", 0)
+        return level + carried**ahead * (yearly[f"{process}_deviation"][seen] - level)
 
     def survival(self, period: Period) -> np.ndarray:
         """Its geometric mean over all years, or as it stands after the last smolts to return."""
@@ -99,7 +96,7 @@ class Present:
         last = self.without_suspect(self.returned)[-1] - first
         effect = self.fitted.yearly["survival_effect"][self.recent(self.returned) - first]
         mean = self.fitted.river.parameters["survival_mean"] + effect.mean(axis=0)
-        return expit(mean + self._standing("survival", last))
+        return expit(mean + self._expected("survival", last))
 
     @cached_property
     def cohorts(self) -> np.ndarray:
@@ -109,7 +106,7 @@ class Present:
 
     def recruitment(self, period: Period) -> np.ndarray:
         """What the period adds to log recruitment. Without smolt counts, the sea is in it too."""
-        standing = self._standing("recruitment", self.cohorts[-1])
+        standing = self._expected("recruitment", self.cohorts[-1])
         if period == "long_term":
             return np.zeros_like(standing)
         return (
@@ -154,9 +151,7 @@ class Present:
             held = {}
             for name, (deviation, seen) in standing.items():
                 if stays and (name == "survival" or time >= self._uncounted):
-                    level = fitted.yearly[f"{name}_level"][seen]
-                    carried = p.get(f"{name}_persistence", 0) ** (time - seen)
-                    expected = level + carried * (fitted.yearly[f"{name}_deviation"][seen] - level)
+                    expected = self._expected(name, seen, time - seen)
                     held[f"{name}_deviation"] = (
                         getattr(now, f"{name}_deviation") - expected + deviation
                     )

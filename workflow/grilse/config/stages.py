@@ -25,8 +25,8 @@ type Adult = Literal["1SW", "2SW", "3SW", "repeat"]
 type Cv = Annotated[float, Field(ge=0, le=2)]
 
 
-def as_list(names: str | list[str]) -> list[str]:
-    return [names] if isinstance(names, str) else names
+def as_list[T](given: T | list[T]) -> list[T]:
+    return given if isinstance(given, list) else [given]
 
 
 class Reading(Section):

@@ -11,6 +11,7 @@ from grilse.reading.headings import split_stage, understood, unit_named
 from grilse.reading.layouts import Layout
 from grilse.reading.problems import FileFindings, rows_named
 from grilse.reading.years_across import turned, with_year_heading, years_in
+from grilse.tables.schemas import DATING
 
 HEADER_WITHIN = 50  # Rows
 
@@ -51,7 +52,7 @@ def _is_units(cells: list[str]) -> bool:
 
 
 def _is_dated(layout: Layout) -> bool:
-    return not {"year", "date", "smolt_year"}.isdisjoint(layout.names)
+    return not layout.names.isdisjoint(DATING)
 
 
 def _header(numbers: range, headings: list[str], below: list[str], layout_of: LayoutOf) -> Block:

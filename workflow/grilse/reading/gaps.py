@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from grilse.reading.cells import Row, tidy
 from grilse.reading.problems import FileFindings
-from grilse.tables.schemas import Schema
+from grilse.tables.schemas import DATING, Schema
 
 
 def _filled(rows: list[Row], place: int) -> list[Row]:
@@ -23,7 +23,7 @@ def filled_down(
     report: FileFindings,
 ) -> list[Row]:
     """Years, stages and the `labels` that pick rows. A single fish's empty age may be unknown."""
-    years = [place for name in ("year", "date", "smolt_year") for place in places.get(name, [])]
+    years = [place for name in DATING for place in places.get(name, [])]
     for place in (*years, *labels):
         rows = _filled(rows, place)
     for place in (place for name in ("stage", "sea_age") for place in places.get(name, [])):

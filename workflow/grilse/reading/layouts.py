@@ -20,7 +20,7 @@ from grilse.reading.headings import (
     without_share,
 )
 from grilse.reading.years_across import years_in
-from grilse.tables.schemas import OWN, Column, Schema
+from grilse.tables.schemas import DATING, OWN, Column, Schema
 from grilse.tables.vocabulary import (
     GENOTYPE,
     HEADINGS,
@@ -223,7 +223,7 @@ def _spread(
     prefix: str | None,
 ) -> Layout | None:
     """The layout in which each stage, genotype, year or circulus has columns of its own."""
-    is_dated = not {"year", "date", "smolt_year"}.isdisjoint(places)
+    is_dated = any(name in places for name in DATING)
     labels = {name: at for name, at in places.items() if not schema.readable[name].is_amount}
     lacks_genotype = "genotype" in schema.lacking(places)
     if lacks_genotype and (groups := _genotype_columns(free)):

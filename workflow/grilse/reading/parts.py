@@ -173,13 +173,10 @@ def parts_of(
         for name, stands_for in stand_ins.items()
         if {name, stands_for} <= set(layout.places) and (common.text[name] == "").all()
     ]
-    picking = {*picker.places(block).values(), *layout.rivers}
-    _name_unused(
-        block, sorted({*idle, *range(width)} - (layout.read - set(idle)) - picking), report
-    )
-    settled = {
-        heading_at(block.headings, p) for p in (*picker.places(block).values(), *layout.ignored)
-    }
+    picking = set(picker.places(block).values())
+    used = (layout.read - set(idle)) | picking | set(layout.rivers)
+    _name_unused(block, [place for place in range(width) if place not in used], report)
+    settled = {heading_at(block.headings, place) for place in (*picking, *layout.ignored)}
     extras = []
     if "circulus" not in schema.readable:  # Its rows are parts of the fish of another table.
         cells = _cells(block, rows, unread)
@@ -188,10 +185,9 @@ def parts_of(
     warn_of_titles(opened.titles, block, schema, offers, report)
     warn_of_years(block, report)
     has_age_columns = "age1" in schema.readable and "count" not in layout.places
-    if layout.spread or has_age_columns:
+    if extras and (layout.spread or has_age_columns):
         counts = [
             place for place, column in columns.items() if column.is_amount and column.name != "aged"
         ]
-        if extras:
-            extras = _with_counts_named(extras, _cells(block, rows, counts), layout, offers, report)
+        extras = _with_counts_named(extras, _cells(block, rows, counts), layout, offers, report)
     return Parted(parts, extras, left_out)

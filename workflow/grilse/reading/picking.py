@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from grilse.config.stages import Reading
+from grilse.config.stages import Reading, as_list
 from grilse.reading.blocks import Block
 from grilse.reading.cells import Row, tidy
 from grilse.reading.layouts import heading_at, places_of
@@ -82,7 +82,7 @@ class Picker:
         """The columns that pick rows, but for those in which an empty cell is wanted."""
         where = self.reading.where.get(self.table, {})
         named = [
-            at for heading, at in self.places(block).items() if None not in _as_list(where[heading])
+            at for heading, at in self.places(block).items() if None not in as_list(where[heading])
         ]
         return [place for place in (*block.layout.rivers, *named) if place < len(block.headings)]
 
@@ -150,9 +150,7 @@ class Picker:
         is_species = words.words_of(heading) & words.SPECIES or (
             salmon
             and not words.words_of(heading) & words.REMARKS
-            and any(
-                words.words_of(name) & words.OTHER_FISH for name in names if len(name.split()) < 4
-            )
+            and any(words.words_of(name) & words.OTHER_FISH for name in names)
             and all(len(name.split()) < 4 for name in names)
         )
         if is_species and len(names) > max(1, len(salmon)):
@@ -173,7 +171,7 @@ class Picker:
                 continue
             values = values_under(block.rows, places[heading])
             self.seen.setdefault(heading, {}).update(values)
-            keys = set().union(*(_matches(each, list(values)) for each in _as_list(given)))
+            keys = set().union(*(_matches(each, list(values)) for each in as_list(given)))
             rows = self._kept(rows, places[heading], keys, heading, report)
         if block.layout.rivers and set(places.values()).isdisjoint(block.layout.rivers):
             rows = self._of_river(block, rows, report)
@@ -191,8 +189,8 @@ class Picker:
                 self.refused = True
                 continue
             values = self.seen[heading]
-            absent = [str(v) for v in _as_list(given) if not _matches(v, list(values))]
-            none = len(absent) == len(_as_list(given))
+            absent = [str(v) for v in as_list(given) if not _matches(v, list(values))]
+            none = len(absent) == len(as_list(given))
             if absent:
                 (report.error if none else report.warn)(
                     f"{key} asks for {listed(absent)}, but the column has only "
@@ -203,7 +201,3 @@ class Picker:
                 report.warn(
                     f"{file} has no column {heading!r}, so none of its rows is left out by it."
                 )
-
-
-def _as_list[T](given: T | list[T]) -> list[T]:
-    return given if isinstance(given, list) else [given]

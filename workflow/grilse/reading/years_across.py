@@ -32,7 +32,8 @@ def years_in(cells: list[str]) -> dict[int, int]:
 
 def turned(grid: Grid, header: int, corner: str) -> Grid:
     """The rows from the one numbered `header`, as columns. Those above it become titles."""
-    rows = [cells for number, cells in grid.rows if number >= header and any(map(tidy, cells))]
+    filled = {n: cells for n, cells in grid.rows if n >= header and any(map(tidy, cells))}
+    numbers, rows = list(filled), list(filled.values())
     # A column such as Remarks becomes a comment.
     years = (
         str(
@@ -45,7 +46,6 @@ def turned(grid: Grid, header: int, corner: str) -> Grid:
     columns: list[Row] = [
         (place, list(cells)) for place, cells in enumerate(zip_longest(*rows, fillvalue=""), 1)
     ]
-    numbers = [number for number, cells in grid.rows if number >= header and any(map(tidy, cells))]
     merges = [
         Merge(range(m.columns.start + 1, m.columns.stop + 1), range(at, at + len(m.rows)))
         for m in grid.merges

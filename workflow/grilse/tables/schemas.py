@@ -113,6 +113,7 @@ YEAR = replace(
     instead=(("date",), ("smolt_year",)),
     remedy="A `date` will do, or the `smolt_year` in which the fish left the river.",
 )
+DATING = ("year", "date", "smolt_year")  # Any of these dates a row.
 OR_YEAR = (replace(SMOLT_YEAR, name="date", filled=False), replace(SMOLT_YEAR, filled=False))
 STAGE = Column(
     "stage",
