@@ -276,7 +276,7 @@ fits:
   breeder_low_survival: {variant: breeder, priors: {h2: {a: 3, b: 9}}, rates: {second_year_mortality: 0.0866}, sensitivity_of: breeder}
   assessment: {variant: baseline, persistent: [survival, maturation], shifting: [survival, recruitment], as_thesis: false, all_years: true}
   assessment_priors: {variant: baseline, priors: {capacity_multiple: 3, egg_survival: {a: 1, b: 49}}, sensitivity_of: assessment}
-  threshold: {variant: threshold, priors: {maturation_mean: {mean: 0, sd: 1.2}, sex_effect: {mean: 0, sd: 1.2}, growth_slope: {mean: 0, sd: 1.2}, maturation_sd: {lower: 0.05, upper: 3}}, persistent: [survival, maturation, recruitment], as_thesis: false, all_years: true}
+  threshold: {variant: threshold, priors: {maturation_mean: {mean: 0, sd: 1.2}, sex_effect: {mean: 0, sd: 1.2}, growth_slope: {mean: 0, sd: 1.2}, maturation_sd: {lower: 0.05, upper: 3}}, persistent: [survival, maturation], shifting: [survival, recruitment], as_thesis: false, all_years: true}
   threshold_fecundity: {variant: threshold, rates: {eggs_1sw_multiple: 1.25}, sensitivity_of: threshold}
 
 advice:

@@ -201,7 +201,12 @@ def _h2(a: float, b: float) -> dict[str, Any]:
 _HALF_SURVIVAL = {"second_year_mortality": round(math.log(2) / 8, 4)}
 
 ASSESSMENT, THRESHOLD = "assessment", "threshold"
-_EVERY_YEAR: dict[str, Any] = {"as_thesis": False, "all_years": True}
+_EVERY_YEAR: dict[str, Any] = {
+    "as_thesis": False,
+    "all_years": True,
+    "persistent": ["survival", "maturation"],
+    "shifting": ["survival", "recruitment"],
+}
 # The thesis's priors, on a scale whose unit is about 1.7 logits
 _ON_LEANINGS = {
     **{name: {"mean": 0, "sd": 1.2} for name in ("maturation_mean", "sex_effect", "growth_slope")},
@@ -226,23 +231,13 @@ DEFAULT_FITS = {
     "breeder_beta_1_4": _sensitivity("breeder", priors=_h2(1, 4)),
     "breeder_sd_weights": _sensitivity("breeder", priors=_h2(3, 9), sex_weights="sd"),
     "breeder_low_survival": _sensitivity("breeder", priors=_h2(3, 9), rates=_HALF_SURVIVAL),
-    ASSESSMENT: Fit(
-        variant="baseline",
-        persistent=["survival", "maturation"],
-        shifting=["survival", "recruitment"],
-        **_EVERY_YEAR,
-    ),
+    ASSESSMENT: Fit(variant="baseline", **_EVERY_YEAR),
     # More room in the river, and a survival from egg to smolt of a few per cent at best.
     "assessment_priors": Fit(
         variant="baseline",
         sensitivity_of=ASSESSMENT,
         priors={"capacity_multiple": 3, "egg_survival": {"a": 1, "b": 49}},
     ),
-    THRESHOLD: Fit(
-        variant=THRESHOLD,
-        priors=_ON_LEANINGS,
-        persistent=["survival", "maturation", "recruitment"],
-        **_EVERY_YEAR,
-    ),
+    THRESHOLD: Fit(variant=THRESHOLD, priors=_ON_LEANINGS, **_EVERY_YEAR),
     "threshold_fecundity": _sensitivity(THRESHOLD, rates={"eggs_1sw_multiple": 1.25}),
 }
