@@ -51,6 +51,7 @@ def changed(rule):
             if is_new or not file.exists():
                 file.parent.mkdir(parents=True, exist_ok=True)
                 file.write_text(uuid.uuid4().hex)  # Snakemake also compares contents.
+                workflow.iocache.exists_local[str(file)] = True  # It lists a folder only once.
             found[file] = [str(file) if is_new else ancient(str(file))]
             if rule.name not in UP_TO_CHECK:
                 is_due = is_new or is_asked_for(rule, wildcards)
