@@ -17,6 +17,7 @@ from grilse.biology import REPEAT, SEXES
 from grilse.fits.rough import Rough
 from grilse.fits.setup import Setup
 from grilse.lifecycle import transitions
+from grilse.lifecycle.calendar import ByStage, Years
 from grilse.lifecycle.maturation import Parameters, Residuals, over_smolt_ages
 from grilse.lifecycle.parents import Parents, Spawners, before_selection
 from grilse.prepare.series import Series
@@ -173,7 +174,7 @@ def _usual_parents(
     return before, spawners.after_selection(1.0), float(shares[:, 0].mean())
 
 
-def _near_rate(log_rate: Array, precision: np.ndarray) -> Near:
+def near_rate(log_rate: Array, precision: np.ndarray) -> Near:
     """A logit rate from its logarithm, bent smoothly near 1 so that any estimate will do."""
     rest = 1 - pt.exp(log_rate)
     odds = log_rate - pt.arcsinh(rest / _BEND) + np.arcsinh(1 / _BEND)
@@ -220,21 +221,23 @@ def near_survival_level(rough: Rough) -> Near:
     return Near(np.interp(np.arange(len(odds)), np.flatnonzero(known), odds[known]), precision)
 
 
-def near_exploitation(
-    rough: Rough, catch: np.ndarray, catch_sd: float, rows: np.ndarray, run: Array
-) -> Near:
-    """A known catch ties the rate to the run. Repeat spawners' runs are not known by then."""
-    catch, repeat = catch[rows], rows >= len(rough.run) - _repeat_rows(rough)
-    variance = np.where(catch > 0, catch_sd**2, np.where(catch == 0, 2.0, np.inf))
-    variance = variance + np.where(repeat, rough.variance[rows], 0)
-    if repeat.any():
-        run = pt.concatenate([run, rough.run[rough.calendar.rows(REPEAT)]])
-    typical = np.minimum(0.5, 0.3 * rough.run[rows])
-    return _near_rate(np.log(np.where(catch > 0, catch, typical)) - pt.log(run[rows]), 1 / variance)
+def run_sizes(rough: Rough, years: Years, fish: ByStage) -> Array:
+    """The fish in these runs. Repeat spawners follow from the fishing, so theirs are rough."""
+    calendar = rough.calendar
+    sizes = {stage: run.sum(axis=0) for stage, run in fish.items()}
+    if REPEAT in years:
+        sizes[REPEAT] = rough.run[calendar.rows(REPEAT)]
+    return pt.concatenate([calendar.during(own, s, sizes[s]) for s, own in years.items()])
 
 
-def _repeat_rows(rough: Rough) -> int:
-    return len(rough.calendar.years(REPEAT)) if REPEAT in rough.calendar.adults else 0
+def near_exploitation(fit: Setup, years: Years, fish: ByStage) -> Near:
+    """A known catch ties the rate to the run."""
+    rough, rows = fit.rough, fit.calendar.rows_of(years)
+    catch, error = fit.column("catch")[rows], fit.settings.observation.catch_log_sd
+    variance = np.where(catch > 0, error**2, np.where(catch == 0, 2.0, np.inf))
+    variance += np.where(fit.column("stage")[rows] == REPEAT, rough.variance[rows], 0)
+    catch = np.where(catch > 0, catch, np.minimum(0.5, 0.3 * rough.run[rows]))
+    return near_rate(np.log(catch) - pt.log(run_sizes(rough, years, fish)), 1 / variance)
 
 
 def near_repeat_survival(rough: Rough, first_time: Array) -> Near:

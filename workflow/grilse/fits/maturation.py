@@ -8,9 +8,10 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from grilse.arrays import Array
-from grilse.biology import SEXES
+from grilse.biology import SEXES, YEARS_SINCE_SMOLT
 from grilse.fits import coordinates, covariates
 from grilse.fits.setup import Setup
+from grilse.lifecycle.calendar import ByStage
 from grilse.lifecycle.maturation import (
     Cohort,
     Parameters,
@@ -34,7 +35,7 @@ class Maturation:
     logit: Array  # By sex and smolt year
     logit_by_age: Array | None  # By sex, smolt age and smolt year, where the ages differ
     # It takes the fish and the spawners, which are known only at the end of the loop.
-    inherit: Callable[[Array, Spawners], None]
+    inherit: Callable[[ByStage, Spawners], None]
     logit_second: Array | None = None  # Where this model settles that too
     genotypes: Array | None = None  # Shares by sex, genotype, sea age and smolt year
 
@@ -70,11 +71,12 @@ def environment(fit: Setup, parameters: Parameters, smolts: Array, usual: Array)
     return Environment(parameters, expected, residuals, sd, persistence)
 
 
-def _parents(fit: Setup, fish: Array, spawners: Spawners, smolt_ages: Array) -> Parents:
+def _parents(fit: Setup, fish: ByStage, spawners: Spawners, smolt_ages: Array) -> Parents:
     """Appendix II. Smolts whose parents precede the model borrow its first year's."""
     calendar, cohorts = fit.calendar, np.maximum(fit.calendar.cohorts, 0)
-    returns = fish[:, calendar.return_rows(calendar.spawning_years - 1)]
-    before = before_selection(returns, fit.rough.sea_survival)
+    left = calendar.spawning_years - 1  # The smolt year of each year's 1SW spawners
+    siblings = [calendar.during(left + YEARS_SINCE_SMOLT[a], a, fish[a]) for a in calendar.sea_ages]
+    before = before_selection(pt.stack(siblings, axis=1), fit.rough.sea_survival)
     after = spawners.after_selection(fit.settings.rates.male_fecundity_ratio)
     return Parents.of(before[:, cohorts], after[:, cohorts], smolt_ages)
 
@@ -105,7 +107,7 @@ def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
         )
     linear = residuals.by_sex(drawn)
 
-    def inherit(fish: Array, spawners: Spawners) -> None:
+    def inherit(fish: ByStage, spawners: Spawners) -> None:
         mean = expected(_parents(fit, fish, spawners, smolt_ages))
         pm.Deterministic("maturation_deviation", linear - mean, dims=("sex", "smolt_year"))
         if variant.uses_parents:

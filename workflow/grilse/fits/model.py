@@ -1,43 +1,35 @@
 """The life-cycle model of Favreau (2022), for any smolt ages, sea ages and repeat spawners.
 
 Read it from the top: freshwater, sea, fishing, spawning, and back to the eggs. Arrays have the
-axes of `lifecycle.transitions`, with years last. Whatever comes from `coordinates` only tells the
-sampler where to look.
+axes of `lifecycle.transitions`, with years last. A `ByStage` has one for each stage, over that
+stage's own years. Whatever comes from `coordinates` only tells the sampler where to look.
 """
 
 import numpy as np
-import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 from scipy.special import logit
 
 from grilse.arrays import Array
-from grilse.biology import REPEAT, SEXES, USUAL_ADULTS
+from grilse.biology import REPEAT, SEXES
 from grilse.config.fits import FitSettings
 from grilse.fits import coordinates
 from grilse.fits.covariates import covariate_effect
+from grilse.fits.fishing import exploitation_rates
 from grilse.fits.levels import shifting_level
-from grilse.fits.maturation import maturation
+from grilse.fits.maturation import Maturation, maturation
 from grilse.fits.observations import Truth, observe, observe_genotypes
 from grilse.fits.priors import first_run_prior
 from grilse.fits.rough import Rough
 from grilse.fits.setup import Setup
 from grilse.fits.threshold import threshold_maturation
 from grilse.lifecycle import transitions
-from grilse.lifecycle.calendar import Calendar
+from grilse.lifecycle.calendar import ByStage, Calendar, split
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.parents import Spawners, Standard
 from grilse.prepare.series import Series
 from grilse.prepare.smolt_ages import smolt_age_prior
-from grilse.sampling.distributions import (
-    Near,
-    dimension,
-    follows,
-    logit_beta,
-    normal,
-    numbers_of,
-    yearly,
-)
+from grilse.sampling.distributions import Near, dimension, follows, normal, numbers_of, yearly
 from grilse.sampling.recursion import carried_over
 
 
@@ -57,19 +49,23 @@ def life_cycle_model(
     with pm.Model(coords=coords, check_bounds=False) as model:
         fit = Setup(series, settings, variant, standard, Rough.of(series, settings))
         log_parr, smolts, smolt_ages = _freshwater(fit)
-        maturing = (threshold_maturation if variant.threshold else maturation)(
-            fit, smolts, smolt_ages
-        )
-        fish = _at_sea(fit, smolts, maturing.logit, maturing.logit_second)
-        exploitation = _fishing(fit, fish)
-        fish, spawners = _spawning(fit, fish, exploitation)
+        mature = threshold_maturation if variant.threshold else maturation
+        maturing = mature(fit, smolts, smolt_ages)
+        fish = {"smolt": transitions.by_sex(smolts, _female_share(fit))}
+        fish |= _at_sea(fit, fish["smolt"], maturing)
+        exploitation = exploitation_rates(fit, fish)
+        spawners = _first_time_spawners(fit, fish, exploitation)
+        if REPEAT in calendar.adults:
+            fish[REPEAT], spawners = _with_repeat_spawners(fit, spawners, exploitation[REPEAT])
         _recruitment(fit, spawners, log_parr)
         maturing.inherit(fish, spawners)
-        _name_runs(calendar, fish, exploitation)
-        ages = _ages_by_row(fit, smolt_ages, maturing.logit_by_age)
-        observe(Truth(fish, exploitation, ages), series, settings.observation)
+
+        _record_runs(calendar, fish, exploitation)
+        ages = _smolt_ages_of_runs(fit, smolt_ages, maturing.logit_by_age)
+        truth = Truth(*map(calendar.as_rows, (fish, exploitation, ages)))
+        observe(truth, series, settings.observation)
         if maturing.genotypes is not None:
-            observe_genotypes(maturing.genotypes, fish, series)
+            observe_genotypes(maturing.genotypes, truth.fish, series)
     return model
 
 
@@ -97,29 +93,38 @@ def _freshwater(fit: Setup) -> tuple[Array, Array, Array]:
     return river.log_parr, smolts, ages
 
 
-def _at_sea(fit: Setup, smolts: Array, logit_maturation: Array, second: Array | None) -> Array:
-    """Eqs. 6–15: the smolts and first-time spawners of each sex, by row of the series."""
-    calendar, sea_survival = fit.calendar, fit.rough.sea_survival
-    smolts = transitions.by_sex(smolts, _female_share(fit))
-    pm.Deterministic("maturation", pt.sigmoid(logit_maturation), dims=("sex", "smolt_year"))
-    joint = transitions.joint_maturation(smolts, logit_maturation)
+def _at_sea(fit: Setup, smolts: Array, maturing: Maturation) -> ByStage:
+    """Eqs. 8–15: the first-time spawners of each sex that come home."""
+    calendar = fit.calendar
+
+    # Each sex divides among the sea ages.
+    pm.Deterministic("maturation", pt.sigmoid(maturing.logit), dims=("sex", "smolt_year"))
+    joint = transitions.joint_maturation(smolts, maturing.logit)
     pm.Deterministic("joint_maturation", joint, dims="smolt_year")
+    second = maturing.logit_second
     if "3SW" in calendar.adults and second is None:
         second = fit.logit_rate("second_maturation", fit.rough.second_maturation, "smolt_year")
-    shares = transitions.sea_age_shares(logit_maturation, second)
-    potential = transitions.returning(smolts, shares, sea_survival)
-    returns = potential * _post_smolt_survival(fit, potential)
+    shares = transitions.sea_age_shares(maturing.logit, second)
 
-    # The first runs left as smolts before the model begins.
-    earlier = np.concatenate(
-        [calendar.rows(a, calendar.earlier_years(a)) for a in calendar.sea_ages]
-    )
-    dims = dimension("first_run", fit.series.labels[earlier])
-    run = pm.LogNormal("first_runs", *first_run_prior(fit.series, fit.settings, earlier), dims=dims)
-    first = transitions.by_sex(run, fit.parameter("first_female_share", dims=dims))
-    rows = [calendar.rows("smolt"), earlier, *calendar.return_rows(calendar.smolt_years)]
-    fish = pt.concatenate([smolts, first, returns.reshape((len(SEXES), -1))], axis=1)
-    return fish[:, np.argsort(np.concatenate(rows))]
+    # Survival is estimated through the first summer, and assumed after it.
+    if_all_survive = transitions.returning(smolts, shares, fit.rough.sea_survival)
+    returns = if_all_survive * _post_smolt_survival(fit, if_all_survive)
+
+    first = _first_runs(fit)
+    return {
+        age: pt.concatenate([first[age], returns[:, place]], axis=-1)
+        for place, age in enumerate(calendar.sea_ages)
+    }
+
+
+def _first_runs(fit: Setup) -> ByStage:
+    """The runs that left as smolts before the model begins have priors of their own."""
+    years = {age: fit.calendar.earlier_years(age) for age in fit.calendar.sea_ages}
+    rows = fit.calendar.rows_of(years)
+    dims = dimension("first_run", fit.series.labels[rows])
+    runs = pm.LogNormal("first_runs", *first_run_prior(fit.series, fit.settings, rows), dims=dims)
+    female_share = fit.parameter("first_female_share", dims=dims)
+    return split(transitions.by_sex(runs, female_share), years)
 
 
 def _female_share(fit: Setup) -> Array:
@@ -149,69 +154,47 @@ def _post_smolt_survival(fit: Setup, potential: Array) -> Array:
     return pt.sigmoid(logit(fit.settings.assumed_survival) + covariates)
 
 
-def _fishing(fit: Setup, fish: Array) -> Array:
-    """The exploitation rate in each row. Older fish without catches of their own have the 2SW's."""
-    calendar, priors, catch = fit.calendar, fit.settings.priors, fit.column("catch")
-    fixed = np.where(fit.column("stage") == "smolt", 0, fit.column("exploitation"))
-    own = [
-        s
-        for s in calendar.adults
-        if s in USUAL_ADULTS or np.isfinite(catch[calendar.rows(s)]).any()
-    ]
-    fished = [stage for stage in own if np.isnan(fixed[calendar.rows(stage)]).all()]
-    if not fished:
-        return np.nan_to_num(fixed)
-    rows = np.concatenate([calendar.rows(stage) for stage in fished])
-    dims = dimension("fished_run", fit.series.labels[rows])
-    error = fit.settings.observation.catch_log_sd
-    near = coordinates.near_exploitation(fit.rough, catch, error, rows, fish.sum(axis=0))
-    if fit.settings.pools_exploitation:
-        stages, stage = (
-            dimension("fished_stage", fished),
-            pd.factorize(fit.column("stage")[rows])[0],
-        )
-        mean, sd = (fit.parameter(f"exploitation_{part}", dims=stages) for part in ("mean", "sd"))
-        rate = normal("logit_exploitation", mean[stage], sd[stage], near, dims)
-    else:
-        rate = logit_beta("logit_exploitation", priors.exploitation, near, dims)
-    place = np.arange(len(fixed))
-    place[rows] = len(fixed) + np.arange(len(rows))
-    for stage in set(calendar.adults) - set(own):
-        if np.isnan(fixed[calendar.rows(stage)]).all():
-            place[calendar.rows(stage)] = place[calendar.rows("2SW", calendar.years(stage))]
-    return pt.concatenate([np.nan_to_num(fixed), pt.sigmoid(rate)])[place]
+def _first_time_spawners(fit: Setup, fish: ByStage, exploitation: ByStage) -> Spawners:
+    """Eqs. 16–17, by spawning year."""
+    calendar, escaped, eggs = fit.calendar, [], []
+    for age in calendar.sea_ages:
+        survivors = transitions.escaping(fish[age], exploitation[age])
+        eggs_per_female = fit.series.of(age, "eggs_per_female")
+        escaped.append(calendar.during(calendar.spawning_years, age, survivors))
+        eggs.append(calendar.during(calendar.spawning_years, age, eggs_per_female))
+    return Spawners(pt.stack(escaped, axis=1), np.stack(eggs))
 
 
-def _spawning(fit: Setup, fish: Array, exploitation: Array) -> tuple[Array, Spawners]:
-    """Eqs. 16–17, by spawning year. Spawners that survive come back the next year, and again."""
-    calendar, eggs = fit.calendar, fit.column("eggs_per_female")
-    rows = calendar.spawning_rows(calendar.spawning_years)
-    first_time = transitions.escaping(fish[:, rows], exploitation[rows])
-    if REPEAT not in calendar.adults:
-        return fish, Spawners(first_time, eggs[rows])
-
-    by_class, again = transitions.early_and_late(first_time), calendar.rows(REPEAT)
+def _with_repeat_spawners(
+    fit: Setup, spawners: Spawners, exploitation: Array
+) -> tuple[Array, Spawners]:
+    """Spawners that survive come back the next year, and again. Gives their runs by sex too."""
+    calendar, by_class = fit.calendar, transitions.early_and_late(spawners.first_time)
     near = coordinates.near_repeat_survival(fit.rough, by_class.sum(axis=(0, 1))[:-1])
     years = dimension("spawning_year", calendar.spawning_years[:-1])
     survival = pt.sigmoid(fit.logit_rate("repeat_survival", near, years))
     survival = pm.Deterministic("repeat_survival", survival, dims=years)
+
     # The first year's are like that year's other spawners in sex and class.
-    first = pm.LogNormal("first_repeat_run", *first_run_prior(fit.series, fit.settings, again[0]))
-    first = first * by_class[..., :1] / by_class[..., 0].sum()
-    repeat = carried_over(
-        pt.concatenate([first, survival * by_class[..., :-1]], axis=-1),
-        pt.concatenate([[0], transitions.escaping(survival, exploitation[again[:-1]])]),
-    )
+    prior = first_run_prior(fit.series, fit.settings, calendar.rows(REPEAT)[0])
+    first = pm.LogNormal("first_repeat_run", *prior) * by_class[..., :1] / by_class[..., 0].sum()
+
+    # A year's run has last year's first-time spawners and its repeat spawners, if they survived.
+    back_once = pt.concatenate([first, survival * by_class[..., :-1]], axis=-1)
+    back_again = pt.concatenate([[0], transitions.escaping(survival, exploitation[:-1])])
     dims = (
         "sex",
         dimension("first_return", ["1SW", "later"]),
         dimension("repeat_year", calendar.spawning_years),
     )
-    repeat = pm.Deterministic("repeat_returns", repeat, dims=dims)
-    spawners = Spawners(
-        first_time, eggs[rows], transitions.escaping(repeat, exploitation[again]), eggs[again]
+    returns = pm.Deterministic("repeat_returns", carried_over(back_once, back_again), dims=dims)
+    escaped, eggs = (
+        transitions.escaping(returns, exploitation),
+        fit.series.of(REPEAT, "eggs_per_female"),
     )
-    return pt.concatenate([fish, repeat.sum(axis=1)], axis=1), spawners
+    return returns.sum(axis=1), Spawners(
+        spawners.first_time, spawners.eggs_per_female, escaped, eggs
+    )
 
 
 def _recruitment(fit: Setup, spawners: Spawners, log_parr: Array) -> None:
@@ -231,29 +214,22 @@ def _recruitment(fit: Setup, spawners: Spawners, log_parr: Array) -> None:
     pm.Deterministic("recruitment_deviation", log_parr - median, dims="egg_year")
 
 
-def _name_runs(calendar: Calendar, fish: Array, exploitation: Array) -> None:
-    """Rows as stages by years. The last years lack the younger stages, and hold NaN there."""
-    years = calendar.years(calendar.sea_ages[-1])
-    rows = np.stack([calendar.rows(stage, years) for stage in calendar.adults])
-    blank = np.where([years <= calendar.years(stage)[-1] for stage in calendar.adults], 0, np.nan)
-    pm.Deterministic("returns", fish[:, rows] + blank, dims=("sex", "sea_age", "year"))
-    pm.Deterministic(
-        "exploitation", pt.as_tensor(exploitation[rows] + blank), dims=("sea_age", "year")
-    )
+def _record_runs(calendar: Calendar, fish: ByStage, exploitation: ByStage) -> None:
+    pm.Deterministic("returns", calendar.side_by_side(fish), dims=("sex", "sea_age", "year"))
+    rates = pt.as_tensor(calendar.side_by_side(exploitation))
+    pm.Deterministic("exploitation", rates, dims=("sea_age", "year"))
 
 
-def _ages_by_row(fit: Setup, smolt_ages: Array, logit_by_age: Array | None) -> Array:
+def _smolt_ages_of_runs(fit: Setup, smolt_ages: Array, logit_by_age: Array | None) -> ByStage:
     """Adults have the ages of their smolt year, less any effect of smolt age on maturation."""
-    table, years = fit.series.table, len(fit.calendar.smolt_years)
-    place = fit.series.smolt_year_places
-    if logit_by_age is None:
-        return smolt_ages[:, place]
-    sexes = transitions.by_sex(1, pm.modelcontext(None)["female_share"])[:, None]
-    early, late = (
-        smolt_ages * (sexes * pt.sigmoid(each)).sum(axis=0)
-        for each in (logit_by_age, -logit_by_age)
-    )
-    ages = pt.concatenate([smolt_ages, early / early.sum(axis=0), late / late.sum(axis=0)], axis=1)
-    return ages[
-        :, place + years * table["stage"].map({"smolt": 0, "1SW": 1}).fillna(2).to_numpy(int)
-    ]
+    early = late = smolt_ages
+    if logit_by_age is not None:
+        sexes = transitions.by_sex(1, pm.modelcontext(None)["female_share"])[:, None]
+        early = smolt_ages * (sexes * pt.sigmoid(logit_by_age)).sum(axis=0)
+        late = smolt_ages * (sexes * pt.sigmoid(-logit_by_age)).sum(axis=0)
+        early, late = early / early.sum(axis=0), late / late.sum(axis=0)
+    by_smolt_year = dict.fromkeys(fit.calendar.adults, late) | {"smolt": smolt_ages, "1SW": early}
+    return {
+        stage: fit.calendar.during(fit.calendar.smolt_years_of(stage), "smolt", shares)
+        for stage, shares in by_smolt_year.items()
+    }

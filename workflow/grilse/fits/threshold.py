@@ -11,6 +11,7 @@ from grilse.fits.maturation import Maturation, environment
 from grilse.fits.pedigree import Pedigree
 from grilse.fits.setup import Setup
 from grilse.lifecycle import threshold
+from grilse.lifecycle.calendar import ByStage
 from grilse.lifecycle.parents import Spawners
 from grilse.lifecycle.threshold import Choice
 from grilse.sampling.distributions import dimension, follows, normal, yearly
@@ -50,7 +51,7 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
     leaning = pm.Deterministic("leaning", residuals.by_sex(drawn), dims=("sex", "smolt_year"))
     choice = Choice.of(leaning, delay, late, gap)
 
-    def inherit(fish: Array, spawners: Spawners) -> None:
+    def inherit(fish: ByStage, spawners: Spawners) -> None:
         pedigree = Pedigree.of(fit, spawners, smolt_ages)
         response = p["h2"] * pedigree.of_parents(choice.lead, founding.lead)
         eggs = pm.Deterministic("egg_breeding_value", pedigree.handed_on(response), dims="egg_year")

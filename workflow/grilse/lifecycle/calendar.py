@@ -1,11 +1,25 @@
 """Which years a river's model covers, and which egg year and smolt year each fish belongs to."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from grilse.arrays import Array, join, stack
 from grilse.biology import REPEAT, USUAL_ADULTS, YEARS_SINCE_SMOLT, egg_year
+
+type ByStage = dict[str, Array]  # With each stage's years on the last axis
+type Years = Mapping[str, np.ndarray]  # Some years of each of some stages
+
+
+def split(values: Array, years: Years) -> ByStage:
+    """Values for these stages' years, one stage after another, as an array for each."""
+    found, start = {}, 0
+    for stage, own in years.items():
+        found[stage] = values[..., start : start + len(own)]
+        start += len(own)
+    return found
 
 
 @dataclass(frozen=True)
@@ -64,6 +78,30 @@ class Calendar:
         before = sum(len(self.years(each)) for each in self.stages[: self.stages.index(stage)])
         own = self.years(stage)
         return before + np.clip(own if years is None else years, own[0], own[-1]) - own[0]
+
+    def rows_of(self, years: Years) -> np.ndarray:
+        return np.concatenate([self.rows(stage, own) for stage, own in years.items()])
+
+    def smolt_years_of(self, stage: str) -> np.ndarray:
+        """When each of a stage's runs left the river. For repeat spawners it is a guess."""
+        return self.years(stage) - YEARS_SINCE_SMOLT.get(stage, YEARS_SINCE_SMOLT["2SW"])
+
+    def during(self, years: ArrayLike, stage: str, values: Array) -> Array:
+        """A stage's yearly values in these years. A year beyond its ends gets the nearest."""
+        own = self.years(stage)
+        return values[..., np.clip(years, own[0], own[-1]) - own[0]]
+
+    def as_rows(self, values: ByStage) -> Array:
+        """Every stage's values, in the order of a series' rows."""
+        return join([values[stage] for stage in self.stages])
+
+    def side_by_side(self, values: ByStage) -> Array:
+        """By adult stage and year. The last years lack the younger stages, and hold NaN there."""
+        years, found = self.years(self.sea_ages[-1]), []
+        for stage in self.adults:
+            blank = np.where(years > self.years(stage)[-1], np.nan, 0)
+            found.append(self.during(years, stage, values[stage]) + blank)
+        return stack(found, axis=-2)
 
     def spawning_rows(self, years: ArrayLike) -> np.ndarray:
         """By sea age, the rows of the first-time spawners of these years."""
