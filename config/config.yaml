@@ -30,6 +30,9 @@ abundance_from: table
 # The river's limit, in eggs. Null: the advice estimates one.
 conservation_limit: null
 
+# The stages are small, medium and large fish, which only stand in for sea ages.
+size_classes: false
+
 # Take exploitation as independent between years, and growth as exact, as the thesis does.
 as_thesis: false
 
@@ -81,6 +84,10 @@ fallback:
   female_share_1sw: 0.45
   # Share of females in 2SW returns.
   female_share_2sw: 0.8
+  # Share of females in 3SW returns. Null: as in 2SW returns.
+  female_share_3sw: null
+  # The usual smolt age, if you know no more.
+  smolt_age: null
   # The usual mix of smolt ages where no fish were aged, as `{3: 0.65, 4: 0.35}`.
   smolt_ages: null
   # The same for ages 1 and 2 alone. This default counts as not set.
@@ -140,6 +147,8 @@ rates:
   male_fecundity_ratio: 1
   # Multiplies a 1SW female's eggs, for a sensitivity run.
   eggs_1sw_multiple: 1
+  # Share of the released fish that die.
+  release_mortality: 0.07
 
 genetics:
   # Share of the eggs that mature parr sire.
@@ -196,6 +205,18 @@ priors:
   exploitation_mean: {mean: -2.0, sd: 2.0}
   # Its spread between years.
   exploitation_sd: {lower: 0.1, upper: 3.0}
+  # Mean logit share of the run caught, without `catch_rates`.
+  share_caught: {mean: -0.66, sd: 1.0}
+  # What a stage adds to that logit.
+  share_caught_gap: {mean: 0.0, sd: 0.3}
+  # The sd of its yearly drift.
+  share_caught_step: {log_mean: -1.6, log_sd: 0.2}
+  # Its spread between years, common to the stages.
+  share_caught_year_sd: {log_mean: -0.9, log_sd: 0.2}
+  # Its further spread within a stage.
+  share_caught_sd: {log_mean: -1.0, log_sd: 0.3}
+  # Share released five years before the first record, over that share then.
+  earlier_releases: {a: 1.0, b: 1.0}
   # Mean logit post-smolt survival, ν.
   survival_mean: {mean: 0.0, sd: 3.1623}
   # Standard deviation of logit post-smolt survival.

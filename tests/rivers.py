@@ -11,8 +11,8 @@ from grilse.config.fits import Fallback, FitSettings, Sampler
 from grilse.config.stages import Reading, Window
 from grilse.fits.posterior import standard_from
 from grilse.fits.run import fit_life_cycle
-from grilse.inputs.check import check_folder, estimated
-from grilse.inputs.life_history import life_history
+from grilse.inputs.check import check_folder
+from grilse.inputs.life_history import Evidence
 from grilse.lifecycle.variants import variant_named
 from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.simulate.counts import count_tables
@@ -71,7 +71,7 @@ def series_of_tables(tables, years=None, fallback=None):
     fallback = fallback or Fallback()
     if not years:
         years = tables["abundance"].query("stage == 'smolt'")["year"].agg(["min", "max"]).tolist()
-    history = life_history(tables, estimated(tables), years, fallback)
+    history = Evidence(tables, fallback).history(*years)
     return assemble(tables, choose_abundance(tables, "table"), history, fallback, True)[0]
 
 

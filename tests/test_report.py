@@ -14,8 +14,8 @@ from grilse.errors import GrilseError
 from grilse.figures.chapters import draw_chapter
 from grilse.inheritance.verdict_table import verdict_table
 from grilse.inputs.analyses import ANALYSES
-from grilse.inputs.check import coverage, estimated
-from grilse.inputs.life_history import life_history
+from grilse.inputs.check import coverage
+from grilse.inputs.life_history import Evidence
 from grilse.prepare.assemble import series_tables
 from grilse.prepare.series import Series
 from grilse.report.markdown import estimate
@@ -37,8 +37,8 @@ def results_of(folder, tables, fits, **sampler):
         {"name": "river", "sampler": SHORT.model_dump() | sampler, "engine": "pandoc"}
     )
     years = tables["abundance"].query("stage == 'smolt'")["year"].agg(["min", "max"]).tolist()
-    history = life_history(tables, estimated(tables), years, config.fallback)
-    found, baseline = series_tables(tables, history, "table", config.fallback), None
+    history = Evidence(tables, config.fallback).history(*years)
+    found, baseline = series_tables(tables, history, "table", config.fallback, config.rates), None
     paths = [folder / f"{name}.nc" for name in fits]
     for name, path in zip(fits, paths, strict=True):
         settings = config.fit_settings(name)

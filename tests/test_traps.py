@@ -6,7 +6,7 @@ from scipy import special, stats
 
 from grilse.config.fits import Sampler
 from grilse.config.stages import Traps
-from grilse.inputs.check import informative
+from grilse.inputs.evidence import informative
 from grilse.prepare.assemble import choose_abundance
 from grilse.prepare.trap_model import trap_model
 from grilse.prepare.traps import fit_traps, trap_tables

@@ -24,3 +24,9 @@ def smolt_year(table: Any) -> Any:
 def egg_year(smolt_year: Any, smolt_age: Any) -> Any:
     """Eggs laid in autumn hatch the next spring, so an age-1 smolt was laid two years before."""
     return smolt_year - smolt_age - 1
+
+
+def size_names(adults: tuple[str, ...]) -> dict[str, str]:
+    """What the stages are called where they are size classes."""
+    names = ("small", "medium", "large") if "3SW" in adults else ("small", "larger")
+    return dict(zip(SEA_AGES, names, strict=False))

@@ -105,7 +105,17 @@ rule fecundity:
         "../scripts/fecundity.py"
 
 
-SERIES_TABLES = ("abundance", "sexing", "smolt_age", "catches", "eggs", "fish", "covariates")
+SERIES_TABLES = (
+    "abundance",
+    "spawners",
+    "catches",
+    "catch_rates",
+    "sexing",
+    "smolt_age",
+    "eggs",
+    "fish",
+    "covariates",
+)
 COUNTS = [
     *checked(*SERIES_TABLES),
     *if_runs("traps", tables("trap_abundance")),
@@ -131,7 +141,7 @@ rule series:
         runtime=growing(5),
     params:
         code=code("series"),
-        settings=settings("abundance_from", "fallback"),
+        settings=settings("abundance_from", "fallback", rates={"release_mortality"}),
     script:
         "../scripts/series.py"
 
@@ -181,7 +191,7 @@ rule egg_deposition:
         runtime=growing(5),
     params:
         code=code("egg_deposition"),
-        settings=settings("fallback", "conservation_limit", "seed"),
+        settings=settings("fallback", "conservation_limit", "seed", rates={"release_mortality"}),
     script:
         "../scripts/egg_deposition.py"
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from grilse.pipeline.jobs import job
-from grilse.prepare.deposition import egg_deposition
+from grilse.prepare.deposition import egg_deposition, with_deaths
 from grilse.tables.files import read_json, read_tables, write_table
 
 if TYPE_CHECKING:
@@ -12,5 +12,6 @@ if TYPE_CHECKING:
 with job(snakemake) as config:
     tables, limit = read_tables(snakemake.input.tables), config.conservation_limit
     adults = tuple(read_json(snakemake.input.history)["adults"])
+    tables = with_deaths(tables, config.rates.release_mortality)
     eggs = egg_deposition(tables, tables["runs"], adults, config.fallback, limit, config.seed)
     write_table(eggs, snakemake.output[0])

@@ -14,5 +14,6 @@ with job(snakemake) as config:
     tables = read_tables(snakemake.input.tables)
     history = LifeHistory.read(read_json(snakemake.input.history))
     write_tables(
-        series_tables(tables, history, config.abundance_from, config.fallback), snakemake.output
+        series_tables(tables, history, config.abundance_from, config.fallback, config.rates),
+        snakemake.output,
     )

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.inputs.check import informative
+from grilse.inputs.evidence import informative
 from grilse.pipeline.jobs import job, threads
 from grilse.prepare.traps import fit_traps, trap_tables
 from grilse.sampling.storage import save_fit

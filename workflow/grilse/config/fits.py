@@ -26,6 +26,7 @@ class Rates(Section):
     eggs_1sw_multiple: float = key(
         1, "Multiplies a 1SW female's eggs, for a sensitivity run.", gt=0
     )
+    release_mortality: float = key(0.07, "Share of the released fish that die.", ge=0, le=1)
 
     def sea_survival(self) -> dict[str, float]:
         first = -self.monthly_mortality * self.months_1sw
@@ -77,6 +78,12 @@ class Fallback(Section):
     eggs_repeat: float | None = key(None, "Eggs per repeat spawner. Null: as a 2SW female.", gt=0)
     female_share_1sw: float = key(0.45, "Share of females in 1SW returns.", gt=0, lt=1)
     female_share_2sw: float = key(0.8, "Share of females in 2SW returns.", gt=0, lt=1)
+    female_share_3sw: float | None = key(
+        None, "Share of females in 3SW returns. Null: as in 2SW returns.", gt=0, lt=1
+    )
+    smolt_age: int | None = key(
+        None, "The usual smolt age, if you know no more.", ge=SMOLT_AGES[0], le=SMOLT_AGES[-1]
+    )
     smolt_ages: dict[int, Annotated[float, Field(ge=0)]] | None = key(
         None, "The usual mix of smolt ages where no fish were aged, as `{3: 0.65, 4: 0.35}`."
     )

@@ -63,6 +63,9 @@ class Config(Section):
     conservation_limit: float | None = key(
         None, "The river's limit, in eggs. Null: the advice estimates one.", gt=0
     )
+    size_classes: bool = key(
+        False, "The stages are small, medium and large fish, which only stand in for sea ages."
+    )
     as_thesis: bool = key(
         False,
         "Take exploitation as independent between years, and growth as exact, as the thesis does.",
@@ -121,7 +124,8 @@ class Config(Section):
     @property
     def hindcast_keys(self) -> dict[str, Any]:
         """What a hindcast depends on, as pydantic's `include` takes it."""
-        whole = ["seed", "first_smolt_year", "abundance_from", "as_thesis", "fallback", "traps"]
+        whole = ["seed", "first_smolt_year", "abundance_from", "size_classes", "as_thesis"]
+        whole += ["fallback", "traps"]
         whole += ["fecundity", "rates", "genetics", "observation", "priors", "sampler", "hindcast"]
         fit = self.fits.get(ASSESSMENT)
         fits = {ASSESSMENT, fit and fit.sensitivity_of} - {None}

@@ -97,6 +97,22 @@ class Priors(Section):
     )
     exploitation_mean: Normal = key(Normal(mean=-2, sd=2), "Otherwise, a stage's mean logit rate.")
     exploitation_sd: Uniform = key(_YEARLY_SD, "Its spread between years.")
+    share_caught: Normal = key(
+        Normal(mean=-0.66, sd=1), "Mean logit share of the run caught, without `catch_rates`."
+    )
+    share_caught_gap: Normal = key(Normal(mean=0, sd=0.3), "What a stage adds to that logit.")
+    share_caught_step: LogNormal = key(
+        LogNormal(log_mean=-1.6, log_sd=0.2), "The sd of its yearly drift."
+    )
+    share_caught_year_sd: LogNormal = key(
+        LogNormal(log_mean=-0.9, log_sd=0.2), "Its spread between years, common to the stages."
+    )
+    share_caught_sd: LogNormal = key(
+        LogNormal(log_mean=-1.0, log_sd=0.3), "Its further spread within a stage."
+    )
+    earlier_releases: Beta = key(
+        Beta(a=1, b=1), "Share released five years before the first record, over that share then."
+    )
     survival_mean: Normal = key(Normal(mean=0, sd=3.1623), "Mean logit post-smolt survival, ν.")
     survival_sd: Uniform = key(_SD, "Standard deviation of logit post-smolt survival.")
     maturation_mean: Normal = key(_LOGIT, "Logit maturation common to the sexes, μ.")

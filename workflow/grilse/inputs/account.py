@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from grilse.biology import STAGES
+from grilse.biology import STAGES, size_names
 from grilse.config.model import Config
+from grilse.inputs import evidence
 from grilse.inputs.against_config import against_config
 from grilse.inputs.analyses import ANALYSES, supported
 from grilse.inputs.check import Checked, check_folder, coverage
 from grilse.inputs.genotypes import genotyped
+from grilse.inputs.life_history import LifeHistory
 from grilse.reading.problems import Findings, spans
 
 
@@ -20,7 +22,14 @@ class Account:
 
     @classmethod
     def of(cls, folder: Path, config: Config, with_fits: bool = True) -> "Account":
-        checked = check_folder(folder, config.reading, config.window, config.fallback, config.river)
+        checked = check_folder(
+            folder,
+            config.reading,
+            config.window,
+            config.fallback,
+            config.river,
+            config.size_classes,
+        )
         analyses = supported(checked, config)
         fits = config.active_fits if with_fits else {}
         return cls(checked, analyses, against_config(checked, config, fits, analyses))
@@ -59,16 +68,33 @@ class Account:
         mix = ", ".join(f"{age} ({share:.0%})" for age, share in history.usual_ages.items())
         no_smolts = "No smolt counts: survival in the river and at sea cannot be separated."
         return [
-            f"Smolt years to fit: {history.first}–{history.last}",
+            *[f"Smolt years to fit: {history.first}–{history.last}"] * self.checked.counts_sea_ages,
             f"Smolt years to assess: {assessed.first}–{assessed.last}",
             f"Smolt ages{' (a guess)' * (history.ages_from == 'guess')}: {mix}",
             f"Adults: {', '.join(history.adults)}",
+            *self._catches(assessed),
             *[no_smolts] * (not history.counts_smolts),
         ]
+
+    def _catches(self, history: LifeHistory) -> list[str]:
+        tables, lines = self.checked.tables, []
+        if history.size_classes:
+            names = size_names(history.adults)
+            lines.append(f"Size classes: {', '.join(f'{s} is {n}' for s, n in names.items())}")
+        if history.uses_catches:
+            lines.append("The catches are evidence of the runs.")
+            if closed := evidence.closed_years(tables):
+                lines.append(f"Taken as closed, since nothing was caught: {spans(closed)}")
+            if (evidence.counted(tables)["stage"] == "smolt").all():
+                lines.append("No adults were counted: the size of the run is an assumption.")
+        return lines
 
     def _analyses(self, in_detail: bool) -> list[str]:
         runs = "wait on the problems below" if self.errors else "will run"
         line = f"Analyses: {len(self.analyses)} of {len(ANALYSES)} {runs}."
+        if self.checked.history and not self.checked.counts_sea_ages:
+            others = f"{len(self.analyses)} of the {len(ANALYSES)} others"
+            line = f"Analyses: the assessment and {others} {runs}."
         if not in_detail:
             return [f"{line} `grilse check --details` lists them, and what the others need."]
         return [line] + [

@@ -6,7 +6,8 @@ from grilse.biology import smolt_year
 from grilse.config.model import Config
 from grilse.errors import GrilseError
 from grilse.inputs import egg_counts
-from grilse.inputs.check import Checked, informative
+from grilse.inputs.check import Checked
+from grilse.inputs.evidence import informative
 from grilse.inputs.from_fish import MIN_SEXED
 from grilse.inputs.genotypes import genotyped
 from grilse.inputs.life_history import MIN_AGED, MIN_ESTIMATES, MIN_TREND_YEARS
@@ -14,7 +15,10 @@ from grilse.inputs.scale_readings import MIN_GROUP, read_scales
 
 # What each analysis is called, and what it needs
 ANALYSES = {
-    "life_cycle": ("Life-cycle fits and fishing scenarios", "abundance or trap"),
+    "life_cycle": (
+        "Fits of maturation and inheritance",
+        "runs by sea age, in abundance, trap or spawners",
+    ),
     "traps": ("Abundance from trap counts", "trap, with recaptures"),
     "scales": ("Growth from scales", "fish and scale_marks, with an adult’s usable scale"),
     "back_calculation": (
@@ -82,13 +86,13 @@ def supported(checked: Checked, config: Config) -> list[str]:
     tables, history, span = checked.tables, checked.history, checked.all_years
     found = _of_scales(checked, config) | _of_lengths(checked, config)
     found["traps"] = "trap" in tables and len(informative(tables["trap"])) > 0
-    found["growth"] = checked.growth_years >= MIN_ESTIMATES
+    found["growth"] = checked.growth_years >= MIN_ESTIMATES and checked.counts_sea_ages
     found["juveniles"] = "juveniles" in tables
     if "sexing" in tables:
         sexed = tables["sexing"].query("females + males > 0")
         found["sex_ratio"] = enough = sexed[["females", "males"]].sum(axis=None) >= MIN_SEXED
         found["sex_ratio_trends"] = enough and _most_years(sexed, "stage") >= MIN_TREND_YEARS
-    if history and span:
+    if history and span and checked.counts_sea_ages:
         varied = history.ages_from == "years" and len(history.usual_ages) > 1
         found["life_cycle"] = True
         found["smolt_age"] = "smolt_age" in tables and varied

@@ -5,19 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from grilse.biology import USUAL_ADULTS, smolt_year
 from grilse.config.fits import Fallback
 from grilse.config.stages import Reading, Window
 from grilse.inputs.doubts import doubt, doubt_sexes, without_shared_tags
+from grilse.inputs.evidence import estimated, informative
+from grilse.inputs.fitted_years import fitted_years
 from grilse.inputs.from_fish import counted_from_fish
 from grilse.inputs.genotypes import unused_genotypes
-from grilse.inputs.life_history import (
-    GUESSED_AGES,
-    MIN_ESTIMATES,
-    LifeHistory,
-    history_of_all_years,
-    life_history,
-)
+from grilse.inputs.life_history import GUESSED_AGES, MIN_ESTIMATES, LifeHistory
 from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
@@ -27,8 +22,9 @@ from grilse.reading.problems import FileFindings, Findings, some
 from grilse.reading.reader import Reader
 from grilse.tables.files import Tables
 from grilse.tables.schemas import SCHEMAS, TRUTH
+from grilse.tables.vocabulary import SIZE_CLASSES
 
-MIN_YEARS = 6
+_TELL_OF_RUNS = ("abundance", "trap", "spawners", "catches")
 
 
 @dataclass
@@ -40,6 +36,7 @@ class Checked:
     findings: Findings = field(default_factory=Findings)
     history: LifeHistory | None = None
     all_years: LifeHistory | None = None
+    counts_sea_ages: bool = False
     simulated: bool = False
     growth_years: int = 0  # Fitted smolt years with growth, from the source that has more
 
@@ -55,57 +52,10 @@ def _pool_older_fish(name: str, table: pd.DataFrame, trapped_3sw_as_2sw: bool) -
         table = pooled(table, older, key, alone=True)
     if name == "trap" and trapped_3sw_as_2sw:
         table = with_3sw_as_2sw(table)
+    if name == "catches" and table["released"].isna().all():
+        table = table.drop(columns="released")
     # The order of a file's rows must not reach the results.
     return table.sort_values(key or list(table.columns)).reset_index(drop=True)
-
-
-def estimated(tables: Tables) -> pd.DataFrame:
-    """The stages and years whose abundance is given, or can be estimated from a trap."""
-    rows = [tables["abundance"].dropna(subset="mean")] if "abundance" in tables else []
-    rows += [informative(tables["trap"])] if "trap" in tables else []
-    found = pd.concat(rows).reindex(columns=["year", "stage", "mean"])
-    return found.drop_duplicates(["year", "stage"], ignore_index=True)
-
-
-def informative(trap: pd.DataFrame) -> pd.DataFrame:
-    """The trap's rows in which fish were counted, for stages that were ever recaptured."""
-    calibrated = trap.groupby("stage")["recaptured"].transform("sum") > 0
-    return trap[calibrated & (trap["caught"].notna() | trap["unmarked"].notna())]
-
-
-def _smolt_years(
-    runs: pd.DataFrame, window: Window, report: FileFindings
-) -> tuple[int, int] | None:
-    """Where the smolt counts, if there are enough of them, and their 1SW returns overlap."""
-    cohort, estimates = smolt_year(runs), runs["stage"].value_counts()
-    needed = [*["smolt"] * int(estimates.get("smolt", 0) >= MIN_ESTIMATES), *USUAL_ADULTS]
-    ends = cohort.groupby(runs["stage"]).agg(["min", "max"]).reindex(needed[:-1])
-    first = window.first_smolt_year or ends["min"].max()
-    last = window.last_smolt_year or ends["max"].min()
-    if lacking := [stage for stage in needed if estimates.get(stage, 0) < MIN_ESTIMATES]:
-        report.error(
-            f"the life cycle needs at least {MIN_ESTIMATES} years of 1SW and of 2SW returns, and "
-            f"lacks them for {' and '.join(lacking)}. Add abundance rows (0 for a year with "
-            "none), or trap rows with recaptures."
-        )
-    elif first < cohort.min() or last > cohort.max():
-        report.error(
-            f"smolt years {first:.0f}–{last:.0f} go beyond the data "
-            f"({cohort.min():.0f}–{cohort.max():.0f}). "
-            "Change `first_smolt_year` or `last_smolt_year`."
-        )
-    elif last - first + 1 < MIN_YEARS or any(
-        cohort[runs["stage"] == stage].between(first, last).sum() < MIN_ESTIMATES
-        for stage in USUAL_ADULTS
-    ):
-        report.error(
-            f"smolt years {first:.0f}–{last:.0f} are too few. The life cycle needs {MIN_YEARS}, "
-            f"with {MIN_ESTIMATES} estimates of 1SW and of 2SW fish. Add years, or widen "
-            "`first_smolt_year` and `last_smolt_year`."
-        )
-    else:
-        return int(first), int(last)
-    return None
 
 
 def _uncalibrated(tables: Tables, report: FileFindings) -> bool:
@@ -167,15 +117,36 @@ def _read(
     return reports
 
 
+def _with_size_names(reading: Reading) -> Reading:
+    """`small`, `medium` and `large` name the stages, unless the config gives them a meaning."""
+    values = dict(reading.values)
+    for name in (name for name, schema in SCHEMAS.items() if "stage" in schema.readable):
+        own = values.get(name, {})
+        values[name] = own | {"stage": SIZE_CLASSES | own.get("stage", {})}
+    return reading.model_copy(update={"values": values})
+
+
+def _without_an_empty_class(tables: Tables) -> None:
+    """Where there are no medium fish, the large ones are the second class."""
+    staged = {name: table for name, table in tables.items() if "stage" in table}
+    if not any((table["stage"] == "2SW").any() for table in staged.values()):
+        tables |= {name: table.replace({"stage": {"3SW": "2SW"}}) for name, table in staged.items()}
+
+
 def check_folder(
-    folder: Path, reading: Reading, window: Window, fallback: Fallback, river: str | None = None
+    folder: Path,
+    reading: Reading,
+    window: Window,
+    fallback: Fallback,
+    river: str | None = None,
+    size_classes: bool = False,
 ) -> Checked:
     checked = Checked(simulated=(folder / TRUTH).exists())
-    reports, whole = (
-        _read(folder, reading, river, checked),
-        FileFindings(checked.findings, str(folder)),
-    )
-    tables, counted = checked.tables, {}
+    reading = _with_size_names(reading) if size_classes else reading
+    reports = _read(folder, reading, river, checked)
+    whole, tables, counted = FileFindings(checked.findings, str(folder)), checked.tables, {}
+    if size_classes:
+        _without_an_empty_class(tables)
     check_plausibility(tables, reports)
     doubt(tables, reports)
     if "fish" in tables:
@@ -188,12 +159,16 @@ def check_folder(
     as_2sw = "trap" in tables and _uncalibrated(tables, reports["trap"])
     tables = {name: _pool_older_fish(name, table, as_2sw) for name, table in tables.items()}
     tables = checked.tables = tables | counted
-    readable = all(name in tables for name in ("abundance", "trap") if name in checked.given)
-    if not {"abundance", "trap"} & checked.given:
-        whole.error("it has neither an abundance nor a trap table. Add one (docs/your-river.md).")
-    elif readable and (years := _smolt_years(runs := estimated(tables), window, whole)):
-        checked.history = life_history(tables, runs, years, fallback)
-        checked.all_years = history_of_all_years(tables, runs, window.first_smolt_year, fallback)
+    given = checked.given.intersection(_TELL_OF_RUNS)
+    if not given:
+        whole.error(
+            "it has no abundance, trap, spawners or catches table. Add one (docs/your-river.md)."
+        )
+    elif given <= set(tables) and (
+        found := fitted_years(tables, window, fallback, size_classes, whole)
+    ):
+        checked.history, checked.all_years = found.history, found.all_years
+        checked.counts_sea_ages = found.counts_sea_ages
     if checked.history and checked.history.ages_from == "guess":
         FileFindings(checked.findings, "Smolt ages").warn(GUESSED_AGES)
     if span := checked.all_years:
@@ -209,6 +184,7 @@ def coverage(tables: Tables) -> pd.DataFrame:
     for name, table in tables.items():
         table = table.rename(columns={"smolt_year": "year"})
         if "year" in table:
+            table = table.dropna(subset="year").astype({"year": int})
             values = table.drop(columns=["year", "stage", "river_age", "flow"], errors="ignore")
             table = table[values.notna().any(axis="columns")]
             found = table.assign(table=name, stage=table.get("stage", "smolt"))

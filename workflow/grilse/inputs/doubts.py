@@ -13,6 +13,7 @@ _MANY = 30  # Fish. Below this, chance alone gives zeros and large ratios.
 _MARKED_ELSEWHERE = 1.25  # Some fish may be marked away from the trap.
 _SERIES = {
     "abundance": ["mean"],
+    "spawners": ["mean"],
     "trap": ["caught", "unmarked"],
     "catches": ["catch"],
     "eggs": ["eggs_per_female"],
@@ -29,13 +30,13 @@ def _warn(rows: pd.DataFrame, case: str, remedy: str, report: FileFindings) -> N
         report.warn(f"{some(cases, 3)}. {remedy}")
 
 
-def _errors(runs: pd.DataFrame, report: FileFindings) -> None:
+def _errors(name: str, runs: pd.DataFrame, report: FileFindings) -> None:
     runs = runs[(runs["sd"] > 0) & (runs["mean"] >= _MANY)]
     usual = runs.groupby("stage").agg(
         mean=("mean", "median"), sd=("sd", "median"), top=("sd", "max")
     )
     heading = report.parts[runs.index[0] // PART][1].get("sd", "sd") if len(runs) else ""
-    line = setting("columns", "abundance", "cv", to=heading)
+    line = setting("columns", name, "cv", to=heading)
     if len(small := usual.index[usual["top"] < 1]):
         report.warn(f"every sd of {some(small)} is below one fish. If they are CVs, write {line}.")
     cv = runs["sd"] / runs["mean"]
@@ -64,6 +65,17 @@ def _rates(catches: pd.DataFrame, report: FileFindings) -> None:
         report.warn(
             "most catches have decimals and all are below 100. If they are percentages, give "
             "numbers of fish."
+        )
+
+
+def _releases(catches: pd.DataFrame, report: FileFindings) -> None:
+    """Where every fish was put back, a total that includes them equals the released fish."""
+    rows = catches[catches["released"] > 0]
+    equal = (rows["released"] == rows["catch"]) & (rows["catch"] >= 5)
+    if equal.sum() >= 2 and (rows["released"] <= rows["catch"]).all():
+        report.warn(
+            f"`released` equals `catch` in {report.where(rows.index[equal])}, and is never more. "
+            "`catch` is read as the fish killed: if it includes those released, subtract them."
         )
 
 
@@ -191,10 +203,11 @@ def without_shared_tags(fish: pd.DataFrame, report: FileFindings) -> pd.DataFram
 
 
 def doubt(tables: Tables, reports: Reports) -> None:
-    if "abundance" in tables:
-        _errors(tables["abundance"], reports["abundance"])
+    for name in sorted({"abundance", "spawners"} & set(tables)):
+        _errors(name, tables[name], reports[name])
     if "catches" in tables:
         _rates(tables["catches"], reports["catches"])
+        _releases(tables["catches"], reports["catches"])
     if "abundance" in tables or "trap" in tables:
         _more_than_there_were(tables, reports)
     if "sexing" in tables:

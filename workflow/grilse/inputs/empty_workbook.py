@@ -12,16 +12,19 @@ from grilse.tables.schemas import SCHEMAS, SIGHTINGS
 
 _OPENING = (
     "Fill in the sheets that you have data for, below their headings, and leave the others as they "
-    "are. Only abundance or trap is required. Leave a cell empty if it is not known, and give 0 if "
-    "there were none. Point at a heading to see what it means. Then run `grilse check` on this "
-    "folder."
+    "are. One of abundance, trap, spawners and catches is enough. Leave a cell empty if it is not "
+    "known, and give 0 if there were none. Point at a heading to see what it means. Then run "
+    "`grilse check` on this folder."
 )
 _TABLES = {
     "abundance": "The estimated run of each year and stage. Adults are counted before any fishing.",
     "trap": "Mark–recapture counts for each year and stage, from which runs are estimated.",
     "sexing": "The fish that were sexed, for each year and stage.",
     "smolt_age": "The smolts that were aged each year, and how many were of each age.",
-    "catches": "The adults killed by the fishery, by year and stage. Give 0 for a closed year.",
+    "catches": "The adults killed and released, by year and stage. Give 0 for a closed year.",
+    "spawners": "The adults counted after the fishery, by year and stage.",
+    "catch_rates": "Experts' share of the run that is caught, released fish included. A row "
+    "without a year holds for all years.",
     "growth": "Mean growth in the first summer at sea, for each smolt year.",
     "covariates": "Conditions in each smolt year. Add a column of numbers for each, such as sst.",
     "eggs": "The mean number of eggs of a female, for each year and adult stage.",
@@ -49,7 +52,11 @@ _COLUMNS = {
     "river_age": "Winters spent in the river, 1 to 6.",
     "aged": "The number of smolts aged.",
     **{f"age{age}": f"The number of age {age}." for age in range(1, 7)},
-    "catch": "The number of fish.",
+    "catch": "The number of fish killed.",
+    "released": "The number caught and put back. Leave it empty if that was not recorded.",
+    "rate": "The likeliest share, from 0 to 1.",
+    "lower": "The lowest share.",
+    "upper": "The highest share.",
     "increment_mm": "The mean increment of scale radius or of length, in mm.",
     "se_mm": "Its standard error, in mm.",
     "eggs_per_female": "The mean number of eggs.",

@@ -1,12 +1,15 @@
 """A river's life history, from its tables: which smolt ages and adult stages the model has."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from grilse.biology import ADULTS, SMOLT_AGES, USUAL_ADULTS, smolt_year
+from grilse.biology import ADULTS, SEA_AGES, SMOLT_AGES, USUAL_ADULTS, smolt_year
 from grilse.config.fits import GUESSED_AGE1_SHARE, Fallback
+from grilse.inputs import evidence
 from grilse.lifecycle.calendar import Calendar
 from grilse.tables.files import Tables
 from grilse.tables.schemas import AGE_COLUMNS
@@ -15,12 +18,13 @@ MIN_ESTIMATES = 3  # Of each stage
 MIN_TREND_YEARS = 5
 # A smolt age below this share of the aged fish counts as the nearest commoner age.
 RARE_AGE = 0.005
+MIN_FISH = 30  # Caught or counted in all, for an older stage of a river that is known from catches
 MIN_AGED = 20  # Fewer fish could miss a common smolt age.
 GUESSED_AGES = (
     f"the data have fewer than {MIN_AGED} aged fish and the config gives no mix, so offspring "
     "cannot be paired with their parents. The fits guess that smolts are 1 or 2 years old, and the "
     "report gives no verdict on inheritance. Set `fallback.smolt_ages`, such as "
-    "{3: 0.65, 4: 0.35}, or add a smolt_age table."
+    "{3: 0.65, 4: 0.35}, or `fallback.smolt_age`, or add a smolt_age table."
 )
 
 
@@ -33,6 +37,8 @@ class LifeHistory:
     usual_ages: dict[int, float]
     # `sample`: fish were aged, but too few can be placed in a fitted smolt year.
     ages_from: Literal["years", "sample", "config", "guess"]
+    uses_catches: bool = False  # Whether they are evidence of the runs
+    size_classes: bool = False
 
     @classmethod
     def read(cls, facts: dict[str, Any]) -> "LifeHistory":
@@ -75,40 +81,64 @@ def _smolt_ages(
             return mix, "years" if fish is dated else "sample"
     if fallback.smolt_ages:
         return {age: share for age, share in sorted(fallback.smolt_ages.items()) if share}, "config"
+    if fallback.smolt_age:
+        return {fallback.smolt_age: 1.0}, "config"
     share = fallback.age1_share
     return {1: share, 2: 1 - share}, "guess" if share == GUESSED_AGE1_SHARE else "config"
 
 
-def life_history(
-    tables: Tables, runs: pd.DataFrame, years: tuple[int, int], fallback: Fallback
-) -> LifeHistory:
-    """`runs` has the `stage` and `year` of every estimate, and its `mean` where that is known."""
-    mix, source = _smolt_ages(tables, *years, fallback)
-    whole = Calendar(*years, tuple(mix), ADULTS)
+@dataclass(frozen=True)
+class Evidence:
+    """What is known of a river's runs, from which its years and stages follow."""
 
-    def counted(stage: str) -> bool:
-        rows = runs[(runs["stage"] == stage) & runs["year"].isin(whole.years(stage))]
-        return len(rows) >= MIN_ESTIMATES and bool((rows["mean"] != 0).any())
+    tables: Tables
+    fallback: Fallback
+    uses_catches: bool = False
+    size_classes: bool = False
 
-    adults = tuple(stage for stage in ADULTS if stage in USUAL_ADULTS or counted(stage))
-    usual = {age: share / sum(mix.values()) for age, share in mix.items()}
-    return LifeHistory(*years, adults, counted("smolt"), usual, source)
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """The `stage` and `year` of every run that is told of, with any `mean`."""
+        return (evidence.with_catches if self.uses_catches else evidence.counted)(self.tables)
 
+    def _is_modelled(self, stage: str, years: np.ndarray) -> bool:
+        rows = self.runs[(self.runs["stage"] == stage) & self.runs["year"].isin(years)]
+        if len(rows) < MIN_ESTIMATES or (rows["mean"] == 0).all():
+            return False
+        if stage == "smolt" or not self.uses_catches:
+            return True
+        # Counts that never name the stage have its fish among the others.
+        counted = set(evidence.counted(self.tables)["stage"]) - {"smolt"}
+        is_apart = stage in counted or not counted
+        return is_apart and rows["mean"].fillna(MIN_FISH).sum() >= MIN_FISH
 
-def history_of_all_years(
-    tables: Tables, runs: pd.DataFrame, first: int | None, fallback: Fallback
-) -> LifeHistory:
-    """A life history whose rows hold every count, or every one from the smolt year `first`."""
-    smolts = runs[runs["stage"] == "smolt"]
-    if len(smolts) < MIN_ESTIMATES:
-        runs = runs.drop(smolts.index)
-    # Every stage has a row in the year after the last smolt year.
-    reach = runs["year"] - (runs["stage"] != "smolt")
-    start = int(reach[runs["stage"].isin(["smolt", "1SW"])].min())
-    history = life_history(tables, runs, (first or start, int(reach.max())), fallback)
-    if first or not history.counts_smolts:
-        return history
-    # Adults from before the first smolt count need no smolts of their own, only a row as parents.
-    lag = history.first - history.calendar.egg_years[0]
-    first = int(min(smolts["year"].min(), start + 1 + lag))
-    return life_history(tables, runs, (first, history.last), fallback)
+    def history(self, first: int, last: int) -> LifeHistory:
+        mix, source = _smolt_ages(self.tables, first, last, self.fallback)
+        whole = Calendar(first, last, tuple(mix), ADULTS)
+        adults = tuple(
+            stage
+            for stage in (SEA_AGES if self.size_classes else ADULTS)
+            if stage in USUAL_ADULTS or self._is_modelled(stage, whole.years(stage))
+        )
+        usual = {age: share / sum(mix.values()) for age, share in mix.items()}
+        smolts = self._is_modelled("smolt", whole.smolt_years)
+        return LifeHistory(
+            first, last, adults, smolts, usual, source, self.uses_catches, self.size_classes
+        )
+
+    def history_of_all_years(self, first: int | None) -> LifeHistory:
+        """One whose rows hold every count, or every one from the smolt year `first`."""
+        runs, smolts = self.runs, self.runs[self.runs["stage"] == "smolt"]
+        if len(smolts) < MIN_ESTIMATES:
+            runs = runs.drop(smolts.index)
+        # Every stage has a row in the year after the last smolt year.
+        reach = runs["year"] - (runs["stage"] != "smolt")
+        start, last = int(reach[runs["stage"].isin(["smolt", "1SW"])].min()), int(reach.max())
+        if self.uses_catches:  # The river may be closed by now.
+            last = max([last, *(year - 1 for year in evidence.closed_years(self.tables))])
+        history = self.history(first or start, last)
+        if first or not history.counts_smolts:
+            return history
+        # Adults from before the first smolt count need only a row as parents, and no smolts.
+        lag = history.first - history.calendar.egg_years[0]
+        return self.history(int(min(smolts["year"].min(), start + 1 + lag)), last)

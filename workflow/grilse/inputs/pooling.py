@@ -2,7 +2,9 @@
 
 import pandas as pd
 
-_NOT_COUNTS = ("flow", "eggs_per_female", "source")
+from grilse.tables.schemas import RATE_COLUMNS
+
+_NOT_COUNTS = ("flow", "eggs_per_female", "source", *RATE_COLUMNS)
 
 
 def pooled(table: pd.DataFrame, older: pd.Series, key: list[str], alone: bool) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from grilse.errors import GrilseError
 from grilse.fits.posterior import series_of, settings_of, standard_from
 from grilse.fits.priors import scaled_to
 from grilse.fits.run import fit_life_cycle, model_of
-from grilse.inputs.check import informative
+from grilse.inputs.evidence import informative
 from grilse.juveniles.fit import juvenile_model
 from grilse.lifecycle.parents import UNSCALED
 from grilse.lifecycle.variants import OWN, variant_named

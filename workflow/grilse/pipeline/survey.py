@@ -18,7 +18,8 @@ CHECK_KEYS = {
     **dict.fromkeys(
         ("name", "river", "reading", "first_smolt_year", "last_smolt_year", "abundance_from"), True
     ),
-    "fallback": {"smolt_ages", "age1_share"},
+    "size_classes": True,
+    "fallback": {"smolt_age", "smolt_ages", "age1_share"},
     "scales": {"by_sea_age", "growth_measure"},
     "fecundity": True,
 }

@@ -21,6 +21,15 @@ def _runs(abundance: pd.DataFrame, adults: tuple[str, ...]) -> pd.DataFrame:
     return rows.fillna(usual.reindex(rows.index, level="stage")).reset_index()
 
 
+def with_deaths(tables: Tables, release_mortality: float) -> Tables:
+    """The released fish that die are added to the catch."""
+    if "released" not in tables.get("catches", ()):
+        return tables
+    catches = tables["catches"]
+    deaths = catches["catch"] + release_mortality * catches["released"].fillna(0)
+    return tables | {"catches": catches.assign(catch=deaths)}
+
+
 def _spawners(
     rows: pd.DataFrame, tables: Tables, fallback: Fallback, rng: np.random.Generator
 ) -> np.ndarray:
@@ -49,8 +58,7 @@ def egg_deposition(
     rng = np.random.default_rng([seed, 1])  # Not the stream of the GAMs' draws
     if "catches" in tables:
         tables = tables | {"catches": as_modelled(tables["catches"], adults)}
-    rows = _runs(as_modelled(abundance, adults), adults)
-    if rows.empty:
+    if abundance.empty or (rows := _runs(as_modelled(abundance, adults), adults)).empty:
         return pd.DataFrame()
     rows["age"] = rows["stage"]
     spawners = _spawners(rows, tables, fallback, rng)
@@ -67,7 +75,8 @@ def egg_deposition(
                 weights = (rows["mean"] + 1e-9) * rows["age"].isin(like)
                 by_year = weights.to_numpy().reshape(-1, len(adults))
                 pooled = (shares.reshape(DRAWS, *by_year.shape) * by_year).sum(axis=-1)
-                shares[:, at] = pooled / by_year.sum(axis=-1)
+                given = fallback.female_share_3sw if age == "3SW" else None
+                shares[:, at] = given or pooled / by_year.sum(axis=-1)
 
     female_share, eggs = constants("female_share"), constants("eggs")
     like_the_others(female_share, rows["age"].notna())

@@ -25,6 +25,8 @@ COLUMNS = (
     "eggs_per_female",
 )
 ASSUMED = ("sexing_assumed", "ages_assumed", "eggs_assumed", "catch_assumed")
+# A river has these only if it needs them: `spawners` and `spawners_sd`; `size_class` and a fixed
+# `female_share`; and the columns of `prepare.catches`.
 SAMPLE_SEXES = (*SEXES, "unsexed")
 # Where there are any, these count the genotyped fish.
 GENOTYPE_COLUMNS = [f"{genotype}_{sex}" for sex in SAMPLE_SEXES for genotype in GENOTYPES]
@@ -62,12 +64,22 @@ class Series:
         if "growth_se" not in table:
             table = table.assign(growth_se=np.nan, age2=table["aged"] - table["age1"])
         table = table.assign(**{name: False for name in ASSUMED if name not in table})
-        numbers = table.columns.difference(["stage", "year", *ASSUMED])
+        numbers = table.columns.difference(["stage", "year", "size_class", *ASSUMED])
         return cls(table.astype(dict.fromkeys(numbers, float) | {"stage": str}))
 
     @classmethod
     def read(cls, path: str | Path) -> "Series":
         return cls.of_table(read_table(path))
+
+    def column(self, name: str) -> np.ndarray:
+        """One that the river does not have is empty."""
+        return self.table.reindex(columns=[name])[name].to_numpy(float)
+
+    def put(self, table: pd.DataFrame, columns: list[str]) -> None:
+        """Lay these columns of a table by stage and year on the rows."""
+        rows = table.dropna(subset=columns).groupby(["stage", "year"])[columns].sum()
+        own = pd.MultiIndex.from_frame(self.table[["stage", "year"]])
+        self.table[columns] = rows.reindex(own).to_numpy(float)
 
     def of(self, stage: str, column: str) -> np.ndarray:
         return self.table[column].to_numpy()[self.table["stage"].to_numpy() == stage]
@@ -100,6 +112,47 @@ class Series:
     def knows_catches(self) -> bool:
         """Whether catches of both 1SW and 2SW fish were given, if only as zeros."""
         return not self.table.loc[self.table["stage"].isin(ADULTS[:2]), "catch_assumed"].any()
+
+    @property
+    def uses_catches(self) -> bool:
+        return "closed" in self.table
+
+    @property
+    def size_classes(self) -> bool:
+        return "size_class" in self.table
+
+    @property
+    def fixed_female_shares(self) -> dict[str, float]:
+        """By stage, those that are taken as given and not estimated."""
+        shares = pd.Series(self.column("female_share"), self.table["stage"]).dropna()
+        return shares.groupby(level=0).first().to_dict()
+
+    @property
+    def fish_caught(self) -> np.ndarray:
+        """Those killed, and those known to have been released. A closed year has no value."""
+        caught = self.column("catch") + np.nan_to_num(self.column("released"))
+        return np.where(self.column("closed") == 1, np.nan, caught)
+
+    def deaths(self, release_mortality: float) -> np.ndarray:
+        """The fish that the fishery is known to have cost."""
+        return self.column("catch") + release_mortality * np.nan_to_num(self.column("released"))
+
+    def counted_runs(self, release_mortality: float) -> np.ndarray:
+        """Each run's estimate, or else its spawners and the fish that died before the count."""
+        spawners, fixed = self.column("spawners"), self.column("exploitation")
+        run = np.where(
+            np.isnan(fixed), spawners + self.deaths(release_mortality), spawners / (1 - fixed)
+        )
+        return np.where(np.isnan(self.column("mean")), run, self.column("mean"))
+
+    @property
+    def is_counted(self) -> np.ndarray:
+        return np.isfinite(self.column("mean")) | np.isfinite(self.column("spawners"))
+
+    @property
+    def is_observed(self) -> np.ndarray:
+        """Whether anything tells of each row's run."""
+        return self.is_counted | (np.isfinite(self.fish_caught) & self.uses_catches)
 
     @property
     def counts_smolts(self) -> bool:

@@ -29,8 +29,8 @@ _SHARE = re.compile(r"[%‰]|(?<![a-z])(percent(age)?|pct|pourcentage|proportion
 _SCALED = re.compile(r"[(\[] *([x×] *10|10\^|log|ln\b|million)")
 _BOUND = re.compile(r"[<>≤≥]")
 LIMITS = {
-    "lower": "l|lower|low|lo|lwr|lcl|lci|ll|lb|inf|inferieure?",
-    "upper": "u|upper|high|hi|upr|ucl|uci|ul|ub|sup|superieure?",
+    "lower": "l|lower|lowest|low|lo|lwr|lcl|lci|ll|lb|inf|inferieure?",
+    "upper": "u|upper|highest|high|hi|upr|ucl|uci|ul|ub|sup|superieure?",
 }
 _QUANTILES = {
     **{"0025": 2.5, "025": 2.5, "2.5": 2.5, "005": 5.0, "05": 5.0, "5": 5.0, "10": 10.0},
@@ -93,7 +93,7 @@ def limit_of(heading: str) -> tuple[str, float | None] | None:
 def refusal(heading: str, column: Column, mapped: bool = False) -> str | None:
     """Why the values under this heading cannot be the column's."""
     found = understood(heading)
-    if column.has_any_unit or column.name in ("cv", *LIMITS):
+    if column.has_any_unit or column.is_share or column.name in ("cv", *LIMITS):
         return None
     if found.share and column.is_amount:
         what = "lengths" if column.name.endswith("_mm") else "numbers of fish"

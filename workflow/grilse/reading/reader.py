@@ -200,7 +200,7 @@ class Reader:
             table, self.read_twice = circuli.scale_marks(table, self.reading, report)
             return table
         if schema.row_is == "estimate":
-            table = with_sd(table, self.reading, report)
+            table = with_sd(pooled.offers.table, table, self.reading, report)
         table = pooled.one_row_each(table, extras)
         if schema.row_is == "estimate":
             return with_default_cv(table, self.reading, report)

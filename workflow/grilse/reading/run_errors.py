@@ -38,23 +38,23 @@ def _from_limits(table: pd.DataFrame, reading: Reading, report: FileFindings) ->
     return ((rows["upper"] - rows["lower"]).abs() / (2 * parts.map(z))).astype(float)
 
 
-def _doubt_cvs(table: pd.DataFrame, reading: Reading, report: FileFindings) -> None:
+def _doubt_cvs(name: str, table: pd.DataFrame, reading: Reading, report: FileFindings) -> None:
     """A cell formatted as a percentage holds a fraction, whatever its heading says."""
-    if "cv" in reading.units.get("abundance", {}):
+    if "cv" in reading.units.get(name, {}):
         return
     for part, cvs in table["cv"].dropna().groupby(lambda index: index // PART):
         in_percent = understood(report.parts[part][1]["cv"]).share
         if (in_percent and 0 < cvs.max() < 0.01) or cvs.median() > 1:
-            line = setting("units", "abundance", "cv", to="fraction" if in_percent else "percent")
+            line = setting("units", name, "cv", to="fraction" if in_percent else "percent")
             message = f"these could be fractions or percentages. Say which, as in {line}."
             report.error(message, cvs.index[0], "cv")
             report.refused.update((index, "sd") for index in cvs.index)
             table.loc[cvs.index, "cv"] = None
 
 
-def with_sd(table: pd.DataFrame, reading: Reading, report: FileFindings) -> pd.DataFrame:
+def with_sd(name: str, table: pd.DataFrame, reading: Reading, report: FileFindings) -> pd.DataFrame:
     """Each row takes the first that it has of `sd`, `cv` and limits."""
-    _doubt_cvs(table, reading, report)
+    _doubt_cvs(name, table, reading, report)
     sd = table["sd"].fillna(table["cv"] * table["mean"])
     sd = sd.fillna(_from_limits(table[sd.isna()], reading, report))
     for index, column in list(report.refused):

@@ -38,7 +38,7 @@ def _factor(column: Column, heading: str, given: str | None) -> float:
     found = understood(heading)
     if column.has_any_unit:
         return 1
-    if column.name == "cv":
+    if column.name == "cv" or column.is_share:
         return 0.01 if given == "percent" or (found.share and not given) else 1
     if column.name.endswith("_mm"):
         return MILLIMETRES.get(given or found.unit or "mm", 1)

@@ -22,7 +22,7 @@ def _number(cell: str, mark: str | None, column: Column, factor: float) -> float
     """NaN means not a number, and infinity that it could be either of two."""
     if column.kind == "year" and (year := year_of(cell, column.name == "date")):
         return year
-    if column.name == "cv" and cell.endswith("%"):
+    if (column.name == "cv" or column.is_share) and cell.endswith("%"):
         cell, factor = cell[:-1].strip(), 0.01
     marks = "." if isinstance(cell, Stored) else ".," if column.kind == "year" else mark or ".,"
     values = numbers.could_be(cell, column, factor, marks)
@@ -63,6 +63,9 @@ def numeric(
     if column.name.endswith("_mm"):
         line = braced(setting("units", table, column.name, to="cm" if factor == 1 else "mm"))
         outside = f"× {factor:g} mm {outside}. Check it, or give its unit, as in {line}."
+    elif column.is_share:
+        line = braced(setting("units", table, column.name, to="percent"))
+        outside += f". Give a share such as 0.35 or, if the column is in percent, write {line}."
     elif column.name == "year" and all(serial_date(cell) for cell in text if cell):
         line = braced(setting("columns", table, "date", to=heading))
         outside += f". If these are a spreadsheet's dates, write {line}."

@@ -56,6 +56,14 @@ _LABELS = BACK_CALCULATION | {
         for part, words in {"mean": "Mean", "sd": "SD of"}.items()
         for stage in ADULTS
     },
+    "share_caught": "Mean logit share caught",
+    "share_caught_error": "Error in the assumed logit share caught",
+    "share_caught_gap": "A stage’s gap in the logit share caught",
+    **{f"share_caught_gap_{s.lower()}": f"Gap in the logit share caught, {s}" for s in ADULTS},
+    "share_caught_step": "SD of the yearly drift in the logit share caught",
+    "share_caught_year_sd": "SD of a year’s logit share caught",
+    "share_caught_sd": "SD of a stage’s own logit share caught",
+    "earlier_releases": "Share released five years before the record, relative to its start",
     "repeat": "Repeat spawners",
     "female_share": "Share of females in smolts",
     "female_share_mean": "Mean logit share of females in smolts",
@@ -118,10 +126,23 @@ _LABELS = BACK_CALCULATION | {
     "pD": "A mature male is seen to be so",
 }
 
+_OF_SIZES = {
+    "maturation_mean": "Mean logit share of small fish",
+    "maturation_sd": "SD of that logit share",
+    "maturation_persistence": "Persistence of the share of small fish",
+    "second_maturation_mean": "Mean logit share of medium fish among the rest",
+    "second_maturation_sd": "SD of the logit share of medium fish",
+}
+
 
 def label(name: str) -> str:
     words = name.replace("_", " ")
     return _LABELS.get(name, words[:1].upper() + words[1:])
+
+
+def size_label(name: str) -> str:
+    """Where sizes stand in for sea ages, the rates of maturation are only shares of the classes."""
+    return _OF_SIZES.get(name) or label(name)
 
 
 def scenario_label(name: str, catches_known: bool) -> str:

@@ -26,6 +26,7 @@ class Column:
     instead: tuple[tuple[str, ...], ...] = ()  # Sets of other columns that can stand in for it
     remedy: str = ""  # What else to say if it is absent
     error_of: str | None = None  # The estimate whose unit it has, if it states none
+    is_share: bool = False
     incidental: bool = False  # Other data may stand under its heading, and must not stop a run.
 
     @property
@@ -35,14 +36,18 @@ class Column:
     @property
     def counts_fish(self) -> bool:
         measured = self.name.endswith("_mm") or self.name.startswith("eggs") or self.has_any_unit
-        return self.is_amount and not measured and self.name not in ("cv", *LANDMARKS)
+        return (
+            self.is_amount
+            and not (measured or self.is_share)
+            and self.name not in ("cv", *LANDMARKS)
+        )
 
     @property
     def units(self) -> tuple[str, ...]:
         """Those that the config may give it."""
         if self.name.endswith("_mm"):
             return ("mm", "cm", "m", "um", "in")
-        if self.name == "cv":
+        if self.name == "cv" or self.is_share:
             return ("percent", "fraction")
         return ("fish", "thousands") if self.counts_fish else ()
 
@@ -127,6 +132,7 @@ SEA_AGE = Column("sea_age", "class", spellings=vocabulary.STAGE)
 PERIOD = Column("period", "text")  # A day, week or month
 COUNT = Column("count", "number")
 AGE_COLUMNS = [f"age{age}" for age in SMOLT_AGES]
+RATE_COLUMNS = ["rate", "lower", "upper"]
 LANDMARKS = ("transition", "winter_start", "winter_end")
 RIVER_AGE = Column("river_age", "class", spellings=vocabulary.RIVER_AGE)
 SEX = Column("sex", "class", spellings=vocabulary.SEX)
@@ -144,32 +150,34 @@ SIGHTINGS = (
     "adult",
 )
 
-SCHEMAS = {
-    "abundance": Schema(
-        "estimate",
-        (
-            YEAR,
-            STAGE,
-            *_numbers("mean"),
-            Column(
-                "sd",
-                "number",
-                instead=(("cv",), ("lower", "upper")),
-                error_of="mean",
-                remedy="A `cv` will do, or `lower` and `upper` limits.",
-            ),
+_ESTIMATES = Schema(
+    "estimate",
+    (
+        YEAR,
+        STAGE,
+        *_numbers("mean"),
+        Column(
+            "sd",
+            "number",
+            instead=(("cv",), ("lower", "upper")),
+            error_of="mean",
+            remedy="A `cv` will do, or `lower` and `upper` limits.",
         ),
-        ("year", "stage"),
-        (
-            *OR_YEAR,
-            PERIOD,
-            SEA_AGE,
-            *_numbers("cv"),
-            Column("upper", "number", error_of="mean"),
-            Column("lower", "number", lowest=-1e9, error_of="mean"),
-        ),
-        by_stage="mean",
     ),
+    ("year", "stage"),
+    (
+        *OR_YEAR,
+        PERIOD,
+        SEA_AGE,
+        *_numbers("cv"),
+        Column("upper", "number", error_of="mean"),
+        Column("lower", "number", lowest=-1e9, error_of="mean"),
+    ),
+    by_stage="mean",
+)
+
+SCHEMAS = {
+    "abundance": _ESTIMATES,
     "trap": Schema(
         "count",
         (
@@ -209,10 +217,27 @@ SCHEMAS = {
     ),
     "catches": Schema(
         "count",
-        (YEAR, STAGE, *_numbers("catch")),
+        (
+            YEAR,
+            STAGE,
+            *_numbers("catch"),
+            Column("released", "number", optional=True, incidental=True),
+        ),
         ("year", "stage"),
         (*OR_YEAR, SEA_AGE, PERIOD),
         by_stage="catch",
+    ),
+    "spawners": _ESTIMATES,
+    "catch_rates": Schema(
+        "value",
+        (
+            replace(YEAR, optional=True, filled=False),
+            STAGE,
+            *(Column(name, "number", highest=1, is_share=True) for name in RATE_COLUMNS),
+        ),
+        ("year", "stage"),
+        (*OR_YEAR, SEA_AGE),
+        by_stage="rate",
     ),
     "growth": Schema(
         "value",

@@ -60,6 +60,8 @@ _STAGE_WORDS = {
     "respawner respawners RS second_retour",
 }
 STAGE = _spellings(**_STAGE_WORDS)
+# With `size_classes`. Where there are no medium fish, the large ones are the second class.
+SIZE_CLASSES = {"small": "1SW", "medium": "2SW", "large": "3SW"}
 ANY_MULTI_SEA_WINTER = ("msw", "phm")
 
 
@@ -108,6 +110,8 @@ HEADINGS = {
     **{f"age{age}": f"{age}FW {age}HR" for age in SMOLT_AGES},
     "se_mm": "se standard_error erreur_type",
     "catch": "catches captures prises",
+    "released": "release releases relâchés remis_à_l’eau gjenutsatt",
+    "rate": "catch_rate exploitation exploitation_rate likeliest taux",
     "increment_mm": "increment accroissement accroissement_mm",
     "eggs_per_female": "oeufs_par_femelle ufs_par_femelle fecundity fecondite",
     "fish_id": "id fish poisson id_poisson",
@@ -137,7 +141,7 @@ RARER_HEADINGS = {
     "sea_age": "sw sea_winters seawinters sea_years scale_age european_age",
     "repeat": "respawner repeat_spawner previous_spawner spawning_mark spawning_marks "
     "marques_de_frai",
-    "mean": "median mediane run returns retours n number count effectif",
+    "mean": "median mediane run returns retours spawners géniteurs n number count effectif",
     "sd": "stdev std_dev std_error erreur_type",
     "cv": "coefficient_of_variation coefficient_de_variation",
     "catch": "caught harvest count number nombre effectif number_of_fish no_of_fish",

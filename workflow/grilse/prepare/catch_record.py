@@ -1,0 +1,99 @@
+"""What a river's catches and its experts say before any fit, by row of the series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logit
+
+from grilse.arrays import Array, exp, log
+from grilse.config.priors import Normal
+from grilse.prepare.series import Series
+
+_RELEASE_YEARS = 5  # The prior `earlier_releases` is for this long before the first record.
+_MOST_RELEASED = 0.95  # Of the fish caught, in a year that has no record of it
+_OTHER_STAGE = 0.1  # The weight of another stage's releases beside a stage's own
+_LEAST_SD, _MOST_SD = 0.2, 1.5  # Of the experts' error, on the logit scale
+
+
+def _nearby_release_share(series: Series) -> np.ndarray:
+    """The share released in the recorded years, of which a year further off weighs less."""
+    recorded = np.isfinite(series.column("released")) & (series.fish_caught > 0)
+    years, stages = series.table["year"].to_numpy(), series.table["stage"].to_numpy()
+    if not recorded.any():
+        return np.zeros(len(years))
+    weights = np.exp(-abs(years[:, None] - years[recorded]) / 2)
+    weights *= np.where(stages[:, None] == stages[recorded], 1, _OTHER_STAGE)
+    released, caught = series.column("released")[recorded], series.fish_caught[recorded]
+    return np.minimum(weights @ released / (weights @ caught), _MOST_RELEASED)
+
+
+def _expected_logits(series: Series) -> np.ndarray:
+    """The experts' rates, carried over the gaps. A stage without any has those of the others."""
+    table = series.table.assign(logit=logit(series.table["rate"].clip(0.005, 0.95)))
+    given, found = table.dropna(subset="logit"), np.zeros(len(table))
+    for stage, rows in table.groupby("stage"):
+        own = given[given["stage"] == stage]
+        yearly = (own if len(own) else given).groupby("year")["logit"].mean()
+        found[rows.index] = np.interp(rows["year"], yearly.index, yearly)
+    return found
+
+
+def _experts_error(series: Series) -> float:
+    """Experts' ranges are too narrow, so a range counts as one sd on each side of its rate."""
+    rows = series.table.dropna(subset="rate")
+    rate = rows["rate"].clip(0.005, 0.95)
+    on_logits = (rows["rate_upper"] - rows["rate_lower"]) / 2 / (rate * (1 - rate))
+    return float(np.clip(on_logits.mean(), _LEAST_SD, _MOST_SD))
+
+
+@dataclass(frozen=True)
+class CatchRecord:
+    is_open: np.ndarray
+    is_recorded: np.ndarray  # Whether the fish released were counted
+    released_share: np.ndarray  # Of the fish caught: as recorded, or else as in nearby years
+    years_before_record: np.ndarray
+    expected_logit: np.ndarray  # Of the share of the run that is caught
+    error_sd: float  # Of that logit. The error is common to the years.
+
+    @classmethod
+    def of(cls, series: Series, without_experts: Normal) -> "CatchRecord":
+        released, caught = series.column("released"), series.fish_caught
+        years, is_recorded = series.table["year"].to_numpy(), np.isfinite(released)
+        share = _nearby_release_share(series)
+        np.divide(released, caught, out=share, where=is_recorded & (caught > 0))
+        first_record = years[is_recorded].min() if is_recorded.any() else years.min()
+        has_experts = series.table["rate"].notna().any()
+        return cls(
+            series.column("closed") == 0,
+            is_recorded,
+            share,
+            np.maximum(first_record - years, 0),
+            _expected_logits(series) if has_experts else np.full(len(years), without_experts.mean),
+            _experts_error(series) if has_experts else without_experts.sd,
+        )
+
+    @property
+    def uncaught(self) -> np.ndarray:
+        """The share expected to escape. It turns a small change in logit into one in log share."""
+        return expit(-self.expected_logit)
+
+    def departure(self, share: Array) -> Array:
+        """How far a share caught is from the one expected, on about the scale of logits."""
+        return log(share / (1 - self.uncaught)) / self.uncaught
+
+    @property
+    def has_earlier_years(self) -> bool:
+        return bool((self.years_before_record * self.released_share * self.is_open).any())
+
+    def released(self, earlier_releases: Array) -> Array:
+        """The share of the fish caught that were released. Before its record, it was smaller."""
+        fading = exp(log(earlier_releases) * (self.years_before_record / _RELEASE_YEARS))
+        return self.released_share * fading
+
+    def reported(self, earlier_releases: Array) -> Array:
+        """The share of the fish caught that the catches table shows."""
+        return 1 - self.released(earlier_releases) * (~self.is_recorded).astype(float)
+
+    def dying(self, earlier_releases: Array, release_mortality: float) -> Array:
+        """The share of the fish caught that were killed, or died after their release."""
+        return 1 - self.released(earlier_releases) * (1 - release_mortality)
