@@ -32,22 +32,64 @@ from grilse.sampling.distributions import (
 from grilse.sampling.recursion import recursion
 
 _BEND = 0.1
+_LIKENESS, _SHIFTS = 0.75, 0.15  # Roughly, of log smolts in neighbouring years, and of their level
 
 
-def stock_recruit(rough: Rough, eggs_per_female: np.ndarray) -> tuple[Array, Array]:
+def _return_shifts(fit: Setup) -> Array:
+    """By sea age and smolt year, how far the share caught moves the log runs."""
+    rows = fit.calendar.return_rows(fit.calendar.smolt_years)
+    return np.zeros(rows.shape) if fit.run_shift is None else fit.run_shift[rows]
+
+
+def _mean_shift(fit: Setup, ages: slice) -> Array:
+    """The same for each smolt year's fish of these sea ages together."""
+    rough = fit.rough
+    fish = (
+        rough.run[fit.calendar.return_rows(fit.calendar.smolt_years)] / rough.sea_survival[:, None]
+    )
+    return (_return_shifts(fit)[ages] * (fish[ages] / fish[ages].sum(axis=0))).sum(axis=0)
+
+
+def smolt_shift(fit: Setup) -> Array:
+    """Smolts that were not counted move with their returns."""
+    return _mean_shift(fit, slice(None)) * float(not fit.series.counts_smolts)
+
+
+def maturation_shift(fit: Setup) -> Array:
+    return _return_shifts(fit)[0] - _mean_shift(fit, slice(1, None))
+
+
+def near_second_maturation(fit: Setup) -> Near:
+    rough, shifts = fit.rough.second_maturation, _return_shifts(fit)
+    return Near(rough.estimate + shifts[1] - shifts[2], rough.precision)
+
+
+def _stretched(crowding: Array) -> Array:
+    """All very crowded rivers look alike, so the sampler may cross that range in longer steps."""
+    pm.Potential("crowding_jacobian", pt.log1p(2 * pt.sigmoid(2 * crowding)))
+    return crowding + pt.softplus(2 * crowding)
+
+
+def stock_recruit(fit: Setup, eggs: Array, log_parr: Array) -> tuple[Array, Array]:
     """Egg survival and capacity, from recruitment at the usual eggs and how crowded that is.
 
     The data fix the first, and say little of the second. Onto logit survival and log capacity,
     the Jacobian is one.
     """
-    calendar = rough.calendar
-    eggs = (rough.fish[0] * eggs_per_female)[calendar.spawning_rows(calendar.egg_years)].sum(axis=0)
-    smolts = np.log(rough.run[calendar.rows("smolt")]).mean()
-    level, crowding = (
-        coordinate("recruitment_level_coordinate", smolts, 1.0),
-        coordinate("crowding_coordinate", np.float64(0), 1.0),
-    )
-    logit_survival = level - np.log(np.median(eggs)) + pt.softplus(crowding)
+    calendar, rough = fit.calendar, fit.rough
+    if fit.run_shift is None:
+        laid = rough.fish[0] * fit.column("eggs_per_female")
+        usual_eggs = np.log(np.median(laid[calendar.spawning_rows(calendar.egg_years)].sum(axis=0)))
+        smolts = np.log(rough.run[calendar.rows("smolt")]).mean()
+        level = coordinate("recruitment_level_coordinate", smolts, 1.0)
+        crowding = coordinate("crowding_coordinate", np.float64(0), 1.0)
+    else:  # The eggs and the parr are unsure too, so the curve is placed through them.
+        usual_eggs = pt.log(eggs).mean()
+        level = coordinate("recruitment_level_coordinate", np.float64(0), 0.1)
+        crowding = _stretched(coordinate("crowding_coordinate", np.float64(0), 1.0))
+        curve = pt.softplus(-crowding) - pt.softplus(usual_eggs - pt.log(eggs) - crowding)
+        level += (log_parr - curve).mean()
+    logit_survival = level - usual_eggs + pt.softplus(crowding)
     survival = pm.Deterministic("egg_survival", pt.sigmoid(logit_survival))
     return survival, pm.Deterministic("capacity", pt.exp(level + pt.softplus(-crowding)))
 
@@ -62,15 +104,34 @@ class Freshwater:
     first_ages: Array
 
 
-def freshwater(rough: Rough, series: Series, age_weights: np.ndarray) -> Freshwater:
+def _placed_smolts(fit: Setup, recruitment_sd: Array) -> Array:
+    """Catches leave the smolts unsure, and closures unknown, so they lean on their neighbours."""
+    rough, rows = fit.rough, fit.calendar.return_rows(fit.calendar.smolt_years)
+    weights = rough.run[rows] / rough.sea_survival[:, None] / rough.post_smolts
+    known = np.isfinite(rough.variance[rows])
+    variance = (weights**2 * np.minimum(rough.variance[rows], 1)).sum(axis=0)
+    precision = (weights * known).sum(axis=0) ** 2 / variance
+    estimate = np.log(rough.run[fit.calendar.rows("smolt")]) + smolt_shift(fit)
+    weight = np.minimum(precision, 4)
+    mean = (weight * estimate).sum() / weight.sum() + np.zeros(len(weight))
+    sd = pt.sqrt((recruitment_sd**2 + _SHIFTS**2) / (1 - _LIKENESS**2))
+    near = Near(estimate, precision)
+    return normal("log_smolts_coordinate", mean, sd, near, "smolt_year", _LIKENESS, stand_in=True)
+
+
+def freshwater(fit: Setup, age_weights: np.ndarray, recruitment_sd: Array) -> Freshwater:
     """Each year's smolts, regrouped by cohort. Onto log totals and odds, the Jacobian is one.
 
     `age_weights` are those of the Dirichlet prior on a cohort's ages.
     """
-    calendar, usual = series.calendar, series.usual_ages
+    calendar, series, rough, usual = fit.calendar, fit.series, fit.rough, fit.series.usual_ages
     ages, years = calendar.cohorts.shape
     smolts = np.log(rough.run[:years])
-    log_smolts = coordinate("log_smolts_coordinate", smolts, 0.1, "smolt_year")
+    if fit.run_shift is None or series.counts_smolts:
+        log_smolts = coordinate("log_smolts_coordinate", smolts, 0.1, "smolt_year")
+    else:
+        log_smolts = _placed_smolts(fit, recruitment_sd)
+    shift = smolt_shift(fit)
     if ages == 1:
         return Freshwater(log_smolts, np.ones((years, 1)), np.ones(0), np.ones((0, 1)))
 
@@ -102,7 +163,7 @@ def freshwater(rough: Rough, series: Series, age_weights: np.ndarray) -> Freshwa
     change = pt.log(counted.sum(axis=0)) - np.log((np.exp(start) * ~uncounted).sum(axis=0))
     tie = (age_weights @ uncounted) * (age_weights @ ~uncounted) / age_weights.sum()
     following = smolts.var() * tie / (1 + smolts.var() * tie)
-    rest = pt.exp(rest + (following * change)[np.nonzero(uncounted)[1]])
+    rest = pt.exp(rest + (shift + following * (change - shift))[np.nonzero(uncounted)[1]])
     place = np.maximum(np.cumsum(uncounted) - 1, 0).reshape(uncounted.shape)
     by_cohort = counted + rest[place] * uncounted
     early = by_year[:, :first]
@@ -194,18 +255,23 @@ def survival_mean(fit: Setup, sd: Array, persistence: Array | None) -> Array:
         return fit.parameter("survival_mean")
     rough, years = fit.rough, len(fit.calendar.smolt_years)
     rate = np.minimum(rough.post_smolts / rough.run[fit.calendar.rows("smolt")], 0.8)
-    near = Near(logit(rate).mean(), precision_of_mean(sd, persistence, years))
+    near = Near(
+        (logit(rate) + _mean_shift(fit, slice(None))).mean(),
+        precision_of_mean(sd, persistence, years),
+    )
     mean, prior_sd = numbers_of(fit.settings.priors.survival_mean)
     return normal("survival_mean", mean, prior_sd, near)
 
 
-def near_survival(rough: Rough, potential: Array) -> Near:
+def near_survival(fit: Setup, potential: Array) -> Near:
     """From the returns, and those that there would be if every post-smolt survived."""
-    calendar = rough.calendar
+    calendar, rough = fit.calendar, fit.rough
     rows = calendar.return_rows(calendar.smolt_years)
     precision = 1 / rough.variance[rows]
     weights = precision / np.maximum(precision.sum(axis=0), 1e-9)
-    log_rate = (weights * pt.log(rough.run[rows] / potential.sum(axis=0))).sum(axis=0)
+    log_rate = (
+        weights * (pt.log(rough.run[rows] / potential.sum(axis=0)) + _return_shifts(fit))
+    ).sum(axis=0)
     rate = rough.post_smolts / rough.run[calendar.rows("smolt")]
     return _linear_rate(log_rate, rate, precision.sum(axis=0))
 

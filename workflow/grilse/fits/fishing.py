@@ -18,6 +18,8 @@ def exploitation_rates(fit: Setup, fish: ByStage) -> ByStage:
     for stage in calendar.adults:
         if np.isfinite(fixed := series.of(stage, "exploitation")).any():
             rates[stage] = fixed
+        elif series.uses_catches:  # It was closed in all of these years.
+            rates[stage] = np.zeros(len(fixed))
         elif stage in USUAL_ADULTS or np.isfinite(series.of(stage, "catch")).any():
             estimated.append(stage)
         else:

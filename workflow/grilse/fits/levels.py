@@ -1,5 +1,7 @@
 """A level that shifts for good: a random walk through the years, around its own mean."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
@@ -20,26 +22,35 @@ def waves(years: int) -> tuple[np.ndarray, np.ndarray]:
     return idct(np.eye(years), norm="ortho", axis=0)[:, 1:], np.pi * np.arange(1, years) / years
 
 
-def shifting_level(
-    fit: Setup, process: Process, sd: Array, persistence: Array | None, near: Near, dims: str
-) -> Array:
-    """level[t] = level[t − 1] + a normal step. It is zero for a process that does not shift.
+def random_walk(name: str, step: Array, noise: Callable[[np.ndarray], Array], near: Near) -> Array:
+    """level[t] = level[t − 1] + a normal step.
 
-    `sd` and `persistence` are those of the years around it, and `near` is roughly their sum.
+    `near` is roughly the level with the years around it, whose variance at a frequency is `noise`.
     """
-    if not fit.shifts(process):
-        return 0
-    step = fit.parameter(f"{process}_level_step", "level_step")
     cosines, frequency = waves(len(near.precision))
-    carried = 0 if persistence is None else persistence
-    noise = sd**2 * (1 - carried**2) / (1 + carried**2 - 2 * carried * np.cos(frequency))
-    known = near.precision > 0
-    precision = known.mean() / (noise + np.median(1 / near.precision[known]))
+    precision = np.zeros(len(frequency))
+    if (known := near.precision > 0).any():
+        precision = known.mean() / (noise(frequency) + np.median(1 / near.precision[known]))
     amplitudes = normal(
-        f"{process}_wave_coordinate",
+        f"{name}_wave_coordinate",
         np.zeros(len(frequency)),
         step / (2 * np.sin(frequency / 2)),
         Near(pt.dot(near.estimate, cosines), precision),
-        dimension("wave", np.arange(1, len(frequency) + 1)),
+        dimension(f"{name}_wave", np.arange(1, len(frequency) + 1)),
     )
-    return pm.Deterministic(f"{process}_level", pt.dot(cosines, amplitudes), dims=dims)
+    return pt.dot(cosines, amplitudes)
+
+
+def shifting_level(
+    fit: Setup, process: Process, sd: Array, persistence: Array | None, near: Near, dims: str
+) -> Array:
+    """It is zero for a process that does not shift. `sd` and `persistence` are of its years."""
+    if not fit.shifts(process):
+        return 0
+    step = fit.parameter(f"{process}_level_step", "level_step")
+    carried = 0 if persistence is None else persistence
+
+    def noise(frequency: np.ndarray) -> Array:
+        return sd**2 * (1 - carried**2) / (1 + carried**2 - 2 * carried * np.cos(frequency))
+
+    return pm.Deterministic(f"{process}_level", random_walk(process, step, noise, near), dims=dims)

@@ -95,7 +95,7 @@ def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
     expected, residuals = outside.expected, outside.residuals
     sd, persistence = outside.sd, outside.persistence
 
-    near = fit.rough.maturation(residuals, shift)
+    near = fit.rough.maturation(residuals, shift - coordinates.maturation_shift(fit))
     dims = dimension("residual", residuals.names), "smolt_year"
     if variant.uses_parents:
         drawn = coordinates.inherited_maturation(

@@ -5,6 +5,8 @@ axes of `lifecycle.transitions`, with years last. A `ByStage` has one for each s
 stage's own years. Whatever comes from `coordinates` only tells the sampler where to look.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
@@ -13,7 +15,7 @@ from scipy.special import logit
 from grilse.arrays import Array
 from grilse.biology import REPEAT, SEXES
 from grilse.config.fits import FitSettings
-from grilse.fits import coordinates
+from grilse.fits import catch_coordinates, coordinates, share_caught
 from grilse.fits.covariates import covariate_effect
 from grilse.fits.fishing import exploitation_rates
 from grilse.fits.levels import shifting_level
@@ -22,6 +24,7 @@ from grilse.fits.observations import Truth, observe, observe_genotypes
 from grilse.fits.priors import first_run_prior
 from grilse.fits.rough import Rough
 from grilse.fits.setup import Setup
+from grilse.fits.size_classes import share_of_small_fish
 from grilse.fits.threshold import threshold_maturation
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import ByStage, Calendar, split
@@ -48,31 +51,58 @@ def life_cycle_model(
     }
     with pm.Model(coords=coords, check_bounds=False) as model:
         fit = Setup(series, settings, variant, standard, Rough.of(series, settings))
-        log_parr, smolts, smolt_ages = _freshwater(fit)
-        mature = threshold_maturation if variant.threshold else maturation
-        maturing = mature(fit, smolts, smolt_ages)
+        share = None
+        if series.uses_catches and fit.catches.record.is_open.any():
+            share = share_caught.expected_share(fit)
+            fit = _with_runs_from_catches(fit, share)
+
+        persistence = fit.persistence("recruitment")
+        recruitment_sd = fit.spread("recruitment_sd", persistence)
+        log_parr, smolts, smolt_ages = _freshwater(fit, recruitment_sd)
+        maturing = _maturation(fit, smolts, smolt_ages)
         fish = {"smolt": transitions.by_sex(smolts, _female_share(fit))}
         fish |= _at_sea(fit, fish["smolt"], maturing)
-        exploitation = exploitation_rates(fit, fish)
+        if share:
+            exploitation = share_caught.exploitation_rates(fit, share, fish)
+        else:
+            exploitation = exploitation_rates(fit, fish)
         spawners = _first_time_spawners(fit, fish, exploitation)
         if REPEAT in calendar.adults:
             fish[REPEAT], spawners = _with_repeat_spawners(fit, spawners, exploitation[REPEAT])
-        _recruitment(fit, spawners, log_parr)
+        _recruitment(fit, spawners, log_parr, recruitment_sd, persistence)
         maturing.inherit(fish, spawners)
 
         _record_runs(calendar, fish, exploitation)
         ages = _smolt_ages_of_runs(fit, smolt_ages, maturing.logit_by_age)
         truth = Truth(*map(calendar.as_rows, (fish, exploitation, ages)))
         observe(truth, series, settings.observation)
+        if share:
+            share_caught.observe_catches(fit, share, truth.fish.sum(axis=0))
         if maturing.genotypes is not None:
             observe_genotypes(maturing.genotypes, truth.fish, series)
     return model
 
 
-def _freshwater(fit: Setup) -> tuple[Array, Array, Array]:
+def _with_runs_from_catches(fit: Setup, share: share_caught.ExpectedShare) -> Setup:
+    fit = replace(
+        fit, run_shift=catch_coordinates.run_shift(fit, share.if_open, share.earlier_releases)
+    )
+    pm.Deterministic("log_scale", fit.log_scale)
+    return fit
+
+
+def _maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
+    if fit.series.size_classes:
+        return share_of_small_fish(fit, smolts, smolt_ages)
+    if fit.variant.threshold:
+        return threshold_maturation(fit, smolts, smolt_ages)
+    return maturation(fit, smolts, smolt_ages)
+
+
+def _freshwater(fit: Setup, recruitment_sd: Array) -> tuple[Array, Array, Array]:
     """Eqs. 3–5: each year's parr leave at several ages, so each smolt run mixes several years."""
     calendar, mix = fit.calendar, smolt_age_prior(fit.series, fit.settings)
-    river = coordinates.freshwater(fit.rough, fit.series, mix)
+    river = coordinates.freshwater(fit, mix, recruitment_sd)
     parr = pm.Deterministic("parr", pt.exp(river.log_parr), dims="egg_year")
     cohort_ages = pm.Deterministic(
         "cohort_age_shares", pt.transpose(river.cohort_ages), dims=("smolt_age", "egg_year")
@@ -85,7 +115,7 @@ def _freshwater(fit: Setup) -> tuple[Array, Array, Array]:
             ("first_ages", river.first_ages, first),
         ):
             follows(name, shares, pm.Dirichlet.dist(np.tile(mix, (years, 1))), pt.log(shares))
-        fit.follows_prior("first_smolts", river.first_smolts, pt.log(river.first_smolts), first)
+        fit.follows_scaled_prior("first_smolts", river.first_smolts, first)
         later = by_age[np.indices(cohorts.shape)[0], cohorts]
         by_age = pt.concatenate([river.first_smolts * river.first_ages.T, later], axis=1)
     smolts = pm.Deterministic("smolts", by_age.sum(axis=0), dims="smolt_year")
@@ -103,18 +133,22 @@ def _at_sea(fit: Setup, smolts: Array, maturing: Maturation) -> ByStage:
     pm.Deterministic("joint_maturation", joint, dims="smolt_year")
     second = maturing.logit_second
     if "3SW" in calendar.adults and second is None:
-        second = fit.logit_rate("second_maturation", fit.rough.second_maturation, "smolt_year")
+        second = fit.logit_rate(
+            "second_maturation", coordinates.near_second_maturation(fit), "smolt_year"
+        )
     shares = transitions.sea_age_shares(maturing.logit, second)
 
     # Survival is estimated through the first summer, and assumed after it.
     if_all_survive = transitions.returning(smolts, shares, fit.rough.sea_survival)
     returns = if_all_survive * _post_smolt_survival(fit, if_all_survive)
 
-    first = _first_runs(fit)
-    return {
-        age: pt.concatenate([first[age], returns[:, place]], axis=-1)
-        for place, age in enumerate(calendar.sea_ages)
-    }
+    first, fish = _first_runs(fit), {}
+    for place, age in enumerate(calendar.sea_ages):
+        fish[age] = pt.concatenate([first[age], returns[:, place]], axis=-1)
+        fish[age] = transitions.with_female_share(
+            fish[age], fit.series.fixed_female_shares.get(age)
+        )
+    return fish
 
 
 def _first_runs(fit: Setup) -> ByStage:
@@ -122,13 +156,24 @@ def _first_runs(fit: Setup) -> ByStage:
     years = {age: fit.calendar.earlier_years(age) for age in fit.calendar.sea_ages}
     rows = fit.calendar.rows_of(years)
     dims = dimension("first_run", fit.series.labels[rows])
-    runs = pm.LogNormal("first_runs", *first_run_prior(fit.series, fit.settings, rows), dims=dims)
-    female_share = fit.parameter("first_female_share", dims=dims)
+    log_mean, log_sd = first_run_prior(fit.series, fit.settings, rows)
+    if fit.run_shift is None:
+        runs = pm.LogNormal("first_runs", log_mean, log_sd, dims=dims)
+    else:
+        near = Near(np.log(fit.rough.run[rows]) + fit.run_shift[rows], 1 / fit.rough.variance[rows])
+        logs = normal("first_runs_coordinate", log_mean + fit.log_scale, log_sd, near, dims)
+        runs = pm.Deterministic("first_runs", pt.exp(logs), dims=dims)
+    female_share = np.full(len(rows), 0.5)
+    if not fit.series.size_classes:
+        female_share = fit.parameter("first_female_share", dims=dims)
     return split(transitions.by_sex(runs, female_share), years)
 
 
 def _female_share(fit: Setup) -> Array:
     """Cohorts still at sea have yet to be sexed, so they must follow the river's own share."""
+    if fit.series.size_classes:  # The sexes are told apart only among the adults.
+        half = pt.as_tensor(np.full(len(fit.calendar.smolt_years), 0.5))
+        return pm.Deterministic("female_share", half, dims="smolt_year")
     if not fit.settings.all_years:
         return fit.parameter("female_share", dims="smolt_year")
     unsexed, prior = fit.series.sexes_assumed, fit.settings.priors.female_share_sd
@@ -148,7 +193,7 @@ def _post_smolt_survival(fit: Setup, potential: Array) -> Array:
         mean = coordinates.survival_mean(fit, sd, persistence) + covariates
         rough = coordinates.near_survival_level(fit.rough)
         mean += shifting_level(fit, "survival", sd, persistence, rough, "smolt_year")
-        near, heavy = coordinates.near_survival(fit.rough, potential), fit.shifts("survival")
+        near, heavy = coordinates.near_survival(fit, potential), fit.shifts("survival")
         survival = normal("logit_survival", mean, sd, near, "smolt_year", persistence, heavy=heavy)
         return pm.Deterministic("post_smolt_survival", pt.sigmoid(survival), dims="smolt_year")
     return pt.sigmoid(logit(fit.settings.assumed_survival) + covariates)
@@ -176,8 +221,9 @@ def _with_repeat_spawners(
     survival = pm.Deterministic("repeat_survival", survival, dims=years)
 
     # The first year's are like that year's other spawners in sex and class.
-    prior = first_run_prior(fit.series, fit.settings, calendar.rows(REPEAT)[0])
-    first = pm.LogNormal("first_repeat_run", *prior) * by_class[..., :1] / by_class[..., 0].sum()
+    log_mean, log_sd = first_run_prior(fit.series, fit.settings, calendar.rows(REPEAT)[0])
+    first = pm.LogNormal("first_repeat_run", log_mean + fit.log_scale, log_sd)
+    first = first * by_class[..., :1] / by_class[..., 0].sum()
 
     # A year's run has last year's first-time spawners and its repeat spawners, if they survived.
     back_once = pt.concatenate([first, survival * by_class[..., :-1]], axis=-1)
@@ -197,16 +243,16 @@ def _with_repeat_spawners(
     )
 
 
-def _recruitment(fit: Setup, spawners: Spawners, log_parr: Array) -> None:
+def _recruitment(
+    fit: Setup, spawners: Spawners, log_parr: Array, sd: Array, persistence: Array | None
+) -> None:
     """Eqs. 1–2, which close the loop."""
     years = len(fit.calendar.egg_years)
-    egg_survival, capacity = coordinates.stock_recruit(fit.rough, fit.column("eggs_per_female"))
-    fit.follows_prior("egg_survival", egg_survival, pt.log(egg_survival * (1 - egg_survival)))
-    fit.follows_prior("capacity", capacity, pt.log(capacity))
     eggs = pm.Deterministic("eggs", spawners.eggs()[:years], dims="egg_year")
+    egg_survival, capacity = coordinates.stock_recruit(fit, eggs, log_parr)
+    fit.follows_prior("egg_survival", egg_survival, pt.log(egg_survival * (1 - egg_survival)))
+    fit.follows_scaled_prior("capacity", capacity)
     median = pt.log(transitions.beverton_holt(eggs, egg_survival, capacity))
-    persistence = fit.persistence("recruitment")
-    sd = fit.spread("recruitment_sd", persistence)
     near = Near(log_parr - median, np.full(years, np.inf))
     level = shifting_level(fit, "recruitment", sd, persistence, near, "egg_year")
     law = yearly(median + level, sd, persistence, years, heavy=fit.shifts("recruitment"))

@@ -11,7 +11,7 @@ import pytensor.tensor as pt
 from grilse.arrays import Array
 from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import Observation
-from grilse.fits.observed import abundance_errors, observed_rows
+from grilse.fits.observed import abundance_errors, observed_rows, spawner_errors
 from grilse.fits.samples import classed_sample, sexed_sample
 from grilse.prepare.series import SAMPLE_SEXES, Series
 from grilse.sampling.distributions import dimension
@@ -65,12 +65,24 @@ def observe(truth: Truth, series: Series, settings: Observation) -> None:
     # A log-normal cannot give zero: use the Poisson chance of seeing nothing.
     add("empty_runs", _poisson, run / np.fmax(table["sd"].to_numpy(), 1), observed=nothing)
 
+    spawners = run * (1 - truth.exploitation)
+    log_count, count_error = spawner_errors(series, settings)
+    add("log_spawners", pm.Normal, pt.log(spawners), count_error, observed=log_count)
+    add(
+        "no_spawners",
+        _poisson,
+        spawners / np.fmax(series.column("spawners_sd"), 1),
+        observed=nothing,
+    )
+
     sexed = np.nan_to_num(females + males)
     add("sexed_females", sexed_sample, truth.fish[0], truth.fish[1], sexed, observed=females)
     share = truth.fish[0] / run
     counted = np.nan_to_num(females).round().astype(int)
     add("sexed_females_binomial", pm.Binomial, sexed.round().astype(int), share, observed=counted)
-    for stage, assumed in table[table["sexing_assumed"]].groupby("stage"):
+    for stage, assumed in table[table["sexing_assumed"] & (not series.size_classes)].groupby(
+        "stage"
+    ):
         _assume_sex_ratio(stage, assumed, share, len(series.calendar.smolt_years))
 
     weight, shares = np.float64(settings.smolt_age_weight), ages / np.maximum(aged, 1e-9)[:, None]

@@ -18,6 +18,11 @@ def abundance_errors(series: Series, settings: Observation) -> tuple[np.ndarray,
     return log_normal(mean, np.maximum(sd, _LEAST_SD), settings.least_abundance_cv)
 
 
+def spawner_errors(series: Series, settings: Observation) -> tuple[np.ndarray, np.ndarray]:
+    mean, sd = series.column("spawners"), series.column("spawners_sd")
+    return log_normal(mean, np.maximum(sd, _LEAST_SD), settings.least_abundance_cv)
+
+
 def observed_rows(series: Series, settings: Observation) -> dict[str, np.ndarray]:
     """The rows that each observed variable covers. One that has none is left out."""
     table, ages = series.table, series.ages
@@ -37,8 +42,11 @@ def observed_rows(series: Series, settings: Observation) -> dict[str, np.ndarray
         "sexed_females_binomial": (sexed > 0) & ~finite,
         "aged_shares": aged & precise,
         "aged_fish": aged & ~precise,
-        "log_catch": table["catch"] > 0,
-        "empty_catches": table["catch"] == 0,
+        "log_catch": (table["catch"] > 0) & (not series.uses_catches),
+        "empty_catches": (table["catch"] == 0) & (not series.uses_catches),
+        "fish_caught": np.isfinite(series.fish_caught) & series.uses_catches,
+        "log_spawners": series.column("spawners") > 0,
+        "no_spawners": series.column("spawners") == 0,
     }
     return {name: np.flatnonzero(rows) for name, rows in chosen.items() if rows.any()}
 
@@ -49,7 +57,7 @@ def as_columns(
     """Draws of the observed variables as the series' own columns, NaN where it saw nothing."""
     table, draws = series.table, len(next(iter(drawn.values())))
     age_columns = [f"age{age}" for age in series.calendar.smolt_ages]
-    names = ["mean", "sd", "females", "males", "catch", *age_columns]
+    names = ["mean", "sd", "females", "males", "catch", "spawners", *age_columns]
     columns = {name: np.full((draws, len(table)), np.nan) for name in names}
     error: np.ndarray = abundance_errors(series, settings)[1]
     for name, at in observed_rows(series, settings).items():
@@ -60,6 +68,10 @@ def as_columns(
             new = {"mean": mean, "sd": mean * np.sqrt(np.expm1(error[at] ** 2))}
         elif name == "empty_runs":
             new = {"mean": values * np.fmax(rows["sd"].to_numpy(), 1), "sd": rows["sd"]}
+        elif name == "log_spawners":
+            new = {"spawners": np.exp(values + spawner_errors(series, settings)[1][at] ** 2 / 2)}
+        elif name == "no_spawners":
+            new = {"spawners": values * np.fmax(rows["spawners_sd"].to_numpy(), 1)}
         elif name.startswith("sexed"):
             new = {
                 "females": values,

@@ -32,7 +32,7 @@ def parameter_names(fit: xr.DataTree) -> list[str]:
         for name, values in fit["posterior"].data_vars.items()
         if set(values.dims) <= _OF_PARAMETERS
         and not str(name).endswith("_coordinate")
-        and name != "first_repeat_run"
+        and name not in ("first_repeat_run", "log_scale")
     ]
 
 
@@ -81,6 +81,11 @@ class Draws:
         return np.ascontiguousarray(
             np.moveaxis(flat(self.fit["posterior"][name])[self.chosen], 0, -1)
         )
+
+    @property
+    def earlier_releases(self) -> np.ndarray:
+        """A river without years before its record of releases has no such parameter."""
+        return self["earlier_releases"] if "earlier_releases" in self else np.ones(1)
 
     @cached_property
     def series(self) -> Series:

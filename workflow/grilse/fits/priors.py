@@ -4,31 +4,43 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from grilse.config.fits import FitSettings
-from grilse.config.priors import LogNormal
+from grilse.config.priors import LogNormal, Priors, Uniform
 from grilse.fits.rough import Rough
 from grilse.prepare.series import Series
 
 # The thesis's prior median of capacity is about six times the Scorff's usual smolt run.
 _CAPACITY_IN_SMOLT_RUNS = 6
+# Without smolt counts, recruitment varies with survival at sea too. Catches alone cannot tell that
+# from variation in the share caught, and would let it vanish.
+_FROM_EGG_TO_ADULT = Uniform(lower=0.25, upper=5)
 
 
 def _around(runs: np.ndarray) -> LogNormal:
     return LogNormal(log_mean=np.log(max(np.nanmedian(runs), 1)), log_sd=1)
 
 
+def _runs(series: Series, settings: FitSettings, stage: str) -> np.ndarray:
+    """A stage's estimates or, where other data tell of it too, its rough runs."""
+    estimates = series.of(stage, "mean")
+    if np.isfinite(estimates).sum() == series.is_observed[series.calendar.rows(stage)].sum() > 0:
+        return estimates
+    return Rough.of(series, settings).run[series.calendar.rows(stage)]
+
+
 def scaled_to(series: Series, settings: FitSettings) -> FitSettings:
     """Give each prior that was left null the river's own scale."""
-    smolts = series.of("smolt", "mean")
-    if not series.counts_smolts:
-        smolts = Rough.of(series, settings).run[: len(smolts)]
+    smolts = _runs(series, settings, "smolt")
     scaled = {
         "capacity": _around(_CAPACITY_IN_SMOLT_RUNS * smolts),
         "first_smolts": _around(smolts),
-        "first_1sw": _around(series.of("1SW", "mean")),
-        "first_2sw": _around(series.of("2SW", "mean")),
+        "first_1sw": _around(_runs(series, settings, "1SW")),
+        "first_2sw": _around(_runs(series, settings, "2SW")),
     }
     priors = settings.priors
     priors = priors.model_copy(update={n: p for n, p in scaled.items() if not getattr(priors, n)})
+    is_default = priors.recruitment_sd == Priors().recruitment_sd
+    if series.uses_catches and not series.counts_smolts and is_default:
+        priors = priors.model_copy(update={"recruitment_sd": _FROM_EGG_TO_ADULT})
     capacity = priors.named("capacity")
     assert isinstance(capacity, LogNormal)
     centre = capacity.log_mean + np.log(priors.capacity_multiple)
@@ -39,7 +51,9 @@ def scaled_to(series: Series, settings: FitSettings) -> FitSettings:
 def first_run_prior(series: Series, settings: FitSettings, rows: ArrayLike) -> list[np.ndarray]:
     """The log mean and log sd of the adult runs in these rows."""
     given = {"1SW": settings.priors.first_1sw, "2SW": settings.priors.first_2sw}
-    priors = {s: given.get(s) or _around(series.of(s, "mean")) for s in series.calendar.adults}
+    priors = {
+        s: given.get(s) or _around(_runs(series, settings, s)) for s in series.calendar.adults
+    }
     stages = series.table["stage"]
     return [
         stages.map({s: getattr(prior, part) for s, prior in priors.items()}).to_numpy(float)[rows]

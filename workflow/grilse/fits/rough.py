@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 from grilse.arrays import Array
 from grilse.biology import REPEAT
 from grilse.config.fits import FitSettings
-from grilse.fits.observed import abundance_errors
+from grilse.fits.rough_catches import RoughCatches, counted_runs
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Residuals
@@ -36,13 +36,15 @@ class Rough:
     female_share: np.ndarray
     sex_variance: np.ndarray  # Of each sex's log share
     exploitation: np.ndarray
+    catches: RoughCatches | None = None
 
     @classmethod
     def of(cls, series: Series, settings: FitSettings) -> "Rough":
         calendar, table = series.calendar, series.table
-        centre, error = abundance_errors(series, settings.observation)
-        run, empty = np.exp(centre), table["mean"].eq(0).to_numpy()
-        variance = np.where(empty, 2.0, np.nan_to_num(error**2, nan=np.inf))
+        run, variance = counted_runs(series, settings)
+        catches = RoughCatches.of(series, settings) if series.uses_catches else None
+        if catches:
+            run, variance = catches.run.copy(), catches.variance
         females, males = table[["females", "males"]].fillna(0).to_numpy().T
         sexed, odds = females + males + 1, np.zeros(len(table))
         seen = np.fmax(sexed * ~table["sexing_assumed"].to_numpy(), table["catch"] * 1.2)
@@ -67,6 +69,7 @@ class Rough:
             expit(odds),
             np.exp([-odds, odds]) / sexed,
             rate.fillna(rate.mean()).fillna(0).to_numpy(),
+            catches,
         )
         if not series.counts_smolts:
             run[calendar.rows("smolt")] = rough.post_smolts / settings.assumed_survival

@@ -28,6 +28,14 @@ def _check_options(series: Series, settings: FitSettings) -> None:
             )
 
 
+def _check_size_classes(settings: FitSettings) -> None:
+    if settings.variant != "baseline" or settings.covariates.maturation:
+        raise GrilseError(
+            "Size classes say nothing of maturation, so a fit of them takes the variant `baseline` "
+            "and no covariates of maturation. Change that under `fits`."
+        )
+
+
 def as_fitted(series: Series, settings: FitSettings) -> FitSettings:
     """Priors take the river's scale, and the threshold model does without growth if it must."""
     if settings.variant == THRESHOLD and series.table["growth"].isna().all():
@@ -39,6 +47,8 @@ def model_of(
     series: Series, settings: FitSettings, standard: Standard = UNSCALED, variants: Path = OWN
 ) -> pm.Model:
     _check_options(series, settings)
+    if series.size_classes:
+        _check_size_classes(settings)
     settings = as_fitted(series, settings)
     variant = variant_named(settings.variant, variants)
     if variant.uses_growth and series.table["growth"].isna().all():

@@ -62,3 +62,21 @@ def classed_sample(name: str, fish: Array, shares: Array, **options: Any) -> Arr
     """A multinomial whose counts may be fractions, as an age-length key makes them."""
     methods = {"logp": _multinomial, "random": _classes_found, "class_name": "Multinomial"}
     return pm.CustomDist(name, fish, shares, signature="(),(a)->(a)", **methods, **options)
+
+
+def _negative_binomial(fish: Array, mean: Array, cv: Array) -> Array:
+    """PyMC's own has guards that double its cost."""
+    size = 1 / cv**2
+    ways = pt.gammaln(fish + size) - pt.gammaln(size) - pt.gammaln(fish + 1)
+    return ways + fish * pt.log(mean / size) - (fish + size) * pt.log1p(mean / size)
+
+
+def _fish_found(mean: Array, cv: Array, rng: Any, size: Any) -> np.ndarray:
+    expected = rng.gamma(1 / cv**2, mean * cv**2, size)
+    return rng.poisson(np.minimum(expected, 1e15)).astype(float)
+
+
+def caught_sample(name: str, mean: Array, cv: Array, **options: Any) -> Array:
+    """A Poisson count whose mean varies by `cv`. It need not be a whole number."""
+    methods = {"logp": _negative_binomial, "random": _fish_found, "class_name": "NegativeBinomial"}
+    return pm.CustomDist(name, mean, cv, **methods, **options)

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
 
 from grilse.arrays import Array
 from grilse.config.fits import FitSettings, Process
 from grilse.fits.rough import Rough
+from grilse.fits.rough_catches import RoughCatches
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.parents import Standard
@@ -17,6 +20,7 @@ from grilse.sampling.distributions import (
     distribution,
     follows,
     normal,
+    numbers_of,
     parameter,
     spread,
 )
@@ -29,6 +33,22 @@ class Setup:
     variant: Variant
     standard: Standard
     rough: Rough
+    # Where catches tell of the runs: by row, how far the share caught moves each rough log run
+    run_shift: Array = None
+
+    @property
+    def catches(self) -> RoughCatches:
+        assert self.rough.catches
+        return self.rough.catches
+
+    @property
+    def log_scale(self) -> Array:
+        """Priors that take their scale from the rough runs move with them, or they would fix it."""
+        return (
+            0.0
+            if self.run_shift is None
+            else self.run_shift[self.column("stage") != "smolt"].mean()
+        )
 
     @property
     def calendar(self) -> Calendar:
@@ -43,6 +63,12 @@ class Setup:
 
     def follows_prior(self, name: str, value: Array, log_jacobian: Array, *shape: int) -> None:
         follows(name, value, distribution(self.settings.priors.named(name), shape), log_jacobian)
+
+    def follows_scaled_prior(self, name: str, value: Array, *shape: int) -> None:
+        """For a number of young fish, with a log-normal prior."""
+        log_mean, log_sd = numbers_of(self.settings.priors.named(name))
+        log_mean = log_mean + (0 if self.series.counts_smolts else self.log_scale)
+        follows(name, value, pm.LogNormal.dist(log_mean, log_sd, shape=shape), pt.log(value))
 
     def persistence(self, process: Process) -> Array | None:
         if process not in self.settings.persistent:

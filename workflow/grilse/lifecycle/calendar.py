@@ -95,6 +95,9 @@ class Calendar:
         """Every stage's values, in the order of a series' rows."""
         return join([values[stage] for stage in self.stages])
 
+    def by_stage(self, rows: Array) -> ByStage:
+        return split(rows, {stage: self.years(stage) for stage in self.stages})
+
     def side_by_side(self, values: ByStage) -> Array:
         """By adult stage and year. The last years lack the younger stages, and hold NaN there."""
         years, found = self.years(self.sea_ages[-1]), []

@@ -1,7 +1,7 @@
 """The life cycle run forward, one smolt year at a time, with draws on the last axis."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -41,6 +41,13 @@ class River:
     sea_survival: np.ndarray
     usual_ages: np.ndarray
     male_fecundity_ratio: float = 1.0
+    female_shares: Mapping[str, float] = field(default_factory=dict)  # Where they are fixed
+
+    def by_sea_age(self, returns: Array) -> dict[str, Array]:
+        return {
+            age: transitions.with_female_share(returns[:, place], self.female_shares.get(age))
+            for place, age in enumerate(self.calendar.sea_ages)
+        }
 
 
 @dataclass(frozen=True)
@@ -221,8 +228,8 @@ def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome
     waiting = np.where(np.arange(len(calendar.sea_ages)) > 0, now.later_survival, 1)
     returns = transitions.returning(smolts * survival, shares, river.sea_survival * waiting)
     runs = {
-        age: Run(returns[:, place], now.exploitation[age], now.eggs_per_female[age])
-        for place, age in enumerate(calendar.sea_ages)
+        age: Run(fish, now.exploitation[age], now.eggs_per_female[age])
+        for age, fish in river.by_sea_age(returns).items()
     }
 
     at_sea = {**stock.at_sea, **{(a, year + YEARS_SINCE_SMOLT[a]): run for a, run in runs.items()}}

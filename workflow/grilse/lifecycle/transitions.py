@@ -25,6 +25,14 @@ def by_sex(fish: Array, female_share: Array) -> Array:
     return fish * stack([female_share, 1 - female_share])
 
 
+def with_female_share(run: Array, female_share: float | None) -> Array:
+    """A run's sexes as given, where the data cannot tell them."""
+    if female_share is None:
+        return run
+    fish = run.sum(axis=0)
+    return stack([fish * female_share, fish * (1 - female_share)])
+
+
 def sea_age_shares(logit_maturation: Array, logit_second_maturation: Array | None) -> Array:
     """The share of post-smolts bound for each sea age, eqs. 10–11.
 

@@ -59,6 +59,8 @@ class FittedRiver:
                 "survival_mean": blank[0] + logit(settings.assumed_survival),
                 "survival_sd": blank[0],
             }
+        if series.size_classes:
+            p |= {f"maturation_mean_{sex}": p["maturation_mean"] for sex in SEXES}
         river = River(
             draws.calendar,
             variant_named(settings.variant),
@@ -67,6 +69,7 @@ class FittedRiver:
             draws.known.sea_survival,
             series.usual_ages,
             settings.rates.male_fecundity_ratio,
+            series.fixed_female_shares,
         )
         return cls(river, draws, yearly)
 

@@ -24,7 +24,10 @@ def exploitation_rates(fit: xr.DataTree, settings: Scenarios) -> pd.DataFrame:
     rates = {name: (r.h_1sw, r.h_2sw) for name, r in settings.exploitation.items() if r}
     means, series = mean_exploitation(fit), series_of(fit)
     older = series.calendar.adults[1:]
-    runs = [np.nanmean(series.of(stage, "mean")) + 1e-9 for stage in older]
+    if all(np.isfinite(series.of(stage, "mean")).any() for stage in older):
+        runs = [np.nanmean(series.of(stage, "mean")) + 1e-9 for stage in older]
+    else:
+        runs = [float(fit["posterior"]["returns"].sel(sea_age=stage).mean()) for stage in older]
     young = round(float(means["1SW"].mean()), 9)
     old = round(float(np.average([means[stage].mean() for stage in older], weights=runs)), 9)
     rates |= {"fitted": (young, old), "no_fishing": (0.0, 0.0)}

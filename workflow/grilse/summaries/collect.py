@@ -62,13 +62,15 @@ def _priors_used(fit: xr.DataTree) -> dict[str, object]:
     used = {
         "age1_share": has_thesis_ages(series, settings),
         "first_smolts": series.counts_smolts and len(series.calendar.smolt_ages) > 1,
-        "exploitation": fished and not settings.pools_exploitation,
+        "exploitation": fished and not (settings.pools_exploitation or series.uses_catches),
+        "share_caught": series.uses_catches and series.table["rate"].isna().all(),
         "covariate_slope": "maturation_slope" in posterior or "survival_slope" in posterior,
-        "sex_effect": variant.has_mean,
+        "sex_effect": variant.has_mean and not series.size_classes,
         "survival_mean": series.counts_smolts,
         "survival_sd": series.counts_smolts,
         "female_share": not settings.all_years,
-        **dict.fromkeys(("first_1sw", "first_2sw", "first_female_share"), True),
+        "first_female_share": not series.size_classes,
+        **dict.fromkeys(("first_1sw", "first_2sw"), True),
         **dict.fromkeys(variant.coefficients.values(), True),
     }
     priors = dict(settings.priors) | settings.priors.other
@@ -110,7 +112,7 @@ def _settings(fit: xr.DataTree) -> Tables:
 
 
 def _assumes(fits: pd.DataFrame) -> list[str | None]:
-    """What each fit assumes that its variant's own fit, or else the baseline, does not."""
+    """What each fit assumes that its variant's own fit, or else the first fit, does not."""
     phrases = {
         "survival_1sw": "1SW survival {:.2f}",
         "survival_2sw": "2SW survival {:.2f}",
@@ -127,7 +129,7 @@ def _assumes(fits: pd.DataFrame) -> list[str | None]:
     }
     by_name, found = fits.set_index("fit").to_dict("index"), []
     for fit in by_name.values():
-        usual = by_name.get(fit["variant"], by_name["baseline"])
+        usual = by_name.get(fit["variant"], next(iter(by_name.values())))
         changes = [text.format(fit[key]) for key, text in phrases.items() if fit[key] != usual[key]]
         found.append(", ".join(changes) or None)
     return found
@@ -140,6 +142,8 @@ def _life_cycle(fit: xr.DataTree) -> Tables:
 def life_cycle_tables(paths: Iterable[str]) -> Tables:
     tables = _stacked((name, _life_cycle(fit)) for name, fit in open_fits(paths))
     tables["fits"]["assumes"] = _assumes(tables["fits"])
+    if "baseline" not in set(tables["fits"]["fit"]):
+        return tables
     # Variances can be compared only over the same years, and on the same scale.
     fits, parameters = tables["fits"].set_index("fit"), tables["parameters"]
     alike = fits["all_years"].eq(fits["all_years"]["baseline"]) & fits["variant"].ne(THRESHOLD)

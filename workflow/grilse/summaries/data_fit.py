@@ -7,6 +7,7 @@ import xarray as xr
 from grilse.fits.observed import as_columns
 from grilse.fits.posterior import Draws, flat
 from grilse.lifecycle import transitions
+from grilse.prepare.catch_record import CatchRecord
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 
@@ -18,8 +19,17 @@ def _p_value(observed: np.ndarray, replicated: np.ndarray, expected: np.ndarray)
     return float(np.mean(new >= real))
 
 
+def _expected_catches(draws: Draws, runs: np.ndarray) -> np.ndarray:
+    """Where catches are evidence of the runs, the fish that the catches table should show."""
+    calendar, shares = draws.calendar, draws["share_caught"]
+    by_row = [shares[at, : len(calendar.years(stage))] for at, stage in enumerate(calendar.adults)]
+    caught = np.vstack([0 * draws["smolts"], *by_row]).T * runs
+    record = CatchRecord.of(draws.series, draws.settings.priors.share_caught)
+    return caught * record.reported(draws.earlier_releases[:, None])
+
+
 def _by_row(draws: Draws) -> tuple[np.ndarray, np.ndarray]:
-    """Fish by sex, draw and row, and catches by draw and row."""
+    """Fish by sex, draw and row, and deaths in the fishery by draw and row."""
     runs = draws.known.runs.values()
     smolts = transitions.by_sex(draws["smolts"], draws["female_share"])
     fish = np.concatenate([smolts, np.stack([run.returns for run in runs], axis=1)], axis=1)
@@ -58,6 +68,16 @@ def data_fit_tables(fit: xr.DataTree) -> Tables:
         ),
         "catch": (~smolts, table["catch"], drawn["catch"], catch),
     }
+    if "share_caught" in draws:
+        caught, expected = pd.Series(series.fish_caught), _expected_catches(draws, fish.sum(axis=0))
+        sources["catch"] = (~smolts, caught, drawn["catch"], expected)
+    if "spawners" in table:
+        sources["spawners"] = (
+            ~smolts,
+            table["spawners"],
+            drawn["spawners"],
+            fish.sum(axis=0) - catch,
+        )
     points, verdicts = [], []
     for source, (rows, observed, replicated, fitted) in sources.items():
         observed = observed.where(np.isfinite(replicated[0]))

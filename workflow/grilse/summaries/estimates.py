@@ -75,6 +75,9 @@ def _yearly_rates(fit: xr.DataTree) -> dict[str, tuple[np.ndarray, np.ndarray]]:
 
 def _parameters(fit: xr.DataTree) -> pd.DataFrame:
     draws = parameter_draws(fit)
+    draws |= {f"mean_exploitation_{age.lower()}": d for age, d in mean_exploitation(fit).items()}
+    if series_of(fit).size_classes:  # They say nothing of maturation.
+        return intervals(draws, "parameter")
     if "maturation_sd" in draws:  # The sexes share one residual.
         draws |= {f"maturation_sd_{sex}": draws["maturation_sd"] for sex in SEXES}
     rng = np.random.default_rng(settings_of(fit).seed)
@@ -86,7 +89,6 @@ def _parameters(fit: xr.DataTree) -> pd.DataFrame:
     draws |= {f"maturation_variance_{sex}": draws[f"maturation_sd_{sex}"] ** 2 for sex in SEXES}
     draws["maturation_sex_gap"] = draws["mean_maturation_male"] - draws["mean_maturation_female"]
     draws |= {f"mean_{name}": rate.mean(axis=1) for name, (_, rate) in _yearly_rates(fit).items()}
-    draws |= {f"mean_exploitation_{age.lower()}": d for age, d in mean_exploitation(fit).items()}
     return intervals(draws, "parameter")
 
 
@@ -165,6 +167,9 @@ def _by_smolt_age(fit: xr.DataTree) -> pd.DataFrame:
 
 
 def estimate_tables(fit: xr.DataTree) -> Tables:
+    if series_of(fit).size_classes:
+        rates = _rates(fit).query("rate != 'second_maturation'")
+        return {"parameters": _parameters(fit), "rates": rates}
     years, deviation = series_of(fit).calendar.smolt_years, fit["posterior"]["maturation_deviation"]
     return {
         "parameters": _parameters(fit),
