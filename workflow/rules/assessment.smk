@@ -17,6 +17,8 @@ rule assess:
             "catch_options",
             "catch_options_1sw",
             "advice",
+            "advice_by_share",
+            "fishery",
             "reference_points",
             "stock_recruit",
             "stock_recruit_lines",

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from grilse.arrays import Array
+from grilse.assessment.angling import Angling
 from grilse.assessment.present import Present
 from grilse.config.stages import Advice
 from grilse.errors import GrilseError
@@ -43,16 +44,13 @@ class Selectivity:
     years: tuple[int, ...] = ()  # Those whose catches gave it
 
 
-def _recent(present: Present) -> Selectivity:
-    """From the last years in which fish were caught, so that a closure does not erase it."""
-    table, runs = present.series.table, present.fitted.draws.known.runs
-    adults, caught = present.calendar.adults, table.loc[table["catch"] > 0, "year"]
-    years = np.unique(caught[caught < present.next_year])[-present.recent_years :]
+def _recent(angling: Angling) -> Selectivity:
+    adults, years = angling.present.calendar.adults, angling.last_years_with("catch")
     if not len(years):
         return Selectivity(dict.fromkeys(adults, 1.0), "no_catches")
     catch, fish = (
-        np.array([np.median(sum(part(runs[stage, year]) for year in years)) for stage in adults])
-        for part in (lambda run: run.catch, lambda run: run.returns.sum(axis=0))
+        np.array([np.median(angling.total(part, years, stage)) for stage in adults])
+        for part in (angling.killed, angling.runs)
     )
     relative = (catch + _PRIOR_FISH) / (fish * catch.sum() / fish.sum() + _PRIOR_FISH)
     return Selectivity(dict(zip(adults, relative.tolist(), strict=True)), "recent", tuple(years))
@@ -62,7 +60,7 @@ def selectivity(present: Present, settings: Advice) -> Selectivity:
     """In the config, a stage that is left out has the rate of the 2SW."""
     adults, given = present.calendar.adults, settings.selectivity
     if given == "recent":
-        return _recent(present)
+        return _recent(Angling(present))
     if given == "equal":
         return Selectivity(dict.fromkeys(adults, 1.0), "equal")
     relative = {stage: given.get(stage, given["2SW"]) for stage in adults}  # type: ignore[call-overload]

@@ -1,17 +1,22 @@
 """The next years' runs, and the advice on them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from grilse.assessment.angling import Angling
 from grilse.assessment.options import Options, chance_of_meeting
 from grilse.assessment.present import Present
-from grilse.lifecycle.forward import Outcome
+from grilse.lifecycle.forward import Conditions, Outcome
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 
 YEARS_AHEAD = 5
+_EXTREME = 0.2  # The share of the draws that stand for a low share caught, or for a high one
+
+type Forecasts = dict[int, dict[str, np.ndarray]]  # Each year's returns by stage, and its eggs
 
 
 def _horizon(present: Present) -> int:
@@ -24,12 +29,36 @@ def _runs(outcome: Outcome) -> dict[str, np.ndarray]:
     return {stage: run.returns.sum(axis=0) for stage, run in outcome.home.items()}
 
 
-def forecast_draws(present: Present, seed: int) -> Iterator[tuple[int, dict[str, np.ndarray]]]:
-    """Each year's returns by stage, and its eggs, under recent fishing."""
-    future = present.future(_horizon(present), np.random.default_rng(seed), levels_shift=True)
-    outcomes = present.fished(future, present.recent_fishing)
-    for year, outcome in enumerate(outcomes, present.next_year):
-        yield year, _runs(outcome) | {"eggs": outcome.eggs}
+def _future(present: Present, seed: int) -> list[Conditions]:
+    return present.future(_horizon(present), np.random.default_rng(seed), levels_shift=True)
+
+
+def _under_recent_fishing(present: Present, future: list[Conditions]) -> Forecasts:
+    outcomes = enumerate(present.fished(future, present.recent_fishing), present.next_year)
+    return {year: _runs(outcome) | {"eggs": outcome.eggs} for year, outcome in outcomes}
+
+
+def forecast_draws(present: Present, seed: int) -> Forecasts:
+    return _under_recent_fishing(present, _future(present, seed))
+
+
+def _by_share_caught(
+    options: Options, share: np.ndarray, unfished: Outcome, probability: float
+) -> pd.DataFrame:
+    """Next year's advice in the draws with the lowest share caught, and with the highest."""
+    low, high = np.quantile(share, [_EXTREME, 1 - _EXTREME])
+    cases = {"low": share <= low, "high": share >= high}
+    quotas = options.quotas(options.present.next_year, 0, probability, *cases.values())
+    return pd.DataFrame(
+        {
+            "case": case,
+            "share_caught": np.median(share[draws]),
+            "returns": np.median(np.sum(list(_runs(unfished).values()), axis=0)[draws]),
+            "probability_unfished": chance_of_meeting(unfished.eggs[draws], options.limit),
+            "quota": quota,
+        }
+        for (case, draws), quota in zip(cases.items(), quotas, strict=True)
+    )
 
 
 def _advice(options: Options, grilse: Options, probability: float, withheld: bool) -> Tables:
@@ -52,19 +81,27 @@ def forecast_tables(
     withheld: bool,
 ) -> Tables:
     """`relative` has each stage's rate in the fishery. If advice is `withheld`, it is no catch."""
-    years, draws = _horizon(present), dict(forecast_draws(present, seed))
-    future = present.future(years, np.random.default_rng(seed), levels_shift=True)
-    low = present.future(years, np.random.default_rng(seed), stays=True)
-    options = Options(present, future, relative, limit)
-    grilse = Options(present, future, present.by_stage(1, 0), limit, of_1sw=True)
+    future, angling = _future(present, seed), Angling(present)
+    draws = _under_recent_fishing(present, future)
+    releases = angling.releases if angling.recently_released > 0 else None
+    options = Options(present, future, relative, limit, releases)
+    grilse = replace(options, relative=present.by_stage(1, 0), of_1sw=True)
     tables = _advice(options, grilse, probability, withheld)
 
-    unfished = tables["catch_options"].query("exploitation == 0").set_index("year")
+    unfished = list(present.fished(future, present.by_stage(0, 0)))
+    if angling.releases:
+        costs = replace(options, releases=angling.releases).release_only(unfished)
+        tables["advice"] = tables["advice"].join(costs)
+    if present.series.uses_catches and angling.releases:
+        tables["advice_by_share"] = _by_share_caught(
+            options, angling.recent_share(), unfished[0], probability
+        )
+    low = present.future(_horizon(present), np.random.default_rng(seed), stays=True)
     if_low = present.fished(low, present.by_stage(0, 0))
     adults = np.array([sum(d[stage] for stage in present.calendar.adults) for d in draws.values()])
     returns = interval(adults.T)
     advice = tables["advice"].assign(
-        probability_unfished=unfished["probability_limit_met"],
+        probability_unfished=[chance_of_meeting(each.eggs, limit) for each in unfished],
         probability_unfished_recent_survival=[
             chance_of_meeting(each.eggs, limit) for each in if_low
         ],

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from grilse.arrays import Array
+from grilse.assessment.angling import Releases
 from grilse.assessment.fishery import Fishery
 from grilse.assessment.present import Present
 from grilse.lifecycle.forward import Conditions, Outcome
@@ -19,14 +21,24 @@ def chance_of_meeting(eggs: np.ndarray, limit: float | None) -> float:
     return float(np.mean(eggs >= limit)) if limit else np.nan
 
 
-def spare_fish(outcome: Outcome, relative: Mapping[str, float], limit: float) -> np.ndarray:
-    """The fish that each draw could lose to this fishery, and still meet the limit."""
-    fish = {stage: run.returns.sum(axis=0) for stage, run in outcome.home.items()}
+def _sizes(outcome: Outcome) -> dict[str, np.ndarray]:
+    return {stage: run.returns.sum(axis=0) for stage, run in outcome.home.items()}
+
+
+def _deaths(killed: Mapping[str, Array], releases: Releases | None) -> Mapping[str, Array]:
+    return releases.deaths(killed) if releases else killed
+
+
+def spare_fish(
+    outcome: Outcome, relative: Mapping[str, float], limit: float, releases: Releases | None = None
+) -> np.ndarray:
+    """The fish that this fishery could kill in each draw, which would still meet the limit."""
+    fish = _sizes(outcome)
     eggs = {stage: run.returns[0] * run.eggs_per_female for stage, run in outcome.home.items()}
     safe, unsafe = np.zeros_like(outcome.eggs), np.ones_like(outcome.eggs)
     for _ in range(_HALVINGS):
         share = (safe + unsafe) / 2
-        rates = Fishery(relative, share)(fish)
+        rates = _deaths(Fishery(relative, share)(fish), releases)
         met = sum(eggs[stage] * (1 - rate) for stage, rate in rates.items()) >= limit
         safe, unsafe = np.where(met, share, safe), np.where(met, unsafe, share)
     rates = Fishery(relative, safe)(fish)
@@ -35,33 +47,46 @@ def spare_fish(outcome: Outcome, relative: Mapping[str, float], limit: float) ->
 
 @dataclass(frozen=True)
 class Options:
-    """A rate applies in every year up to the one in question."""
+    """A rate is a share that is killed, and applies in every year up to the one in question."""
 
     present: Present
     future: list[Conditions]
     relative: Mapping[str, float]
     limit: float | None
-    of_1sw: bool = False  # Whether a rate is a share of the 1SW fish, and no other is taken
+    releases: Releases | None = None  # Where anglers put fish back
+    of_1sw: bool = False  # Whether a rate is a share of the 1SW fish, and no other is killed
+
+    def _killed(self, rate: float, runs: Mapping[str, Array]) -> Mapping[str, Array]:
+        return self.present.by_stage(rate, 0) if self.of_1sw else Fishery(self.relative, rate)(runs)
 
     def _outcomes(self, rate: float) -> Iterator[tuple[int, Outcome]]:
-        fishery = self.present.by_stage(rate, 0) if self.of_1sw else Fishery(self.relative, rate)
+        def fishery(runs: Mapping[str, Array]) -> Mapping[str, Array]:
+            return _deaths(self._killed(rate, runs), self.releases)
+
         return enumerate(self.present.fished(self.future, fishery), self.present.next_year)
 
     def _row(self, year: int, rate: float, outcome: Outcome) -> dict[str, float]:
-        catches = {stage: run.catch for stage, run in outcome.home.items()}
+        fish = _sizes(outcome)
+        killed = self._killed(rate, fish)
+        catches = {stage: run * killed[stage] for stage, run in fish.items()}
         catch = interval(np.sum(list(catches.values()), axis=0))
         # Medians do not add up, so the whole is shared out by each stage's median.
-        medians = {stage: np.median(fish) for stage, fish in catches.items()}
+        medians = {stage: np.median(each) for stage, each in catches.items()}
         scale = catch["median"] / max(sum(medians.values()), 1e-300)
-        return {
+        row = {
             "year": year,
             "exploitation": rate,
             "catch": catch["median"],
             "probability_limit_met": chance_of_meeting(outcome.eggs, self.limit),
             "catch_q05": catch["q05"],
             "catch_q95": catch["q95"],
-            **{f"catch_{stage.lower()}": fish * scale for stage, fish in medians.items()},
+            **{f"catch_{stage.lower()}": each * scale for stage, each in medians.items()},
         }
+        if self.releases:
+            shares = self.releases.released(killed)
+            released = np.median(sum(run * shares[stage] for stage, run in fish.items()))
+            row |= {"released": released, "release_deaths": released * self.releases.mortality}
+        return row
 
     def table(self) -> pd.DataFrame:
         rows = [
@@ -69,11 +94,29 @@ class Options:
         ]
         return pd.DataFrame(rows).sort_values(["year", "exploitation"], ignore_index=True)
 
-    def _quota(self, year: int, rate: float, probability: float) -> float:
-        if not (self.limit and rate):
-            return 0.0
-        spare = spare_fish(dict(self._outcomes(rate))[year], self.relative, self.limit)
-        return float(np.floor(np.quantile(spare, 1 - probability)))
+    def release_only(self, unfished: list[Outcome]) -> pd.DataFrame:
+        """What it costs each year if anglers catch as they have done, and kill nothing."""
+        rows = []
+        for (year, outcome), whole in zip(self._outcomes(0), unfished, strict=True):
+            found = self._row(year, 0, outcome)
+            rows.append(
+                {
+                    "year": year,
+                    "release_only_caught": found["released"],
+                    "release_only_deaths": found["release_deaths"],
+                    "release_only_egg_loss": np.median(1 - outcome.eggs / whole.eggs),
+                    "probability_release_only": found["probability_limit_met"],
+                }
+            )
+        return pd.DataFrame(rows).set_index("year")
+
+    def quotas(self, year: int, rate: float, probability: float, *draws: Array) -> list[float]:
+        """The highest fixed catch, for each of these sets of draws."""
+        if not self.limit:
+            return [0.0] * len(draws)
+        outcome = next(each for at, each in self._outcomes(rate) if at == year)
+        spare = spare_fish(outcome, self.relative, self.limit, self.releases)
+        return [float(np.floor(np.quantile(spare[own], 1 - probability))) for own in draws]
 
     def advice(self, table: pd.DataFrame, probability: float) -> pd.DataFrame:
         """The highest rate, and the highest fixed catch, that meet the limit with `probability`.
@@ -84,7 +127,7 @@ class Options:
         best = safe.groupby("year").last().reindex(table["year"].unique())
         found = best[["exploitation", "catch"]].fillna(0)
         quotas = [
-            self._quota(year, rate, probability)
+            self.quotas(year, rate, probability, slice(None))[0] if rate else 0.0
             for year, rate in zip(found.index, found["exploitation"], strict=True)
         ]
         by_stage = [f"catch_{stage.lower()}" for stage in self.present.calendar.adults]

@@ -39,12 +39,20 @@ class Present:
         return self.series.calendar
 
     def counted(self, stage: str) -> np.ndarray:
-        return self.series.of(stage, "year")[np.isfinite(self.series.of(stage, "mean"))]
+        """The years in which a stage's run was counted, or its catch tells of it."""
+        return self.series.of(stage, "year")[self.series.is_observed[self.calendar.rows(stage)]]
+
+    @cached_property
+    def observed_years(self) -> np.ndarray:
+        """Those in which that is so of any adults."""
+        return np.unique(np.concatenate([self.counted(stage) for stage in self.calendar.adults]))
 
     @cached_property
     def next_year(self) -> int:
-        """The year after the last count of adults."""
-        return 1 + int(max(self.counted(stage).max(initial=0) for stage in self.calendar.adults))
+        """The year after the last count of adults, or the last year of a closure."""
+        table = self.series.table
+        reported = table.loc[table["catch"].notna() & self.series.uses_catches, "year"]
+        return 1 + int(max([self.observed_years[-1], *reported]))
 
     def recent(self, years: np.ndarray) -> np.ndarray:
         """The last years, but never more than half of them."""

@@ -13,9 +13,16 @@ KEPT_VARIANCE = 0.5
 SWAYED = 1.5  # or if other priors move the estimated limit by this factor.
 
 
+def _log_capacity(present: Present) -> np.ndarray:
+    """On the scale of its prior, which moves with the runs where catches tell of them."""
+    draws = present.fitted.draws
+    moves = "log_scale" in draws and not present.series.counts_smolts
+    return np.log(draws["capacity"]) - (draws["log_scale"] if moves else 0)
+
+
 def kept_variance(present: Present) -> float:
     prior = dict(present.fitted.draws.settings.priors.named("capacity"))
-    return float(np.log(present.fitted.river.parameters["capacity"]).var() / prior["log_sd"] ** 2)
+    return float(_log_capacity(present).var() / prior["log_sd"] ** 2)
 
 
 def not_replacing_by_prior(present: Present) -> tuple[float, float]:
@@ -25,7 +32,7 @@ def not_replacing_by_prior(present: Present) -> tuple[float, float]:
     if egg survival's prior were uniform or gave it a few per cent at best.
     """
     p, priors = present.fitted.river.parameters, present.fitted.draws.settings.priors
-    capacity, log_capacity = dict(priors.named("capacity")), np.log(p["capacity"])
+    capacity, log_capacity = dict(priors.named("capacity")), _log_capacity(present)
     survival = p["egg_survival"].clip(1e-12, 1 - 1e-12)
     own = stats.beta.logpdf(survival, priors.egg_survival.a, priors.egg_survival.b)
     log_weights = [stats.beta.logpdf(survival, 1, b) - own for b in (1, 49)]

@@ -77,6 +77,7 @@ def lifetime(present: Present, period: Period) -> Lifetime:
         ],
         axis=0,
     )
+    returns = np.stack(list(fitted.river.by_sea_age(returns).values()), axis=1)
     scale, ages = np.exp(present.recruitment(period)), present.calendar.sea_ages
     return Lifetime(
         p["egg_survival"] * scale,

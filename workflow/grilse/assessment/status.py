@@ -19,7 +19,13 @@ _OF_SMOLTS = ("smolts", "returned_smolts", "survival")
 def _yearly(present: Present) -> dict[str, tuple[np.ndarray, np.ndarray, pd.Series]]:
     """Each quantity's years, its draws by year, and its counts."""
     known, calendar, table = present.fitted.draws.known, present.calendar, present.series.table
-    counts = table.pivot(index="year", columns="stage", values="mean")
+    mortality = present.fitted.draws.settings.rates.release_mortality
+    table = table.assign(
+        run=present.series.counted_runs(mortality), left=present.series.column("spawners")
+    )
+    counts, spawners = (
+        table.pivot(index="year", columns="stage", values=name) for name in ("run", "left")
+    )
     years, nothing = np.arange(present.counted("1SW")[0], present.next_year), pd.Series(dtype=float)
     runs = {
         stage: np.array([known.runs[stage, year].returns.sum(axis=0) for year in years])
@@ -32,7 +38,11 @@ def _yearly(present: Present) -> dict[str, tuple[np.ndarray, np.ndarray, pd.Seri
             counts[list(runs)].sum(axis=1, skipna=False),
         ),
         **{stage: (years, fish, counts[stage]) for stage, fish in runs.items()},
-        "spawners": (years, np.array([known.spawners(year).total for year in years]), nothing),
+        "spawners": (
+            years,
+            np.array([known.spawners(year).total for year in years]),
+            spawners[list(runs)].sum(axis=1, skipna=False),
+        ),
         "eggs": (years, np.array([known.spawners(year).eggs() for year in years]), nothing),
     }
     if len(counted := present.counted("smolt")):
@@ -61,12 +71,18 @@ def _summary(
     recent, usable = present.recent(years), years
     if name in _OF_SMOLTS:
         usable = present.without_suspect(years)
+    elif present.series.uses_catches:  # A closed year without a count says nothing.
+        usable = np.intersect1d(years, present.observed_years)
     late = np.intersect1d(recent, usable) if np.isin(recent, usable).any() else recent
     level, usual = typical(draws[late - years[0]]), typical(draws[usable - years[0]])
     ratio, medians = interval(level / usual), np.median(draws, axis=1)
     counted = counts.reindex(usable).dropna()
     count = counts.get(years[-1], np.nan)
-    earlier = medians[:-1] if np.isnan(count) else counts.reindex(years[:-1]).dropna().to_numpy()
+    earlier = (
+        medians[usable[usable < years[-1]] - years[0]]
+        if np.isnan(count)
+        else counts.reindex(years[:-1]).dropna().to_numpy()
+    )
     latest = medians[-1] if np.isnan(count) else count
     return {
         "first_year": years[0],
@@ -94,6 +110,9 @@ def status_tables(present: Present, limit: float | None) -> Tables:
             probability_limit_met=(draws >= limit).mean(axis=1)
             if limit and name == "eggs"
             else np.nan,
+            has_data=np.isin(years, present.observed_years)
+            | (name in _OF_SMOLTS)
+            | (not present.series.uses_catches),
         )
         for name, (years, draws, counts) in yearly.items()
         if name != "returned_smolts"

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from grilse.assessment.angling import Angling
 from grilse.assessment.fishery import selectivity
 from grilse.assessment.forecast import forecast_tables
 from grilse.assessment.present import Present
@@ -31,17 +32,28 @@ def present_of(fit: xr.DataTree, settings: Advice, draws: int = DRAWS) -> Presen
     return Present(FittedRiver.of(fit, chosen), settings.recent_years)
 
 
-def _basis(present: Present) -> dict[str, Any]:
+def _basis(present: Present, angling: Angling) -> dict[str, Any]:
     """What the advice rests on."""
     table, runs = present.series.table, present.fitted.draws.known.runs
     adults, years = present.calendar.adults, np.arange(present.calendar.first, present.next_year)
     recent = [runs[stage, year] for stage in adults for year in present.recent(years)]
     caught = sum(run.catch for run in recent) / sum(run.returns.sum(axis=0) for run in recent)
     rows = table[table["year"].isin(present.recent(years))]
+    counted = set(table.loc[present.series.is_counted & (table["stage"] != "smolt"), "year"])
     return {
         "recent_exploitation": np.median(caught),
         "recent_catches_known": bool(rows["catch"].notna().any()),
         "separable": present.separable,
+        "uses_catches": present.series.uses_catches,
+        "size_classes": present.series.size_classes,
+        "counted_years": len(counted),
+        "last_counted_year": max(counted, default=None),
+        "last_observed_year": present.observed_years[-1],
+        "has_experts_rates": bool(np.isfinite(present.series.column("rate")).any()),
+        "last_fished_year": max(fished := angling.last_years_with("caught"), default=None),
+        "recent_share_caught": np.median(angling.recent_share()) if len(fished) else None,
+        "recently_released": angling.recently_released,
+        "release_mortality": angling.mortality,
         "next_smolts_counted": present.next_year - 1 in present.counted("smolt"),
         "sexes_assumed": present.series.sexes_assumed,
         "eggs_assumed": bool(table.loc[table["stage"].isin(adults[:2]), "eggs_assumed"].any()),
@@ -51,7 +63,7 @@ def _basis(present: Present) -> dict[str, Any]:
 def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, seed: int) -> Tables:
     """`limit` is the user's own."""
     present = present_of(fit, settings)
-    estimate = estimated_limit(present)
+    estimate, angling = estimated_limit(present), Angling(present)
     fishery, points = selectivity(present, settings), reference_points(present)
     not_replacing = points.query("survival == 'recent'")["probability_not_replacing"].iloc[0]
     # An estimated limit is that of the long-term stock, and is no guide for one that is dwindling.
@@ -79,6 +91,7 @@ def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, s
         "cause": cause(present, tables["status_summary"]),
     }
     return tables | {
-        "assessment": pd.DataFrame([facts | _basis(present)]),
+        "assessment": pd.DataFrame([facts | _basis(present, angling)]),
+        "fishery": angling.yearly(),
         "warnings": warning_table(present, tables),
     }

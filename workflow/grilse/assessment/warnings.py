@@ -18,13 +18,12 @@ NOT_REPLACING = 0.25  # A chance of it that is worth a warning
 _MISFIT = 0.001  # In each tail of a count's replicates
 
 
-def _misfits(present: Present) -> list[str]:
+def _misfits(present: Present) -> Iterator[str]:
     fit = present.fitted.draws.fit
-    if "posterior_predictive" not in fit:
-        return []
-    observed = fit["observed_data"]["log_abundance"]
-    below = (flat(fit["posterior_predictive"]["log_abundance"]) < observed.to_numpy()).mean(axis=0)
-    return list(observed["log_abundance_row"].to_numpy()[np.minimum(below, 1 - below) < _MISFIT])
+    for name in ("log_abundance", "log_spawners") if "posterior_predictive" in fit else ():
+        if (observed := fit["observed_data"].get(name)) is not None:
+            below = (flat(fit["posterior_predictive"][name]) < observed.to_numpy()).mean(axis=0)
+            yield from observed[f"{name}_row"].to_numpy()[np.minimum(below, 1 - below) < _MISFIT]
 
 
 def _missing_counts(present: Present) -> list[str]:
@@ -64,7 +63,7 @@ def _found(present: Present, tables: Tables) -> Iterator[tuple[str, str | None, 
         if (high := per_egg > MOST_SMOLTS_PER_EGG).any():
             years = calendar.egg_years[present.cohorts][high]
             yield "high_recruitment", spans(years), per_egg.max()
-    if misfits := _misfits(present):
+    if misfits := list(dict.fromkeys(_misfits(present))):
         yield "misfit", ", ".join(misfits), len(misfits)
 
 
