@@ -20,10 +20,10 @@ from grilse.config.fits import Fallback
 from grilse.config.loading import checked_config
 from grilse.config.stages import Advice
 from grilse.fits.posterior import flat
-from grilse.inputs.check import estimated
-from grilse.inputs.life_history import history_of_all_years
+from grilse.inputs.life_history import Evidence
 from grilse.lifecycle.forward import advance
 from grilse.simulate.individuals import Population, Weather, lives
+from pages import page_of
 from test_projection import EGGS, START, SURVIVAL, steady
 
 CONFIG = checked_config({"hindcast": {"draws": 200}})
@@ -216,13 +216,24 @@ def test_the_chance_that_the_limit_was_met_is_that_of_the_fits_eggs():
     np.testing.assert_allclose(eggs.loc[chances.index, "probability_limit_met"], chances)
 
 
-def test_a_missing_last_count_is_warned_of_and_no_estimate_passes_for_a_count():
+def test_a_missing_last_count_is_warned_of_and_no_estimate_passes_for_a_count(tmp_path):
     tables = tables_of()
     tables["abundance"] = tables["abundance"].query("not (stage == '1SW' and year == 2018)")
     found = assessment_tables(short_fit(tables, "assessment", CONFIG, 1), Advice(), LIMIT, 1)
     assert found["warnings"].set_index("warning").loc["missing_count", "years"] == "1SW"
     returns = found["status_summary"].set_index("quantity").loc["returns"]
     assert returns["last_year"] == 2018 and not returns["latest_is_count"]
+    box, page = page_of(tmp_path, found, tables, CONFIG)
+    assert "There is no count of 1SW fish for 2018" in box and "The estimate for 2018" in page
+
+
+def test_an_unconverged_fit_shows_in_the_box(tmp_path):
+    missed = pd.DataFrame({"warning": ["unconverged"], "years": None, "value": None})
+    box, page = page_of(tmp_path, assessed(), tables_of(), CONFIG)
+    assert "Do not base" not in box and "no count" not in box
+    assert "**Status.** The stock met the conservation limit" in page
+    box = page_of(tmp_path, assessed() | {"warnings": missed}, tables_of(), CONFIG)[0]
+    assert box.startswith("> **Do not base a decision on this page.**")
 
 
 def test_the_last_smolt_count_moves_the_forecast_with_it():
@@ -230,7 +241,7 @@ def test_the_last_smolt_count_moves_the_forecast_with_it():
     runs = tables["abundance"]
     runs.loc[(runs["stage"] == "smolt") & (runs["year"] == 2018), ["mean", "sd"]] /= 2
     halved, whole = (
-        np.median(next(forecast_draws(present_of(fit, Advice()), 1))[1]["1SW"])
+        np.median(forecast_draws(present_of(fit, Advice()), 1)[2019]["1SW"])
         for fit in (short_fit(tables, "assessment", CONFIG, 1), fit_of())
     )
     assert halved / whole == pytest.approx(0.5, abs=0.07)
@@ -269,7 +280,7 @@ def test_one_freak_year_hardly_widens_the_forecast():
     runs.loc[freak, ["mean", "sd"]] *= 5
 
     def width(fit):
-        draws = next(forecast_draws(present_of(fit, Advice()), 1))[1]["1SW"]
+        draws = forecast_draws(present_of(fit, Advice()), 1)[2019]["1SW"]
         return np.ptp(np.log(np.quantile(draws, [0.05, 0.95])))
 
     normal = checked_config({"hindcast": {"draws": 200}, "fits": {"assessment": {"shifting": []}}})
@@ -327,7 +338,7 @@ def test_without_smolt_counts_no_cause_is_named_and_the_fall_still_counts():
 def test_every_count_has_a_row(lacking):
     tables = tables_of()
     runs = tables["abundance"] = tables["abundance"].query(f"not ({lacking})")
-    calendar = history_of_all_years(tables, estimated(tables), None, Fallback()).calendar
+    calendar = Evidence(tables, Fallback()).history_of_all_years(None).calendar
     assert all(run.year in calendar.years(run.stage) for run in runs.itertuples())
 
 

@@ -186,6 +186,11 @@ def test_a_new_scenario_refits_nothing(analysis):
     assert pending == {"project", "evolve", "decide", "figures", *RENDERING}
 
 
+def test_a_new_analysis_can_be_asked_for_one_file(analysis):
+    files = [f"results/unmade/fits/{name}.nc" for name in ("threshold", "assessment")]
+    assert analysis.pending(*files, "--config", "name=unmade") >= {"threshold", "assessment"}
+
+
 def test_advice_and_hindcast_run_only_what_they_need(analysis):
     advice, hindcast = (
         analysis.pending(target, "--config", "name=other") for target in ("advice", "hindcast")

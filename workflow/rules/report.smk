@@ -11,6 +11,7 @@ rule truth:
     input:
         truth=str(PLAN.truth),
         tables=tables("parameters", "maturation")
+        + tables("status") * ASSESSES
         + if_runs("traps", tables("trap_abundance"))
         + if_runs("scales", tables("growth_anomalies"))
         + if_runs("lengths", tables("length_trends"))
@@ -22,6 +23,7 @@ rule truth:
             "truth_maturation",
             "truth_growth",
             "truth_runs",
+            "truth_returns",
             "truth_juveniles",
             "truth_genotypes",
             "truth_allele",
@@ -43,8 +45,8 @@ rule truth:
 CHAPTERS = {
     "data": PREPARED,
     "scales": if_runs("scales", rules.scales.output),
-    "maturation": [*rules.summarise.output, *tables("series")],
-    "diagnostics": [*rules.diagnostics.output, *tables("data_fit")],
+    "maturation": if_runs("life_cycle", [*rules.summarise.output, *tables("series")]),
+    "diagnostics": [*rules.diagnostics.output, *tables("data_fit", "series")],
     "scenarios": SCENARIO_TABLES and [*SCENARIO_TABLES, *tables("maturation")],
     "advice": list(rules.assess.output) * ASSESSES,
     "assessment": ASSESSMENT_TABLES,
@@ -57,7 +59,7 @@ CHAPTERS = {chapter: files for chapter, files in CHAPTERS.items() if files}
 PREPARE_CHAPTERS = [chapter for chapter in ("data", "scales") if chapter in CHAPTERS]
 DRAWN_FROM = CHAPTERS | {
     "workflow": tables("rule_graph", "series"),
-    "hindcast": list(rules.score_hindcasts.output.tables),
+    "hindcast": [*rules.score_hindcasts.output.tables, *tables("series_all_years")],
     "validation": list(rules.summarise_validation.output.tables),
 }
 
@@ -115,7 +117,9 @@ rule provenance:
 rule render:
     """Fill in the Quarto source, and render it as HTML, PDF and Word."""
     input:
-        tables=sorted({*chain(*CHAPTERS.values()), *rules.verdicts.output, *DECISIONS}),
+        tables=sorted(
+            {*chain(*CHAPTERS.values(), rules.summarise.output, rules.verdicts.output), *DECISIONS}
+        ),
         figures=figures(*CHAPTERS, "workflow"),
         summary=SUMMARY,
         config=rules.keep_config.output,

@@ -86,4 +86,5 @@ rule summarise_validation:
         "../scripts/summarise_validation.py"
 
 
-VALIDATED = [*rules.summarise_validation.output, *figures("validation")]
+# These checks are of maturation, so a river that is only assessed has just its hindcasts.
+VALIDATED = if_runs("life_cycle", [*rules.summarise_validation.output, *figures("validation")])

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.inheritance.verdict_table import verdict_table
+from grilse.inheritance.verdict_table import verdict_table, without_verdicts
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
 from grilse.tables.files import read_json, read_tables, write_table
@@ -13,5 +13,9 @@ if TYPE_CHECKING:
 with job(snakemake):
     files = snakemake.input
     fit = open_fit(files.fit[0]) if files.fit else None
-    guessed = any(read_json(history)["ages_from"] == "guess" for history in files.histories)
-    write_table(verdict_table(read_tables(files.tables), fit, guessed), snakemake.output[0])
+    histories, tables = list(map(read_json, files.histories)), read_tables(files.tables)
+    if "baseline" in set(tables["parameters"]["fit"]):
+        table = verdict_table(tables, fit, any(h["ages_from"] == "guess" for h in histories))
+    else:
+        table = without_verdicts(histories[0]["size_classes"])
+    write_table(table, snakemake.output[0])

@@ -37,10 +37,36 @@ def _history(ax: Axes, rows: pd.DataFrame, title: str) -> None:
     ax.set_title(title)
 
 
+def _fishery(caught: Axes, share: Axes, years: pd.DataFrame) -> None:
+    caught.bar(years["year"], years["catch"], color="#009E73", label="Killed")
+    if years["released"].sum():
+        caught.bar(
+            years["year"],
+            years["released"],
+            bottom=years["catch"],
+            color="#E69F00",
+            label="Released",
+        )
+    caught.set_title("Fish caught")
+    fished = years.assign(**years[_LEVELS].mask(years["closed"]), observed=np.nan)
+    _history(share, fished, "Share of the run caught")
+    if len(given := years[years["rate"].notna() & ~years["closed"]]):
+        share.vlines(
+            given["year"],
+            given["rate_lower"],
+            given["rate_upper"],
+            color="#CC79A7",
+            lw=1,
+            label="Experts’ range",
+        )
+    share.yaxis.set_major_formatter(PercentFormatter(1, 0))
+
+
 @needs("status")
 def status(tables: Tables) -> Figure:
     past, limit = dict(list(tables["status"].groupby("quantity"))), tables["assessment"]["limit"][0]
-    rows = 1 + ("smolts" in past)
+    fishery = tables.get("fishery", pd.DataFrame())
+    rows = 1 + ("smolts" in past or len(fishery) > 0)
     figure, (returns, eggs, *others) = panels(rows, 2, height=0.45 + 1.15 * rows, sharex=True)
     _history(returns, past["returns"], "Adults returning")
     future = tables["advice"].rename(
@@ -55,7 +81,9 @@ def status(tables: Tables) -> Figure:
     forecast_beside(eggs, laid, future, _FORECAST, limit / 1e6)
     if pd.notna(limit):
         eggs.axhline(limit / 1e6, color="#D55E00", ls="--", lw=1, label="Conservation limit")
-    if others:
+    if len(fishery) and "smolts" not in past:
+        _fishery(others[0], others[1], fishery)
+    elif others:
         smolts, survival = others
         _history(smolts, past["smolts"], "Smolts leaving")
         _history(survival, past["survival"], "Survival at sea, by smolt year")
@@ -69,5 +97,5 @@ def status(tables: Tables) -> Figure:
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     for ax in figure.axes:
         ax.set_ylim(0)
-    legend_below(figure, 6, columnspacing=1, handletextpad=0.4)
+    legend_below(figure, 4 if len(fishery) else 6, columnspacing=1, handletextpad=0.4)
     return figure

@@ -16,6 +16,7 @@ from grilse.figures.style import (
     nth_look,
     panels,
     rule_at,
+    stage_names,
     whiskers,
 )
 from grilse.tables.files import Tables
@@ -31,7 +32,7 @@ def forecast(tables: Tables) -> Figure:
         band(ax, past[stage], "year", look(stage))
         dots(ax, past[stage]["year"], past[stage]["observed"], look(""), markersize=2.2)
         forecast_beside(ax, past[stage], future[stage], look(stage))
-        ax.set(title=look(stage)["label"], xlabel="Year", ylabel="Returns (fish)")
+        ax.set(title=stage_names(tables)[stage], xlabel="Year", ylabel="Returns (fish)")
     for ax in axes[len(stages) :]:
         ax.remove()
     return figure

@@ -15,6 +15,7 @@ from grilse.figures.style import (
     nth_look,
     panels,
     rule_at,
+    stage_names,
     whiskers,
 )
 from grilse.tables.files import Tables
@@ -32,7 +33,8 @@ def coverage(tables: Tables) -> Figure:
     ax.axvspan(fitted.min() - 0.5, fitted.max() + 0.5, color="0.93")
     for place, ((_, stage), rows) in enumerate(groups):
         dots(ax, rows["year"], [place] * len(rows), look(stage), markersize=4.5)
-    labels = [f"{table.replace('_', ' ')}: {stage}" for (table, stage), _ in groups]
+    names = stage_names(tables)
+    labels = [f"{table.replace('_', ' ')}: {names[stage]}" for (table, stage), _ in groups]
     ax.set_yticks(range(len(groups)), labels)
     ax.set(xlabel="Year", ylim=(len(groups) - 0.4, -0.6))
     return figure

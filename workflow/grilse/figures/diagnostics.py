@@ -3,7 +3,8 @@
 from matplotlib.figure import Figure
 
 from grilse.biology import STAGES
-from grilse.figures.style import band, dots, look, needs, panels
+from grilse.config.fits import ASSESSMENT
+from grilse.figures.style import band, dots, look, needs, panels, stage_names
 from grilse.tables.files import Tables
 from grilse.tables.labels import label
 
@@ -33,12 +34,19 @@ def _fit_to_data(tables: Tables, *fits: str) -> Figure | None:
         return None
     table = table[table["fit"] == fit]
     stages = [stage for stage in STAGES if stage in set(table["stage"])]
-    figure, axes = panels(len(stages), 3, height=0.5 + 1.6 * len(stages), sharex=True)
     ages = next(source for source in table["source"] if source.startswith("age-"))
+    sources = ["abundance", "female share", "catch"]
+    if "spawners" in set(table["source"]):
+        sources.append("spawners")
+    if "size_class" in tables["series"]:
+        sources.remove("female share")
+    if table.query("stage == 'smolt'")["observed"].isna().all() and fit == ASSESSMENT:
+        stages.remove("smolt")
+    figure, axes = panels(len(stages), len(sources), height=0.5 + 1.6 * len(stages), sharex=True)
     cells = [
-        (source, stage)
+        (ages if (source, stage) == ("catch", "smolt") else source, stage)
         for stage in stages
-        for source in ("abundance", "female share", ages if stage == "smolt" else "catch")
+        for source in sources
     ]
     for ax, (source, stage) in zip(axes, cells, strict=True):
         rows = table[(table["source"] == source) & (table["stage"] == stage)]
@@ -49,7 +57,7 @@ def _fit_to_data(tables: Tables, *fits: str) -> Figure | None:
         ax.vlines(rows["year"], rows["predicted_q05"], rows["predicted_q95"], color="0.6", lw=0.6)
         dots(ax, rows["year"], rows["observed"], look(""), markersize=2.2)
         unit = "Share" if source.endswith("share") else "Fish"
-        ax.set(title=f"{stage[0].upper()}{stage[1:]}: {source}", ylabel=unit)
+        ax.set(title=f"{stage_names(tables)[stage]}: {source}", ylabel=unit)
         ax.set_ylim(0, 1.02 if unit == "Share" else max(ax.get_ylim()[1], 1))
     axes[-2].set_xlabel("Year")
     return figure
@@ -57,7 +65,7 @@ def _fit_to_data(tables: Tables, *fits: str) -> Figure | None:
 
 @needs("data_fit")
 def fit_to_data(tables: Tables) -> Figure | None:
-    return _fit_to_data(tables, "growth_heritability", "heritability", "baseline")
+    return _fit_to_data(tables, "growth_heritability", "heritability", "baseline", ASSESSMENT)
 
 
 @needs("data_fit")

@@ -10,6 +10,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
+from grilse.biology import STAGES, size_names
 from grilse.tables.files import Tables
 
 WIDTH = 6.6  # Inches: the text width of the PDF
@@ -69,6 +70,19 @@ def needs(*names: str) -> Callable[[Drawing], Drawing]:
 def look(name: str) -> dict[str, Any]:
     colour, marker, dashes = _CLASSES.get(name, ("black", "o", "-"))
     return {"color": colour, "marker": marker, "linestyle": dashes, "label": NAMES.get(name, name)}
+
+
+def stage_names(tables: Tables) -> dict[str, str]:
+    """What to call each stage in a title. Any table of the assessment or the series can tell."""
+    names = {stage: NAMES.get(stage, stage) for stage in STAGES}
+    series = tables.get("series", tables.get("series_all_years", pd.DataFrame()))
+    if "size_class" in series or (
+        "assessment" in tables and tables["assessment"]["size_classes"][0]
+    ):
+        stages = series["stage"] if len(series) else tables["forecast"]["quantity"]
+        sizes = {"3SW": "large"} | size_names(tuple(stages))
+        names |= {stage: f"{size.capitalize()} fish" for stage, size in sizes.items()}
+    return names
 
 
 def tint(name: str) -> str:

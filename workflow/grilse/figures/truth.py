@@ -44,3 +44,14 @@ def true_inputs(tables: Tables) -> Figure:
     diagonal(right, 0)
     right.set(xlabel="True growth anomaly (sd)", ylabel="Estimated anomaly (sd)")
     return figure
+
+
+@needs("truth_returns")
+def true_returns(tables: Tables) -> Figure:
+    figure, (ax,) = panels()
+    rows = tables["truth_returns"]
+    band(ax, rows, "year", look("") | {"color": "#0072B2", "label": "Estimate"})
+    dots(ax, rows["year"], rows["truth"], look(""), marker="x", label="Truth")
+    ax.set(xlabel="Year", ylabel="Adults returning", ylim=0)
+    legend_below(figure)
+    return figure

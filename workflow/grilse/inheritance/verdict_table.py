@@ -16,6 +16,13 @@ def rose_or_fell(changes: pd.DataFrame) -> np.ndarray:
     return np.select([changes["q05"] > 0, changes["q95"] < 0], ["rose", "fell"], "open")
 
 
+def without_verdicts(size_classes: bool) -> pd.DataFrame:
+    """For a river whose runs are not counted by sea age."""
+    basis = "size_classes" if size_classes else "catches"
+    rows = {"question": ["inheritance", "maturation_trend_both"], "verdict": "unanswerable"}
+    return pd.DataFrame(rows | {"basis": basis}).reindex(columns=[*rows, "basis", *NINETY])
+
+
 def verdict_table(
     tables: Tables, threshold: xr.DataTree | None, ages_guessed: bool
 ) -> pd.DataFrame:

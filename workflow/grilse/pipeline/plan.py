@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from grilse.config.fits import THRESHOLD
+from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.config.loading import checked_config
 from grilse.config.model import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
@@ -47,6 +47,10 @@ class Plan:
         return cls(config, results, raw, survey(raw, config), truth)
 
     def __post_init__(self) -> None:
+        if not self.fits:
+            raise GrilseError(
+                f"fits.{ASSESSMENT}: the tables of {self.raw} allow no other fit. Keep it."
+            )
         for name, fit in self.config.active_fits.items():
             if any(named for _, named in fit.covariates) and "covariates" not in self.survey.tables:
                 raise GrilseError(
@@ -69,6 +73,8 @@ class Plan:
         """The life-cycle fits that the tables allow. A sensitivity run goes with its fit."""
         active = self.config.active_fits
         allowed = [name for name, fit in active.items() if self._allows(variant_named(fit.variant))]
+        if not self.runs("life_cycle"):  # Such a river is only assessed.
+            allowed = [n for n in allowed if ASSESSMENT in (n, active[n].sensitivity_of)]
         return [name for name in allowed if active[name].sensitivity_of in (None, *allowed)]
 
     @property

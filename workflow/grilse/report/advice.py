@@ -7,6 +7,7 @@ import pandas as pd
 
 from grilse.assessment import priors, status
 from grilse.config.fits import ASSESSMENT
+from grilse.reading.problems import spans
 from grilse.report import markdown
 from grilse.report.results import Results
 
@@ -42,7 +43,11 @@ class Advice:
     @property
     def persistent(self) -> list[str]:
         named = self.results.row("fits", fit=ASSESSMENT)["persistent"].split(" and ")
-        return [n for n in named if n != "survival" or self.results.all_years.counts_smolts]
+        found = [n for n in named if n != "survival" or self.results.all_years.counts_smolts]
+        return [
+            n.replace("maturation", "the share of small fish") if self.results.size_names else n
+            for n in found
+        ]
 
     def status(self, quantity: str) -> dict[str, Any]:
         return self.results.row("status_summary", quantity=quantity)
@@ -63,19 +68,22 @@ class Advice:
     def uncounted(self) -> list[str]:
         """The runs that lack their last count."""
         stages = self.warning("missing_count").get("years", "").split(" and ")
-        return [markdown.fish(stage) for stage in stages if stage]
+        return [self.results.named(markdown.fish(stage)) for stage in stages if stage]
 
     @property
     def record(self) -> dict[str, Any]:
         """How often the limit was met, which is to say more likely than not."""
-        chances = self.results.rows("status", quantity="eggs")["probability_limit_met"]
+        years = self.results.rows("status", quantity="eggs").set_index("year")
+        chances = years.loc[years["has_data"], "probability_limit_met"]
         recent = chances.tail(_LAST_YEARS)
         return {
             "recent_years": len(recent),
             "recent_met": int((recent > 0.5).sum()),
             "years": len(chances),
             "met": int((chances > 0.5).sum()),
-            "last_chance": chances.iloc[-1],
+            "last_chance": years["probability_limit_met"].iloc[-1],
+            "recent_gaps": not years["has_data"].tail(len(recent)).all(),
+            "gaps": not years["has_data"].all(),
         }
 
     @property
@@ -90,7 +98,21 @@ class Advice:
     def advised_catches(self) -> list[str]:
         """Next year's catch by stage, for the stages that give a fish."""
         catches = {s: self.next[f"catch_{s.lower()}"] for s in self.results.all_years.adults}
-        return [f"{stage}: {n:,.0f}" for stage, n in catches.items() if n >= 0.5]
+        return [
+            f"{self.results.named(stage)}: {n:,.0f}" for stage, n in catches.items() if n >= 0.5
+        ]
+
+    @property
+    def by_share(self) -> dict[str, dict[str, Any]]:
+        """The advice at a `low` and a `high` share caught, unless last year's run was counted."""
+        if not self.has_limit or self.facts["last_counted_year"] == self.next["year"] - 1:
+            return {}
+        return {row["case"]: row for row in self.results.rows("advice_by_share").to_dict("records")}
+
+    @property
+    def closed_years(self) -> str:
+        years = self.results.rows("fishery", closed=True)
+        return spans(years["year"]) if len(years) else ""
 
     @property
     def shifting(self) -> list[str]:
@@ -143,20 +165,26 @@ class Advice:
         rows = self.results.rows("catch_options", year=self.next["year"], exploitation=rates)
         grilse = self.results.rows("catch_options_1sw", year=self.next["year"], exploitation=rates)
         grilse, whole = grilse.set_axis(rows.index), markdown.FORMATS["whole"]
-        cells = {"Expected catch (fish)": rows["catch"].map(whole)}
+        has_releases = "released" in rows
+        cells = {
+            "Fish killed" if has_releases else "Expected catch (fish)": rows["catch"].map(whole)
+        }
         for stage in self.results.all_years.adults:
             if (catch := rows[f"catch_{stage.lower()}"]).max() >= 0.5:
                 cells[f"of which {markdown.fish(stage)}"] = catch.map(whole)
+        if has_releases:
+            cells["Released fish that die"] = rows["release_deaths"].map(whole)
         if self.has_limit:
             cells["Chance of meeting the limit"] = rows["probability_limit_met"].map(
                 markdown.chance
             )
-        cells["Taking 1SW fish only: catch"] = grilse["catch"].map(whole)
+        cells["Killing 1SW fish only: catch"] = grilse["catch"].map(whole)
         if self.has_limit:
             cells["Its chance of meeting the limit"] = grilse["probability_limit_met"].map(
                 markdown.chance
             )
-        table = pd.DataFrame(cells).T.rename(columns=str).reset_index(names="what")
+        table = pd.DataFrame(cells).T.rename(columns=str, index=self.results.named)
+        table = table.reset_index(names="what")
         headings = {f"{rate:.0%}": f"{row} figure" for row, rate in rows["exploitation"].items()}
         return table, {"Exploitation": "what text"} | headings
 
@@ -197,8 +225,11 @@ class Advice:
         missed = made.loc[~made["converged"], "last_year"].unique().tolist()
         return {"years": made["last_year"].nunique(), "unconverged": missed}
 
-    def rivals(self, stage: str) -> dict[bool, list[str]]:
+    def rivals(self, stage: str, observation: str) -> dict[bool, list[str]]:
         """The simple forecasts that the assessment did and did not beat, one year ahead."""
-        rows = self.scores[self.scores["stage"].eq(stage) & self.scores["method"].ne(ASSESSMENT)]
+        rows = self.results.rows(
+            "hindcast_scores", years_ahead=1, stage=stage, observation=observation
+        )
+        rows = rows[rows["method"] != ASSESSMENT]
         beaten = rows["assessment_rmse"] < rows["rmse"]
         return {side: list(rows.loc[beaten == side, "method"]) for side in (True, False)}

@@ -34,7 +34,7 @@ class Checks:
     def misfits(self) -> list[str]:
         rows = self.results.rows("data_fit_summary")
         rows = rows[rows["p_value"] < verdicts.MISFIT]
-        return list((rows["stage"] + " " + rows["source"]).unique())
+        return list((rows["stage"] + " " + rows["source"]).map(self.results.named).unique())
 
     def power_scaling(self, fit: str) -> tuple[pd.DataFrame, int]:
         """A fit's parameters, and how many are sensitive to the priors."""

@@ -24,13 +24,18 @@ class Field:
         for stage in history.calendar.stages[not history.counts_smolts :]:
             series = self.results.rows("series", stage=stage)
             sexed = series.loc[~series["sexing_assumed"], ["females", "males"]].sum().sum()
-            sizes = series["mean"].agg(["count", "median", "min", "max"])
+            counted = self.results.rows("runs", stage=stage, source="spawners").set_index("year")
+            sizes = (
+                series["mean"]
+                .fillna(series["year"].map(counted["mean"]))
+                .agg(["count", "median", "min", "max"])
+            )
             rows.append({"stage": stage, "years": len(series), "sexed": sexed, **sizes})
         return pd.DataFrame(rows)
 
     @property
     def sources(self) -> list[str]:
-        return list(self.results.rows("runs")["source"].unique())
+        return [each for each in self.results.rows("runs")["source"].unique() if each != "spawners"]
 
     @property
     def commonest_age(self) -> dict[str, Any]:

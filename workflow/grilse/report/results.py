@@ -1,6 +1,7 @@
 """One river's results, as the report's templates see them."""
 
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from grilse.biology import USUAL_ADULTS
+from grilse.biology import USUAL_ADULTS, size_names
 from grilse.config.model import PUBLIC_SCORFF, Config
 from grilse.inheritance.verdict_table import rose_or_fell
 from grilse.inputs.life_history import LifeHistory
@@ -62,6 +63,21 @@ class Results:
     @property
     def all_years(self) -> LifeHistory:
         return LifeHistory.read(self.checked["all_years"])
+
+    @property
+    def size_names(self) -> dict[str, str]:
+        """Empty unless the stages are size classes."""
+        span = LifeHistory.read(self.checked.get("all_years", self.checked["life_history"]))
+        return size_names(span.adults) if span.size_classes else {}
+
+    def named(self, text: str) -> str:
+        """grilse's own words, with the stages called as this river calls them."""
+        names = self.size_names and {"3SW": "large"} | self.size_names
+        return re.sub(r"\b[123]SW\b", lambda stage: names.get(stage[0], stage[0]), text)
+
+    @property
+    def follows_maturation(self) -> bool:
+        return self.has("fits", fit="baseline")
 
     @property
     def inheritance(self) -> dict[str, Any]:
@@ -126,7 +142,7 @@ class Results:
 
     @property
     def versions(self) -> dict[str, str]:
-        return json.loads(self.row("sampling", fit="baseline")["versions"])
+        return json.loads(self.row("sampling")["versions"])
 
     def rows(self, table: str, **equal: Any) -> pd.DataFrame:
         """A table's rows with these values, or with any of a list. No table gives no rows."""

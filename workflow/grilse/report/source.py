@@ -22,6 +22,7 @@ from grilse.report.published import published_and_reproduced
 from grilse.report.results import Results
 from grilse.report.thesis import Thesis
 from grilse.scenarios import horizons
+from grilse.tables.labels import size_label
 
 
 def _changed(values: dict, defaults: dict) -> dict:
@@ -42,6 +43,23 @@ def _config_listing(results: Results) -> Markdown:
     )
     fence = "`" * max([2, *map(len, re.findall("`+", text))]) + "`"
     return Markdown(f'{fence}{{.text shortcodes="false"}}\n{text}{fence}')
+
+
+def _by_size(
+    results: Results, rows: pd.DataFrame, columns: dict[str, str]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """A table whose headings and labels speak of size classes."""
+
+    def named(text: str) -> str:
+        text = results.named(text)
+        return text[:1].upper() + text[1:]
+
+    labelled = {recipe.split()[0] for recipe in columns.values() if recipe.endswith(" label")}
+    words = {name: rows[name].map(lambda each: named(size_label(each))) for name in labelled}
+    recipes = {
+        named(heading): recipe.replace(" label", " text") for heading, recipe in columns.items()
+    }
+    return rows.assign(**words), recipes
 
 
 def fill(results: Results, templates: Path, document: str, engine: str) -> tuple[str, list[str]]:
@@ -66,6 +84,8 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
     ) -> Markdown:
         shown = {heading: recipe for heading, recipe in columns.items() if recipe}
         caption += " Simulated data." * (results.simulated and data)
+        if results.size_names:
+            rows, shown = _by_size(results, rows, shown)
         return markdown.table(rows, name, caption, shown)
 
     def published() -> tuple[pd.DataFrame, int]:
@@ -86,7 +106,8 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
         "direction": verdicts.direction,
         "egg_lag": lambda age: -egg_year(0, age),
         "by_sex": verdicts.by_sex,
-        "fish": markdown.fish,
+        "fish": lambda stage: results.named(markdown.fish(stage)),
+        "named": results.named,
         "with_keys": markdown.with_keys,
         "held": held,
         "combine": operator.or_,
