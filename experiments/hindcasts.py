@@ -7,13 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.monitoring import on_two_cores
+from experiments.monitoring import on_two_cores, series_of_all_years
 from grilse.config.loading import checked_config, read_settings
 from grilse.inputs.account import Account
 from grilse.inputs.retrieval import retrieve
 from grilse.inputs.scorff import import_scorff
 from grilse.inputs.scorff_files import FILES, TABLES
-from grilse.prepare.assemble import choose_abundance
 from grilse.tables.files import write_tables
 from grilse.validation.hindcast import hindcast
 from grilse.validation.scores import score_table
@@ -35,9 +34,8 @@ def forecasts(job: tuple[tuple[Path, dict], int]) -> pd.DataFrame:
     config = checked_config(settings | {"hindcast": {"draws": 250}})
     tables = Account.of(folder, config).checked.tables
     tables.pop("trap", None)
-    return hindcast(tables, choose_abundance(tables, "table"), config, back).assign(
-        river=folder.name
-    )
+    whole = series_of_all_years(tables, config)
+    return hindcast(tables, whole, config, back).assign(river=folder.name)
 
 
 def _scorff(scratch: Path) -> Path:

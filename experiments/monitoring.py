@@ -12,9 +12,10 @@ import xarray as xr
 from grilse.config.model import Config
 from grilse.fits.refits import for_refit
 from grilse.fits.run import fit_life_cycle
-from grilse.inputs.check import estimated
-from grilse.inputs.life_history import history_of_all_years
+from grilse.inputs.fitted_years import fitted_years
 from grilse.prepare.assemble import assemble, choose_abundance
+from grilse.prepare.series import Series
+from grilse.reading.problems import FileFindings, Findings
 from grilse.simulate.individuals import Population
 from grilse.tables.files import Tables
 
@@ -40,11 +41,17 @@ def monitored(census: pd.DataFrame, river: Population, rng: np.random.Generator)
     }
 
 
+def series_of_all_years(tables: Tables, config: Config) -> Series:
+    report = FileFindings(Findings(), "")
+    years = fitted_years(tables, config.window, config.fallback, config.size_classes, report)
+    assert years, report.findings.errors
+    runs = choose_abundance(tables, "table")
+    return assemble(tables, runs, years.all_years, config.fallback, True)[0]
+
+
 def short_fit(tables: Tables, name: str, config: Config, seed: int) -> xr.DataTree:
-    history = history_of_all_years(tables, estimated(tables), None, config.fallback)
-    series, _ = assemble(tables, choose_abundance(tables, "table"), history, config.fallback, True)
     settings = for_refit(config.fit_settings(name), config.hindcast.draws, seed)
-    return fit_life_cycle(series, settings, checks=False)
+    return fit_life_cycle(series_of_all_years(tables, config), settings, checks=False)
 
 
 def on_two_cores(job: Callable[[Any], Any], arguments: Iterable[Any]) -> list[Any]:

@@ -35,6 +35,12 @@ def other_rivers():
 
 
 @pytest.fixture(scope="session")
+def regions():
+    """Real rivers that are known from catches, in one set of tables."""
+    return outside("GRILSE_REGIONS", "regions", "a real region's tables", "docs/development.md")
+
+
+@pytest.fixture(scope="session")
 def cases():
     """Small raw folders, each of a kind that is easily misread."""
     return outside("GRILSE_CASES", "cases", "the awkward folders", "docs/development.md")

@@ -7,8 +7,6 @@ import statsmodels.formula.api as smf
 from scipy import stats
 
 from grilse.config.loading import checked_config
-from grilse.prepare.assemble import choose_abundance
-from grilse.prepare.series import Series
 from grilse.validation.baselines import simple_forecasts
 from grilse.validation.hindcast import hindcast
 from grilse.validation.scores import crps, score_table
@@ -22,7 +20,7 @@ FORECAST = ["last_year", "year", "stage", "method", "median", "q05", "q95"]
 def test_later_data_cannot_change_a_hindcast_and_its_last_years_data_do(demo):
     """The demo's runs come from the trap model and its eggs from lengths. Both pool over years."""
     tables = {name: t for name, t in demo.items() if name not in ("scale_marks", "juveniles")}
-    runs = choose_abundance(annual_tables(), "table")
+    runs = series_of_tables(annual_tables())
 
     def forecast(changed_from):
         changed = {}
@@ -44,14 +42,14 @@ def test_later_data_cannot_change_a_hindcast_and_its_last_years_data_do(demo):
 
 def test_a_year_with_too_little_behind_it_is_skipped():
     tables = annual_tables(years=8)
-    assert hindcast(tables, choose_abundance(tables, "table"), CONFIG, 5).empty
-    assert hindcast(tables, choose_abundance(tables, "table"), CONFIG, 50).empty
+    assert hindcast(tables, series_of_tables(tables), CONFIG, 5).empty
+    assert hindcast(tables, series_of_tables(tables), CONFIG, 50).empty
 
 
 def test_the_simple_forecasts():
     table = series_of_tables(annual_tables(years=8)).table
     counts = table.set_index(["stage", "year"])["mean"].sort_index()
-    known = Series(table.assign(mean=table["mean"].where(table["year"] <= 2003)))
+    known = table.assign(mean=table["mean"].where(table["year"] <= 2003))
     found = {name: np.median(x) for name, x in simple_forecasts(known, "1SW", 2004)}
     rates = [counts["1SW", year + 1] / counts["smolt", year] for year in range(1996, 2003)]
     assert min(rates) < found.pop("drifting_survival") / counts["smolt", 2003] < max(rates)
@@ -69,7 +67,7 @@ def test_the_simple_forecasts():
 def test_the_sibling_regression_is_that_of_statsmodels():
     table = series_of_tables(annual_tables(years=12)).table
     logs = np.log(table.pivot(index="year", columns="stage", values="mean"))
-    known = Series(table.assign(mean=table["mean"].where(table["year"] <= 2006)))
+    known = table.assign(mean=table["mean"].where(table["year"] <= 2006))
     pairs = pd.DataFrame({"x": logs["1SW"].shift(), "y": logs["2SW"]}).dropna()
     line = smf.ols("y ~ x", pairs.loc[:2006]).fit().get_prediction(pairs.loc[[2007]])
     draws = dict(simple_forecasts(known, "2SW", 2007))["sibling_regression"]
@@ -82,7 +80,7 @@ def test_a_drifting_rate_follows_a_lasting_fall():
     smolts = table[table["stage"] == "smolt"].set_index("year")["mean"]
     grilse = (table["year"] - 1).map(smolts) * np.where(table["year"] > 2008, 0.02, 0.1)
     means = table["mean"].mask(table["stage"] == "1SW", grilse).where(table["year"] <= 2014)
-    found = dict(simple_forecasts(Series(table.assign(mean=means)), "1SW", 2015))
+    found = dict(simple_forecasts(table.assign(mean=means), "1SW", 2015))
     assert np.median(found["drifting_survival"]) == pytest.approx(0.02 * smolts[2014], rel=0.02)
 
 

@@ -75,12 +75,38 @@ def _simulate(arguments: argparse.Namespace) -> int:
         raise GrilseError(
             "Give --third-sea-age from 0 to 0.9, and --repeat-survival from 0 to 0.6."
         )
+    if arguments.from_catches or arguments.size_classes or arguments.count_every:
+        return _simulate_catches(arguments)
     names = ("years", "size", "h2", "seed", "smolt_ages", "third_sea_age", "repeat_survival")
     given = {n: value for n in names if (value := getattr(arguments, n)) is not None}
     if not arguments.h2:
         given["gene_effect"] = 0.0
     write_river(arguments.folder, Design(**given))
     print(f"Wrote a simulated river to {arguments.folder}.")
+    return 0
+
+
+def _simulate_catches(arguments: argparse.Namespace) -> int:
+    from grilse.simulate.angled_river import Angling
+    from grilse.simulate.folder import SETTINGS, write_angled_river
+
+    if (
+        arguments.count_every < 0
+        or arguments.count_every == 1
+        or arguments.years < 10
+        or arguments.size > 100
+    ):
+        raise GrilseError(
+            "For a river known from catches, give 10 years or more, a size of at most 100, and "
+            "--count-every of 2 or more, or 0 for no counts."
+        )
+    names = ("years", "size", "seed", "smolt_ages", "count_every", "size_classes")
+    given = {n: value for n in names if (value := getattr(arguments, n)) is not None}
+    write_angled_river(arguments.folder, Angling(**given))
+    print(
+        f"Wrote a simulated river to {arguments.folder}. Run it with "
+        f"`--configfile {arguments.folder / SETTINGS}`."
+    )
     return 0
 
 
@@ -141,6 +167,18 @@ def _parser() -> argparse.ArgumentParser:
         )
     parsers["simulate"].add_argument(
         "--smolt-ages", type=_mix, metavar="MIX", help="usual mix, such as 3:0.3,4:0.5,5:0.2"
+    )
+    for flag, summary in {
+        "--from-catches": "a river known from its rod catches and its experts' rates",
+        "--size-classes": "such a river, by small, medium and large fish",
+    }.items():
+        parsers["simulate"].add_argument(flag, action="store_true", help=summary)
+    parsers["simulate"].add_argument(
+        "--count-every",
+        type=int,
+        default=0,
+        metavar="N",
+        help="such a river, with its spawners counted every N years",
     )
     return parser
 

@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING
 
 from grilse.pipeline.jobs import job
-from grilse.tables.files import read_table, read_tables, write_table
+from grilse.prepare.series import Series
+from grilse.tables.files import read_tables, write_table
 from grilse.validation.hindcast import hindcast
 
 if TYPE_CHECKING:
@@ -11,5 +12,5 @@ if TYPE_CHECKING:
 
 with job(snakemake) as config:
     tables = read_tables(snakemake.input.tables)
-    runs = read_table(snakemake.input.series)[["year", "stage", "mean", "sd"]].dropna(subset="mean")
-    write_table(hindcast(tables, runs, config, int(snakemake.wildcards.back)), snakemake.output[0])
+    whole, back = Series.read(snakemake.input.series), int(snakemake.wildcards.back)
+    write_table(hindcast(tables, whole, config, back), snakemake.output[0])

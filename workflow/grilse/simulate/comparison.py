@@ -27,6 +27,10 @@ def _parameters(truth: dict[str, Any], tables: Tables) -> pd.DataFrame:
 
 
 def truth_tables(truth: dict[str, Any], tables: Tables) -> Tables:
+    if "maturation" not in truth:  # A river that is known from its catches
+        returns = pd.DataFrame(truth["runs"]).groupby("year")["run"].sum().rename("truth")
+        status = tables["status"].query("quantity == 'returns'")
+        return {"truth_returns": status.join(returns, "year", "inner")}
     years = pd.Index(truth["smolt_year"], name="smolt_year")
     maturation = (
         pd.DataFrame(truth["maturation"], years)

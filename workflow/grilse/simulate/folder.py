@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 
-from grilse.inputs.check import MIN_YEARS
+from grilse.inputs.fitted_years import MIN_YEARS
 from grilse.simulate import juveniles
+from grilse.simulate.angled_river import Angling, angled_river
 from grilse.simulate.counts import count_tables
 from grilse.simulate.fish import fish_tables
 from grilse.simulate.gene import gene_in, genotype_table
@@ -15,11 +17,13 @@ from grilse.simulate.river import Design, SimulatedRiver, simulate_river
 from grilse.tables.files import Tables, write_json, write_table, write_text
 from grilse.tables.schemas import TRUTH
 
+SETTINGS = "river.yaml"
 _NOTICE = """# Simulated data
 
 `grilse simulate` wrote these tables. They describe no real river. `truth.json` holds the values
 behind them, and makes the report label its results as simulated.
-
+"""
+_OF_JUVENILES = """
 The one exception is `fin_clips.csv`, which holds real counts from Table 1 of Buoro, Prévost and
 Gimenez (2010), *Evolution*. The tagged juveniles are simulated from that paper's Table 3.
 """
@@ -59,4 +63,19 @@ def write_river(folder: Path, design: Design) -> None:
     for name, table in raw_tables(river).items():
         write_table(table, folder / f"{name}.csv")
     write_json(truth_of(river), folder / TRUTH)
+    write_text(_NOTICE + _OF_JUVENILES, folder / "README.md")
+
+
+def write_angled_river(folder: Path, design: Angling) -> None:
+    """Its settings go in `river.yaml`, since its tables tell nothing of ages, sexes or eggs."""
+    river = angled_river(design)
+    for name, table in river.tables.items():
+        write_table(table, folder / f"{name}.csv")
+    limit, runs = river.settings["conservation_limit"], river.truth.to_dict("list")
+    write_json(
+        {"design": asdict(design), "conservation_limit": limit, "runs": runs}, folder / TRUTH
+    )
+    write_text(
+        yaml.safe_dump({"raw": str(folder)} | river.settings, allow_unicode=True), folder / SETTINGS
+    )
     write_text(_NOTICE, folder / "README.md")

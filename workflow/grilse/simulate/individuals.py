@@ -43,6 +43,7 @@ class Population:
     sea_survival: tuple[float, ...] = (0.763, 0.6, 0.419)  # By sea age, after the first summer
     repeat_survival: float = 0.0
     eggs: Mapping[str, float] = field(default_factory=lambda: {"1SW": 3485, "2SW": 5569})
+    release_mortality: float = 0.07
     h2: float = 0.0
     parr_share: float = 0.0
     gene: Gene | None = None
@@ -60,7 +61,8 @@ class Weather:
     recruitment: np.ndarray  # Multiplies the survival of that year's eggs
     survival: np.ndarray  # Of that year's smolts, through their first summer
     maturation: np.ndarray  # By sex, what is added to their leaning to mature
-    exploitation: Mapping[str, np.ndarray]
+    exploitation: Mapping[str, np.ndarray]  # The chance of being caught
+    released: np.ndarray | None = None  # The chance that a fish caught is put back
 
 
 def _founders(count: int, river: Population, rng: np.random.Generator) -> np.ndarray:
@@ -164,9 +166,15 @@ def lives(river: Population, weather: Weather, rng: np.random.Generator) -> pd.D
         spawners = {}
         for stage in river.eggs:
             run = coming[stage, year]
-            spawners[stage] = run[rng.random(len(run)) >= weather.exploitation[stage][year]]
-            catch = len(run) - len(spawners[stage])
-            rows.append({"stage": stage, "year": year, "catch": catch} | _census(run, river))
+            caught = rng.random(len(run)) < weather.exploitation[stage][year]
+            released = dying = np.zeros(len(run), bool)
+            if weather.released is not None:
+                released = caught & (rng.random(len(run)) < weather.released[year])
+                dying = released & (rng.random(len(run)) < river.release_mortality)
+            killed = caught & ~released
+            spawners[stage] = run[~(killed | dying)]
+            fates = {"catch": killed.sum(), "released": released.sum(), "dying": dying.sum()}
+            rows.append({"stage": stage, "year": year} | fates | _census(run, river))
         kelts = np.concatenate(list(spawners.values()))
         coming[REPEAT, year + 1] = kelts[rng.random(len(kelts)) < river.repeat_survival]
         # Parr old enough to mature that have yet to leave. With one river year, there are none.

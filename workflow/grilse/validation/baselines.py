@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from grilse.biology import SEA_AGES, YEARS_SINCE_SMOLT
+from grilse.biology import SEA_AGES, STAGES, YEARS_SINCE_SMOLT
 from grilse.inputs.life_history import MIN_ESTIMATES
-from grilse.prepare.series import Series
 from grilse.validation.scores import log_fish
 
 MEAN_OF = 5
@@ -53,8 +52,9 @@ def _from_smolts(runs: pd.Series, smolts: pd.Series, year: int) -> Iterator[tupl
         yield "drifting_survival", _around(np.log(smolts[year]) + level, spread, len(rates) - 2)
 
 
-def simple_forecasts(series: Series, stage: str, year: int) -> Iterator[tuple[str, np.ndarray]]:
-    counts = series.table.pivot(index="year", columns="stage", values="mean")
+def simple_forecasts(past: pd.DataFrame, stage: str, year: int) -> Iterator[tuple[str, np.ndarray]]:
+    """`past` has the `year`, `stage` and `mean` of what was observed."""
+    counts = past.pivot(index="year", columns="stage", values="mean").reindex(columns=STAGES)
     if len(runs := counts[stage].dropna()) >= MEAN_OF:
         last = runs.tail(MEAN_OF)
         yield "geometric_mean", _like(last, log_fish(last).mean())

@@ -34,7 +34,7 @@ def score_table(forecasts: pd.DataFrame, by: list[str]) -> pd.DataFrame:
         coverage=observed.between(lower, upper),
         observation_error=forecasts["observation_error"] ** 2,
     )
-    run = [*_RUN, *["river"] * ("river" in forecasts)]
+    run = [*_RUN, *forecasts.columns.intersection(["river", "observation"])]
     own = marked[marked["method"] == ASSESSMENT].set_index(run)[["rmse", "crps"]]
     groups = marked.join(own.add_prefix("assessment_"), on=run).groupby([*by, "method"])
     scores = ["rmse", "bias", "crps", "coverage", "assessment_rmse", "assessment_crps"]
@@ -49,8 +49,9 @@ def hindcast_tables(by_year: Iterable[pd.DataFrame]) -> Tables:
         return {}
     forecasts = pd.concat(found).sort_values(_RUN, kind="stable", ignore_index=True)
     own = forecasts["method"] == ASSESSMENT
+    scores = score_table(forecasts, ["observation", "stage", "years_ahead"])
     return {
         "hindcast": forecasts[own].drop(columns="method"),
         "hindcast_baselines": forecasts[~own].drop(columns="converged"),
-        "hindcast_scores": score_table(forecasts, ["stage", "years_ahead"]),
+        "hindcast_scores": scores[[*scores.columns.drop("observation"), "observation"]],
     }

@@ -1,0 +1,36 @@
+"""Real rivers that are known from catches and spawner counts, each with its settings."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from grilse.config.fits import Fallback
+from grilse.config.loading import checked_config
+from grilse.config.model import Config
+from grilse.inputs.account import Account
+from grilse.tables.files import Tables
+
+FOLDER = Path(os.environ.get("GRILSE_REGIONS", "../shared/regions")).resolve() / "norway"
+
+
+def rivers() -> pd.DataFrame:
+    return pd.read_csv(FOLDER / "rivers.csv", index_col="river")
+
+
+def settings_of(river: str) -> dict:
+    row = rivers().loc[[river]].to_dict("records")[0]
+    return {
+        "raw": str(FOLDER),
+        "river": river,
+        "size_classes": True,
+        "conservation_limit": row["conservation_limit"],
+        "fallback": {name: value for name, value in row.items() if name in Fallback.model_fields},
+    }
+
+
+def read(river: str) -> tuple[Tables, Config]:
+    config = checked_config(settings_of(river))
+    account = Account.of(FOLDER, config)
+    assert not account.errors, account.errors
+    return account.checked.tables, config

@@ -1,0 +1,129 @@
+"""Real rivers that are known from catches: do their fits converge, and predict what was counted?
+
+Give `converge` or `predict`, and after the first a folder, if you want to keep the fits.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from experiments import norway
+from experiments.monitoring import on_two_cores, series_of_all_years, short_fit
+from grilse.config.fits import ASSESSMENT
+from grilse.config.model import Config
+from grilse.fits.posterior import flat
+from grilse.fits.run import fit_life_cycle
+from grilse.sampling.storage import save_fit
+from grilse.tables.files import Tables
+from grilse.tables.intervals import interval
+from grilse.validation.scores import log_fish
+
+LEAST_COUNTS = 6
+
+
+def spawners_in(fit: xr.DataTree, year: int) -> np.ndarray:
+    """By draw and stage."""
+    states = fit["posterior"].to_dataset().sel(year=year)
+    return flat(states["returns"].sum("sex") * (1 - states["exploitation"]))
+
+
+def yearly_catches(tables: Tables, config: Config) -> pd.DataFrame:
+    rows = tables["catches"].reindex(columns=["year", "stage", "catch", "released"]).fillna(0)
+    deaths = rows["catch"] + config.rates.release_mortality * rows["released"]
+    return rows.assign(caught=rows["catch"] + rows["released"], deaths=deaths)
+
+
+def arithmetic(tables: Tables, config: Config, year: int) -> dict[str, float]:
+    """One year's spawners from its catch alone: caught / share − deaths, at each of the rates."""
+    rates = tables["catch_rates"]
+    rates = rates[rates["year"].fillna(year) == year].drop(columns="year")
+    rows = yearly_catches(tables, config).query("year == @year and caught > 0").merge(rates)
+    ends = {"likeliest": "rate", "least": "upper", "most": "lower"}
+    return {
+        name: (rows["caught"] / rows[rate] - rows["deaths"]).sum(min_count=1)
+        for name, rate in ends.items()
+    }
+
+
+def converge(job: tuple[str, str | None]) -> dict:
+    (river, folder), start = job, time.process_time()
+    tables, config = norway.read(river)
+    fit = fit_life_cycle(series_of_all_years(tables, config), config.fit_settings(ASSESSMENT))
+    found = {name: fit.attrs[name] for name in ("converged", "attempts", "sampled_draws")}
+    found |= {"river": river, "cpu_seconds": round(time.process_time() - start)}
+    if folder:
+        save_fit(fit, Path(folder, f"{river}.nc"), [])
+    print(found, file=sys.stderr)
+    if "spawners" in tables:
+        return found
+    year = tables["catches"]["year"].max()
+    return found | interval(spawners_in(fit, year).sum(axis=1)) | arithmetic(tables, config, year)
+
+
+def predict(river: str) -> pd.DataFrame:
+    """Every third counted year is left out. A count is predicted with its own error."""
+    tables, config = norway.read(river)
+    counts, rng = tables["spawners"], np.random.default_rng(1)
+    years = counts.assign(variance=counts["sd"] ** 2).groupby("year")[["mean", "variance"]].sum()
+    years = years.join(yearly_catches(tables, config).groupby("year")[["caught", "deaths"]].sum())
+    years["run"] = years["mean"] + years["deaths"]
+    hidden = years.iloc[1::3].copy()
+    kept = years.drop(hidden.index)
+    tables = tables | {"spawners": counts[counts["year"].isin(kept.index)]}
+    fit = short_fit(tables, ASSESSMENT, config, 1)
+
+    true = np.array([spawners_in(fit, year).sum(axis=1) for year in hidden.index]).T
+    error = np.sqrt(np.log1p(hidden["variance"] / hidden["mean"].clip(lower=1) ** 2)).to_numpy()
+    hidden = hidden.assign(**interval(true * rng.lognormal(error**2 / 2, error, true.shape)))
+    fished = kept[kept["caught"] > 0]
+    share = np.exp(np.log(fished["caught"] / fished["run"]).mean())
+    return hidden.assign(
+        river=river,
+        converged=bool(fit.attrs["converged"]),
+        other_counts=np.exp(log_fish(kept["mean"]).mean()),
+        fitted_run=hidden["median"] + hidden["deaths"],
+        other_runs=np.exp(log_fish(kept["run"]).mean()),
+        by_catch=(hidden["caught"] / share).where(hidden["caught"] > 0),
+        average=lambda rows: np.sqrt(rows["other_runs"] * rows["by_catch"]),
+    )
+
+
+def _errors(rows: pd.DataFrame, observed: str, *methods: str) -> str:
+    errors = {
+        m: ((log_fish(rows[m]) - log_fish(rows[observed])) ** 2).mean() ** 0.5 for m in methods
+    }
+    held = rows["mean"].between(rows["q05"], rows["q95"]).mean()
+    listed = ", ".join(f"{method} {error:.3f}" for method, error in errors.items())
+    return f"{len(rows)} years of {rows['river'].nunique()} rivers: {listed}; {held:.1%} held"
+
+
+def _report_convergence(folder: str | None) -> None:
+    fits = pd.DataFrame(
+        on_two_cores(converge, [(river, folder) for river in norway.rivers().index])
+    )
+    print(f"{fits['converged'].sum()} of {len(fits)} converged.")
+    print(fits[["attempts", "sampled_draws", "cpu_seconds"]].describe().round(1))
+    rows = fits.dropna(subset="likeliest")
+    print(f"Last year's spawners in {len(rows)} rivers without counts:")
+    print("  Arithmetic in the fit's interval:", rows.eval("q05 <= likeliest <= q95").sum())
+    print("  The fit's median in its range:", rows.eval("least <= median <= most").sum())
+
+
+def _report_predictions() -> None:
+    counts = pd.read_csv(norway.FOLDER / "spawners.csv").groupby("river")["year"].nunique()
+    rows = pd.concat(on_two_cores(predict, counts.index[counts >= LEAST_COUNTS]))
+    print("Counts of spawners,", _errors(rows, "mean", "median", "other_counts"))
+    fished = rows.dropna(subset="by_catch")
+    print("Fished runs,", _errors(fished, "run", "fitted_run", "other_runs", "by_catch", "average"))
+    print("Refits that missed their criteria:", rows.query("~converged")["river"].nunique())
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["converge"]:
+        _report_convergence(sys.argv[2] if sys.argv[2:] else None)
+    else:
+        _report_predictions()

@@ -1,0 +1,123 @@
+"""Fits and advice for simulated rivers that are known from their catches."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+from experiments import norway, real_catches
+from experiments.catches import against_truth, fit_of, whole_runs
+from pypdf import PdfReader
+
+from analysis import Analysis
+from grilse.assessment.tables import assessment_tables
+from grilse.cli import main
+from grilse.config.loading import checked_config, read_settings
+from grilse.config.stages import Advice
+from grilse.simulate.angled_river import Angling, angled_river
+from grilse.tables.files import read_table
+from pages import page_of
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("catches")]
+RIVER = angled_river(Angling(years=36, size_classes=True, share_caught=(0.4, 0.4)))
+LAST_YEAR = RIVER.truth["year"].max()
+
+
+@cache
+def uncounted(first_year=0):
+    tables = RIVER.tables | {"catches": RIVER.tables["catches"].query("year >= @first_year")}
+    return fit_of(replace(RIVER, tables=tables), 1, 400)
+
+
+@cache
+def assessed(limit):
+    return assessment_tables(uncounted(), Advice(), limit, 1)
+
+
+def test_more_years_of_one_expert_range_do_not_narrow_the_level_of_the_run():
+    def level_sd(fit, years):
+        return np.log(whole_runs(fit, range(LAST_YEAR - years + 1, LAST_YEAR + 1))).mean(1).std()
+
+    few, many = level_sd(uncounted(LAST_YEAR - 11), 12), level_sd(uncounted(), 36)
+    rates = RIVER.tables["catch_rates"]
+    one_years_range = np.log(rates["upper"] / rates["lower"]).mean() / 2
+    assert many > 0.8 * few and many > 0.8 * one_years_range
+
+
+def test_without_counts_last_years_spawners_are_those_of_the_arithmetic():
+    spawners = real_catches.spawners_in(uncounted(), LAST_YEAR).sum(axis=1)
+    simple = real_catches.arithmetic(RIVER.tables, checked_config({}), LAST_YEAR)
+    assert np.quantile(spawners, 0.05) < simple["likeliest"] < np.quantile(spawners, 0.95)
+    assert simple["least"] < np.median(spawners) < simple["most"]
+
+
+def test_counts_correct_experts_who_are_wrong_and_a_closure_is_no_collapse():
+    river = angled_river(Angling(count_every=3, seed=2))
+    river.tables["catch_rates"][["rate", "lower", "upper"]] = 0.15, 0.1, 0.2
+    years = against_truth(river, fit_of(river, 1))
+    closed = river.tables["catches"].groupby("year")["catch"].sum() == 0
+    assert closed.any() and years["error"][closed].abs().max() < np.log(2)
+    assert abs(years["error"].mean()) < 0.15 and years["held"].mean() > 0.7
+
+
+def test_released_fish_cost_their_mortality_in_the_eggs_and_the_options():
+    tables = assessed(900_000)
+    status = tables["status"].query("year == @LAST_YEAR").set_index("quantity")["median"]
+    killed, released = (
+        RIVER.tables["catches"].query("year == @LAST_YEAR")[["catch", "released"]].sum()
+    )
+    assert status["returns"] - status["spawners"] == pytest.approx(
+        killed + 0.07 * released, rel=0.02
+    )
+
+    advice, share = tables["advice"].iloc[0], tables["assessment"]["recent_share_caught"].item()
+    options = tables["catch_options"].query("year == @LAST_YEAR + 1").set_index("exploitation")
+    assert advice["release_only_egg_loss"] == pytest.approx(0.07 * share, rel=0.25)
+    assert options["release_deaths"][0] == pytest.approx(advice["release_only_deaths"])
+    assert options["catch"][0] == 0 and options["release_deaths"][0.9] == 0
+    assert options["catch"][0.1] == pytest.approx(0.1 * advice["returns"], rel=0.01)
+    assert options["probability_limit_met"][0] < advice["probability_unfished"]
+
+
+def test_the_page_says_what_is_assumed_and_what_releasing_would_cost(tmp_path):
+    config = checked_config(RIVER.settings)
+    box, page = page_of(tmp_path, assessed(2_500_000), RIVER.tables, config)
+    assert "No fish should be killed" in box and "Catch and release alone" in box
+    assert "The size of the run is an assumption" in box and "which the data also allow" in page
+    assert not re.search(r"[123]SW|sea age|matur|\b(nan|None|inf)\b", page)
+    low, high = assessed(900_000)["advice_by_share"].to_dict("records")
+    assert low["returns"] / high["returns"] == pytest.approx(
+        high["share_caught"] / low["share_caught"], rel=0.25
+    )
+    assert low["quota"] > assessed(900_000)["advice"]["quota"][0] >= high["quota"]
+
+
+def test_a_real_rivers_counts_are_predicted(regions):
+    assert regions / "norway" == norway.FOLDER
+    rows = real_catches.predict("Nausta")
+    assert len(rows) == 2 and rows["mean"].between(rows["q05"] / 2, rows["q95"] * 2).all()
+
+
+def test_a_simulated_river_runs_to_its_report_and_hindcasts(tmp_path):
+    analysis = Analysis(tmp_path, hindcast={"years": 1, "draws": 100})
+    raw = tmp_path / "raw/river"
+    assert (
+        main(["simulate", str(raw), "--size-classes", "--count-every", "3", "--years", "14"]) == 0
+    )
+    analysis.configure(**read_settings(raw / "river.yaml"), fits={"assessment_priors": None})
+    analysis.run("report", "hindcast")
+    prose = analysis.prose().split("# Provenance")[0]
+    assert "gives no verdict on maturation or inheritance" in prose and "hold the true run" in prose
+    assert not re.search(r"[123]SW|\b(nan|None|inf)\b", prose)
+    assert len(PdfReader(analysis.results / "advice/advice.pdf").pages) == 1
+
+    tables = analysis.results / "tables"
+    assert set(read_table(tables / "verdicts.csv")["verdict"]) == {"unanswerable"}
+    assert read_table(tables / "decisions.csv")[["h_2sw", "catch"]].notna().all(axis=None)
+    marked = read_table(tables / "hindcast.csv").set_index(["observation", "stage"])["observed"]
+    rows = pd.read_csv(raw / "catches.csv").merge(pd.read_csv(raw / "spawners.csv")).iloc[-3:]
+    assert marked["catch"].tolist() == (rows["catch"] + rows["released"]).tolist()
+    runs = rows["mean"] + rows["catch"] + 0.07 * rows["released"]
+    assert marked["run"].tolist() == pytest.approx(runs.tolist())

@@ -1,0 +1,31 @@
+"""The fish that anglers will catch, by which a river without counts can mark its forecasts."""
+
+import numpy as np
+
+from grilse.assessment.forecast import Forecasts
+from grilse.assessment.present import Present
+from grilse.fits.share_caught import below_one, catch_cv
+from grilse.lifecycle.tails import standard_draws
+from grilse.prepare.catch_record import CatchRecord
+
+
+def catch_forecasts(present: Present, runs: Forecasts, rng: np.random.Generator) -> Forecasts:
+    """If the river is open. The share caught drifts on from the last year that was observed."""
+    draws, calendar, year = present.fitted.draws, present.calendar, present.observed_years[-1]
+    record = CatchRecord.of(present.series, draws.settings.priors.share_caught)
+    step, year_sd = draws["share_caught_step"], draws["share_caught_year_sd"]
+    usual = draws["usual_share_caught"][:, year - calendar.egg_years[0]]
+    uncaught = np.array(
+        [record.uncaught[calendar.rows(stage, [year])] for stage in calendar.adults]
+    )
+    cv = catch_cv(draws["share_caught_sd"], uncaught, draws.settings)
+    found: Forecasts = {}
+    for ahead, fish in runs.items():
+        usual, year = usual * np.exp(uncaught * rng.normal(0, step * np.sqrt(ahead - year))), ahead
+        shares = below_one(
+            usual * np.exp(uncaught * year_sd * standard_draws(rng, len(step), True))
+        )
+        expected = shares * np.array([fish[stage] for stage in calendar.adults])
+        caught = rng.poisson(np.minimum(rng.gamma(1 / cv**2, expected * cv**2), 1e15))
+        found[year] = dict(zip(calendar.adults, caught.astype(float), strict=True))
+    return found
