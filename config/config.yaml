@@ -212,9 +212,11 @@ priors:
   # The sd of its yearly drift.
   share_caught_step: {log_mean: -1.6, log_sd: 0.2}
   # Its spread between years, common to the stages.
-  share_caught_year_sd: {log_mean: -0.9, log_sd: 0.2}
+  share_caught_year_sd: {log_mean: -0.7, log_sd: 0.25}
   # Its further spread within a stage.
   share_caught_sd: {log_mean: -1.0, log_sd: 0.3}
+  # The error that a year's spawner counts share, in their stated errors.
+  shared_count_error: {sd: 2.0}
   # Share released five years before the first record, over that share then.
   earlier_releases: {a: 1.0, b: 1.0}
   # Mean logit post-smolt survival, ν.

@@ -15,6 +15,8 @@ from experiments import norway
 from experiments.monitoring import on_two_cores, series_of_all_years, short_fit
 from grilse.config.fits import ASSESSMENT
 from grilse.config.model import Config
+from grilse.config.stages import Hindcast
+from grilse.fits.miscounts import stated_errors
 from grilse.fits.posterior import flat
 from grilse.fits.run import fit_life_cycle
 from grilse.sampling.storage import save_fit
@@ -68,17 +70,21 @@ def predict(river: str) -> pd.DataFrame:
     """Every third counted year is left out. A count is predicted with its own error."""
     tables, config = norway.read(river)
     counts, rng = tables["spawners"], np.random.default_rng(1)
+    whole = series_of_all_years(tables, config)
     years = counts.assign(variance=counts["sd"] ** 2).groupby("year")[["mean", "variance"]].sum()
     years = years.join(yearly_catches(tables, config).groupby("year")[["caught", "deaths"]].sum())
     years["run"] = years["mean"] + years["deaths"]
-    hidden = years.iloc[1::3].copy()
+    hidden = years.iloc[2::3].copy()
     kept = years.drop(hidden.index)
     tables = tables | {"spawners": counts[counts["year"].isin(kept.index)]}
-    fit = short_fit(tables, ASSESSMENT, config, 1)
+    shorter = config.model_copy(update={"hindcast": Hindcast(draws=250)})
+    fit = short_fit(tables, ASSESSMENT, shorter, 1)
 
     true = np.array([spawners_in(fit, year).sum(axis=1) for year in hidden.index]).T
-    error = np.sqrt(np.log1p(hidden["variance"] / hidden["mean"].clip(lower=1) ** 2)).to_numpy()
-    hidden = hidden.assign(**interval(true * rng.lognormal(error**2 / 2, error, true.shape)))
+    stated = stated_errors(whole, config.observation).reindex(hidden.index).fillna(0).to_numpy()
+    own = np.log1p(hidden["variance"] / hidden["mean"].clip(lower=1) ** 2).to_numpy()
+    shared = flat(fit["posterior"]["shared_count_error"])[:, None] * stated
+    hidden = hidden.assign(**interval(true * rng.lognormal(own / 2, np.sqrt(own + shared**2))))
     fished = kept[kept["caught"] > 0]
     share = np.exp(np.log(fished["caught"] / fished["run"]).mean())
     return hidden.assign(

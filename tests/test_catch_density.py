@@ -24,6 +24,7 @@ UNKNOWNS = (
     *("recruitment_level_step", "egg_survival", "capacity", "maturation_persistence"),
     *("maturation_sd", "maturation_mean", "logit_maturation", "second_maturation_mean"),
     *("second_maturation_sd", "logit_second_maturation", "first_runs"),
+    *("shared_count_error", "miscount"),
 )
 WALKS = ("share_caught_drift", "recruitment_level")
 
@@ -47,7 +48,7 @@ def priors(s, river_priors, error_sd):
     return sum(
         [
             log_normal(p["share_caught_step"], -1.6, 0.2),
-            log_normal(p["share_caught_year_sd"], -0.9, 0.2),
+            log_normal(p["share_caught_year_sd"], -0.7, 0.25),
             log_normal(p["share_caught_sd"], -1, 0.3),
             stats.norm.logpdf(p["share_caught_gap"], 0, 0.3).sum(),
             stats.norm.logpdf(p["share_caught_error"], 0, error_sd),
@@ -57,6 +58,8 @@ def priors(s, river_priors, error_sd):
             stats.norm.logpdf(
                 np.diff(p["recruitment_level"]), 0, p["recruitment_level_step"]
             ).sum(),
+            stats.halfnorm.logpdf(p["shared_count_error"], 0, 2),
+            stats.norm.logpdf(p["miscount"]).sum(),
             stats.beta.logpdf(p["egg_survival"], 0.14, 1.86),
             log_normal(p["capacity"], river_priors.capacity.log_mean + p["log_scale"], 1),
             stats.beta.logpdf(carried, 2, 2) + np.log(new),
@@ -119,11 +122,12 @@ def plain_density(s, river, series, settings, first_medians):
             )
         spawners, name = run * (1 - dying), stage.lower()
         if (stage, year) in counts.index:
-            mean, sd = counts.loc[(stage, year)]
-            variance = np.log1p((max(sd, 0.5) / mean) ** 2)
-            density += stats.norm.logpdf(
-                np.log(mean) - variance / 2, np.log(spawners), variance**0.5
-            )
+            own = counts.xs(year, level="year")
+            errors = np.sqrt(np.log1p((own["sd"].clip(lower=0.5) / own["mean"]) ** 2))
+            shared = s["shared_count_error"] * s["miscount"].sel(counted_year=year)
+            expected = np.log(spawners) + shared.item() * np.average(errors, weights=own["mean"])
+            count = np.log(own["mean"][stage]) - errors[stage] ** 2 / 2
+            density += stats.norm.logpdf(count, expected, errors[stage])
         eggs[year] = (
             eggs.get(year, 0)
             + spawners * fallback[f"female_share_{name}"] * fallback[f"eggs_{name}"]

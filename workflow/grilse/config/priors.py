@@ -105,10 +105,13 @@ class Priors(Section):
         LogNormal(log_mean=-1.6, log_sd=0.2), "The sd of its yearly drift."
     )
     share_caught_year_sd: LogNormal = key(
-        LogNormal(log_mean=-0.9, log_sd=0.2), "Its spread between years, common to the stages."
+        LogNormal(log_mean=-0.7, log_sd=0.25), "Its spread between years, common to the stages."
     )
     share_caught_sd: LogNormal = key(
         LogNormal(log_mean=-1.0, log_sd=0.3), "Its further spread within a stage."
+    )
+    shared_count_error: HalfNormal = key(
+        HalfNormal(sd=2), "The error that a year's spawner counts share, in their stated errors."
     )
     earlier_releases: Beta = key(
         Beta(a=1, b=1), "Share released five years before the first record, over that share then."

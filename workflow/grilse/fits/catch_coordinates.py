@@ -13,13 +13,19 @@ from grilse.fits.setup import Setup
 from grilse.sampling.distributions import Near
 
 
-def _by_year(fit: Setup, years: np.ndarray, so_far: Array) -> Near:
+def _of_run(fit: Setup, miscount: Array) -> Array:
+    """What a miscount of its spawners adds to each counted log run."""
+    only_spawners = np.isnan(fit.column("mean")) * fit.series.column("spawners") / fit.rough.run
+    return miscount * np.nan_to_num(only_spawners).clip(max=1)
+
+
+def _by_year(fit: Setup, years: np.ndarray, so_far: Array, miscount: Array) -> Near:
     """What each year's counts leave for the share's further parts to explain."""
     calendar, rough = fit.calendar, fit.catches
     rows = np.stack([calendar.rows(stage, years) for stage in calendar.adults])
     weights = rough.departure_precision[rows] * (fit.column("year")[rows] == years)
     precision = weights.sum(axis=0)
-    left = (rough.departure - so_far)[rows]
+    left = (rough.departure + _of_run(fit, miscount) / rough.record.uncaught - so_far)[rows]
     return Near((weights / (precision + 1e-9) * left).sum(axis=0), precision)
 
 
@@ -42,21 +48,22 @@ def gaps(fit: Setup) -> Near:
     )
 
 
-def error(fit: Setup, years: np.ndarray, so_far: Array, year_sd: Array) -> Near:
-    left = _by_year(fit, years, so_far)
+def error(fit: Setup, years: np.ndarray, so_far: Array, year_sd: Array, miscount: Array) -> Near:
+    left = _by_year(fit, years, so_far, miscount)
     precision = left.precision / (1 + left.precision * year_sd**2)
     return Near((precision * left.estimate).sum() / (precision.sum() + 1e-9), precision.sum())
 
 
-def years(fit: Setup, open_years: np.ndarray, usual: Array) -> Near:
-    counted = _by_year(fit, open_years, fit.catches.record.departure(usual))
+def years(fit: Setup, open_years: np.ndarray, usual: Array, miscount: Array) -> Near:
+    counted = _by_year(fit, open_years, fit.catches.record.departure(usual), miscount)
     odd, precision = fit.catches.odd_years(fit.series, open_years)
     precision = precision * (counted.precision == 0)
     return Near(counted.estimate + odd * (precision > 0), counted.precision + precision)
 
 
-def run_shift(fit: Setup, share: Array, earlier_releases: Array) -> Array:
-    """How far each log run lies from its rough value, if this is the share caught."""
+def run_shift(fit: Setup, share: Array, earlier_releases: Array, miscount: Array) -> Array:
+    """How far each log run lies from its rough value, given the share caught and the miscount."""
     rough = fit.catches
     shown = share * rough.record.reported(earlier_releases)
-    return rough.weight * pt.log(rough.share * rough.record.reported(EARLIER_RELEASES) / shown)
+    by_catch = pt.log(rough.share * rough.record.reported(EARLIER_RELEASES) / shown)
+    return rough.weight * by_catch - (1 - rough.weight) * _of_run(fit, miscount)

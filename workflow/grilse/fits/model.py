@@ -20,10 +20,12 @@ from grilse.fits.covariates import covariate_effect
 from grilse.fits.fishing import exploitation_rates
 from grilse.fits.levels import shifting_level
 from grilse.fits.maturation import Maturation, maturation
+from grilse.fits.miscounts import miscounts
 from grilse.fits.observations import Truth, observe, observe_genotypes
 from grilse.fits.priors import first_run_prior
 from grilse.fits.rough import Rough
 from grilse.fits.setup import Setup
+from grilse.fits.share_caught import ExpectedShare
 from grilse.fits.size_classes import share_of_small_fish
 from grilse.fits.threshold import threshold_maturation
 from grilse.lifecycle import transitions
@@ -51,10 +53,11 @@ def life_cycle_model(
     }
     with pm.Model(coords=coords, check_bounds=False) as model:
         fit = Setup(series, settings, variant, standard, Rough.of(series, settings))
-        share = None
+        share, miscount = None, 0.0
         if series.uses_catches and fit.catches.record.is_open.any():
-            share = share_caught.expected_share(fit)
-            fit = _with_runs_from_catches(fit, share)
+            miscount = miscounts(fit)
+            share = share_caught.expected_share(fit, miscount)
+            fit = _with_runs_from_catches(fit, share, miscount)
 
         persistence = fit.persistence("recruitment")
         recruitment_sd = fit.spread("recruitment_sd", persistence)
@@ -75,7 +78,7 @@ def life_cycle_model(
         _record_runs(calendar, fish, exploitation)
         ages = _smolt_ages_of_runs(fit, smolt_ages, maturing.logit_by_age)
         truth = Truth(*map(calendar.as_rows, (fish, exploitation, ages)))
-        observe(truth, series, settings.observation)
+        observe(truth, series, settings.observation, miscount)
         if share:
             share_caught.observe_catches(fit, share, truth.fish.sum(axis=0))
         if maturing.genotypes is not None:
@@ -83,10 +86,9 @@ def life_cycle_model(
     return model
 
 
-def _with_runs_from_catches(fit: Setup, share: share_caught.ExpectedShare) -> Setup:
-    fit = replace(
-        fit, run_shift=catch_coordinates.run_shift(fit, share.if_open, share.earlier_releases)
-    )
+def _with_runs_from_catches(fit: Setup, share: ExpectedShare, miscount: Array) -> Setup:
+    shift = catch_coordinates.run_shift(fit, share.if_open, share.earlier_releases, miscount)
+    fit = replace(fit, run_shift=shift)
     pm.Deterministic("log_scale", fit.log_scale)
     return fit
 

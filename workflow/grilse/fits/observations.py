@@ -44,8 +44,8 @@ def _assume_sex_ratio(stage: str, rows: pd.DataFrame, female_share: Array, years
     )
 
 
-def observe(truth: Truth, series: Series, settings: Observation) -> None:
-    """Add the series' observations to the current model."""
+def observe(truth: Truth, series: Series, settings: Observation, miscount: Array) -> None:
+    """Add the series' observations to the current model. `miscount` is that of the spawners."""
     table, rows = series.table, observed_rows(series, settings)
     pm.modelcontext(None).add_coords({f"{n}_row": series.labels[at] for n, at in rows.items()})
     run = truth.fish.sum(axis=0)
@@ -67,7 +67,7 @@ def observe(truth: Truth, series: Series, settings: Observation) -> None:
 
     spawners = run * (1 - truth.exploitation)
     log_count, count_error = spawner_errors(series, settings)
-    add("log_spawners", pm.Normal, pt.log(spawners), count_error, observed=log_count)
+    add("log_spawners", pm.Normal, pt.log(spawners) + miscount, count_error, observed=log_count)
     add(
         "no_spawners",
         _poisson,

@@ -33,8 +33,8 @@ class ExpectedShare:
     earlier_releases: Array
 
 
-def expected_share(fit: Setup) -> ExpectedShare:
-    """All that does not depend on the runs."""
+def expected_share(fit: Setup, miscount: Array) -> ExpectedShare:
+    """All that does not depend on the runs. The `miscount` of spawners only places the sampler."""
     record, table, priors = fit.catches.record, fit.series.table, fit.settings.priors
     fished = table.loc[record.is_open & fit.series.is_observed, "year"].unique()
     open_years = np.unique(fished if len(fished) else table["year"])
@@ -52,12 +52,12 @@ def expected_share(fit: Setup) -> ExpectedShare:
     gap = normal("share_caught_gap", gap_mean, gap_sd, near.gaps(fit), stages)
     stage = table["stage"].map({s: n for n, s in enumerate(fit.calendar.adults)}).fillna(0)
     gap = gap[stage.to_numpy(int)]
-    placed = near.error(fit, open_years, drift + gap, year_sd)
+    placed = near.error(fit, open_years, drift + gap, year_sd, miscount)
     error = normal("share_caught_error", np.float64(0), np.float64(record.error_sd), placed)
     usual = pt.sigmoid(record.expected_logit + error + gap) * pt.exp(record.uncaught * drift)
 
     # A drought or a short season touches every stage, and may be extreme.
-    placed, dims = near.years(fit, open_years, usual), dimension("open_year", open_years)
+    placed, dims = near.years(fit, open_years, usual, miscount), dimension("open_year", open_years)
     yearly = normal(
         "share_caught_year", np.zeros(len(open_years)), year_sd, placed, dims, heavy=True
     )

@@ -63,6 +63,7 @@ _LABELS = BACK_CALCULATION | {
     "share_caught_step": "SD of the yearly drift in the logit share caught",
     "share_caught_year_sd": "SD of a year’s logit share caught",
     "share_caught_sd": "SD of a stage’s own logit share caught",
+    "shared_count_error": "Error that a year’s counts share, over their stated error",
     "earlier_releases": "Share released five years before the record, relative to its start",
     "repeat": "Repeat spawners",
     "female_share": "Share of females in smolts",
