@@ -41,7 +41,7 @@ def prepared(folder, tables, **settings):
 def test_catches_alone_are_assessed_and_called_an_assumption(tmp_path):
     found = account(tmp_path, {"catches": catches()})
     assert not found.errors and not found.warnings
-    assert "the size of the run is an assumption" in str(found)
+    assert "run's size is an assumption" in str(found)
     assert "life_cycle" not in found.analyses
     assert (found.checked.all_years.first, found.checked.all_years.last) == (2000, 2011)
 
@@ -170,3 +170,37 @@ def test_a_simulated_river_passes_the_check_and_its_fish_add_up(tmp_path, capsys
     rows = runs.merge(pd.read_csv(tmp_path / "catches.csv")).dropna()
     lost = (rows["run"] - rows["spawners"] - rows["catch"]).sum()
     assert lost / rows["released"].sum() == pytest.approx(0.07, abs=0.025)
+
+
+def test_an_unknown_catch_is_no_closure(tmp_path):
+    table = catches().assign(released=lambda rows: np.where(rows["year"] > 2004, 50, np.nan))
+    table = table.astype({"catch": float})
+    table.loc[table["year"].isin([2002, 2008]), ["catch", "released"]] = 0, np.nan
+    table.loc[table["year"] == 2003, "catch"] = [np.nan, 0]
+    found = prepared(tmp_path, {"catches": table})
+    assert list(found["series"].query("closed == 1 and stage != 'smolt'")["year"].unique()) == [
+        2002
+    ]
+    assert found["series"].query("year == 2008")["catch"].isna().all()
+    assert any("1SW catch is unknown in 2003" in a for a in found["assumptions"]["assumption"])
+
+
+def test_one_odd_seasons_rate_does_not_speak_for_the_others(tmp_path):
+    tables = {"catches": catches(), "catch_rates": rates(0.03, 0.02, 0.04).assign(year=2008)}
+    assert "taken to hold in every year" in account(tmp_path, tables).warnings[0]
+    usual = [rates().assign(year=year) for year in range(2003, 2008)]
+    tables["catch_rates"] = pd.concat([*usual, tables["catch_rates"]])
+    series = Series(prepared(tmp_path, tables)["series"])
+    record = CatchRecord.of(series, checked_config({}).priors.share_caught)
+    assert 1 - record.uncaught[series.calendar.rows("1SW", [2008, 2011])] == pytest.approx(
+        [0.03, 0.4]
+    )
+
+
+def test_a_few_smolt_counts_neither_refuse_a_river_nor_take_its_fits_away(tmp_path):
+    smolts = pd.DataFrame({"year": range(2004, 2008), "stage": "smolt", "mean": 5000, "sd": 500})
+    assert not account(tmp_path / "a", {"catches": catches(), "abundance": smolts}).errors
+    runs = pd.concat([smolts, catches().drop(columns="catch").assign(mean=300, sd=30)])
+    window = {"first_smolt_year": 2001, "last_smolt_year": 2010}
+    found = account(tmp_path / "b", {"catches": catches(), "abundance": runs}, **window)
+    assert "life_cycle" in found.analyses and not found.checked.history.uses_catches

@@ -73,6 +73,7 @@ def _summary(
         usable = present.without_suspect(years)
     elif present.series.uses_catches:  # A closed year without a count says nothing.
         usable = np.intersect1d(years, present.observed_years)
+        recent = present.recent(usable)
     late = np.intersect1d(recent, usable) if np.isin(recent, usable).any() else recent
     level, usual = typical(draws[late - years[0]]), typical(draws[usable - years[0]])
     ratio, medians = interval(level / usual), np.median(draws, axis=1)
@@ -87,6 +88,7 @@ def _summary(
     return {
         "first_year": years[0],
         "first_recent_year": recent[0],
+        "last_recent_year": recent[-1],
         "last_year": years[-1],
         "long_term": np.median(usual),
         "recent": np.median(level),
@@ -96,7 +98,9 @@ def _summary(
         "change": change(ratio),
         "latest": latest,
         "latest_is_count": not np.isnan(count),
-        "latest_is_lowest": bool(len(earlier) >= len(years) / 2 and latest < earlier.min()),
+        "latest_is_lowest": bool(
+            years[-1] == recent[-1] and len(earlier) >= len(years) / 2 and latest < earlier.min()
+        ),
         "usual_count": typical(np.maximum(counted.to_numpy(), 0.5)) if len(counted) else np.nan,
         "years_left_out": spans(np.setdiff1d(years, usable)) or None,
     }

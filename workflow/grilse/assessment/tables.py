@@ -18,6 +18,7 @@ from grilse.assessment.reference_points import (
 )
 from grilse.assessment.status import cause, status_tables
 from grilse.assessment.warnings import warning_table
+from grilse.biology import USUAL_ADULTS
 from grilse.config.stages import Advice
 from grilse.reading.problems import spans
 from grilse.scenarios.fitted_river import FittedRiver
@@ -39,7 +40,9 @@ def _basis(present: Present, angling: Angling) -> dict[str, Any]:
     recent = [runs[stage, year] for stage in adults for year in present.recent(years)]
     caught = sum(run.catch for run in recent) / sum(run.returns.sum(axis=0) for run in recent)
     rows = table[table["year"].isin(present.recent(years))]
-    counted = set(table.loc[present.series.is_counted & (table["stage"] != "smolt"), "year"])
+    is_counted = table[present.series.is_counted & table["stage"].isin(USUAL_ADULTS)]
+    counted = set(is_counted.loc[is_counted.duplicated("year"), "year"])  # For both stages
+    fished = angling.last_years_with("caught")
     return {
         "recent_exploitation": np.median(caught),
         "recent_catches_known": bool(rows["catch"].notna().any()),
@@ -48,9 +51,11 @@ def _basis(present: Present, angling: Angling) -> dict[str, Any]:
         "size_classes": present.series.size_classes,
         "counted_years": len(counted),
         "last_counted_year": max(counted, default=None),
+        "share_is_counted": bool(counted & set(angling.table.query("caught > 0")["year"])),
+        "is_closed": bool(angling.table.get("closed", pd.Series([0])).iloc[-1]),
         "last_observed_year": present.observed_years[-1],
         "has_experts_rates": bool(np.isfinite(present.series.column("rate")).any()),
-        "last_fished_year": max(fished := angling.last_years_with("caught"), default=None),
+        "last_fished_year": max(fished, default=None),
         "recent_share_caught": np.median(angling.recent_share()) if len(fished) else None,
         "recently_released": angling.recently_released,
         "release_mortality": angling.mortality,

@@ -85,8 +85,10 @@ class Account:
             lines.append("The catches are evidence of the runs.")
             if closed := evidence.closed_years(tables):
                 lines.append(f"Taken as closed, since nothing was caught: {spans(closed)}")
-            if (evidence.counted(tables)["stage"] == "smolt").all():
-                lines.append("No adults were counted: the size of the run is an assumption.")
+            if not evidence.counts_with_catches(tables):
+                lines.append(
+                    "No count shows the share caught: a fished run's size is an assumption."
+                )
         return lines
 
     def _analyses(self, in_detail: bool) -> list[str]:

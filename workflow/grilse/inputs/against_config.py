@@ -56,6 +56,14 @@ def against_config(
             "no fish can be back-calculated: that needs fork lengths, scale radii and river ages "
             "of smolts and adults. Add them, or set it to `scale`."
         )
+    if (span := checked.all_years) and span.size_classes and "3SW" not in span.adults:
+        for key in (
+            key for key in ("eggs_3sw", "female_share_3sw") if getattr(config.fallback, key)
+        ):
+            FileFindings(findings, f"fallback.{key}").warn(
+                "it is not used, since the river has two size classes. The larger fish take "
+                f"`fallback.{key.replace('3sw', '2sw')}`."
+            )
     if config.abundance_from == "trap" and "traps" not in analyses:
         FileFindings(findings, "abundance_from").warn("no trap gives an estimate to prefer.")
     for key in ("columns", "values", "constants", "units", "fill_down"):

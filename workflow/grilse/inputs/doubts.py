@@ -11,6 +11,7 @@ _NEIGHBOURS = 6  # The nearest years, against which a year is judged
 _FOLD = 6  # A slip of one digit is tenfold, on top of a year's own departure.
 _MANY = 30  # Fish. Below this, chance alone gives zeros and large ratios.
 _MARKED_ELSEWHERE = 1.25  # Some fish may be marked away from the trap.
+_CAUGHT_AGAIN = 1.5  # Some released fish are caught twice.
 _SERIES = {
     "abundance": ["mean"],
     "spawners": ["mean"],
@@ -101,6 +102,9 @@ def _more_than_there_were(tables: Tables, reports: Reports) -> None:
         most = np.ceil(rows["mean"] + 2 * rows["sd"] * (rows["source"] == "trap"))
         over = rows[(rows["catch"] > most) & ~_refused(rows, "catch", reports["catches"])]
         case = "a {stage} catch of {catch:g} in {year} is more than its run of {mean:g}"
+        _warn(over, case, check, reports["catches"])
+        over = rows[rows["released"] > _CAUGHT_AGAIN * (rows["mean"] + 2 * rows["sd"]) + 2]
+        case = "{released:g} {stage} were released in {year}, from a run of {mean:g}"
         _warn(over, case, check, reports["catches"])
     if "trap" in tables:
         rows = tables["trap"].join(runs[runs["source"] == "table"], on=["year", "stage"])

@@ -36,6 +36,17 @@ def fish_caught(catches: pd.DataFrame) -> pd.Series:
     return catches["catch"] + catches.reindex(columns=["released"])["released"].fillna(0)
 
 
+def known_catches(tables: Tables) -> pd.DataFrame:
+    """Once releases are recorded, a year that has no kills and no record of them is unknown."""
+    catches = tables["catches"]
+    if not has_releases(tables):
+        return catches
+    years = catches.groupby("year")
+    is_blank = (years["catch"].transform("sum") == 0) & (years["released"].transform("count") == 0)
+    is_later = catches["year"] > catches.loc[catches["released"] > 0, "year"].min()
+    return catches.assign(catch=catches["catch"].mask(is_blank & is_later))
+
+
 def has_catches(tables: Tables) -> bool:
     return "catches" in tables and bool(fish_caught(tables["catches"]).sum() > 0)
 
@@ -45,9 +56,12 @@ def has_releases(tables: Tables) -> bool:
 
 
 def closed_years(tables: Tables) -> list[int]:
-    """Those in which no fish was caught, unless experts give a rate for that very year."""
-    catches = tables["catches"]
-    by_year = fish_caught(catches).groupby(catches["year"]).sum(min_count=1)
+    """Those with no catch, and a 0 for the main stage, unless experts give that year a rate."""
+    catches = known_catches(tables)
+    caught = fish_caught(catches)
+    main_stage = caught.groupby(catches["stage"]).sum().idxmax()
+    is_known = caught[catches["stage"] == main_stage].groupby(catches["year"]).count() > 0
+    by_year = caught.groupby(catches["year"]).sum().where(is_known)
     rates = tables.get("catch_rates", pd.DataFrame()).reindex(columns=["year", "rate"])
     fished = rates.loc[rates["rate"] > 0, "year"]
     return sorted(set(by_year.index[by_year == 0]) - set(fished))
@@ -55,5 +69,11 @@ def closed_years(tables: Tables) -> list[int]:
 
 def with_catches(tables: Tables) -> pd.DataFrame:
     """The counted runs, and those that were fished, with the fish caught as their `mean`."""
-    catches = tables["catches"].assign(mean=fish_caught).dropna(subset="mean")
+    catches = known_catches(tables).assign(mean=fish_caught).dropna(subset="mean")
     return _first_of(counted(tables), catches[~catches["year"].isin(closed_years(tables))])
+
+
+def counts_with_catches(tables: Tables) -> bool:
+    """Whether any count of adults can be set against a catch, to show the share caught."""
+    caught = known_catches(tables).assign(mean=fish_caught).query("mean > 0")
+    return not counted(tables)[_KEY].merge(caught[_KEY]).empty

@@ -58,13 +58,16 @@ def _smolt_years(
     return None
 
 
-def _counted_years(runs: pd.DataFrame) -> tuple[int, int] | None:
-    return _smolt_years(runs, Window(), FileFindings(Findings(), "")) if len(runs) else None
+def _counted_years(runs: pd.DataFrame, window: Window) -> tuple[int, int] | None:
+    unheard = FileFindings(Findings(), "")
+    if runs.empty:
+        return None
+    return _smolt_years(runs, Window(), unheard) or _smolt_years(runs, window, unheard)
 
 
 def _is_mostly_counted(tables: Tables) -> bool:
     runs = evidence.counted(tables)
-    if not (years := _counted_years(runs)):
+    if not (years := _counted_years(runs, Window())):
         return False
     counts = int(smolt_year(runs[runs["stage"] == "1SW"]).between(*years).sum())
     return counts >= max(_MOSTLY * (years[1] - years[0] + 1), MIN_YEARS)
@@ -73,7 +76,7 @@ def _is_mostly_counted(tables: Tables) -> bool:
 def fitted_years(
     tables: Tables, window: Window, fallback: Fallback, size_classes: bool, report: FileFindings
 ) -> FittedYears | None:
-    has_estimates = _counted_years(estimates := evidence.estimated(tables)) is not None
+    has_estimates = _counted_years(estimates := evidence.estimated(tables), window) is not None
     is_asked_for = evidence.has_releases(tables) or bool({"spawners", "catch_rates"} & set(tables))
     uses_catches = evidence.has_catches(tables) and (is_asked_for or not has_estimates)
     known = Evidence(tables, fallback, uses_catches, size_classes)
@@ -81,7 +84,9 @@ def fitted_years(
     if known.runs.empty:
         report.error("no fish is counted or caught in any of its tables. Add some.")
         return None
-    runs = evidence.counted(tables) if is_counted else known.runs
+    runs = evidence.counted(tables)
+    if uses_catches and not is_counted:
+        runs = known.runs[known.runs["stage"] != "smolt"]
     if not (years := _smolt_years(runs, window, report)):
         return None
     if uses_catches and not is_counted and estimates["stage"].isin(USUAL_ADULTS).any():
@@ -91,6 +96,11 @@ def fitted_years(
         )
     if "catch_rates" in tables and not uses_catches:
         report.warn("the catch_rates table is not used, since no fish was caught. Add catches.")
+    if "spawners" in tables and "catches" not in tables:
+        report.warn(
+            "it has spawners and no catches, so the runs rest on `fallback.exploitation`, which is "
+            "0 unless you set it. If the river was fished, add its catches."
+        )
     all_years = known.history_of_all_years(window.first_smolt_year)
     history = known.history(*years) if is_counted else all_years
     return FittedYears(history, all_years, is_counted and not size_classes)

@@ -107,9 +107,11 @@ class Evidence:
             return False
         if stage == "smolt" or not self.uses_catches:
             return True
-        # Counts that never name the stage have its fish among the others.
-        counted = set(evidence.counted(self.tables)["stage"]) - {"smolt"}
-        is_apart = stage in counted or not counted
+        estimates, counts = evidence.estimated(self.tables), evidence.counted(self.tables)
+        if (estimates["stage"] == stage).sum() >= MIN_ESTIMATES:
+            return True
+        # Counts of 2SW fish that never name the stage have its fish among theirs.
+        is_apart = stage in set(counts["stage"]) or "2SW" not in set(counts["stage"])
         return is_apart and rows["mean"].fillna(MIN_FISH).sum() >= MIN_FISH
 
     def history(self, first: int, last: int) -> LifeHistory:

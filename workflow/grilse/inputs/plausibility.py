@@ -5,7 +5,7 @@ import pandas as pd
 
 from grilse.biology import ADULTS, smolt_year
 from grilse.inputs.life_history import AGE_COLUMNS
-from grilse.reading.problems import FileFindings, Reports, braced, setting
+from grilse.reading.problems import FileFindings, Reports, braced, setting, spans
 from grilse.reading.tallies import refuse_repeats
 from grilse.tables.extra_words import LENGTHS, words_of
 from grilse.tables.files import Tables
@@ -15,6 +15,7 @@ MAX_YEARS = 400
 _STRAY_GAP = 25  # Years between a lone row and all the others
 _SHORTEST_MM = {"smolt": 60, "parr": 25} | dict.fromkeys(ADULTS, 250)
 _LONGEST_SMOLT_MM = 350
+_LEAST_RATED_YEARS = 5
 _IF_SPAWNERS = " If that is a count made after the fishery, it belongs in a `spawners` table."
 
 
@@ -256,6 +257,18 @@ def _spawners_against_runs(tables: Tables, reports: Reports) -> None:
         )
 
 
+def _enough_rates(tables: Tables, reports: Reports) -> None:
+    """Other years take their rates from the nearest, so a few odd seasons would speak for all."""
+    if not {"catch_rates", "catches"} <= set(tables):
+        return
+    years = tables["catch_rates"].query("rate > 0")["year"]
+    if years.notna().all() and 0 < years.nunique() < _LEAST_RATED_YEARS:
+        reports["catch_rates"].warn(
+            f"it has rates for {spans(years.astype(int))} only, which are taken to hold in every "
+            "year. If they do not, add rows without a year for the usual rates."
+        )
+
+
 def _scales(tables: Tables, reports: Reports) -> None:
     if "scale_marks" in tables and "fish" in tables:
         marks = tables["scale_marks"].drop_duplicates("fish_id")
@@ -272,4 +285,5 @@ def check_plausibility(tables: Tables, reports: Reports) -> None:
     _stray_years(tables, reports)
     _against_runs(tables, reports)
     _spawners_against_runs(tables, reports)
+    _enough_rates(tables, reports)
     _scales(tables, reports)

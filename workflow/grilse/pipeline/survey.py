@@ -19,7 +19,7 @@ CHECK_KEYS = {
         ("name", "river", "reading", "first_smolt_year", "last_smolt_year", "abundance_from"), True
     ),
     "size_classes": True,
-    "fallback": {"smolt_age", "smolt_ages", "age1_share"},
+    "fallback": {"smolt_age", "smolt_ages", "age1_share", "eggs_3sw", "female_share_3sw"},
     "scales": {"by_sea_age", "growth_measure"},
     "fecundity": True,
 }

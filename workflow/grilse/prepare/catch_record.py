@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit, logit
 
 from grilse.arrays import Array, exp, log
@@ -10,6 +11,7 @@ from grilse.config.priors import Normal
 from grilse.prepare.series import Series
 
 _RELEASE_YEARS = 5  # The prior `earlier_releases` is for this long before the first record.
+_NEAREST_RATES = 5  # A year without a rate has the median of so many.
 _MOST_RELEASED = 0.95  # Of the fish caught, in a year that has no record of it
 _OTHER_STAGE = 0.1  # The weight of another stage's releases beside a stage's own
 _LEAST_SD, _MOST_SD = 0.2, 1.5  # Of the experts' error, on the logit scale
@@ -34,7 +36,13 @@ def _expected_logits(series: Series) -> np.ndarray:
     for stage, rows in table.groupby("stage"):
         own = given[given["stage"] == stage]
         yearly = (own if len(own) else given).groupby("year")["logit"].mean()
-        found[rows.index] = np.interp(rows["year"], yearly.index, yearly)
+        # One odd season must not speak for the years beside it.
+        usual = yearly.rolling(_NEAREST_RATES, min_periods=1, center=True).median()
+        found[rows.index] = (
+            rows["year"]
+            .map(yearly)
+            .fillna(pd.Series(np.interp(rows["year"], usual.index, usual), rows.index))
+        )
     return found
 
 
@@ -61,7 +69,8 @@ class CatchRecord:
         years, is_recorded = series.table["year"].to_numpy(), np.isfinite(released)
         share = _nearby_release_share(series)
         np.divide(released, caught, out=share, where=is_recorded & (caught > 0))
-        first_record = years[is_recorded].min() if is_recorded.any() else years.min()
+        on_record = years[is_recorded & (caught > 0)]
+        first_record = on_record.min() if len(on_record) else years.min()
         has_experts = series.table["rate"].notna().any()
         return cls(
             series.column("closed") == 0,

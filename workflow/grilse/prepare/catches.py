@@ -52,9 +52,18 @@ def add_catches(series: Series, catches: pd.DataFrame, tables: Tables) -> list[s
             f"Releases were not recorded in {spans(unrecorded['year'])}. They are estimated from "
             "the nearest years that have them, and are taken to have been rarer before the first."
         )
+    observed = table["year"].isin(
+        table.loc[series.is_observed & (table["stage"] != "smolt"), "year"]
+    )
+    for stage, rows in table[observed & (table["closed"] == 0)].groupby("stage"):
+        if len(gaps := rows.loc[rows["catch"].isna(), "year"]):
+            notes.append(
+                f"The {stage} catch is unknown in {spans(gaps)}, so it follows the share caught of "
+                "the other years and stages. Give 0 if none was caught."
+            )
     if table["rate"].isna().all():
         notes.append(
-            "No experts' rates are given, so the prior of the share caught is that of rivers at "
+            "No experts' rates apply, so the prior of the share caught is that of rivers at "
             "large (`priors.share_caught`)."
         )
     return notes

@@ -105,7 +105,9 @@ class Advice:
     @property
     def by_share(self) -> dict[str, dict[str, Any]]:
         """The advice at a `low` and a `high` share caught, unless last year's run was counted."""
-        if not self.has_limit or self.facts["last_counted_year"] == self.next["year"] - 1:
+        # An estimated limit would itself move with the share.
+        is_counted = self.facts["last_counted_year"] == self.next["year"] - 1
+        if self.facts["limit_from"] != "config" or is_counted:
             return {}
         return {row["case"]: row for row in self.results.rows("advice_by_share").to_dict("records")}
 
@@ -138,7 +140,7 @@ class Advice:
             .mask(rows["quantity"] == "survival", rows[name].map(markdown.rate))
             for name in ("recent", "long_term")
         }
-        last = rows["last_year"].map("–{}".format)
+        last = rows["last_recent_year"].map("–{}".format)
         return rows.assign(
             **shown,
             recent_years=rows["first_recent_year"].astype(str) + last,

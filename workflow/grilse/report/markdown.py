@@ -127,7 +127,8 @@ def table(rows: pd.DataFrame, name: str, caption: str, columns: Mapping[str, str
         ]
         # Pandoc shares the page's width out in proportion to the dashes.
         longest_word = max(len(word) for text in (heading, *cells) for word in (*text.split(), ""))
-        dashes = "-" * (max(longest_word, min(max(map(len, cells), default=0), 34)) + 3)
+        longest_cell, half_heading = min(max(map(len, cells), default=0), 34), len(heading) // 2 + 2
+        dashes = "-" * (max(longest_word, longest_cell, min(half_heading, 11)) + 3)
         rules.append(f":{dashes}" if form in _WORDS else f"{dashes}:")
         body.append([heading, *map(escaped, cells)])
     heads, *lines = (f"| {' | '.join(row)} |" for row in zip(*body, strict=True))

@@ -141,7 +141,7 @@ RARER_HEADINGS = {
     "sea_age": "sw sea_winters seawinters sea_years scale_age european_age",
     "repeat": "respawner repeat_spawner previous_spawner spawning_mark spawning_marks "
     "marques_de_frai",
-    "mean": "median mediane run returns retours spawners géniteurs n number count effectif",
+    "mean": "median mediane run returns retours n number count effectif",
     "sd": "stdev std_dev std_error erreur_type",
     "cv": "coefficient_of_variation coefficient_de_variation",
     "catch": "caught harvest count number nombre effectif number_of_fish no_of_fish",
