@@ -127,7 +127,7 @@ def test_the_users_limit_comes_first():
 
 def test_next_years_forecast_is_the_fits_own_for_the_fish_at_sea():
     fit = fit_of()
-    year, draws = next(forecast_draws(present_of(fit, Advice()), 1))
+    year, draws = next(iter(forecast_draws(present_of(fit, Advice()), 1).items()))
     assert year == 2019
     for stage in ("1SW", "2SW"):
         stored = fit["posterior"]["returns"].sel(sea_age=stage, year=year).sum("sex")

@@ -52,8 +52,6 @@ def _pool_older_fish(name: str, table: pd.DataFrame, trapped_3sw_as_2sw: bool) -
         table = pooled(table, older, key, alone=True)
     if name == "trap" and trapped_3sw_as_2sw:
         table = with_3sw_as_2sw(table)
-    if name == "catches" and table["released"].isna().all():
-        table = table.drop(columns="released")
     # The order of a file's rows must not reach the results.
     return table.sort_values(key or list(table.columns)).reset_index(drop=True)
 

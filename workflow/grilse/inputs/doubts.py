@@ -103,7 +103,7 @@ def _more_than_there_were(tables: Tables, reports: Reports) -> None:
         over = rows[(rows["catch"] > most) & ~_refused(rows, "catch", reports["catches"])]
         case = "a {stage} catch of {catch:g} in {year} is more than its run of {mean:g}"
         _warn(over, case, check, reports["catches"])
-        over = rows[rows["released"] > _CAUGHT_AGAIN * (rows["mean"] + 2 * rows["sd"]) + 2]
+        over = rows[rows.get("released", 0) > _CAUGHT_AGAIN * (rows["mean"] + 2 * rows["sd"]) + 2]
         case = "{released:g} {stage} were released in {year}, from a run of {mean:g}"
         _warn(over, case, check, reports["catches"])
     if "trap" in tables:
@@ -211,6 +211,7 @@ def doubt(tables: Tables, reports: Reports) -> None:
         _errors(name, tables[name], reports[name])
     if "catches" in tables:
         _rates(tables["catches"], reports["catches"])
+    if "released" in tables.get("catches", ()):
         _releases(tables["catches"], reports["catches"])
     if "abundance" in tables or "trap" in tables:
         _more_than_there_were(tables, reports)

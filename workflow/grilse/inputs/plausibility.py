@@ -187,7 +187,7 @@ def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
         _together(table, report, "females", "males")
     if name == "smolt_age":
         _smolt_ages(table, report)
-    if name == "catches":
+    if name == "catches" and "released" in table:
         message = "it is empty, though fish were released. Give the number killed, or 0."
         report.rows(table[table["catch"].isna() & (table["released"] > 0)], "catch", message)
     if name == "catch_rates":

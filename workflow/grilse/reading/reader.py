@@ -165,6 +165,8 @@ class Reader:
             return None
         whole = [c.name for c in schema.columns if c.filled and rows[c.name].dtype == float]
         kept = [*own, *["older"] * ("stage" in own)]
+        if name == "catches" and rows["released"].isna().all():
+            kept.remove("released")
         if name == "fish" and rows["count"].notna().any():
             kept.append("count")
         return rows[kept].astype(dict.fromkeys(whole, int)).rename(columns=str.strip).sort_index()
