@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from experiments import norway, real_catches
 from experiments.catches import against_truth, fit_of, whole_runs
+from experiments.monitoring import series_of_all_years
 from pypdf import PdfReader
 
 from analysis import Analysis
@@ -16,9 +17,13 @@ from grilse.assessment.tables import assessment_tables
 from grilse.cli import main
 from grilse.config.loading import checked_config, read_settings
 from grilse.config.stages import Advice
+from grilse.fits.refits import for_refit
+from grilse.fits.run import fit_life_cycle
 from grilse.simulate.angled_river import Angling, angled_river
+from grilse.summaries.data_fit import data_fit_tables
 from grilse.tables.files import read_table
 from pages import page_of
+from rivers import NORTHERN, annual_tables
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("catches")]
 RIVER = angled_river(Angling(years=36, size_classes=True, share_caught=(0.4, 0.4)))
@@ -121,3 +126,48 @@ def test_a_simulated_river_runs_to_its_report_and_hindcasts(tmp_path):
     assert marked["catch"].tolist() == (rows["catch"] + rows["released"]).tolist()
     runs = rows["mean"] + rows["catch"] + 0.07 * rows["released"]
     assert marked["run"].tolist() == pytest.approx(runs.tolist())
+
+
+def counted_river(kind):
+    """A simulated trap river with releases, spawners or sizes, and its settings."""
+    tables = annual_tables(years=10, **(NORTHERN if "northern" in kind else {}))
+    adults = tables["abundance"].query("stage != 'smolt'").merge(tables["catches"])
+    left = adults[["year", "stage", "sd"]].assign(mean=(adults["mean"] - adults["catch"]).clip(0))
+    if "released" in kind:
+        tables["catches"]["released"] = tables["catches"]["catch"].where(lambda x: x.index % 9 > 0)
+    if "spawners" in kind:
+        tables |= {"spawners": left, "abundance": tables["abundance"].query("stage == 'smolt'")}
+    if "no catches" in kind:
+        del tables["catches"], tables["sexing"]
+    if "closed" in kind:
+        tables = {"catches": tables["catches"].eval("catch = catch * (year < 2005)")}
+    fallback = {"female_share_3sw": 0.3, "smolt_age": 2}
+    return tables, {
+        "size_classes": "sizes" in kind,
+        "fallback": fallback,
+    }
+
+
+@pytest.mark.parametrize(
+    ("kind", "fit", "words"),
+    [
+        ("northern, released", "threshold", "they released"),
+        ("northern, spawners, no catches", "assessment", "the runs behind the counts of spawners"),
+        ("sizes, no catches", "assessment", "Every size class is taken at one rate"),
+        ("closed", "assessment", "Nothing has been caught or counted since 2004"),
+    ],
+)
+def test_other_mixes_of_tables_reach_their_page(tmp_path, kind, fit, words):
+    tables, settings = counted_river(kind)
+    config = checked_config(settings)
+    series = series_of_all_years(tables, config)
+    fitted = fit_life_cycle(series, for_refit(config.fit_settings(fit), 50, 1, attempts=1))
+    assert len(data_fit_tables(fitted)["data_fit_summary"].dropna()) > 1
+    found = assessment_tables(fitted, config.advice, 500_000, 1)
+    page = page_of(tmp_path, found, tables, config)[1]
+    assert words in page and not re.search(r"\b(nan|None|inf)\b", page)
+    counted = found["status"].query("quantity == 'returns'").dropna(subset="observed")
+    assert counted["median"].to_numpy() == pytest.approx(counted["observed"].to_numpy(), rel=0.25)
+    if kind == "northern, spawners, no catches":
+        oldest = fitted["posterior"]["returns"].sel(sea_age="3SW")
+        np.testing.assert_allclose(oldest.sel(sex="female") / oldest.sum("sex"), 0.3)

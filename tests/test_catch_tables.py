@@ -182,7 +182,8 @@ def test_an_unknown_catch_is_no_closure(tmp_path):
         2002
     ]
     assert found["series"].query("year == 2008")["catch"].isna().all()
-    assert any("1SW catch is unknown in 2003" in a for a in found["assumptions"]["assumption"])
+    assert found["series"].query("year == 2003")["catch"].isna().all()
+    assert any("catch is unknown in 2003, 2008" in a for a in found["assumptions"]["assumption"])
 
 
 def test_one_odd_seasons_rate_does_not_speak_for_the_others(tmp_path):

@@ -61,7 +61,8 @@ def change(ratio: Mapping[str, Any]) -> str:
         return "lower"
     if ratio["q05"] > 1 and ratio["median"] > 1 / MATERIAL:
         return "higher"
-    return "similar" if MATERIAL <= ratio["median"] <= 1 / MATERIAL else "unsure"
+    is_narrow = ratio["q05"] > MATERIAL**2 and ratio["q95"] < 1 / MATERIAL**2
+    return "similar" if is_narrow and MATERIAL <= ratio["median"] <= 1 / MATERIAL else "unsure"
 
 
 def _summary(

@@ -53,18 +53,23 @@ def life_cycle_model(
     }
     with pm.Model(coords=coords, check_bounds=False) as model:
         fit = Setup(series, settings, variant, standard, Rough.of(series, settings))
+
+        # Where catches tell of the runs, all else turns on the share caught.
         share, miscount = None, 0.0
         if series.uses_catches and fit.catches.record.is_open.any():
             miscount = miscounts(fit)
             share = share_caught.expected_share(fit, miscount)
             fit = _with_runs_from_catches(fit, share, miscount)
 
+        # From parr to smolts, and to the adults that come home
         persistence = fit.persistence("recruitment")
         recruitment_sd = fit.spread("recruitment_sd", persistence)
         log_parr, smolts, smolt_ages = _freshwater(fit, recruitment_sd)
         maturing = _maturation(fit, smolts, smolt_ages)
         fish = {"smolt": transitions.by_sex(smolts, _female_share(fit))}
         fish |= _at_sea(fit, fish["smolt"], maturing)
+
+        # The fishery, and the spawners whose eggs give the parr
         if share:
             exploitation = share_caught.exploitation_rates(fit, share, fish)
         else:
@@ -75,6 +80,7 @@ def life_cycle_model(
         _recruitment(fit, spawners, log_parr, recruitment_sd, persistence)
         maturing.inherit(fish, spawners)
 
+        # What was observed of all this
         _record_runs(calendar, fish, exploitation)
         ages = _smolt_ages_of_runs(fit, smolt_ages, maturing.logit_by_age)
         truth = Truth(*map(calendar.as_rows, (fish, exploitation, ages)))

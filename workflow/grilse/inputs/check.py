@@ -16,13 +16,13 @@ from grilse.inputs.life_history import GUESSED_AGES, MIN_ESTIMATES, LifeHistory
 from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
+from grilse.inputs.size_names import with_size_names, without_an_empty_class
 from grilse.reading.folder import Folder
 from grilse.reading.individuals import a_row_each
 from grilse.reading.problems import FileFindings, Findings, some
 from grilse.reading.reader import Reader
 from grilse.tables.files import Tables
 from grilse.tables.schemas import SCHEMAS, TRUTH
-from grilse.tables.vocabulary import SIZE_CLASSES
 
 _TELL_OF_RUNS = ("abundance", "trap", "spawners", "catches")
 
@@ -115,22 +115,6 @@ def _read(
     return reports
 
 
-def _with_size_names(reading: Reading) -> Reading:
-    """`small`, `medium` and `large` name the stages, unless the config gives them a meaning."""
-    values = dict(reading.values)
-    for name in (name for name, schema in SCHEMAS.items() if "stage" in schema.readable):
-        own = values.get(name, {})
-        values[name] = own | {"stage": SIZE_CLASSES | own.get("stage", {})}
-    return reading.model_copy(update={"values": values})
-
-
-def _without_an_empty_class(tables: Tables) -> None:
-    """Where there are no medium fish, the large ones are the second class."""
-    staged = {name: table for name, table in tables.items() if "stage" in table}
-    if not any((table["stage"] == "2SW").any() for table in staged.values()):
-        tables |= {name: table.replace({"stage": {"3SW": "2SW"}}) for name, table in staged.items()}
-
-
 def check_folder(
     folder: Path,
     reading: Reading,
@@ -140,11 +124,11 @@ def check_folder(
     size_classes: bool = False,
 ) -> Checked:
     checked = Checked(simulated=(folder / TRUTH).exists())
-    reading = _with_size_names(reading) if size_classes else reading
+    reading = with_size_names(reading) if size_classes else reading
     reports = _read(folder, reading, river, checked)
     whole, tables, counted = FileFindings(checked.findings, str(folder)), checked.tables, {}
     if size_classes:
-        _without_an_empty_class(tables)
+        without_an_empty_class(tables)
     check_plausibility(tables, reports)
     doubt(tables, reports)
     if "fish" in tables:

@@ -37,14 +37,19 @@ def fish_caught(catches: pd.DataFrame) -> pd.Series:
 
 
 def known_catches(tables: Tables) -> pd.DataFrame:
-    """Once releases are recorded, a year that has no kills and no record of them is unknown."""
+    """A year without a fish is unknown, and not closed, if it leaves out what is usually caught.
+
+    That is its main stage or, once they are recorded, its released fish.
+    """
     catches = tables["catches"]
-    if not has_releases(tables):
-        return catches
-    years = catches.groupby("year")
-    is_blank = (years["catch"].transform("sum") == 0) & (years["released"].transform("count") == 0)
-    is_later = catches["year"] > catches.loc[catches["released"] > 0, "year"].min()
-    return catches.assign(catch=catches["catch"].mask(is_blank & is_later))
+    caught, year = fish_caught(catches), catches["year"]
+    main_stage = caught.groupby(catches["stage"]).sum().idxmax()
+    has_gap = ~year.isin(year[(catches["stage"] == main_stage) & caught.notna()])
+    if has_releases(tables):
+        is_later = year > year[catches["released"] > 0].min()
+        has_gap |= is_later & ~year.isin(year[catches["released"].notna()])
+    has_no_fish = caught.groupby(year).transform("sum") == 0
+    return catches.assign(catch=catches["catch"].mask(has_gap & has_no_fish))
 
 
 def has_catches(tables: Tables) -> bool:
@@ -56,12 +61,9 @@ def has_releases(tables: Tables) -> bool:
 
 
 def closed_years(tables: Tables) -> list[int]:
-    """Those with no catch, and a 0 for the main stage, unless experts give that year a rate."""
+    """Those in which no fish was caught, unless experts give a rate for that very year."""
     catches = known_catches(tables)
-    caught = fish_caught(catches)
-    main_stage = caught.groupby(catches["stage"]).sum().idxmax()
-    is_known = caught[catches["stage"] == main_stage].groupby(catches["year"]).count() > 0
-    by_year = caught.groupby(catches["year"]).sum().where(is_known)
+    by_year = fish_caught(catches).groupby(catches["year"]).sum(min_count=1)
     rates = tables.get("catch_rates", pd.DataFrame()).reindex(columns=["year", "rate"])
     fished = rates.loc[rates["rate"] > 0, "year"]
     return sorted(set(by_year.index[by_year == 0]) - set(fished))

@@ -4,18 +4,18 @@ import numpy as np
 import pandas as pd
 
 from grilse.biology import ADULTS, smolt_year
+from grilse.inputs.fishery_checks import check_fishery
 from grilse.inputs.life_history import AGE_COLUMNS
-from grilse.reading.problems import FileFindings, Reports, braced, setting, spans
+from grilse.reading.problems import FileFindings, Reports, braced, setting
 from grilse.reading.tallies import refuse_repeats
 from grilse.tables.extra_words import LENGTHS, words_of
 from grilse.tables.files import Tables
-from grilse.tables.schemas import RATE_COLUMNS, SCHEMAS
+from grilse.tables.schemas import SCHEMAS
 
 MAX_YEARS = 400
 _STRAY_GAP = 25  # Years between a lone row and all the others
 _SHORTEST_MM = {"smolt": 60, "parr": 25} | dict.fromkeys(ADULTS, 250)
 _LONGEST_SMOLT_MM = 350
-_LEAST_RATED_YEARS = 5
 _IF_SPAWNERS = " If that is a count made after the fishery, it belongs in a `spawners` table."
 
 
@@ -151,18 +151,6 @@ def _smolt_ages(table: pd.DataFrame, report: FileFindings) -> None:
         )
 
 
-def _ranges(table: pd.DataFrame, report: FileFindings) -> None:
-    for column in RATE_COLUMNS:
-        rows = table[table[RATE_COLUMNS].notna().any(axis="columns") & table[column].isna()]
-        report.rows(rows, column, "it has no usable value. Give the rate, and its whole range.")
-    order = "Put the lowest share under `lower`, the likeliest under `rate`, and then `upper`."
-    report.rows(
-        table.query("lower > upper"), "lower", "{lower:g} is above `upper`, {upper:g}. " + order
-    )
-    outside = table.query("lower <= upper and (rate < lower or rate > upper)")
-    report.rows(outside, "rate", "{rate:g} is outside its range, {lower:g} to {upper:g}. " + order)
-
-
 def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     if key := list(SCHEMAS[name].key):
         refuse_repeats(table, key, report)
@@ -187,11 +175,6 @@ def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
         _together(table, report, "females", "males")
     if name == "smolt_age":
         _smolt_ages(table, report)
-    if name == "catches" and "released" in table:
-        message = "it is empty, though fish were released. Give the number killed, or 0."
-        report.rows(table[table["catch"].isna() & (table["released"] > 0)], "catch", message)
-    if name == "catch_rates":
-        _ranges(table, report)
     if name in ("catches", "eggs", "spawners", "catch_rates"):
         message = "this table is for adults. Give an adult stage, or delete the row."
         report.rows(table[table["stage"] == "smolt"], "stage", message)
@@ -230,45 +213,6 @@ def _against_runs(tables: Tables, reports: Reports) -> None:
             )
 
 
-def _spawners_against_runs(tables: Tables, reports: Reports) -> None:
-    """Spawners are the run less the fish that died, so they and those killed cannot exceed it."""
-    if not {"abundance", "spawners"} <= set(tables):
-        return
-    key, report = ["year", "stage"], reports["spawners"]
-    runs = tables["abundance"].dropna().groupby(key)[["mean", "sd"]].sum().add_prefix("run_")
-    rows = tables["spawners"].join(runs, on=key).assign(killed=0.0)
-    if "catches" in tables:
-        killed = tables["catches"].groupby(key)["catch"].sum().rename("killed")
-        rows = rows.drop(columns="killed").join(killed, on=key).fillna({"killed": 0})
-    error = np.sqrt(rows["sd"] ** 2 + rows["run_sd"] ** 2 + (0.05 * rows["killed"]) ** 2)
-    same = (rows["mean"] == rows["run_mean"]) & (rows["sd"] == rows["run_sd"]) & (rows["mean"] > 0)
-    excess = rows["mean"] + rows["killed"] - rows["run_mean"]
-    report.rows(
-        rows[(excess > 3 * error + 1) | (same & (rows["killed"] >= 1))],
-        "mean",
-        "{mean:g} spawners and {killed:g} fish killed are more than the {stage} run of {year} "
-        "({run_mean:g} ± {run_sd:g} in the abundance table). `abundance` is before the fishery and "
-        "`spawners` after it: keep each count in the one table that it belongs to.",
-    )
-    if len(twice := rows.index[same & (rows["killed"] < 1)]):
-        report.warn(
-            f"{report.where(twice)} are the same as in the abundance table. If they are one count, "
-            "keep it in one table, or it will weigh double."
-        )
-
-
-def _enough_rates(tables: Tables, reports: Reports) -> None:
-    """Other years take their rates from the nearest, so a few odd seasons would speak for all."""
-    if not {"catch_rates", "catches"} <= set(tables):
-        return
-    years = tables["catch_rates"].query("rate > 0")["year"]
-    if years.notna().all() and 0 < years.nunique() < _LEAST_RATED_YEARS:
-        reports["catch_rates"].warn(
-            f"it has rates for {spans(years.astype(int))} only, which are taken to hold in every "
-            "year. If they do not, add rows without a year for the usual rates."
-        )
-
-
 def _scales(tables: Tables, reports: Reports) -> None:
     if "scale_marks" in tables and "fish" in tables:
         marks = tables["scale_marks"].drop_duplicates("fish_id")
@@ -284,6 +228,5 @@ def check_plausibility(tables: Tables, reports: Reports) -> None:
         _within(name, table, reports[name])
     _stray_years(tables, reports)
     _against_runs(tables, reports)
-    _spawners_against_runs(tables, reports)
-    _enough_rates(tables, reports)
+    check_fishery(tables, reports)
     _scales(tables, reports)

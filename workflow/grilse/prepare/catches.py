@@ -52,9 +52,8 @@ def add_catches(series: Series, catches: pd.DataFrame, tables: Tables) -> list[s
             f"Releases were not recorded in {spans(unrecorded['year'])}. They are estimated from "
             "the nearest years that have them, and are taken to have been rarer before the first."
         )
-    observed = table["year"].isin(
-        table.loc[series.is_observed & (table["stage"] != "smolt"), "year"]
-    )
+    observed = table.loc[series.is_observed & (table["stage"] != "smolt"), "year"]
+    observed = table["year"].between(observed.min(), observed.max())
     for stage, rows in table[observed & (table["closed"] == 0)].groupby("stage"):
         if len(gaps := rows.loc[rows["catch"].isna(), "year"]):
             notes.append(
