@@ -10,8 +10,9 @@ rule truth:
     """For a simulated river, the true values beside the estimates."""
     input:
         truth=str(PLAN.truth),
-        tables=tables("parameters", "maturation")
-        + tables("status") * ASSESSES
+        tables=(
+            tables("parameters", "maturation") if PLAN.runs("life_cycle") else tables("status")
+        )
         + if_runs("traps", tables("trap_abundance"))
         + if_runs("scales", tables("growth_anomalies"))
         + if_runs("lengths", tables("length_trends"))
