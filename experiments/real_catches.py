@@ -41,7 +41,7 @@ def yearly_catches(tables: Tables, config: Config) -> pd.DataFrame:
 
 def arithmetic(tables: Tables, config: Config, year: int) -> dict[str, float]:
     """One year's spawners from its catch alone: caught / share − deaths, at each of the rates."""
-    rates = tables["catch_rates"]
+    rates = tables["catch_rates"].reindex(columns=["year", "stage", "rate", "lower", "upper"])
     rates = rates[rates["year"].fillna(year) == year].drop(columns="year")
     rows = yearly_catches(tables, config).query("year == @year and caught > 0").merge(rates)
     ends = {"likeliest": "rate", "least": "upper", "most": "lower"}
