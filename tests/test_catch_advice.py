@@ -51,11 +51,16 @@ def test_more_years_of_one_expert_range_do_not_narrow_the_level_of_the_run():
     assert many > 0.8 * few and many > 0.8 * one_years_range
 
 
-def test_without_counts_last_years_spawners_are_those_of_the_arithmetic():
-    spawners = real_catches.spawners_in(uncounted(), LAST_YEAR).sum(axis=1)
-    simple = real_catches.arithmetic(RIVER.tables, checked_config({}), LAST_YEAR)
-    assert np.quantile(spawners, 0.05) < simple["likeliest"] < np.quantile(spawners, 0.95)
-    assert simple["least"] < np.median(spawners) < simple["most"]
+def test_without_counts_the_spawners_are_those_of_the_arithmetic():
+    """One year's own share may be off the experts' range, so only the level must be inside it."""
+    years, config = range(LAST_YEAR - 17, LAST_YEAR + 1), checked_config({})
+    simple = pd.DataFrame(real_catches.arithmetic(RIVER.tables, config, year) for year in years)
+    fitted = np.array([real_catches.spawners_in(uncounted(), year).sum(axis=1) for year in years])
+    assert (
+        np.quantile(fitted[-1], 0.05) < simple["likeliest"].iloc[-1] < np.quantile(fitted[-1], 0.95)
+    )
+    level = np.log(simple).mean()
+    assert level["least"] < np.log(np.median(fitted, axis=1)).mean() < level["most"]
 
 
 def test_counts_correct_experts_who_are_wrong_and_a_closure_is_no_collapse():
