@@ -21,6 +21,8 @@ from rivers import ROOT, annual_tables, short_fit
 
 STORED = ROOT / "tests" / "stored" / "format_1"
 FORMAT_2 = STORED.with_name("format_2")
+# Groups are handed out first, so these long tests do not end the run on one core.
+EARLY = pytest.mark.xdist_group("promises")
 
 
 def test_a_stored_config_still_reads():
@@ -54,6 +56,7 @@ def test_a_fit_of_format_2_still_summarises_and_projects():
 
 
 @pytest.mark.slow
+@EARLY
 def test_an_analysis_folder_of_the_first_release_runs_to_its_report(tmp_path):
     """It has that release's Snakefile, config and raw tables."""
     analysis = Analysis(tmp_path, scales={"bootstrap": 20}, **only_fits("breeder", "assessment"))
@@ -66,6 +69,7 @@ def test_an_analysis_folder_of_the_first_release_runs_to_its_report(tmp_path):
 
 
 @pytest.mark.slow
+@EARLY
 def test_the_first_releases_snakefile_and_tables_give_every_target(tmp_path):
     analysis = Analysis(tmp_path, raw=str(STORED / "raw"))
     shutil.copy(STORED / "Snakefile", tmp_path)
@@ -115,6 +119,7 @@ def test_the_docs_links_lead_somewhere():
 
 
 @pytest.mark.slow
+@EARLY
 def test_the_documented_variant_works_and_so_does_validation(tmp_path):
     page = (ROOT / "docs/variants.md").read_text()
     code, config = (
