@@ -86,7 +86,7 @@ class Angling:
         share = self.total(self.caught, years, stage) / self.total(self.runs, years, stage)
         return np.minimum(share, MOST_EXPLOITATION)
 
-    @property
+    @cached_property
     def releases(self) -> Releases | None:
         """At the share that was lately caught, if any fish ever was."""
         if not len(self.last_years_with("caught")):

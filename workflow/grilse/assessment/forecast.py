@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment.angling import Angling
-from grilse.assessment.options import Options, chance_of_meeting
+from grilse.assessment.options import Options, chance_of_meeting, returns_by_stage
 from grilse.assessment.present import Present
 from grilse.lifecycle.forward import Conditions, Outcome
 from grilse.tables.files import Tables
@@ -25,17 +25,13 @@ def _horizon(present: Present) -> int:
     return int(last) + YEARS_AHEAD + 1 - present.next_year
 
 
-def _runs(outcome: Outcome) -> dict[str, np.ndarray]:
-    return {stage: run.returns.sum(axis=0) for stage, run in outcome.home.items()}
-
-
 def _future(present: Present, seed: int) -> list[Conditions]:
     return present.future(_horizon(present), np.random.default_rng(seed), levels_shift=True)
 
 
 def _under_recent_fishing(present: Present, future: list[Conditions]) -> Forecasts:
     outcomes = enumerate(present.fished(future, present.recent_fishing), present.next_year)
-    return {year: _runs(outcome) | {"eggs": outcome.eggs} for year, outcome in outcomes}
+    return {year: returns_by_stage(outcome) | {"eggs": outcome.eggs} for year, outcome in outcomes}
 
 
 def forecast_draws(present: Present, seed: int) -> Forecasts:
@@ -53,7 +49,7 @@ def _by_share_caught(
         {
             "case": case,
             "share_caught": np.median(share[draws]),
-            "returns": np.median(np.sum(list(_runs(unfished).values()), axis=0)[draws]),
+            "returns": np.median(np.sum(list(returns_by_stage(unfished).values()), axis=0)[draws]),
             "probability_unfished": chance_of_meeting(unfished.eggs[draws], options.limit),
             "quota": quota,
         }

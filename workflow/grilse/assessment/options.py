@@ -21,7 +21,7 @@ def chance_of_meeting(eggs: np.ndarray, limit: float | None) -> float:
     return float(np.mean(eggs >= limit)) if limit else np.nan
 
 
-def _sizes(outcome: Outcome) -> dict[str, np.ndarray]:
+def returns_by_stage(outcome: Outcome) -> dict[str, np.ndarray]:
     return {stage: run.returns.sum(axis=0) for stage, run in outcome.home.items()}
 
 
@@ -33,7 +33,7 @@ def spare_fish(
     outcome: Outcome, relative: Mapping[str, float], limit: float, releases: Releases | None = None
 ) -> np.ndarray:
     """The fish that this fishery could kill in each draw, which would still meet the limit."""
-    fish = _sizes(outcome)
+    fish = returns_by_stage(outcome)
     eggs = {stage: run.returns[0] * run.eggs_per_female for stage, run in outcome.home.items()}
     safe, unsafe = np.zeros_like(outcome.eggs), np.ones_like(outcome.eggs)
     for _ in range(_HALVINGS):
@@ -66,7 +66,7 @@ class Options:
         return enumerate(self.present.fished(self.future, fishery), self.present.next_year)
 
     def _row(self, year: int, rate: float, outcome: Outcome) -> dict[str, float]:
-        fish = _sizes(outcome)
+        fish = returns_by_stage(outcome)
         killed = self._killed(rate, fish)
         catches = {stage: run * killed[stage] for stage, run in fish.items()}
         catch = interval(np.sum(list(catches.values()), axis=0))

@@ -235,7 +235,7 @@ def _usual_parents(
     return before, spawners.after_selection(1.0), float(shares[:, 0].mean())
 
 
-def near_rate(log_rate: Array, precision: np.ndarray) -> Near:
+def _near_rate(log_rate: Array, precision: np.ndarray) -> Near:
     """A logit rate from its logarithm, bent smoothly near 1 so that any estimate will do."""
     rest = 1 - pt.exp(log_rate)
     odds = log_rate - pt.arcsinh(rest / _BEND) + np.arcsinh(1 / _BEND)
@@ -303,7 +303,7 @@ def near_exploitation(fit: Setup, years: Years, fish: ByStage) -> Near:
     variance = np.where(catch > 0, error**2, np.where(catch == 0, 2.0, np.inf))
     variance += np.where(fit.column("stage")[rows] == REPEAT, rough.variance[rows], 0)
     catch = np.where(catch > 0, catch, np.minimum(0.5, 0.3 * rough.run[rows]))
-    return near_rate(np.log(catch) - pt.log(run_sizes(rough, years, fish)), 1 / variance)
+    return _near_rate(np.log(catch) - pt.log(run_sizes(rough, years, fish)), 1 / variance)
 
 
 def near_repeat_survival(rough: Rough, first_time: Array) -> Near:

@@ -65,18 +65,18 @@ def classed_sample(name: str, fish: Array, shares: Array, **options: Any) -> Arr
 
 
 def _negative_binomial(fish: Array, mean: Array, cv: Array) -> Array:
-    """PyMC's own has guards that double its cost."""
+    """Unlike PyMC's own, it takes a catch that is not a whole number."""
     size = 1 / cv**2
     ways = pt.gammaln(fish + size) - pt.gammaln(size) - pt.gammaln(fish + 1)
     return ways + fish * pt.log(mean / size) - (fish + size) * pt.log1p(mean / size)
 
 
-def _fish_found(mean: Array, cv: Array, rng: Any, size: Any) -> np.ndarray:
+def caught_draws(mean: Array, cv: Array, rng: Any, size: Any) -> np.ndarray:
     expected = rng.gamma(1 / cv**2, mean * cv**2, size)
     return rng.poisson(np.minimum(expected, 1e15)).astype(float)
 
 
 def caught_sample(name: str, mean: Array, cv: Array, **options: Any) -> Array:
     """A Poisson count whose mean varies by `cv`. It need not be a whole number."""
-    methods = {"logp": _negative_binomial, "random": _fish_found, "class_name": "NegativeBinomial"}
+    methods = {"logp": _negative_binomial, "random": caught_draws, "class_name": "NegativeBinomial"}
     return pm.CustomDist(name, mean, cv, **methods, **options)

@@ -4,6 +4,7 @@ import numpy as np
 
 from grilse.assessment.forecast import Forecasts
 from grilse.assessment.present import Present
+from grilse.fits.samples import caught_draws
 from grilse.fits.share_caught import below_one, catch_cv
 from grilse.lifecycle.tails import standard_draws
 from grilse.prepare.catch_record import CatchRecord
@@ -26,6 +27,6 @@ def catch_forecasts(present: Present, runs: Forecasts, rng: np.random.Generator)
             usual * np.exp(uncaught * year_sd * standard_draws(rng, len(step), True))
         )
         expected = shares * np.array([fish[stage] for stage in calendar.adults])
-        caught = rng.poisson(np.minimum(rng.gamma(1 / cv**2, expected * cv**2), 1e15))
-        found[year] = dict(zip(calendar.adults, caught.astype(float), strict=True))
+        caught = caught_draws(expected, cv, rng, None)
+        found[year] = dict(zip(calendar.adults, caught, strict=True))
     return found
