@@ -69,7 +69,7 @@ def _uncalibrated(tables: Tables, report: FileFindings) -> bool:
 def _scale_years(checked: Checked, report: FileFindings) -> pd.Series:
     """The smolt year of each scale that gives growth. The others are listed."""
     fish = read_scales(checked.tables["fish"], checked.tables["scale_marks"], False)
-    fish = fish[fish["fish_id"].isin(checked.tables["scale_marks"]["fish_id"])]
+    fish = fish[fish["fish_id"].isin(checked.tables["scale_marks"]["fish_id"].unique())]
     for reason, rows in fish[fish["no_growth"] != ""].groupby("no_growth"):
         say = report.warn if reason in (FALLING, BEYOND_EDGE) else report.note
         say(f"{len(rows):,} of the scales are left out ({reason}): {some(rows['fish_id'], 30)}.")

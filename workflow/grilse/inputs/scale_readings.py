@@ -31,7 +31,7 @@ def read_scales(fish: pd.DataFrame, marks: pd.DataFrame, by_sea_age: bool) -> pd
     )
 
     def having(rows: pd.Series) -> pd.Series:
-        return pd.Series(fish.index.isin(marks.loc[rows, "fish_id"]), fish.index)
+        return pd.Series(fish.index.isin(marks.loc[rows, "fish_id"].unique()), fish.index)
 
     adult, radius = fish["stage"] != "smolt", fish["scale_radius_mm"]
     transitions = marks["mark"] == "transition"

@@ -25,7 +25,7 @@ def _faults(marks: pd.DataFrame, landmarks: pd.DataFrame, spacings: bool) -> dic
     radius, by_fish = marks["radius_mm"], marks.groupby("fish_id")
     numbered = landmarks.melt("fish_id", list(LANDMARKS), value_name="circulus").dropna()
     found = numbered.merge(marks.dropna(subset="radius_mm"), "left", ["fish_id", "circulus"])
-    read = numbered["fish_id"].isin(marks["fish_id"])
+    read = numbered["fish_id"].isin(marks["fish_id"].unique())
     gaps = by_fish["radius_mm"].transform("count") != by_fish["circulus"].transform("max")
     faults = {
         READ_TWICE: [
