@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy  # It loads each of its parts on first use.
 
 _LARGEST_LOG = 709.0
 
@@ -45,7 +45,7 @@ def inverse_logit(x: Array) -> Array:
 def normal_tail(x: Array) -> Array:
     """The chance that a standard normal is above `x`."""
     library = _library(x)
-    return (special if library is np else library).erfc(x / np.sqrt(2)) / 2
+    return (scipy.special if library is np else library).erfc(x / np.sqrt(2)) / 2
 
 
 def at_most(x: Array, most: float) -> Array:

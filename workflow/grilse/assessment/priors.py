@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 from scipy.special import softmax
 
 from grilse.assessment.present import Present
@@ -25,6 +24,11 @@ def kept_variance(present: Present) -> float:
     return float(_log_capacity(present).var() / prior["log_sd"] ** 2)
 
 
+def _log_beta(x: np.ndarray, a: float, b: float) -> np.ndarray:
+    """The log density, less a constant that weights do not need."""
+    return (a - 1) * np.log(x) + (b - 1) * np.log1p(-x)
+
+
 def not_replacing_by_prior(present: Present) -> tuple[float, float]:
     """The least and the greatest chance of no surplus at present, under nearby priors.
 
@@ -34,8 +38,8 @@ def not_replacing_by_prior(present: Present) -> tuple[float, float]:
     p, priors = present.fitted.river.parameters, present.fitted.draws.settings.priors
     capacity, log_capacity = dict(priors.named("capacity")), _log_capacity(present)
     survival = p["egg_survival"].clip(1e-12, 1 - 1e-12)
-    own = stats.beta.logpdf(survival, priors.egg_survival.a, priors.egg_survival.b)
-    log_weights = [stats.beta.logpdf(survival, 1, b) - own for b in (1, 49)]
+    own = _log_beta(survival, priors.egg_survival.a, priors.egg_survival.b)
+    log_weights = [_log_beta(survival, 1, b) - own for b in (1, 49)]
     log_weights += [
         shift * (log_capacity - capacity["log_mean"]) / capacity["log_sd"] ** 2
         for shift in (-np.log(3), 0, np.log(3))

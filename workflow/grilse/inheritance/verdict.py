@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+import scipy  # Its `stats` loads on first use, which spares the report a second.
 import xarray as xr
-from scipy import stats
 
 from grilse.biology import SEXES
 from grilse.fits.posterior import flat, settings_of
@@ -41,7 +41,8 @@ def by_counts(fit: xr.DataTree) -> Verdict:
     settings = settings_of(fit)
     if "maturation" not in settings.persistent:
         return Verdict("open", "independent_years")
-    h2, prior = flat(fit["posterior"]["h2"]), stats.beta(settings.priors.h2.a, settings.priors.h2.b)
+    h2 = flat(fit["posterior"]["h2"])
+    prior = scipy.stats.beta(settings.priors.h2.a, settings.priors.h2.b)
     if _ruled_out(prior.cdf(CLEAR_H2), _chance(h2 < CLEAR_H2)):
         return Verdict("clear", "counts")
     small = _ruled_out(prior.sf(SMALL_H2), _chance(h2 > SMALL_H2))
@@ -50,7 +51,7 @@ def by_counts(fit: xr.DataTree) -> Verdict:
 
 def h2_from_prior(fit: xr.DataTree) -> bool:
     prior = settings_of(fit).priors.h2
-    kept = flat(fit["posterior"]["h2"]).var() / stats.beta.var(prior.a, prior.b)
+    kept = flat(fit["posterior"]["h2"]).var() / scipy.stats.beta.var(prior.a, prior.b)
     return bool(kept > KEPT_VARIANCE) and by_counts(fit).verdict == "open"
 
 
@@ -63,7 +64,7 @@ def evidence(fit: xr.DataTree, at_second_look: str | None) -> Verdict:
         return found
     effects = [flat(fit["posterior"][f"gene_effect_{sex}"]) for sex in SEXES]
     for effect, sign in product(effects, (1, -1)):
-        before = stats.norm.sf(0, sign * prior.mean, prior.sd)
+        before = scipy.stats.norm.sf(0, sign * prior.mean, prior.sd)
         if _ruled_out(before, _chance(sign * effect > 0), 1 - GENE_SURE, GENE_EVIDENCE):
             return Verdict("clear", "gene")
     may_be_large = any(_chance(abs(effect) > SMALL_EFFECT) > 0.05 for effect in effects)

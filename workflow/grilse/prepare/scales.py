@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtrit
 
 from grilse.config.stages import Scales
 from grilse.inputs.scale_readings import read_scales
@@ -65,7 +65,7 @@ def _circuli(
     """The averaged length at every circulus from the transition outwards, with both intervals."""
     rows = marks.merge(adults, on="fish_id").query("radius_mm >= transition")
     # The paper's interval: that of a mean over the models, as if they were a sample.
-    t = stats.t.ppf(0.975, max(len(models) - 1, 1))
+    t = stdtrit(max(len(models) - 1, 1), 0.975)  # Student's quantile
     for start in range(0, len(rows), _BLOCK):
         block = rows.iloc[start : start + _BLOCK]
         by_model = _lengths(block["radius_mm"], block, k, models)
