@@ -28,6 +28,7 @@ def fingerprint(tmp_path, monkeypatch):
         folder = tmp_path / str(len(list(tmp_path.iterdir())))
         folder.mkdir()
         monkeypatch.setattr(code, "PACKAGE", folder)
+        monkeypatch.setattr(code, "KEPT", tmp_path / "kept")
         files = {
             "eggs": MODULE,
             "lengths": "LONGEST = 900\nSHORTEST = 400\n",
@@ -65,3 +66,9 @@ def test_only_the_libraries_that_are_reached_count(fingerprint, monkeypatch, lib
     before, version = fingerprint(), code._version
     monkeypatch.setattr(code, "_version", lambda name: "99" if name == library else version(name))
     assert (fingerprint() != before) == counts
+
+
+def test_code_that_was_parsed_before_is_not_parsed_again(fingerprint, monkeypatch):
+    before = fingerprint()
+    monkeypatch.delattr(code, "reached")
+    assert fingerprint() == before

@@ -5,15 +5,17 @@ Comments, docstrings, layout and the place of the files do not count.
 
 import ast
 import hashlib
+import json
 import sys
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from grilse.pipeline.paths import PACKAGE
+from grilse.pipeline.paths import KEPT, PACKAGE
 
 _ALWAYS = ""  # In place of a name, for the statements that bind none
 # It hands a job its settings, whose values count already. Through it, all jobs would use all keys.
@@ -115,16 +117,34 @@ def _version(library: str) -> str:
         return " ".join(map(metadata.version, _distributions().get(library, ())))
 
 
+def _digest(parts: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:12]
+
+
 @cache
-def fingerprint(*starts: str | Path) -> str:
-    """It changes with any definition that is reached, and with the version of any library."""
+def fingerprint_of_files(folder: Path, pattern: str = "[!.]*.*") -> str:
+    return _digest(file.read_bytes() for file in sorted(folder.rglob(pattern)))
+
+
+def _definitions_and_libraries(*starts: str | Path) -> list[str]:
+    """A digest of the first, and the names of the second. Parsing takes seconds, so it is kept."""
+    own = (start.read_bytes() if isinstance(start, Path) else start.encode() for start in starts)
+    source = _digest([fingerprint_of_files(PACKAGE, "*.py").encode(), sys.version.encode(), *own])
+    kept = KEPT / "code" / source
+    with suppress(OSError, ValueError):
+        return json.loads(kept.read_bytes())
     found = [_uses(*place) for place in reached(*starts)]
     libraries = {library for uses in found for library in uses.libraries}
     libraries -= {*sys.stdlib_module_names, "snakemake"}
-    parts = {uses.text for uses in found} | {f"{name} {_version(name)}" for name in libraries}
-    return hashlib.sha256("\n".join(sorted(parts)).encode()).hexdigest()[:12]
+    listed = [_digest(sorted({uses.text.encode() for uses in found})), *sorted(libraries)]
+    with suppress(OSError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_text(json.dumps(listed))
+    return listed
 
 
-def fingerprint_of_files(folder: Path) -> str:
-    files = sorted(folder.rglob("[!.]*.*"))
-    return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()[:12]
+@cache
+def fingerprint(*starts: str | Path) -> str:
+    """It changes with any definition that is reached, and with the version of any library."""
+    definitions, *libraries = _definitions_and_libraries(*starts)
+    return _digest([definitions.encode(), *(f"{n} {_version(n)}".encode() for n in libraries)])

@@ -60,7 +60,7 @@ def job(snakemake: Any) -> Iterator[Config]:
         yield job_config(snakemake.params.get("settings", "{}"))
         record.parent.mkdir(exist_ok=True)
         record.write_bytes(made_from)
-        log.info("Done.")
+        log.info("Done in %.1f CPU seconds.", sum(os.times()[:4]))
         status = 0
     except GrilseError as error:
         log.error("%s", error)

@@ -9,3 +9,5 @@ WORKFLOW = ROOT / "workflow" / "Snakefile"
 RULES = ROOT / "workflow" / "rules"
 SCRIPTS = ROOT / "workflow" / "scripts"
 TEMPLATES = ROOT / "report"
+# In an analysis's folder: what is kept between calls only to save time
+KEPT = Path(".snakemake", "grilse")

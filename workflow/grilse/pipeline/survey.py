@@ -11,8 +11,8 @@ from grilse.config.model import Config
 from grilse.config.stages import as_list
 from grilse.errors import GrilseError
 from grilse.pipeline.code import fingerprint
+from grilse.pipeline.paths import KEPT
 
-_KEPT = Path(".snakemake", "grilse")
 # All of the config that the check of a folder reads
 CHECK_KEYS = {
     **dict.fromkeys(
@@ -42,7 +42,7 @@ def digest_of_all(digests: dict[str, str]) -> str:
 
 
 def _read_folder(name: str) -> Path:
-    return _KEPT / "read" / name
+    return KEPT / "read" / name
 
 
 def as_surveyed(name: str, digest: str) -> dict[str, bytes]:
@@ -70,7 +70,7 @@ def survey(raw: Path, config: Config) -> Survey:
 
     The survey is kept between calls, because each of a cluster's jobs reads the Snakefile again.
     """
-    kept, stamp = _KEPT / f"{config.name}.json", _stamp(raw, config)
+    kept, stamp = KEPT / f"{config.name}.json", _stamp(raw, config)
     try:
         return Survey(**json.loads(kept.read_text(encoding="utf-8"))[stamp])
     except (OSError, ValueError, KeyError, TypeError):
@@ -87,7 +87,7 @@ def survey(raw: Path, config: Config) -> Survey:
     files = sorted({str(file) for own in checked.files.values() for file in own})
     contents = recorded(account)
     found = Survey(files, list(checked.tables), account.analyses, _digests(contents))
-    if _KEPT.parent.is_dir():
+    if KEPT.parent.is_dir():
         shutil.rmtree(_read_folder(config.name), ignore_errors=True)
         for name, content in contents.items():
             write_bytes(content, _read_folder(config.name) / name)
