@@ -14,7 +14,7 @@ import xarray as xr
 from experiments.monitoring import on_two_cores, short_fit
 from grilse.config.loading import checked_config
 from grilse.fits.posterior import flat
-from grilse.simulate.angled_river import AngledRiver, Angling, angled_river
+from grilse.simulate.angled_river import AngledDesign, AngledRiver, angled_river
 from grilse.tables.intervals import interval
 
 
@@ -39,7 +39,7 @@ def against_truth(river: AngledRiver, fit: xr.DataTree) -> pd.DataFrame:
 def trial(case: tuple[int, int]) -> pd.DataFrame:
     number, count_every = case
     river = angled_river(
-        Angling(seed=number, count_every=count_every, size_classes=number % 2 == 0)
+        AngledDesign(seed=number, count_every=count_every, size_classes=number % 2 == 0)
     )
     years = against_truth(river, fit := fit_of(river, number))
     counted = years.index.isin(river.tables.get("spawners", {}).get("year", []))

@@ -10,6 +10,7 @@ from experiments.advice import trial
 from experiments.monitoring import monitored, short_fit
 from scipy.special import expit, logit
 
+from grilse.assessment.angling import Angling
 from grilse.assessment.decisions import decision_table
 from grilse.assessment.fishery import Fishery, selectivity
 from grilse.assessment.forecast import forecast_draws
@@ -187,9 +188,8 @@ def test_the_fishery_is_that_of_the_last_years_with_a_catch():
     catches = tables["catches"]
     catches.loc[catches["stage"] == "2SW", "catch"] *= 3
     catches.loc[catches["year"] > 2015, "catch"] = 0
-    found = selectivity(
-        present_of(short_fit(tables, "assessment", CONFIG, 1), Advice(), 400), Advice()
-    )
+    present = present_of(short_fit(tables, "assessment", CONFIG, 1), Advice(), 400)
+    found = selectivity(Angling(present), Advice())
     assert found.years == (2011, 2012, 2013, 2014, 2015)
     runs, caught = (
         tables[name].query("2011 <= year <= 2015").groupby("stage")[column].sum()

@@ -19,14 +19,14 @@ from grilse.config.loading import checked_config, read_settings
 from grilse.config.stages import Advice
 from grilse.fits.refits import for_refit
 from grilse.fits.run import fit_life_cycle
-from grilse.simulate.angled_river import Angling, angled_river
+from grilse.simulate.angled_river import AngledDesign, angled_river
 from grilse.summaries.data_fit import data_fit_tables
 from grilse.tables.files import read_table
 from pages import page_of
 from rivers import NORTHERN, annual_tables
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("catches")]
-RIVER = angled_river(Angling(years=36, size_classes=True, share_caught=(0.4, 0.4)))
+RIVER = angled_river(AngledDesign(years=36, size_classes=True, share_caught=(0.4, 0.4)))
 LAST_YEAR = RIVER.truth["year"].max()
 
 
@@ -64,7 +64,7 @@ def test_without_counts_the_spawners_are_those_of_the_arithmetic():
 
 
 def test_counts_correct_experts_who_are_wrong_and_a_closure_is_no_collapse():
-    river = angled_river(Angling(count_every=3, seed=2))
+    river = angled_river(AngledDesign(count_every=3, seed=2))
     river.tables["catch_rates"][["rate", "lower", "upper"]] = 0.15, 0.1, 0.2
     years = against_truth(river, fit_of(river, 1))
     closed = river.tables["catches"].groupby("year")["catch"].sum() == 0

@@ -14,7 +14,7 @@ from grilse.fits.run import as_fitted, model_of
 from grilse.sampling import draws
 from grilse.sampling.density import Density, split
 from grilse.sampling.recording import record
-from grilse.simulate.angled_river import Angling, angled_river
+from grilse.simulate.angled_river import AngledDesign, angled_river
 
 STAGES = ("1SW", "2SW", "3SW")
 # With the steps of the two random walks, these settle everything.
@@ -139,7 +139,7 @@ def plain_density(s, river, series, settings, first_medians):
 
 
 def test_the_density_is_the_plain_models_whatever_the_coordinates():
-    river = angled_river(Angling(years=11, size_classes=True, count_every=3))
+    river = angled_river(AngledDesign(years=11, size_classes=True, count_every=3))
     catches = river.tables["catches"]
     catches["catch"] = 4 * (catches["catch"] // 4)
     catches["released"] = (catches["catch"] / 4).where(catches["released"].notna())

@@ -46,6 +46,13 @@ def test_catches_alone_are_assessed_and_called_an_assumption(tmp_path):
     assert (found.checked.all_years.first, found.checked.all_years.last) == (2000, 2011)
 
 
+@pytest.mark.parametrize(("stages", "is_assumed"), [(["1SW"], True), (["1SW", "2SW"], False)])
+def test_a_count_of_one_stage_leaves_the_run_an_assumption(tmp_path, stages, is_assumed):
+    spawners = pd.DataFrame({"year": 2005, "stage": stages, "mean": 200, "sd": 20})
+    found = account(tmp_path, {"catches": catches(), "spawners": spawners})
+    assert ("run's size is an assumption" in str(found)) == is_assumed
+
+
 def test_a_counted_river_without_the_new_tables_has_none_of_their_columns(tmp_path):
     tables = annual_tables(years=8)
     plain = prepared(tmp_path / "a", tables)["series"]

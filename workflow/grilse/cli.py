@@ -87,7 +87,7 @@ def _simulate(arguments: argparse.Namespace) -> int:
 
 
 def _simulate_catches(arguments: argparse.Namespace) -> int:
-    from grilse.simulate.angled_river import Angling
+    from grilse.simulate.angled_river import AngledDesign
     from grilse.simulate.folder import SETTINGS, write_angled_river
 
     if (
@@ -102,7 +102,7 @@ def _simulate_catches(arguments: argparse.Namespace) -> int:
         )
     names = ("years", "size", "seed", "smolt_ages", "count_every", "size_classes")
     given = {n: value for n in names if (value := getattr(arguments, n)) is not None}
-    write_angled_river(arguments.folder, Angling(**given))
+    write_angled_river(arguments.folder, AngledDesign(**given))
     print(
         f"Wrote a simulated river to {arguments.folder}. Run it with "
         f"`--configfile {arguments.folder / SETTINGS}`."

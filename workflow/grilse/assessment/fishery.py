@@ -7,7 +7,6 @@ import numpy as np
 
 from grilse.arrays import Array
 from grilse.assessment.angling import Angling
-from grilse.assessment.present import Present
 from grilse.config.stages import Advice
 from grilse.errors import GrilseError
 from grilse.scenarios.selection import MOST_EXPLOITATION
@@ -56,11 +55,11 @@ def _recent(angling: Angling) -> Selectivity:
     return Selectivity(dict(zip(adults, relative.tolist(), strict=True)), "recent", tuple(years))
 
 
-def selectivity(present: Present, settings: Advice) -> Selectivity:
+def selectivity(angling: Angling, settings: Advice) -> Selectivity:
     """In the config, a stage that is left out has the rate of the 2SW."""
-    adults, given = present.calendar.adults, settings.selectivity
+    adults, given = angling.present.calendar.adults, settings.selectivity
     if given == "recent":
-        return _recent(Angling(present))
+        return _recent(angling)
     if given == "equal":
         return Selectivity(dict.fromkeys(adults, 1.0), "equal")
     relative = {stage: given.get(stage, given["2SW"]) for stage in adults}  # type: ignore[call-overload]

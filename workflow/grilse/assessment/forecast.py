@@ -69,7 +69,7 @@ def _advice(options: Options, grilse: Options, probability: float, withheld: boo
 
 
 def forecast_tables(
-    present: Present,
+    angling: Angling,
     relative: Mapping[str, float],
     limit: float | None,
     probability: float,
@@ -77,7 +77,8 @@ def forecast_tables(
     withheld: bool,
 ) -> Tables:
     """`relative` has each stage's rate in the fishery. If advice is `withheld`, it is no catch."""
-    future, angling = _future(present, seed), Angling(present)
+    present = angling.present
+    future = _future(present, seed)
     draws = _under_recent_fishing(present, future)
     releases = angling.releases if angling.recently_released > 0 else None
     options = Options(present, future, relative, limit, releases)

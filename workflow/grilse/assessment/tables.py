@@ -18,8 +18,8 @@ from grilse.assessment.reference_points import (
 )
 from grilse.assessment.status import cause, status_tables
 from grilse.assessment.warnings import warning_table
-from grilse.biology import USUAL_ADULTS
 from grilse.config.stages import Advice
+from grilse.inputs.evidence import counted_years
 from grilse.reading.problems import spans
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.tables.files import Tables
@@ -40,8 +40,7 @@ def _basis(present: Present, angling: Angling) -> dict[str, Any]:
     recent = [runs[stage, year] for stage in adults for year in present.recent(years)]
     caught = sum(run.catch for run in recent) / sum(run.returns.sum(axis=0) for run in recent)
     rows = table[table["year"].isin(present.recent(years))]
-    is_counted = table[present.series.is_counted & table["stage"].isin(USUAL_ADULTS)]
-    counted = set(is_counted.loc[is_counted.duplicated("year"), "year"])  # For both stages
+    counted = counted_years(table[present.series.is_counted])
     fished = angling.last_years_with("caught")
     return {
         "recent_exploitation": np.median(caught),
@@ -69,13 +68,13 @@ def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, s
     """`limit` is the user's own."""
     present = present_of(fit, settings)
     estimate, angling = estimated_limit(present), Angling(present)
-    fishery, points = selectivity(present, settings), reference_points(present)
+    fishery, points = selectivity(angling, settings), reference_points(present)
     not_replacing = points.query("survival == 'recent'")["probability_not_replacing"].iloc[0]
     # An estimated limit is that of the long-term stock, and is no guide for one that is dwindling.
     withheld = bool(not limit and estimate and not_replacing > 0.5)
     tables = status_tables(present, limit or estimate) | stock_recruit_tables(present)
     tables |= forecast_tables(
-        present, fishery.relative, limit or estimate, settings.probability, seed, withheld
+        angling, fishery.relative, limit or estimate, settings.probability, seed, withheld
     )
     tables["reference_points"] = points
     least, most = not_replacing_by_prior(present)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from grilse.biology import USUAL_ADULTS
 from grilse.tables.files import Tables
 
 _KEY = ["year", "stage"]
@@ -75,7 +76,13 @@ def with_catches(tables: Tables) -> pd.DataFrame:
     return _first_of(counted(tables), catches[~catches["year"].isin(closed_years(tables))])
 
 
+def counted_years(counts: pd.DataFrame) -> set[int]:
+    """The years of these rows that have both 1SW and 2SW fish. One stage is not the run."""
+    usual = counts[counts["stage"].isin(USUAL_ADULTS)]
+    return set(usual.loc[usual.duplicated("year"), "year"])
+
+
 def counts_with_catches(tables: Tables) -> bool:
-    """Whether any count of adults can be set against a catch, to show the share caught."""
-    caught = known_catches(tables).assign(mean=fish_caught).query("mean > 0")
-    return not counted(tables)[_KEY].merge(caught[_KEY]).empty
+    """Whether a fished year has a count of its run, to show the share caught."""
+    fished = known_catches(tables).assign(mean=fish_caught).query("mean > 0")["year"]
+    return bool(counted_years(counted(tables)) & set(fished))

@@ -26,7 +26,7 @@ _EXPERTS_RANGE, _EXPERTS_ERROR = 0.1, 0.4  # On each side of their figure, and o
 
 
 @dataclass(frozen=True)
-class Angling:
+class AngledDesign:
     years: int = 30
     size: float = 1.0
     seed: int = 1
@@ -43,7 +43,7 @@ class AngledRiver:
     truth: pd.DataFrame  # Each stage's `run` and `spawners`, by year
 
 
-def _weather(design: Angling, before: int, rng: np.random.Generator) -> Weather:
+def _weather(design: AngledDesign, before: int, rng: np.random.Generator) -> Weather:
     years = before + design.years
     elapsed = np.clip((np.arange(years) - before) / (design.years - 1), 0, 1)
     first, last = logit(design.share_caught)
@@ -81,7 +81,7 @@ def _experts(runs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame({"rate": rate, **ends}).reset_index()
 
 
-def _settings(design: Angling, runs: pd.DataFrame) -> dict[str, Any]:
+def _settings(design: AngledDesign, runs: pd.DataFrame) -> dict[str, Any]:
     totals = runs.groupby("stage")[["run", "females", "eggs"]].sum()
     fallback: dict[str, Any] = {
         "smolt_age": max(design.smolt_ages, key=design.smolt_ages.__getitem__)
@@ -93,7 +93,7 @@ def _settings(design: Angling, runs: pd.DataFrame) -> dict[str, Any]:
     return {"size_classes": design.size_classes, "conservation_limit": limit, "fallback": fallback}
 
 
-def angled_river(design: Angling) -> AngledRiver:
+def angled_river(design: AngledDesign) -> AngledRiver:
     rng = np.random.default_rng([design.seed, 5])
     river = Population(
         smolts=9000 * design.size,

@@ -9,7 +9,7 @@ import yaml
 
 from grilse.inputs.fitted_years import MIN_YEARS
 from grilse.simulate import juveniles
-from grilse.simulate.angled_river import Angling, angled_river
+from grilse.simulate.angled_river import AngledDesign, angled_river
 from grilse.simulate.counts import count_tables
 from grilse.simulate.fish import fish_tables
 from grilse.simulate.gene import gene_in, genotype_table
@@ -66,7 +66,7 @@ def write_river(folder: Path, design: Design) -> None:
     write_text(_NOTICE + _OF_JUVENILES, folder / "README.md")
 
 
-def write_angled_river(folder: Path, design: Angling) -> None:
+def write_angled_river(folder: Path, design: AngledDesign) -> None:
     """Its settings go in `river.yaml`, since its tables tell nothing of ages, sexes or eggs."""
     river = angled_river(design)
     for name, table in river.tables.items():
