@@ -22,8 +22,8 @@ from grilse.sampling.distributions import (
     normal,
     numbers_of,
     parameter,
-    spread,
 )
+from grilse.sampling.spreads import spread
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,8 @@ class Setup:
         return process in self.settings.shifting
 
     def spread(self, name: str, persistence: Array | None, prior: str | None = None) -> Array:
-        return spread(name, self.settings.priors.named(prior or name), persistence)
+        beside_level = name.removesuffix("_sd") in self.settings.shifting
+        return spread(name, self.settings.priors.named(prior or name), persistence, beside_level)
 
     def logit_rate(self, name: str, near: Near, dims: str) -> Array:
         """A logit rate whose years are normal around a mean."""

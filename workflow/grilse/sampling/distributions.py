@@ -231,33 +231,6 @@ class _Scaled(Transform):
         return pt.zeros_like(value)  # It is a constant.
 
 
-class _Between(Transform):
-    """PyMC's interval transform, without the tests for infinite bounds that a tape cannot hold."""
-
-    name = "between"
-    ndim_supp = 0
-
-    def backward(self, value: Array, *inputs: Array) -> Array:
-        lower, upper = inputs[2:]
-        return lower + (upper - lower) * pt.sigmoid(value)
-
-    def forward(self, value: Array, *inputs: Array) -> Array:
-        lower, upper = inputs[2:]
-        return pt.log((value - lower) / (upper - value))
-
-    def log_jac_det(self, value: Array, *inputs: Array) -> Array:
-        lower, upper = inputs[2:]
-        return pt.log(upper - lower) - pt.softplus(value) - pt.softplus(-value)
-
-
-def spread(name: str, prior: Prior, persistence: Array | None) -> Array:
-    """A standard deviation over years. If they persist, the prior is that of a year's new part."""
-    if persistence is None:
-        return parameter(name, prior)
-    ends = (end / pt.sqrt(1 - persistence**2) for end in numbers_of(prior))
-    return pm.Uniform(name, *ends, default_transform=_Between())
-
-
 def precision_of_mean(sd: Array, persistence: Array, years: int) -> Array:
     """What an AR(1) of so many years says of its own mean."""
     return (years * (1 - persistence) + 2 * persistence) / ((1 + persistence) * sd**2)
