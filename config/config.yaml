@@ -9,6 +9,9 @@ raw: raw/demo
 # The river's name. It picks the rows of tables that have a `river` column.
 river: null
 
+# With a `rivers` table, only these of its rivers: a list, or `Aven,Ellé`.
+rivers: null
+
 # The report's author.
 author: null
 

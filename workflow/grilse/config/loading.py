@@ -17,7 +17,7 @@ from grilse.config.model import Config
 from grilse.config.stages import UNCHANGED, Reading
 from grilse.errors import GrilseError
 from grilse.lifecycle.variants import BUILT_IN, OWN, variant_named, variant_names
-from grilse.tables.schemas import SCHEMAS
+from grilse.tables.schemas import RIVERS, SCHEMAS
 
 OTHER_FITS = ("traps", "juveniles", "juveniles_homogeneous")
 
@@ -113,7 +113,7 @@ def _reading_problems(reading: Reading) -> Iterator[str]:
     ):
         given = getattr(reading, key)
         for table in given:
-            if table not in SCHEMAS:
+            if table not in SCHEMAS and not (table == RIVERS and key in ("files", "ignore")):
                 yield f"reading.{key}.{table}: no such table. {_suggestion(table, SCHEMAS)}"
             elif key in ("columns", "values", "constants", "units"):
                 yield from _column_problems(key, table, given[table])
@@ -138,11 +138,17 @@ def _column_problems(key: str, table: str, given: dict[str, Any]) -> Iterator[st
             yield f"reading.units.{table}.{column}: it cannot be in {value}."
 
 
-def refuse_problems(problems: list[str]) -> None:
-    if problems:
-        raise GrilseError(
+class ConfigError(GrilseError):
+    def __init__(self, problems: list[str]) -> None:
+        super().__init__(
             "\n  ".join(["The config has problems (see config/README.md):", *problems])
         )
+        self.problems = problems
+
+
+def refuse_problems(problems: list[str]) -> None:
+    if problems:
+        raise ConfigError(problems)
 
 
 def checked_config(given: dict[str, Any], variants: Path = OWN) -> Config:
@@ -198,6 +204,10 @@ def with_nulls(values: dict[str, Any], typed: Mapping[str, Any]) -> dict[str, An
     return found
 
 
+def laid_over(*files: Path) -> dict[str, Any]:
+    """The files' settings, each laid over those before it."""
+    return reduce(merged, map(read_settings, files), {})
+
+
 def read_config(*files: Path) -> Config:
-    """The files, each laid over those before it."""
-    return checked_config(reduce(merged, map(read_settings, files), {}))
+    return checked_config(laid_over(*files))

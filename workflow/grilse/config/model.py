@@ -52,6 +52,9 @@ class Config(Section):
     river: str | None = key(
         None, "The river's name. It picks the rows of tables that have a `river` column."
     )
+    rivers: str | list[str] | None = key(
+        None, "With a `rivers` table, only these of its rivers: a list, or `Aven,Ellé`."
+    )
     author: str | None = key(None, "The report's author.")
     mirror: str | None = key(None, "A folder to read public files from, in place of the network.")
     seed: int = key(1, "Seed of every random number.", ge=0)

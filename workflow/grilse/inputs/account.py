@@ -1,7 +1,10 @@
 """A folder's whole check under a config, and its account for a person to read."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+
+import pandas as pd
 
 from grilse.biology import STAGES, size_names
 from grilse.config.model import Config
@@ -11,6 +14,7 @@ from grilse.inputs.analyses import ANALYSES, supported
 from grilse.inputs.check import Checked, check_folder, coverage
 from grilse.inputs.genotypes import genotyped
 from grilse.inputs.life_history import LifeHistory
+from grilse.reading.opening import SharedFolders
 from grilse.reading.problems import Findings, spans
 
 
@@ -21,7 +25,13 @@ class Account:
     of_config: Findings
 
     @classmethod
-    def of(cls, folder: Path, config: Config, with_fits: bool = True) -> "Account":
+    def of(
+        cls,
+        folder: Path,
+        config: Config,
+        with_fits: bool = True,
+        shared: SharedFolders | None = None,
+    ) -> "Account":
         checked = check_folder(
             folder,
             config.reading,
@@ -29,6 +39,7 @@ class Account:
             config.fallback,
             config.river,
             config.size_classes,
+            shared,
         )
         analyses = supported(checked, config)
         fits = config.active_fits if with_fits else {}
@@ -42,12 +53,19 @@ class Account:
     def warnings(self) -> list[str]:
         return self.checked.findings.warnings + self.of_config.warnings
 
+    @property
+    def findings(self) -> list[str]:
+        warnings = [f"Warning: {warning}" for warning in self.warnings]
+        return warnings + [f"Problem: {error}" for error in self.errors]
+
+    @cached_property
+    def coverage(self) -> pd.DataFrame:
+        return coverage(self.checked.tables)
+
     def _tables(self) -> list[str]:
         checked = self.checked
-        lines, covered = (
-            ["Tables (simulated)" if checked.simulated else "Tables"],
-            coverage(checked.tables),
-        )
+        lines = ["Tables (simulated)" if checked.simulated else "Tables"]
+        years = dict(list(self.coverage.groupby(["table", "stage"])["year"]))
         notes = checked.findings.notes_by_file()
         for name, table in checked.tables.items():
             labels = checked.labels.get(name, [])
@@ -57,9 +75,7 @@ class Account:
             for label in dict.fromkeys([*labels, origin]):
                 of = f"{label}: " * (label != origin)
                 lines += [f"    {of}{note}" for note in notes.pop(label, [])]
-            for stage in STAGES:
-                if len(years := covered.query("table == @name and stage == @stage")["year"]):
-                    lines.append(f"    {stage:<5} {spans(years)}")
+            lines += [f"    {s:<5} {spans(years[name, s])}" for s in STAGES if (name, s) in years]
         return lines + [f"  {label}: {note}" for label, own in notes.items() for note in own]
 
     def _life_history(self) -> list[str]:
@@ -113,8 +129,7 @@ class Account:
         if fish := genotyped(self.checked.tables)["count"].sum():
             lines.append(f"Genotyped fish: {fish:,.0f}")
         lines += self._analyses(in_detail)
-        lines += [f"Warning: {warning}" for warning in self.warnings]
-        lines += [f"Problem: {error}" for error in self.errors]
+        lines += self.findings
         doubts = len(self.warnings)
         if count:
             lines.append(f"{count} problem{'s' * (count > 1)} to put right.")

@@ -17,8 +17,8 @@ from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
 from grilse.inputs.size_names import with_size_names, without_an_empty_class
-from grilse.reading.folder import Folder
 from grilse.reading.individuals import a_row_each
+from grilse.reading.opening import OpenFolder, SharedFolders
 from grilse.reading.problems import FileFindings, Findings, some
 from grilse.reading.reader import Reader
 from grilse.tables.files import Tables
@@ -99,11 +99,9 @@ def _growth(checked: Checked, reports: dict[str, FileFindings]) -> None:
         )
 
 
-def _read(
-    folder: Path, reading: Reading, river: str | None, checked: Checked
-) -> dict[str, FileFindings]:
-    sources = Folder(folder, reading, checked.findings).sources()
-    reader, reports = Reader(sources, reading, river, checked.findings), {}
+def _read(folder: OpenFolder, reader: Reader, checked: Checked) -> dict[str, FileFindings]:
+    sources, reports = folder.sources, {}
+    checked.findings.add(folder.findings)
     for name, own in sources.items():
         checked.files[name] = list(dict.fromkeys(source.path for source in own))
         checked.labels[name] = [source.label for source in own]
@@ -122,10 +120,13 @@ def check_folder(
     fallback: Fallback,
     river: str | None = None,
     size_classes: bool = False,
+    shared: SharedFolders | None = None,
 ) -> Checked:
+    """`shared` is given for a river that has this folder in common with others of its list."""
     checked = Checked(simulated=(folder / TRUTH).exists())
     reading = with_size_names(reading) if size_classes else reading
-    reports = _read(folder, reading, river, checked)
+    opened = shared.at(folder, reading) if shared else OpenFolder.at(folder, reading)
+    reports = _read(opened, Reader(opened, reading, river, is_listed=bool(shared)), checked)
     whole, tables, counted = FileFindings(checked.findings, str(folder)), checked.tables, {}
     if size_classes:
         without_an_empty_class(tables)

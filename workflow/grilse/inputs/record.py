@@ -6,7 +6,6 @@ from dataclasses import asdict
 from grilse.errors import GrilseError
 from grilse.inputs.account import Account
 from grilse.inputs.analyses import ANALYSES
-from grilse.inputs.check import coverage
 from grilse.tables.files import hashes
 
 
@@ -23,7 +22,7 @@ def recorded(account: Account) -> dict[str, bytes]:
         "files": {name: [file.name for file in files] for name, files in checked.files.items()},
         "hashes": hashes(file for files in checked.files.values() for file in files),
     }
-    tables = checked.tables | {"coverage": coverage(checked.tables)}
+    tables = checked.tables | {"coverage": account.coverage}
     files = {f"{name}.parquet": table.to_parquet() for name, table in tables.items()}
     for name, facts in (histories | {"summary": summary}).items():
         files[f"{name}.json"] = json.dumps(facts, indent=1, ensure_ascii=False).encode()

@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from grilse.config.stages import Reading, as_list
@@ -14,7 +15,7 @@ from grilse.reading.layouts import layout_of
 from grilse.reading.problems import FileFindings, Findings, setting
 from grilse.reading.text_files import read_text
 from grilse.reading.workbooks import Sheet, is_workbook, read_workbook
-from grilse.tables.schemas import SCHEMAS, TRUTH, Schema
+from grilse.tables.schemas import RIVERS, SCHEMAS, TRUTH, Schema
 from grilse.tables.vocabulary import plain
 
 # A table's file of the first kind is read before one of the second.
@@ -23,7 +24,7 @@ _WORKBOOKS = (".xlsx", *_SUFFIXES[1])
 _UNREADABLE = (".numbers", ".xlsb")
 _NO_DATA = (".md", ".yaml", ".yml", ".pdf", ".doc", ".docx", ".r", ".py", ".png", ".jpg")
 _PROSE = ("about", "readme", "notes", "metadata", "lisezmoi", "license", "licence")
-_NAMES = {plain(name): name for name in SCHEMAS}
+_NAMES = {plain(name): name for name in (*SCHEMAS, RIVERS)}
 
 
 @dataclass(frozen=True)
@@ -168,6 +169,15 @@ class Folder:
             self.report(file.name).error("this format cannot be read. Save it as .xlsx or CSV.")
         return []
 
+    def river_list(self) -> Source | None:
+        """The `rivers` table, which lists the rivers of a region."""
+        entries = [entry for entry in entries_in(self.path) if entry.is_file()]
+        files = self._files(RIVERS, entries)
+        books = files or [entry for entry in entries if entry.suffix.lower() in _WORKBOOKS]
+        whole = [source for file in files for source in self.open(file)]
+        sheets = filter(self._has_rows, self._sheets(books, RIVERS, hidden=False))
+        return next(chain(sheets, whole), None)
+
     def sources(self) -> dict[str, list[Source]]:
         """By table. One that has a file, but none that can be read, has an empty list."""
         entries = [entry for entry in entries_in(self.path) if entry.is_file()]
@@ -202,20 +212,24 @@ class Folder:
                     f"{setting('files', table, to=sheets[0].file)}."
                 )
             found |= {table: sheets[:1]} if sheets else {}
-        self._name_unused({source.label for own in found.values() for source in own})
+        used = {source.label for own in found.values() for source in own}
+        if listing := self.river_list():
+            used.add(listing.label)
+        self._name_unused(used, has_list=bool(listing))
         return {table: found[table] for table in SCHEMAS if table in found}
 
     def _has_rows(self, source: Source) -> bool:
         """A sheet of the empty workbook has only its headings."""
         return sum(any(cells) for _, cells in (source.sheet.grid.rows if source.sheet else [])) > 1
 
-    def _name_unused(self, used: set[str]) -> None:
+    def _name_unused(self, used: set[str], has_list: bool) -> None:
+        """Beside a list of rivers, a folder is likely to be one river's own."""
         for entry in entries_in(self.path):
             inside = [file for file in self.opened if file.is_relative_to(entry)]
             if entry.is_dir() and inside:
                 for other in (e for e in entries_in(entry) if e not in inside):
                     self._unused_file(other)
-            elif not inside and entry.name != TRUTH:
+            elif not inside and entry.name != TRUTH and not (has_list and entry.is_dir()):
                 self._unused_file(entry)
         for sources in self.opened.values():
             for source in (source for source in sources if source.label not in used):
@@ -257,7 +271,7 @@ class Folder:
             beside = [
                 s.sheet.name for s in self.found.get(table, []) if s.sheet and s.path == source.path
             ]
-            if scores[table] < 2 or (table in self.found and not beside):
+            if scores.get(table, 0) < 2 or (table in self.found and not beside):
                 report.warn(f"{said} To read it, list it under `reading.sheets`, with its table's.")
             else:
                 line = setting("sheets", table, to=[*beside, sheet.name])
@@ -265,5 +279,5 @@ class Folder:
 
 
 def _resembled(name: str) -> str | None:
-    within = [table for word, table in _NAMES.items() if word in plain(name)]
+    within = [table for table in SCHEMAS if plain(table) in plain(name)]
     return next(iter(within or difflib.get_close_matches(name.lower(), SCHEMAS, 1)), None)

@@ -17,11 +17,11 @@ from grilse.reading.layouts import Layout, Places, heading_at
 from grilse.reading.offers import Offers
 from grilse.reading.opening import Opened
 from grilse.reading.picking import Picker
-from grilse.reading.problems import FileFindings
-from grilse.reading.records import records
+from grilse.reading.problems import FileFindings, Findings
+from grilse.reading.records import fault_in, records
 from grilse.reading.titles import warn_of_titles
 from grilse.reading.usable_columns import counts_fish, usable, warn_of_years
-from grilse.tables.schemas import Schema
+from grilse.tables.schemas import Column, Schema
 from grilse.tables.vocabulary import STAGE, plain
 
 
@@ -139,6 +139,29 @@ def _with_counts_named(
     return [extra for extra in others if extra.heading not in named]
 
 
+def _records(
+    block: Block, opened: Opened, layout: Layout, picker: Picker, report: FileFindings
+) -> list[Row]:
+    """Those of every river. A broken row is a problem unless it is plainly another river's."""
+    schema, grid = opened.schema, opened.grid
+    if (first := block.numbers[0]) not in opened.records:
+        own = FileFindings(Findings(turned=report.findings.turned), report.file)
+        rows, broken = records(block, grid, _columns(layout, schema), own)
+        if picker.table in picker.reading.fill_down:
+            rows = filled_down(rows, layout.places, picker.labels(block), schema, own)
+        opened.records[first] = rows, broken, own.findings
+    rows, broken, findings = opened.records[first]
+    for number, cells in picker.may_be_own(block, broken, rows):
+        report.error(str(fault_in(cells, len(block.headings), grid.delimiter)), number)
+    report.findings.add(findings)
+    return rows
+
+
+def _columns(layout: Layout, schema: Schema) -> dict[int, Column]:
+    owners = (layout.places, *layout.groups.values())
+    return {p: schema.readable[n] for own in owners for n, at in own.items() for p in at}
+
+
 def parts_of(
     block: Block, opened: Opened, picker: Picker, elsewhere: set[str], report: FileFindings
 ) -> Parted | None:
@@ -146,11 +169,7 @@ def parts_of(
     schema, offers, reading = opened.schema, picker.offers, picker.reading
     if not (layout := usable(block, schema, report)):
         return None
-    owners = (layout.places, *layout.groups.values())
-    columns = {p: schema.readable[n] for own in owners for n, at in own.items() for p in at}
-    every_row = records(block, opened.grid, columns, report)
-    if picker.table in reading.fill_down:
-        every_row = filled_down(every_row, layout.places, picker.labels(block), schema, report)
+    columns, every_row = _columns(layout, schema), _records(block, opened, layout, picker, report)
     width = max([len(block.headings), *(len(cells) for _, cells in block.rows)])
     unread = [place for place in range(width) if place not in columns]
     rows = picker.pick(block, every_row, unread, report)

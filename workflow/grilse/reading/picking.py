@@ -15,7 +15,7 @@ from grilse.tables import extra_words as words
 from grilse.tables.vocabulary import exact
 
 
-def _key(text: str) -> str:
+def key_of(text: str) -> str:
     return " ".join(re.sub(r"^(\d+)[.,]0+$", r"\1", tidy(text)).casefold().split())
 
 
@@ -28,15 +28,15 @@ def values_under(rows: Sequence[Row], place: int) -> dict[str, str]:
     distinct = dict.fromkeys(cells[place] for _, cells in rows if place < len(cells))
     found: dict[str, str] = {}
     for cell in distinct:
-        found.setdefault(_key(cell), str(tidy(cell)))
+        found.setdefault(key_of(cell), str(tidy(cell)))
     return found
 
 
-def _matches(wanted: str | bool | None, keys: Sequence[str]) -> set[str]:
+def matches(wanted: str | bool | None, keys: Sequence[str]) -> set[str]:
     """Accents and signs count only where the name is found with them."""
     if isinstance(wanted, bool):  # YAML reads yes and no as true and false.
         return {key for key in keys if key in (words.YES if wanted else words.NO)}
-    if (key := _key(wanted or "")) in keys:
+    if (key := key_of(wanted or "")) in keys:
         return {key}
     loosely = {each for each in keys if exact(each) == exact(key) and not re.search(r"\d", key)}
     return loosely if exact(key) and len(loosely) == 1 else set()
@@ -45,7 +45,7 @@ def _matches(wanted: str | bool | None, keys: Sequence[str]) -> set[str]:
 def river_place(block: Block, river: str | None) -> int | None:
     """The column that has this river's name, of those that may name rivers."""
     for place in block.layout.rivers if river else ():
-        if _matches(river, list(values_under(block.rows, place))):
+        if matches(river, list(values_under(block.rows, place))):
             return place
     return None
 
@@ -86,22 +86,37 @@ class Picker:
         ]
         return [place for place in (*block.layout.rivers, *named) if place < len(block.headings)]
 
+    def may_be_own(self, block: Block, broken: list[Row], rows: list[Row]) -> list[Row]:
+        """The `broken` rows, less those that name another river of the sound `rows`."""
+        if not (broken and self.river and self.river_is_named and block.layout.rivers):
+            return broken
+        place = block.layout.rivers[0]
+        others = set(values_under(rows, place)) - {""}
+        return [
+            (number, cells)
+            for number, cells in broken
+            if key_of(_cell(cells, place)) not in others
+            or exact(self.river) in exact("".join(cells))
+        ]
+
     def _kept(
         self, rows: list[Row], place: int, keys: set[str], heading: str, report: FileFindings
     ) -> list[Row]:
-        known = {cell: _key(cell) for cell in {_cell(cells, place) for _, cells in rows}}
-        kept = [row for row in rows if known[_cell(row[1], place)] in keys]
+        column = [cells[place] if place < len(cells) else "" for _, cells in rows]
+        key = {cell: key_of(cell) for cell in set(column)}
+        kept = [row for row, cell in zip(rows, column, strict=True) if key[cell] in keys]
         if len(kept) < len(rows):
             others = [v for key, v in values_under(rows, place).items() if key not in keys]
             report.note(
                 f"not used: {len(rows) - len(kept):,} rows whose {heading!r} is {listed(others)}."
             )
-            if alike := [v for v in others if exact(v) in set(map(exact, keys)) - {""}]:
+            wanted = set(map(exact, keys)) - {""}
+            if alike := [value for value in others if exact(value) in wanted]:
                 report.warn(
                     f"the rows whose {heading!r} is spelt {listed(alike)} are left out. Correct "
                     "them if they are meant."
                 )
-        empty = [number for number, cells in rows if not _cell(cells, place)]
+        empty = [row[0] for row, cell in zip(rows, column, strict=True) if not key[cell]]
         if empty and "" not in keys and not keys <= words.YES:
             hint = ""
             if 2 * len(empty) >= len(rows) and self.table not in self.reading.fill_down:
@@ -114,7 +129,7 @@ class Picker:
         place = block.layout.rivers[0] if named is None else named
         heading, rivers = block.headings[place].strip(), values_under(block.rows, place)
         if named is not None:
-            return self._kept(rows, place, _matches(self.river, list(rivers)), heading, report)
+            return self._kept(rows, place, matches(self.river, list(rivers)), heading, report)
         rivers = {key: name for key, name in values_under(rows, place).items() if key}
         names = list(rivers.values())
         if names and self.river_is_named:
@@ -171,7 +186,7 @@ class Picker:
                 continue
             values = values_under(block.rows, places[heading])
             self.seen.setdefault(heading, {}).update(values)
-            keys = set().union(*(_matches(each, list(values)) for each in as_list(given)))
+            keys = set().union(*(matches(each, list(values)) for each in as_list(given)))
             rows = self._kept(rows, places[heading], keys, heading, report)
         if block.layout.rivers and set(places.values()).isdisjoint(block.layout.rivers):
             rows = self._of_river(block, rows, report)
@@ -189,7 +204,7 @@ class Picker:
                 self.refused = True
                 continue
             values = self.seen[heading]
-            absent = [str(v) for v in as_list(given) if not _matches(v, list(values))]
+            absent = [str(v) for v in as_list(given) if not matches(v, list(values))]
             none = len(absent) == len(as_list(given))
             if absent:
                 (report.error if none else report.warn)(

@@ -65,6 +65,13 @@ class Findings:
     unused: dict[tuple[str, int], list[str]] = field(default_factory=dict)  # By file and header
     turned: set[str] = field(default_factory=set)  # Files whose years run along a row
 
+    def add(self, other: "Findings") -> None:
+        self.errors += [error for error in other.errors if error not in self.errors]
+        self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
+        for file, notes in other.notes.items():
+            self.notes[file] += [note for note in notes if note not in self.notes[file]]
+        self.turned |= other.turned
+
     def notes_by_file(self) -> dict[str, list[str]]:
         found = defaultdict(list, {file: list(notes) for file, notes in self.notes.items()})
         for (file, _), headings in self.unused.items():

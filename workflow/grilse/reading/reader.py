@@ -1,7 +1,7 @@
 """The one reader of users' tables. A table's index says where each row came from."""
 
-from collections.abc import Mapping
 from dataclasses import replace
+from itertools import count
 
 import pandas as pd
 
@@ -10,13 +10,12 @@ from grilse.config.stages import Reading
 from grilse.reading import circuli, individuals, tallies
 from grilse.reading.absent_columns import unused_count, warn_of_unused_count
 from grilse.reading.extra_columns import Extra, stacked
-from grilse.reading.folder import Source
 from grilse.reading.layouts import heading_at
 from grilse.reading.offers import Offers, listed
-from grilse.reading.opening import Opened, open_source
+from grilse.reading.opening import Opened, OpenFolder
 from grilse.reading.picking import Picker, river_place
 from grilse.reading.pooled_rows import PooledRows
-from grilse.reading.problems import FileFindings, Findings, braced, some
+from grilse.reading.problems import FileFindings, braced, some
 from grilse.reading.run_errors import with_default_cv, with_sd
 from grilse.reading.several_files import (
     has_its_columns,
@@ -79,22 +78,13 @@ class Reader:
     """Reads the tables of one river, which tell each other of the fish that they leave out."""
 
     def __init__(
-        self,
-        sources: Mapping[str, list[Source]],
-        reading: Reading,
-        river: str | None,
-        findings: Findings,
+        self, folder: OpenFolder, reading: Reading, river: str | None, is_listed: bool = False
     ) -> None:
-        self.reading, self.river = reading, river
-        self.opened = {
-            name: [each for s in own if (each := open_source(s, name, reading, findings))]
-            for name, own in sources.items()
-        }
-        self.river_is_named = any(
-            river_place(block, river) is not None
-            for own in self.opened.values()
-            for each in own
-            for block in each.blocks
+        """A river that `is_listed` in a `rivers` table never takes rows under another name."""
+        self.opened, self.reading, self.river = folder.opened, reading, river
+        self.is_listed = is_listed
+        self.river_is_named = is_listed or any(
+            river_place(block, river) is not None for _, block in folder.blocks()
         )
         self.of_other_rivers: set[str] = set()  # Tables that have no row of this one
         self.left_out: set[str] = set()  # Fish that were not picked, or lack a year or a stage
@@ -126,9 +116,8 @@ class Reader:
         if picker.other_rivers and not found:
             self.of_other_rivers.add(name)
             rivers = listed(list(picker.other_rivers.values()))
-            report.warn(
-                f"it is not used, since it has rows of {rivers} and none of {self.river!r}."
-            )
+            say = report.note if self.is_listed else report.warn
+            say(f"it is not used, since it has rows of {rivers} and none of {self.river!r}.")
         elif (
             picker.emptied
             and not found
@@ -148,8 +137,9 @@ class Reader:
         own = {c.name: c for each in found for c in each.schema.columns}
         schema = replace(SCHEMAS[name], columns=tuple(own.values()))
         if name == "fish":
+            serial = count(1)  # Not the row's number, which other rivers' rows would change
             for each in (each for each in found if "fish_id" not in each.names):
-                each.table["fish_id"] = [report.place(index) for index in each.table.index]
+                each.table["fish_id"] = [f"unnamed {next(serial)}" for _ in each.table.index]
             table, extras = joined(found, self.left_out, report)
         else:
             table = with_every_column([each.table for each in found], schema)

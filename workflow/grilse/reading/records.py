@@ -51,11 +51,23 @@ def _merged_down(
             cells[left] = by_number[number][left]
 
 
+def fault_in(cells: list[str], width: int, delimiter: str | None) -> str | None:
+    """Why a row's cells cannot be placed under the headings, if they cannot."""
+    if delimiter and "".join(cells[width:]).strip():
+        return (
+            f"it has {len(cells)} cells under {width} headings. Quote any value that holds "
+            f"a {delimiter!r}, or add the missing heading."
+        )
+    if delimiter == " " and 1 < len(cells) < width:
+        return "spaces part its cells, so an empty one cannot be placed. Write NA in it."
+    return None
+
+
 def records(
     block: Block, grid: Grid, columns: dict[int, Column], report: FileFindings
-) -> list[Row]:
-    """The rows that are data, each at least as wide as the headings."""
-    width, rows, totals, remarks = len(block.headings), [], [], []
+) -> tuple[list[Row], list[Row]]:
+    """The rows that are data, each at least as wide as the headings, and those with a fault."""
+    width, rows, broken, totals, remarks = len(block.headings), [], [], [], []
     dated = [place for place, column in columns.items() if column.kind == "year"]
     keys = [
         p for p, c in columns.items() if not c.is_amount and (c.filled or c.name not in _FREE_TEXT)
@@ -67,16 +79,8 @@ def records(
     ordinary: set[tuple[str, ...]] = set()
     shared = [place for place in keys if columns[place].name not in ("fish_id", "tag")]
     for number, cells in block.rows:
-        if grid.delimiter and "".join(cells[width:]).strip():
-            report.error(
-                f"it has {len(cells)} cells under {width} headings. Quote any value that holds "
-                f"a {grid.delimiter!r}, or add the missing heading.",
-                number,
-            )
-            continue
-        if grid.delimiter == " " and 1 < len(cells) < width:
-            message = "spaces part its cells, so an empty one cannot be placed. Write NA in it."
-            report.error(message, number)
+        if fault_in(cells, width, grid.delimiter):
+            broken.append((number, cells))
             continue
         cells = cells + [""] * (width - len(cells))
         given, labels = [c for c in cells if c.strip()], tuple(cells[place] for place in shared)
@@ -93,4 +97,4 @@ def records(
     if remarks:
         report.warn(f"not used: {report.where(remarks)} (text alone).")
     _merged_down(rows, grid, columns, report)
-    return rows
+    return rows, broken

@@ -54,7 +54,7 @@ def write_tables(tables: Tables, paths: Iterable[str]) -> None:
 
 def read_table(path: str | Path) -> pd.DataFrame:
     """Read a table that `write_table` wrote. One without columns comes back empty."""
-    labels = dict.fromkeys(("scenario", "fit", "fish_id", "tag", "region"), str)
+    labels = dict.fromkeys(("scenario", "fit", "fish_id", "tag", "region", "river", "folder"), str)
     try:
         table = pd.read_csv(path, dtype=labels, keep_default_na=False, na_values=[""])
     except pd.errors.EmptyDataError:

@@ -8,6 +8,7 @@ from typing import Literal
 from grilse.biology import SMOLT_AGES
 from grilse.tables import vocabulary
 
+RIVERS = "rivers"  # The table that lists the rivers of a region
 TRUTH = "truth.json"  # The simulator leaves it in a raw folder, and it marks that as simulated.
 
 # Ends the name of a user's own column while it is read, so that it is taken for none of ours.
