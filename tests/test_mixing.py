@@ -6,8 +6,7 @@ from arviz_stats.base import array_stats
 from scipy import signal
 
 from grilse.config.fits import Sampler
-from grilse.sampling.convergence import judge
-from grilse.sampling.mixing import mixing_of
+from grilse.sampling.mixing import judge, mixing_of
 
 
 def correlated(chains, draws, correlations):

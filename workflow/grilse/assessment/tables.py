@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from grilse.assessment.angling import Angling
+from grilse.assessment.anomalies import anomalies
 from grilse.assessment.fishery import selectivity
 from grilse.assessment.forecast import forecast_tables
 from grilse.assessment.present import Present
@@ -97,5 +98,6 @@ def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, s
     return tables | {
         "assessment": pd.DataFrame([facts | _basis(present, angling)]),
         "fishery": angling.yearly(),
+        "anomalies": anomalies(present),
         "warnings": warning_table(present, tables),
     }

@@ -15,31 +15,17 @@ from grilse.config.fits import Sampler
 from grilse.sampling import draws
 from grilse.sampling.density import Point
 from grilse.sampling.graphs import without_tracebacks
-from grilse.sampling.mixing import mixing_of
+from grilse.sampling.mixing import judge, longest_chain, mixing_of
 from grilse.sampling.nuts import Chains, Nuts, Threads, one_thread
 from grilse.sampling.seeds import seed_for
 from grilse.sampling.storage import FORMAT_VERSION, versions
 
 log = logging.getLogger(__name__)
 
-_LONGEST = 32  # Times `sampler.draws`
 # Chains that need more are thinned. Their neighbouring draws are so alike that little is lost.
 _MOST_KEPT = 2000
 _PRIOR_DRAWS = 500
 _DISAGREEING = 1.1  # Above this R-hat, more draws seldom bring the chains together.
-
-
-def judge(mixing: pd.DataFrame, divergences: int, criteria: Sampler) -> dict[str, float]:
-    rhat = float(mixing["rhat"].max(skipna=False))
-    bulk, tail = (float(mixing[name].min(skipna=False)) for name in ("ess_bulk", "ess_tail"))
-    enough = bulk >= criteria.min_ess_bulk and tail >= criteria.min_ess_tail
-    return {
-        "max_rhat": rhat,
-        "min_ess_bulk": bulk,
-        "min_ess_tail": tail,
-        "divergences": divergences,
-        "converged": int(rhat <= criteria.max_rhat and enough and divergences == 0),
-    }
 
 
 @dataclass(frozen=True)
@@ -98,10 +84,6 @@ class _Attempt:
             length = min(math.ceil(length * np.clip(1.1 * shortfall, 1.3, 3)), longest)
             del found
         return None
-
-
-def longest_chain(sampler: Sampler) -> int:
-    return sampler.draws * min(4 ** (sampler.attempts - 1), _LONGEST)
 
 
 def _best_attempt(

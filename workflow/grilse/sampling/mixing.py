@@ -11,7 +11,10 @@ import pandas as pd
 from scipy import fft
 from scipy.special import ndtri
 
+from grilse.config.fits import Sampler
+
 _BLOCK = 100_000  # Numbers at a time, which keeps them in the processor's cache
+_LONGEST = 32  # Times `sampler.draws`
 _TAILS = (0.05, 0.95)
 
 
@@ -98,3 +101,20 @@ def mixing_of(quantities: Mapping[str, np.ndarray]) -> pd.DataFrame:
     table = pd.DataFrame(np.concatenate(rows), columns=["rhat", "ess_bulk", "ess_tail"])
     table.insert(0, "quantity", names)
     return table
+
+
+def judge(mixing: pd.DataFrame, divergences: int, criteria: Sampler) -> dict[str, float]:
+    rhat = float(mixing["rhat"].max(skipna=False))
+    bulk, tail = (float(mixing[name].min(skipna=False)) for name in ("ess_bulk", "ess_tail"))
+    enough = bulk >= criteria.min_ess_bulk and tail >= criteria.min_ess_tail
+    return {
+        "max_rhat": rhat,
+        "min_ess_bulk": bulk,
+        "min_ess_tail": tail,
+        "divergences": divergences,
+        "converged": int(rhat <= criteria.max_rhat and enough and divergences == 0),
+    }
+
+
+def longest_chain(sampler: Sampler) -> int:
+    return sampler.draws * min(4 ** (sampler.attempts - 1), _LONGEST)

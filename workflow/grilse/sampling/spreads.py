@@ -80,7 +80,9 @@ def spread(name: str, prior: Prior, persistence: Array | None, beside_level: boo
         return parameter(name, prior)
     new_part = 1 if persistence is None else pt.sqrt(1 - persistence**2)
     ends = (end / new_part for end in numbers_of(prior))
-    return pm.Uniform(name, *ends, default_transform=_LinearBetween() if beside_level else _Between())
+    return pm.Uniform(
+        name, *ends, default_transform=_LinearBetween() if beside_level else _Between()
+    )
 
 
 def level_step(name: str, prior: HalfNormal) -> Array:

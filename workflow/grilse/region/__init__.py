@@ -1,0 +1,1 @@
+"""Many rivers together: their results side by side, and the trends that they share."""
