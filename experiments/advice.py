@@ -11,11 +11,12 @@ import pandas as pd
 from scipy import stats
 from scipy.special import expit
 
-from experiments.monitoring import monitored, on_two_cores, short_fit
+from experiments.monitoring import on_two_cores, short_fit
 from grilse.assessment.tables import assessment_tables
 from grilse.config.fits import ASSESSMENT
 from grilse.config.model import Config
 from grilse.simulate.individuals import Population, Weather, lives, wander
+from grilse.simulate.monitoring import monitored
 
 YEARS = 26
 SURVIVALS = ("independent", "autocorrelated", "random_walk")

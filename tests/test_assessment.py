@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from experiments.advice import trial
-from experiments.monitoring import monitored, short_fit
+from experiments.monitoring import short_fit
 from scipy.special import expit, logit
 
 from grilse.assessment.angling import Angling
@@ -24,6 +24,7 @@ from grilse.fits.posterior import flat
 from grilse.inputs.life_history import Evidence
 from grilse.lifecycle.forward import advance
 from grilse.simulate.individuals import Population, Weather, lives
+from grilse.simulate.monitoring import monitored
 from pages import page_of
 from test_projection import EGGS, START, SURVIVAL, steady
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from experiments.monitoring import FIRST_YEAR, monitored, short_fit
+from experiments.monitoring import short_fit
 from scipy import stats
 
 from grilse.assessment.decisions import decision_table
@@ -24,6 +24,7 @@ from grilse.inheritance.projection import Projection, with_h2
 from grilse.inheritance.second_look import second_look
 from grilse.inheritance.verdict import Verdict, by_counts, inheritance
 from grilse.simulate.individuals import Population, Weather, like_vgll3, lives
+from grilse.simulate.monitoring import FIRST_YEAR, monitored
 from grilse.tables.intervals import Z90
 from rivers import annual_tables, checked, series_of_tables, write_folder
 from rivers import short_fit as fit_of_simulated_river

@@ -4,7 +4,7 @@ The share caught falls steadily, more and more fish are released, and the river 
 Its experts give one figure for all years, and miss their own range about a third of the time.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,15 @@ from scipy.special import expit, logit
 
 from grilse.biology import SEA_AGES
 from grilse.simulate.individuals import Population, Weather, lives, wander
+from grilse.simulate.monitoring import FIRST_YEAR
 from grilse.tables.files import Tables
 
-FIRST_YEAR = 1995
 _EGGS = {"1SW": 3000.0, "2SW": 7000.0, "3SW": 11_000.0}
 _CATCHABILITY = {"1SW": 0.15, "2SW": -0.1, "3SW": -0.3}  # On the logit of the share caught
 # By sea age, the chances of being small, medium and large
 _SIZES = {"1SW": (0.95, 0.05, 0), "2SW": (0.25, 0.65, 0.1), "3SW": (0, 0.3, 0.7)}
 _FATES = ["killed", "dying", "surviving", "uncaught"]
+_SURVIVAL = -2.0  # On the logit scale
 _COUNT_CV = 0.12
 _EXPERTS_RANGE, _EXPERTS_ERROR = 0.1, 0.4  # On each side of their figure, and on its logit
 
@@ -51,7 +52,7 @@ def _weather(design: AngledDesign, before: int, rng: np.random.Generator) -> Wea
     is_open = abs(elapsed - 0.4) > 0.04
     return Weather(
         np.exp(wander("independent", years, 0.3, rng)),
-        expit(-2.0 + wander("autocorrelated", years, 0.4, rng)),
+        expit(_SURVIVAL + wander("autocorrelated", years, 0.4, rng)),
         wander("autocorrelated", years, 0.25, rng) + rng.normal(0, 0.1, (2, years)),
         {
             s: is_open * expit(share + own + rng.normal(0, 0.2, years))
@@ -93,7 +94,8 @@ def _settings(design: AngledDesign, runs: pd.DataFrame) -> dict[str, Any]:
     return {"size_classes": design.size_classes, "conservation_limit": limit, "fallback": fallback}
 
 
-def angled_river(design: AngledDesign) -> AngledRiver:
+def angled_river(design: AngledDesign, survival: np.ndarray | None = None) -> AngledRiver:
+    """`survival` may give the logit's departures at sea, up to the last year."""
     rng = np.random.default_rng([design.seed, 5])
     river = Population(
         smolts=9000 * design.size,
@@ -103,7 +105,10 @@ def angled_river(design: AngledDesign) -> AngledRiver:
         waiting_twice=0.25,
         eggs=_EGGS,
     )
-    runs = lives(river, _weather(design, river.founding_years, rng), rng).query("stage != 'smolt'")
+    weather = _weather(design, river.founding_years, rng)
+    if survival is not None:
+        weather = replace(weather, survival=expit(_SURVIVAL + survival[-len(weather.survival) :]))
+    runs = lives(river, weather, rng).query("stage != 'smolt'")
     runs = runs.assign(
         year=runs["year"] + FIRST_YEAR,
         killed=runs["catch"],

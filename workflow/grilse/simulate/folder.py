@@ -13,6 +13,7 @@ from grilse.simulate.angled_river import AngledDesign, angled_river
 from grilse.simulate.counts import count_tables
 from grilse.simulate.fish import fish_tables
 from grilse.simulate.gene import gene_in, genotype_table
+from grilse.simulate.region import simulated_region
 from grilse.simulate.river import Design, SimulatedRiver, simulate_river
 from grilse.tables.files import Tables, write_json, write_table, write_text
 from grilse.tables.schemas import TRUTH
@@ -79,3 +80,11 @@ def write_angled_river(folder: Path, design: AngledDesign) -> None:
         yaml.safe_dump({"raw": str(folder)} | river.settings, allow_unicode=True), folder / SETTINGS
     )
     write_text(_NOTICE, folder / "README.md")
+
+
+def write_region(folder: Path, seed: int) -> None:
+    tables, truth = simulated_region(seed)
+    for name, table in tables.items():
+        write_table(table, folder / f"{name}.csv")
+    write_json(truth, folder / TRUTH)
+    write_text(_NOTICE + "The rivers' names and positions are made up too.\n", folder / "README.md")
