@@ -19,8 +19,8 @@ from grilse.inputs.life_history import Evidence
 from grilse.prepare.assemble import series_tables
 from grilse.prepare.series import Series
 from grilse.report.markdown import estimate
-from grilse.report.render import write_report
 from grilse.report.results import Results
+from grilse.report.source import write_report
 from grilse.report.thesis import Thesis
 from grilse.sampling.storage import save_fit
 from grilse.summaries.collect import diagnostic_tables, life_cycle_tables

@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 from grilse.figures.style import band, dots, legend_below, look, needs, panels, rule_at, whiskers
 from grilse.tables.files import Tables
 
-_FORECAST = {"color": "#0072B2", "marker": "s", "label": "Forecast"}
+FORECAST = {"color": "#0072B2", "marker": "s", "label": "Forecast"}
 _HEADROOM = 1.3
 _LEVELS = ["median", "q05", "q95"]
 
@@ -72,13 +72,13 @@ def status(tables: Tables) -> Figure:
     future = tables["advice"].rename(
         columns={"returns": "median", "returns_q05": "q05", "returns_q95": "q95"}
     )
-    forecast_beside(returns, past["returns"], future, _FORECAST)
+    forecast_beside(returns, past["returns"], future, FORECAST)
     laid, future = (
         table.assign(**table[_LEVELS] / 1e6)
         for table in (past["eggs"], tables["forecast"].query("quantity == 'eggs'"))
     )
     _history(eggs, laid, "Eggs laid (millions)")
-    forecast_beside(eggs, laid, future, _FORECAST, limit / 1e6)
+    forecast_beside(eggs, laid, future, FORECAST, limit / 1e6)
     if pd.notna(limit):
         eggs.axhline(limit / 1e6, color="#D55E00", ls="--", lw=1, label="Conservation limit")
     if len(fishery) and "smolts" not in past:

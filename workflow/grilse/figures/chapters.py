@@ -4,9 +4,17 @@ import importlib
 from pathlib import Path
 
 import matplotlib
+from matplotlib.figure import Figure
 
 from grilse.figures.style import GREY, SETTINGS
 from grilse.tables.files import Tables, atomic
+
+
+def save(figure: Figure, file: Path, label: str) -> None:
+    if label:
+        figure.suptitle(label, x=0.995, ha="right", size=7.5, color=GREY)
+    with atomic(file) as scratch:
+        figure.savefig(scratch, format="png", dpi=180)
 
 
 def draw_chapter(chapter: str, tables: Tables, folder: Path, simulated: bool) -> None:
@@ -19,7 +27,9 @@ def draw_chapter(chapter: str, tables: Tables, folder: Path, simulated: bool) ->
         with matplotlib.rc_context(SETTINGS):
             if (figure := drawing(tables)) is None:
                 continue
-            if simulated and chapter != "workflow":  # Its diagrams show no data.
-                figure.suptitle("Simulated data", x=0.995, ha="right", size=7.5, color=GREY)
-            with atomic(folder / f"{name}.png") as scratch:
-                figure.savefig(scratch, format="png", dpi=180)
+            # The workflow's diagrams show no data.
+            save(
+                figure,
+                folder / f"{name}.png",
+                "Simulated data" if simulated and chapter != "workflow" else "",
+            )

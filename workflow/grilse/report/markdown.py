@@ -66,11 +66,13 @@ def rate(value: float) -> str:
 
 
 def year(value: float) -> str:
-    return f"{value:.0f}"
+    return _MISSING if pd.isna(value) else f"{value:.0f}"
 
 
 def chance(value: float) -> str:
     """A probability from draws, which cannot show certainty."""
+    if pd.isna(value):
+        return _MISSING
     return "over 99%" if value > 0.99 else "under 1%" if value < 0.01 else percent(value)
 
 
@@ -87,6 +89,7 @@ def with_keys(text: str) -> Markdown:
 FORMATS: dict[str, Callable[..., str]] = {
     "text": lambda value: _MISSING if pd.isna(value) else str(value),
     "figure": lambda text: _MISSING if pd.isna(text) else text,  # A number that is text already
+    "markup": Markdown,  # Its maker has escaped it.
     "label": label,
     "model": ESTIMATES.__getitem__,
     "yes": lambda value: "yes" if value else "no",
@@ -103,7 +106,7 @@ FORMATS: dict[str, Callable[..., str]] = {
     "chance": chance,
     "year": year,
 }
-_WORDS = ("text", "label", "model", "yes")
+_WORDS = ("text", "markup", "label", "model", "yes")
 
 
 def estimate(row: Mapping[str, Any], form: str = "number", column: str = "median") -> str:
@@ -116,6 +119,13 @@ def estimate(row: Mapping[str, Any], form: str = "number", column: str = "median
     return lower if lower == upper else f"{show(row[column])} ({lower} to {upper})"
 
 
+def figure(name: str, caption: str, alt: str) -> Markdown:
+    """`name` is `chapter/figure`."""
+    key = name.split("/")[1].replace("_", "-")
+    # In Word, Quarto sets a figure in a table cell, whose margins would crop a wider one.
+    return Markdown(f'\n![{caption}](figures/{name}.png){{#fig-{key} fig-alt="{alt}" width=97%}}\n')
+
+
 def table(rows: pd.DataFrame, name: str, caption: str, columns: Mapping[str, str]) -> Markdown:
     """A pipe table. Each heading maps to `column format`, with `±` after it for an interval."""
     body, rules = [], []
@@ -126,8 +136,9 @@ def table(rows: pd.DataFrame, name: str, caption: str, columns: Mapping[str, str
             for row in rows.to_dict("records")
         ]
         # Pandoc shares the page's width out in proportion to the dashes.
-        longest_word = max(len(word) for text in (heading, *cells) for word in (*text.split(), ""))
-        longest_cell, half_heading = min(max(map(len, cells), default=0), 34), len(heading) // 2 + 2
+        seen = [re.sub(r"\]\(\S+\)$", "", cell) for cell in cells]  # Without a link's address
+        longest_word = max(len(word) for text in (heading, *seen) for word in (*text.split(), ""))
+        longest_cell, half_heading = min(max(map(len, seen), default=0), 34), len(heading) // 2 + 2
         dashes = "-" * (max(longest_word, longest_cell, min(half_heading, 11)) + 3)
         rules.append(f":{dashes}" if form in _WORDS else f"{dashes}:")
         body.append([heading, *map(escaped, cells)])

@@ -1,17 +1,16 @@
-"""Rendering the report with Quarto or, where that fails or cannot be had, with pandoc and Typst."""
+"""Rendering a document with Quarto or, where that fails or cannot be had, with pandoc and Typst."""
 
 import logging
 import re
 import shutil
 import subprocess
+from collections.abc import Callable
 from pathlib import Path
 
 import pypandoc
 import typst
 
 from grilse.errors import GrilseError
-from grilse.report.results import Results
-from grilse.report.source import fill
 from grilse.report.word import restyled
 from grilse.tables.files import write_bytes, write_text
 
@@ -19,6 +18,9 @@ log = logging.getLogger(__name__)
 
 _ASSETS = ("references.bib", "style.css", "style.typ")
 _FORMATS = {"html": ".html", "typst": ".pdf", "docx": ".docx"}
+
+# For an engine: a document's Quarto source, and the files of its figures by name
+type Filled = Callable[[str], tuple[str, dict[str, Path]]]
 
 
 def _run(source: Path, *command: str | Path) -> bytes:
@@ -67,14 +69,14 @@ def _with_pandoc(source: Path, templates: Path) -> None:
     typeset.unlink()
 
 
-def _render(results: Results, templates: Path, source: Path, engine: str) -> None:
+def _render(filled: Filled, templates: Path, source: Path, engine: str) -> None:
     """`engine` is `quarto`, `pandoc`, or `fallback` where pandoc stands in for a failed Quarto."""
-    text, figures = fill(results, templates, source.stem, engine)
+    text, figures = filled(engine)
     write_text(text, source)
     folder = source.parent
     shutil.rmtree(folder / "figures", ignore_errors=True)
     copies = {templates / name: folder / name for name in _ASSETS}
-    copies |= {results.figure_file(name): folder / "figures" / f"{name}.png" for name in figures}
+    copies |= {file: folder / "figures" / f"{name}.png" for name, file in figures.items()}
     for original, copy in copies.items():
         write_bytes(original.read_bytes(), copy)
     styles = _run(source, _pandoc(), "--print-default-data-file=reference.docx")
@@ -92,19 +94,18 @@ def _render(results: Results, templates: Path, source: Path, engine: str) -> Non
     log.info("Rendered %s with %s.", source, "quarto" if engine == "quarto" else "pandoc")
 
 
-def write_report(results: Results, templates: Path, folder: Path, document: str = "report") -> None:
+def render(filled: Filled, wanted: str, templates: Path, source: Path) -> None:
     """The folder ends up with all that the source needs, so that a user can edit and render it."""
-    wanted, source = results.config.engine, folder / f"{document}.qmd"
     if wanted == "quarto" and not shutil.which("quarto"):
         raise GrilseError(
             "`engine` is quarto, but quarto is not on the PATH. Install it, or use `auto`."
         )
     if wanted == "pandoc" or not shutil.which("quarto"):
-        return _render(results, templates, source, "pandoc")
+        return _render(filled, templates, source, "pandoc")
     try:
-        _render(results, templates, source, "quarto")
+        _render(filled, templates, source, "quarto")
     except GrilseError as error:
         if wanted == "quarto":
             raise
         log.warning("%s\nQuarto failed, so grilse falls back on pandoc and Typst.", error)
-        _render(results, templates, source, "fallback")
+        _render(filled, templates, source, "fallback")

@@ -1,11 +1,10 @@
 """Filling the Jinja templates with one river's results."""
 
-import json
 import operator
 import re
+from functools import partial
 from pathlib import Path
 
-import jinja2
 import pandas as pd
 import yaml
 
@@ -19,7 +18,9 @@ from grilse.report.field import Field
 from grilse.report.markdown import Markdown
 from grilse.report.maturation import Maturation
 from grilse.report.published import published_and_reproduced
+from grilse.report.render import render
 from grilse.report.results import Results
+from grilse.report.templates import filled_in, template_environment
 from grilse.report.thesis import Thesis
 from grilse.scenarios import horizons
 from grilse.tables.labels import size_label
@@ -62,7 +63,9 @@ def _by_size(
     return rows.assign(**words), recipes
 
 
-def fill(results: Results, templates: Path, document: str, engine: str) -> tuple[str, list[str]]:
+def fill(
+    results: Results, templates: Path, document: str, engine: str
+) -> tuple[str, dict[str, Path]]:
     """The Quarto source, and the figures that it shows."""
     shown = []
 
@@ -73,11 +76,7 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
         if not drawn(name):
             return Markdown("")
         shown.append(name)
-        key = name.split("/")[1].replace("_", "-")
-        # In Word, Quarto sets a figure in a table cell, whose margins would crop a wider one.
-        return Markdown(
-            f'\n![{caption}](figures/{name}.png){{#fig-{key} fig-alt="{alt}" width=97%}}\n'
-        )
+        return markdown.figure(name, caption, alt)
 
     def table(
         rows: pd.DataFrame, name: str, caption: str, columns: dict[str, str], data: bool = True
@@ -92,27 +91,15 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
         rows = published_and_reproduced(results)
         return rows, sum(rows["reason"] == "Agrees")
 
-    # Square brackets, because braces belong to LaTeX and to Quarto's labels.
-    environment = jinja2.Environment(
-        *("[%", "%]", "[[", "]]", "[#", "#]"),
-        loader=jinja2.FileSystemLoader(templates),
-        undefined=jinja2.StrictUndefined,
-        finalize=markdown.escaped,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters |= markdown.FORMATS | {
-        "estimate": markdown.estimate,
+    environment = template_environment(templates)
+    environment.filters |= {
         "direction": verdicts.direction,
         "egg_lag": lambda age: -egg_year(0, age),
         "by_sex": verdicts.by_sex,
         "fish": lambda stage: results.named(markdown.fish(stage)),
         "named": results.named,
-        "with_keys": markdown.with_keys,
         "held": held,
         "combine": operator.or_,
-        "listed": verdicts.listed,
-        "yaml": lambda text: Markdown(json.dumps(markdown.escaped(text), ensure_ascii=False)),
     }
     environment.globals |= {
         "r": results,
@@ -134,5 +121,9 @@ def fill(results: Results, templates: Path, document: str, engine: str) -> tuple
         "published": published,
         "config_listing": lambda: _config_listing(results),
     }
-    source = environment.get_template(f"{document}.qmd").render()
-    return re.sub(r"\n\s*\n", "\n\n", source), shown
+    return filled_in(environment, document), {name: results.figure_file(name) for name in shown}
+
+
+def write_report(results: Results, templates: Path, folder: Path, document: str = "report") -> None:
+    filled = partial(fill, results, templates, document)
+    render(filled, results.config.engine, templates, folder / f"{document}.qmd")

@@ -1,0 +1,233 @@
+"""The overview's figures. Most have a panel for each river, in as many parts as need be."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import batched
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, PercentFormatter
+
+from grilse.figures.advice import FORECAST, forecast_beside
+from grilse.figures.chapters import save
+from grilse.figures.style import (
+    GREY,
+    SETTINGS,
+    band,
+    dots,
+    legend_below,
+    log_axis,
+    look,
+    panels,
+    rule_at,
+    whiskers,
+)
+from grilse.tables.files import Tables
+
+_MOST_PANELS = 30  # To a figure, which then fills a page
+_MOST_NAMES_ON_MAP = 15
+_LONGEST_TITLE = {3: 30, 4: 24, 5: 19}  # By the number of columns
+_ESTIMATE = look("") | {"label": "Estimate"}
+_ON_MAP = {
+    "Met": ("#0072B2", "o"),
+    "Unsure": ("#E69F00", "s"),
+    "Not met": ("#D55E00", "v"),
+    "Not known": (GREY, "x"),
+}
+
+type Panel = Callable[[Axes, pd.DataFrame], None]
+
+
+@cache
+def _letters() -> set[int]:
+    return set(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())
+
+
+def can_draw(name: str) -> bool:
+    """The font that every installation has lacks Chinese and some other scripts."""
+    return all(ord(letter) in _letters() for letter in name)
+
+
+def _grids(
+    rows: pd.DataFrame, titles: dict[str, str], by: str, panel: Panel, label: str, same_y: bool
+) -> Iterator[Figure]:
+    groups = dict(list(rows.groupby(by)))
+    names = [name for name in titles if name in groups]
+    columns = min(len(names), 3) if len(names) <= 9 else 4 if len(names) <= 20 else 5
+    columns = 2 if len(names) == 4 else columns
+    for part in batched(names, _MOST_PANELS) if names else ():
+        lines = math.ceil(len(part) / columns)
+        height = 0.55 + lines * (1.75 if columns <= 3 else 1.2)
+        figure, axes = panels(lines, columns, height, sharey=same_y)
+        years = (rows["year"].min() - 1, rows["year"].max() + 1)
+        for ax, name in zip(axes, part, strict=False):
+            panel(ax, groups[name])
+            title, most = titles[name], _LONGEST_TITLE[max(columns, 3)]
+            ax.set_title(title if len(title) <= most else f"{title[: most - 1]}…", size=8)
+            ax.set_xlim(years)
+            ax.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+            ax.tick_params(labelsize=6.5 if columns > 3 else 7.5)
+        for ax in axes[len(part) :]:
+            ax.remove()
+        figure.supylabel(label, size=8.5)
+        if any(ax.get_legend_handles_labels()[0] for ax in figure.axes):
+            legend_below(figure, 6)
+        yield figure
+
+
+def _returns(ax: Axes, rows: pd.DataFrame) -> None:
+    past, future = rows[~rows["is_forecast"]], rows[rows["is_forecast"]]
+    band(ax, past, "year", _ESTIMATE | {"linewidth": 1})
+    if past["observed"].notna().any():
+        dots(ax, past["year"], past["observed"], look(""), markersize=1.6, label="Count")
+    forecast_beside(ax, past, future, FORECAST | {"markersize": 2.5})
+    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda fish, _: f"{fish:,g}"))
+
+
+def _limits_met(ax: Axes, rows: pd.DataFrame) -> None:
+    band(ax, rows, "year", look("") | {"label": None}, "mean")
+    ax.set_ylim(-0.03, 1.03)
+    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+
+
+def _by_class(column: str, y: str = "median") -> Panel:
+    def panel(ax: Axes, rows: pd.DataFrame) -> None:
+        for name, own in rows.groupby(column):
+            band(ax, own, "year", look(name), y)
+            if "observed" in own:
+                dots(ax, own["year"], own["observed"], look(name), markersize=2)
+
+    return panel
+
+
+def _share_of_males(ax: Axes, rows: pd.DataFrame) -> None:
+    _by_class("age")(ax, rows)
+    rule_at(ax, 0.5)
+    ax.set_ylim(-0.02, 1.02)
+    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+
+
+def _rate(ax: Axes, rows: pd.DataFrame) -> None:
+    whiskers(ax, rows["year"], rows, look("") | {"label": None, "markersize": 2})
+    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+
+
+def _growth(ax: Axes, rows: pd.DataFrame) -> None:
+    ax.plot(rows["year"], rows["growth"], color="black", marker="o", markersize=2)
+    rule_at(ax, 0)
+
+
+def _trend(ax: Axes, rows: pd.DataFrame) -> None:
+    ratios = rows.assign(**np.exp(rows[["median", "q05", "q95"]]))
+    band(ax, ratios, "year", look("") | {"label": None})
+    rule_at(ax, 1)
+    log_axis(ax.yaxis)
+    ax.yaxis.set_major_locator(LogLocator(2))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"× {ratio:g}"))
+
+
+def _positions(rivers: pd.DataFrame, titles: dict[str, str]) -> Iterator[Figure]:
+    if (placed := rivers.dropna(subset=["latitude", "longitude"])).empty:
+        return
+    squeeze = max(np.cos(np.radians(placed["latitude"].mean())), 0.1)
+    tall, wide = np.ptp(placed["latitude"]) + 0.5, np.ptp(placed["longitude"]) * squeeze + 0.5
+    tallest = 3.4 if len(placed) <= _MOST_NAMES_ON_MAP else 6
+    figure, (ax,) = panels(height=float(np.clip(1 + 5.5 * tall / wide, 2.6, tallest)))
+    kinds = placed["limit"].where(placed["limit"].isin(list(_ON_MAP)), "Not known")
+    for kind, (colour, marker) in _ON_MAP.items():
+        if len(own := placed[kinds == kind]):
+            style = {"color": colour, "marker": marker, "markersize": 6 if len(placed) < 60 else 4}
+            dots(ax, own["longitude"], own["latitude"], style, label=kind, alpha=0.85)
+    if len(placed) <= _MOST_NAMES_ON_MAP:
+        named = placed.assign(name=placed["river"].map(titles))
+    else:  # A region's name stands to the right of its rivers.
+        named = placed.groupby("region").agg({"longitude": "max", "latitude": "median"})
+        named = named.assign(name=named.index)[[can_draw(name) for name in named.index]]
+        named = named.head(_MOST_NAMES_ON_MAP if 1 < len(named) <= _MOST_NAMES_ON_MAP else 0)
+    for row in named.itertuples():
+        place = (row.longitude, row.latitude)
+        ax.annotate(row.name, place, (6, 0), textcoords="offset points", va="center", size=8)
+    for axis, (up, down) in ((ax.xaxis, "EW"), (ax.yaxis, "NS")):
+        axis.set_major_formatter(lambda x, _, u=up, d=down: f"{abs(x):g}°{u if x >= 0 else d}")
+    ax.margins(0.15)
+    ax.set_aspect(1 / squeeze, "datalim")
+    ax.grid(color="0.9")
+    legend_below(figure)
+    yield figure
+
+
+def _figures(tables: Tables) -> dict[str, Iterator[Figure]]:
+    rivers = tables["standing"]
+    regions = {
+        name: name if can_draw(name) else f"Region {place}"
+        for place, name in enumerate(rivers["region"].unique(), 1)
+    }
+    titles = {
+        row.river: row.river if can_draw(row.river) else row.folder for row in rivers.itertuples()
+    }
+    unconverged = rivers.loc[rivers["state"] == "unconverged", "river"]
+    of_fits = titles | {name: f"* {titles[name]}" for name in unconverged}
+
+    def rows(table: str, **equal: str) -> pd.DataFrame:
+        found = tables.get(table, pd.DataFrame(columns=["river", *equal]))
+        for column, value in equal.items():
+            found = found[found[column] == value]
+        return found
+
+    def by_river(own: pd.DataFrame, panel: Panel, label: str, same_y: bool = True) -> Iterator:
+        return _grids(
+            own, of_fits if panel in (_returns, _rate) else titles, "river", panel, label, same_y
+        )
+
+    names = {"returns": "median", "returns_q05": "q05", "returns_q95": "q95"}
+    next_year = tables["advice"].drop_duplicates("river").rename(columns=names)
+    past = rows("status", quantity="returns")
+    returns = pd.concat([past.assign(is_forecast=False), next_year.assign(is_forecast=True)])
+    growth = rows("series_all_data", stage="smolt")
+    shared = rows("trend_verdicts", verdict="shared")[["region", "quantity"]]
+    trends = tables["shared_trends"].merge(shared)
+    found = {
+        "positions": _positions(rivers, titles),
+        "returns": by_river(returns, _returns, "Adults returning", same_y=False),
+        "limits": _grids(
+            tables["limits_met"],
+            regions,
+            "region",
+            _limits_met,
+            "Rivers that met their limit",
+            True,
+        ),
+        "smolt_sexes": by_river(rows("sex_ratio", group="smolt"), _share_of_males, "Males"),
+        "adult_sexes": by_river(rows("sex_ratio", group="adult"), _share_of_males, "Males"),
+        "lengths": by_river(rows("lengths"), _by_class("stage"), "Total length (mm)"),
+        "fecundity": by_river(
+            rows("eggs_per_female"), _by_class("stage", "eggs_per_female"), "Eggs per female"
+        ),
+        "survival": by_river(rows("anomalies", quantity="survival"), _rate, "Survival at sea"),
+        "maturation": by_river(rows("anomalies", quantity="maturation"), _rate, "Maturing as 1SW"),
+        "growth": by_river(growth, _growth, "Growth anomaly (sd)"),
+    }
+    for quantity, own in trends.groupby("quantity"):
+        label = "Returns" if quantity == "returns" else f"Odds of {quantity}"
+        found[f"trend_{quantity}"] = _grids(own, regions, "region", _trend, label, True)
+    return found
+
+
+def draw_overview(tables: Tables, folder: Path) -> dict[str, list[Path]]:
+    """The files of each figure's parts. One for which no river has the data has none."""
+    simulated = tables["standing"].query("state in ('assessed', 'unconverged')")["simulated"]
+    label = "Simulated data" if simulated.all() else "Partly simulated data"
+    files: dict[str, list[Path]] = {}
+    with matplotlib.rc_context(SETTINGS):
+        for name, parts in _figures(tables).items():
+            for number, figure in enumerate(parts, 1):
+                files.setdefault(name, []).append(folder / f"{name}_{number}.png")
+                save(figure, files[name][-1], label if simulated.any() else "")
+    return files

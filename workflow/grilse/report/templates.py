@@ -1,0 +1,33 @@
+"""The Jinja templates of any document, with the filters that all of them have."""
+
+import json
+import re
+from pathlib import Path
+
+import jinja2
+
+from grilse.report import markdown, verdicts
+from grilse.report.markdown import Markdown
+
+
+def template_environment(templates: Path) -> jinja2.Environment:
+    # Square brackets, because braces belong to LaTeX and to Quarto's labels.
+    environment = jinja2.Environment(
+        *("[%", "%]", "[[", "]]", "[#", "#]"),
+        loader=jinja2.FileSystemLoader(templates),
+        undefined=jinja2.StrictUndefined,
+        finalize=markdown.escaped,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= markdown.FORMATS | {
+        "estimate": markdown.estimate,
+        "with_keys": markdown.with_keys,
+        "listed": verdicts.listed,
+        "yaml": lambda text: Markdown(json.dumps(markdown.escaped(text), ensure_ascii=False)),
+    }
+    return environment
+
+
+def filled_in(environment: jinja2.Environment, document: str) -> str:
+    return re.sub(r"\n\s*\n", "\n\n", environment.get_template(f"{document}.qmd").render())
