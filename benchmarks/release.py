@@ -66,7 +66,7 @@ def _measured(case: Case, checkout: Path, folder: Path) -> Cost:
     return cost
 
 
-def _earlier_cost(name: str, kept: Path) -> Cost:
+def earlier_cost(name: str, kept: Path) -> Cost:
     folder = kept / EARLIER / name
     if (folder / "cost.json").is_file():
         return Cost(**json.loads((folder / "cost.json").read_text()))
@@ -80,7 +80,7 @@ def main() -> None:
     given = parser.parse_args()
     kept, rows = given.folder.resolve(), {}
     for name in given.only:
-        earlier = _earlier_cost(name, kept)
+        earlier = earlier_cost(name, kept)
         now = _measured(CASES[name], Path.cwd(), kept / "now" / name)
         print(f"{name}: {now}; {EARLIER}: {earlier}", flush=True)
         rows[name] = {

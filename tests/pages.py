@@ -1,13 +1,17 @@
-"""The words of a page of advice, without the workflow."""
+"""Reading pages: the words of the advice without the workflow, and any page in a browser."""
 
+import shutil
+from contextlib import contextmanager
 from dataclasses import asdict
+
+from playwright.sync_api import sync_playwright
 
 from grilse.inputs.fitted_years import fitted_years
 from grilse.reading.problems import FileFindings, Findings
 from grilse.report.results import Results
 from grilse.report.source import fill
 from grilse.tables.files import read_tables, write_tables
-from rivers import ROOT
+from rivers import ROOT, unavailable
 
 
 def page_of(folder, assessed, raw, config):
@@ -23,3 +27,28 @@ def page_of(folder, assessed, raw, config):
     )
     page = fill(results, ROOT / "report", "advice", "pandoc")[0]
     return " ".join(line for line in page.splitlines() if line.startswith(">")), page
+
+
+def as_read(text):
+    """Without line breaks, or the invisible joiner that keeps Quarto from expanding braces."""
+    return " ".join(text.replace("\u2060", "").split())
+
+
+@contextmanager
+def in_a_browser(file, width):
+    """The page, which must need no other file, raise no error and fit the width."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (chromium := next(filter(None, map(shutil.which, names)), None)):
+        unavailable("needs Chromium on the PATH")
+    requests, errors = [], []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page(
+            viewport={"width": width, "height": 800}, offline=True
+        )
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto(file.as_uri())
+        assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        yield page
+    assert not errors

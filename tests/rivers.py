@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 
 from grilse.config.fits import Fallback, FitSettings, Sampler
+from grilse.config.loading import checked_config
 from grilse.config.stages import Reading, Window
 from grilse.fits.posterior import standard_from
 from grilse.fits.run import fit_life_cycle
 from grilse.inputs.check import check_folder
 from grilse.inputs.life_history import Evidence
 from grilse.lifecycle.variants import variant_named
+from grilse.pipeline.plan import Plan
 from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.simulate.counts import count_tables
 from grilse.simulate.gene import genotype_table
@@ -92,3 +94,7 @@ def short_fit(variant, northern=False):
     series = series_of_tables(tables)
     baseline = variant_named(variant).uses_parents and short_fit("baseline", northern)
     return fit_after(baseline, series, settings)
+
+
+def plan_of(settings):
+    return Plan.of(checked_config(settings))

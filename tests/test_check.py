@@ -11,9 +11,8 @@ from grilse.cli import main
 from grilse.config import reference
 from grilse.config.loading import checked_config, read_config
 from grilse.errors import GrilseError
-from grilse.pipeline.plan import Plan
 from grilse.tables.files import hashes, read_table
-from rivers import ROOT, annual_tables, write_folder
+from rivers import ROOT, annual_tables, plan_of, write_folder
 
 
 def check(folder, capsys, *flags):
@@ -162,7 +161,7 @@ def test_the_config_files_match_the_typed_config():
 
 def test_another_raw_folder_gets_its_own_results_and_analyses(tmp_path):
     folder = write_folder(tmp_path / "Ellé 2", {"abundance": annual_tables(years=8)["abundance"]})
-    plan = Plan.of({"raw": str(folder), "fits": {"breeder": None}})
+    plan = plan_of({"raw": str(folder), "fits": {"breeder": None}})
     assert plan.results == "results/Ellé_2"
     assert plan.main_fits == ["baseline", "heritability"]
     assert not plan.projected_fits and not any("breeder" in name for name in plan.fits)
@@ -224,8 +223,8 @@ def test_sexes_and_smolt_ages_are_counted_from_fish_that_have_no_table(tmp_path,
     assert sexing.query("stage == '1SW'")[["females", "males"]].to_numpy().tolist() == [[2, 3]] * 2
     assert ages[["aged", "age1", "age2", "age3"]].to_numpy().tolist() == [[6, 0, 4, 2]] * 2
     assert "only 10 1SW fish were sexed" in check(raw, capsys)[1]
-    assert {"sexing", "smolt_age"} <= set(Plan.of({"raw": str(raw)}).survey.tables)
-    assert "sexing" not in Plan.of({"raw": str(raw), "reading": {"from_fish": False}}).survey.tables
+    assert {"sexing", "smolt_age"} <= set(plan_of({"raw": str(raw)}).survey.tables)
+    assert "sexing" not in plan_of({"raw": str(raw), "reading": {"from_fish": False}}).survey.tables
 
 
 def test_only_what_the_data_support_will_run(tmp_path, capsys):
@@ -241,12 +240,12 @@ def test_only_what_the_data_support_will_run(tmp_path, capsys):
     for title in ("trap counts", "fecundity trends", "fecundity curve", "Sex-ratio trends"):
         assert f"{title}: left out" in out
     assert "from lengths\n" in out
-    assert not Plan.of({"raw": str(tmp_path)}).runs("traps")
+    assert not plan_of({"raw": str(tmp_path)}).runs("traps")
 
 
 def test_the_scorffs_analyses_are_those_that_its_tables_support(scorff, tmp_path):
-    plan = Plan.of({"raw": str(write_folder(tmp_path, scorff))})
-    assert plan.survey.analyses == Plan.of({"raw": "public:scorff"}).survey.analyses
+    plan = plan_of({"raw": str(write_folder(tmp_path, scorff))})
+    assert plan.survey.analyses == plan_of({"raw": "public:scorff"}).survey.analyses
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""A killed run, an interrupted one, and a second run on the same river."""
+"""An interrupted run. test_region.py has a killed one, and a second run on the same rivers."""
 
 import os
 import signal
@@ -8,37 +8,9 @@ import time
 import pytest
 
 from analysis import Analysis, only_fits, started
-from grilse.sampling.storage import open_fit
 from rivers import annual_tables
 
 pytestmark = pytest.mark.slow
-
-
-def test_the_same_command_finishes_a_killed_run_with_the_same_tables(tmp_path):
-    analysis = Analysis(tmp_path, annual_tables(years=10), **only_fits("heritability"))
-    log, finished = (
-        analysis.results / "logs/fit_heritability.log",
-        analysis.results / "fits/baseline.nc",
-    )
-    with started(analysis, "fits") as run:
-        while not log.exists():
-            assert run.poll() is None
-            time.sleep(0.02)
-        os.killpg(run.pid, signal.SIGSTOP)
-        assert "Another run is writing" in analysis.run("fits", succeeds=False)
-    unfinished = analysis.results / "fits/heritability.nc"
-    assert not unfinished.exists()
-    unfinished.write_bytes(b"even half a file is not taken for a result")
-    kept = finished.stat().st_mtime_ns
-
-    analysis.run("fits")
-    assert finished.stat().st_mtime_ns == kept
-    assert "h2" in open_fit(unfinished)["posterior"]
-
-    resumed = analysis.tables()
-    analysis.configure(name="unbroken")
-    analysis.run("fits")
-    assert analysis.tables() == resumed
 
 
 def test_ctrl_c_stops_the_sampler_cleanly(tmp_path):

@@ -68,7 +68,7 @@ def results(tmp_path, monkeypatch):
 
 
 def test_the_jobs_that_are_running_share_the_cores(results):
-    locks.start_run(results, 8, print)
+    locks.start_run([results], 8, print)
     shares, files = [], []
     for name in "abc":
         files.append(locks.start_job(results, name))
@@ -78,7 +78,7 @@ def test_the_jobs_that_are_running_share_the_cores(results):
 
 
 def test_on_a_cluster_a_job_takes_no_more_than_it_was_given(results):
-    locks.start_run(results, None, print)
+    locks.start_run([results], None, print)
     assert locks.share_of_cores(results) == 1
 
 
@@ -95,7 +95,7 @@ def test_a_run_waits_for_the_job_of_one_that_died_and_turns_away_those_in_the_qu
             told.append(message)
             threading.Timer(0.3, job.kill).start()
 
-        locks.start_run(results, None, tell)
+        locks.start_run([results], None, tell)
         assert told == ["Waiting for `fit`, which an earlier run left running. Or cancel that job."]
         assert job.wait(0.1) < 0
     locks.os.environ["GRILSE_RUN"] = "an earlier one"

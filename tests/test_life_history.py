@@ -8,9 +8,8 @@ from grilse.cli import main
 from grilse.config.fits import Fallback
 from grilse.config.loading import checked_config
 from grilse.errors import GrilseError
-from grilse.pipeline.plan import Plan
 from grilse.prepare.assemble import assemble, choose_abundance
-from rivers import NORTHERN, annual_tables, checked, write_folder
+from rivers import NORTHERN, annual_tables, checked, plan_of, write_folder
 
 RUNS = annual_tables(years=10)["abundance"]
 
@@ -200,7 +199,7 @@ def test_a_covariate_that_the_river_lacks_is_named(tmp_path, capsys):
     assert status == 1 and "fits.warm.covariates.survival" in out and "1 problem" in out
     (tmp_path / "raw/covariates.csv").unlink()
     with pytest.raises(GrilseError, match="no covariates table"):
-        Plan.of(
+        plan_of(
             {"raw": str(tmp_path / "raw"), "fits": {"growth": {"covariates": {"survival": ["x"]}}}}
         )
 

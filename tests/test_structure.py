@@ -12,7 +12,8 @@ from grilse.pipeline.paths import PACKAGE, TEMPLATES
 LAYERS = [
     *("errors", "biology", "arrays", "tables", "lifecycle", "config", "reading", "inputs"),
     *("sampling", "prepare", "fits", "juveniles", "summaries", "scenarios", "assessment"),
-    *("inheritance", "simulate", "validation", "figures", "report", "pipeline", "cli", "__init__"),
+    *("inheritance", "simulate", "validation", "region", "figures", "report", "pipeline"),
+    *("cli", "project", "__init__"),
 ]
 
 
@@ -41,7 +42,7 @@ def test_the_library_never_imports_snakemake():
 
 @pytest.mark.parametrize(
     ("module", "heavy"),
-    [("grilse.pipeline.plan", "pandas"), ("grilse.summaries.collect", "numba")],
+    [("grilse.pipeline.run", "pandas"), ("grilse.summaries.collect", "numba")],
 )
 def test_heavy_libraries_stay_out_of_light_jobs(module, heavy):
     code = f"import sys, {module}; sys.exit({heavy!r} in sys.modules)"

@@ -10,7 +10,6 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
 import grilse
@@ -18,6 +17,7 @@ from analysis import Analysis, only_fits
 from grilse.sampling import draws
 from grilse.sampling.storage import open_fit
 from grilse.tables.files import hashes, read_table
+from pages import as_read, in_a_browser
 from rivers import ROOT, unavailable
 
 # One worker takes them all, so that the river is analysed once.
@@ -70,11 +70,6 @@ def rendered(request, analysis, tmp_path_factory):
     twin.run()
     assert "rendered it with Quarto" in twin.prose()
     return twin
-
-
-def as_read(text):
-    """Without line breaks, or the invisible joiner that keeps Quarto from expanding braces."""
-    return " ".join(text.replace("\u2060", "").split())
 
 
 @pytest.fixture
@@ -331,19 +326,7 @@ def test_users_text_stays_text_in_the_pdf_and_tables(rendered):
 
 @pytest.mark.parametrize("width", [1280, 375])
 def test_the_html_in_a_browser(rendered, width):
-    chromium = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if not chromium:
-        unavailable("needs Chromium on the PATH")
-    address, requests = (rendered.results / "report/report.html").as_uri(), []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(
-            viewport={"width": width, "height": 800}, offline=True
-        )
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(address)
-        assert [url for url in requests if not url.startswith("data:")] == [address]
+    with in_a_browser(rendered.results / "report/report.html", width) as page:
         assert as_read(page.inner_text("h1.title")).endswith(RIVER)
         text = page.inner_text("body")
         assert SCENARIO in text and "?@" not in text and "nan" not in text.split()
@@ -355,7 +338,6 @@ def test_the_html_in_a_browser(rendered, width):
             "img", "images => images.map(i => i.naturalWidth > 0 && i.alt.length > 15)"
         )
         assert len(images) > 30 and all(images)
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
         contents, findings = (
             page.locator(x).bounding_box() for x in ("nav", "blockquote >> nth=0")
         )

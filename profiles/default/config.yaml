@@ -5,3 +5,5 @@ rerun-incomplete: true
 nolock: true
 # Each rule has a fingerprint of its code as a parameter, so the age of a script need not count.
 rerun-triggers: [mtime, params, input, software-env]
+# To solve for the best jobs to start would take seconds each time, with hundreds of rivers.
+scheduler: greedy

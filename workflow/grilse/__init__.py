@@ -8,14 +8,10 @@ import sys
 from importlib import import_module
 from typing import Any
 
-from grilse.pipeline import paths
 from grilse.pipeline.paths import WORKFLOW
 
 __version__ = "0.1.0"
 __all__ = ["WORKFLOW", "GrilseError", "build_model", "open_fit", "read_table"]
-
-# The Snakefile that the first release copied into analyses takes `RULES` from this name.
-sys.modules["grilse.project"] = paths
 
 # A job's script imports grilse first. Collecting garbage less often saves a third of its imports.
 if hasattr(sys.modules["__main__"], "snakemake"):

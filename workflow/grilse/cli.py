@@ -12,7 +12,7 @@ from grilse.biology import SMOLT_AGES
 from grilse.errors import GrilseError
 from grilse.pipeline.paths import ROOT
 
-_STARTER = ("Snakefile", "config", "profiles", "raw/demo")
+_STARTER = ("Snakefile", "config", "profiles", "raw/demo", "raw/region")
 _WORKBOOK = "raw/my-river/river.xlsx"
 
 
@@ -39,23 +39,32 @@ def _init(arguments: argparse.Namespace) -> int:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from grilse.config.loading import read_config
+    from grilse.config.loading import checked_config, laid_over
     from grilse.inputs.account import Account
     from grilse.inputs.export import export
+    from grilse.inputs.region import Region
+    from grilse.inputs.region_account import check_region
 
-    default = Path("config/config.yaml")
-    config = read_config(*[default] * default.is_file(), *arguments.configfile)
-    account = Account.of(arguments.folder, config)
+    default, raw = Path("config/config.yaml"), arguments.folder
+    given = laid_over(*[default] * default.is_file(), *arguments.configfile)
+    config = checked_config(given)
+    if region := Region.of(given, config, raw):
+        if not region.single:
+            text, any_refused = check_region(region, arguments.details, arguments.export)
+            print(text)
+            return int(any_refused)
+        config, raw = region.single, Path(region.single.raw).expanduser()
+    account = Account.of(raw, config)
     print(account.text(arguments.details))
     if arguments.export:
-        written = export(account.checked, arguments.folder, arguments.export)
+        written = export(account.checked, raw, arguments.export)
         partial = " They lack whatever was refused." * bool(account.errors)
         print(f"Wrote {len(written)} of the tables to {arguments.export}.{partial}")
     return int(bool(account.errors))
 
 
 def _simulate(arguments: argparse.Namespace) -> int:
-    from grilse.simulate.folder import write_river
+    from grilse.simulate.folder import write_region, write_river
     from grilse.simulate.river import Design
 
     if arguments.folder.exists() and any(arguments.folder.iterdir()):
@@ -75,6 +84,10 @@ def _simulate(arguments: argparse.Namespace) -> int:
         raise GrilseError(
             "Give --third-sea-age from 0 to 0.9, and --repeat-survival from 0 to 0.6."
         )
+    if arguments.region:
+        write_region(arguments.folder, arguments.seed)
+        print(f"Wrote six simulated rivers to {arguments.folder}.")
+        return 0
     if arguments.from_catches or arguments.size_classes or arguments.count_every:
         return _simulate_catches(arguments)
     names = ("years", "size", "h2", "seed", "smolt_ages", "third_sea_age", "repeat_survival")
@@ -169,6 +182,7 @@ def _parser() -> argparse.ArgumentParser:
         "--smolt-ages", type=_mix, metavar="MIX", help="usual mix, such as 3:0.3,4:0.5,5:0.2"
     )
     for flag, summary in {
+        "--region": "six unlike rivers and their list; it takes only the seed",
         "--from-catches": "a river known from its rod catches and its experts' rates",
         "--size-classes": "such a river, by small, medium and large fish",
     }.items():

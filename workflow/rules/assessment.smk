@@ -1,18 +1,16 @@
 # Stock status, forecasts and catch advice, and the test of those forecasts on past years.
 
-HINDCAST_TABLES = checked(*SERIES_TABLES, "trap", "fecundity")
-HINDCAST_INPUTS = HINDCAST_TABLES + (PLAN.own_variant(ASSESSMENT) if ASSESSES else [])
-
 
 rule assess:
     """Status, forecasts, reference points and catch options."""
     input:
-        fit=fit_files(ASSESSMENT)[0],
+        fit="<river>/fits/assessment.nc",
     output:
         tables(
             "assessment",
             "status",
             "status_summary",
+            "anomalies",
             "forecast",
             "catch_options",
             "catch_options_1sw",
@@ -25,7 +23,7 @@ rule assess:
             "warnings",
         ),
     log:
-        logged("assess"),
+        "<river>/logs/assess.log",
     priority: FOR_ADVICE
     threads: 1
     resources:
@@ -41,11 +39,11 @@ rule assess:
 rule reference_sensitivity:
     """The reference points under other priors."""
     input:
-        fits=fit_files(ASSESSMENT, *PLAN.sensitivity_runs(ASSESSMENT)),
+        fits=with_sensitivity_runs(ASSESSMENT),
     output:
-        tables("reference_sensitivity"),
+        "<river>/tables/reference_sensitivity.csv",
     log:
-        logged("reference_sensitivity"),
+        "<river>/logs/reference_sensitivity.log",
     threads: 1
     resources:
         mem_mb=growing(1000),
@@ -57,25 +55,53 @@ rule reference_sensitivity:
         "../scripts/reference_sensitivity.py"
 
 
+def own_variant_of_assessment(wildcards):
+    return plan(wildcards).own_variant(ASSESSMENT)
+
+
+def settings_of_hindcasts(wildcards):
+    river = plan(wildcards)
+    return river.settings(**river.config.hindcast_keys)
+
+
+def method_of_hindcasts(wildcards):
+    """All that they were made with but the tables, for a report to tell if they still hold."""
+    if ASSESSMENT not in plan(wildcards).fits:
+        return None
+    return {
+        "code": code_of_fit("hindcast", ASSESSMENT)(wildcards) + code("score_hindcasts")(wildcards),
+        "settings": settings_of_hindcasts(wildcards),
+    }
+
+
+def hindcast_years(wildcards):
+    years = plan(wildcards).config.hindcast.years
+    return [f"<river>/hindcast/{back}.csv" for back in range(1, years + 1)]
+
+
+HINDCAST_TABLES = checked(*SERIES_TABLES, "trap", "fecundity")
+HINDCAST_INPUTS = together(HINDCAST_TABLES, if_fits(ASSESSMENT, own_variant_of_assessment))
+
+
 rule hindcast_year:
     """Prepare, fit and forecast with the data up to one past year."""
     input:
         tables=HINDCAST_TABLES,
-        variant=lambda wildcards: PLAN.own_variant(ASSESSMENT),
-        series=tables("series_all_years")[0],
+        variant=own_variant_of_assessment,
+        series="<river>/tables/series_all_years.csv",
     output:
-        f"{RESULTS}/hindcast/{{back}}.csv",
+        "<river>/hindcast/{back}.csv",
     log:
-        logged("hindcast_{back}"),
+        "<river>/logs/hindcast_{back}.log",
     benchmark:
-        f"{RESULTS}/benchmarks/hindcast_{{back}}.tsv"
+        "<river>/benchmarks/hindcast_{back}.tsv"
     threads: 1
     resources:
         mem_mb=growing(2000),
         runtime=growing(20),
     params:
         code=code_of_fit("hindcast", ASSESSMENT),
-        settings=settings(**PLAN.config.hindcast_keys),
+        settings=settings_of_hindcasts,
     script:
         "../scripts/hindcast.py"
 
@@ -83,13 +109,13 @@ rule hindcast_year:
 rule score_hindcasts:
     """Error, CRPS and coverage, beside those of two simple forecasts."""
     input:
-        years=expand(rules.hindcast_year.output, back=range(1, PLAN.config.hindcast.years + 1)),
+        years=hindcast_years,
         made_from=HINDCAST_INPUTS,
     output:
         tables=tables("hindcast", "hindcast_baselines", "hindcast_scores"),
-        record=f"{RESULTS}/hindcast/record.json",
+        record="<river>/hindcast/record.json",
     log:
-        logged("score_hindcasts"),
+        "<river>/logs/score_hindcasts.log",
     localrule: True
     threads: 1
     resources:
@@ -102,9 +128,10 @@ rule score_hindcasts:
         "../scripts/score_hindcasts.py"
 
 
-ASSESSMENT_TABLES = [
-    *rules.assess.output,
-    *rules.reference_sensitivity.output,
-    *tables("assumptions_all_years"),
-] * ASSESSES
-HINDCAST = [*rules.score_hindcasts.output, *figures("hindcast")] * ASSESSES
+ASSESSMENT_TABLES = if_fits(
+    ASSESSMENT,
+    rules.assess.output,
+    rules.reference_sensitivity.output,
+    tables("assumptions_all_years"),
+)
+HINDCAST = if_fits(ASSESSMENT, rules.score_hindcasts.output, figures("hindcast"))

@@ -1,21 +1,42 @@
 # The life-cycle fits and their summaries.
 
 
+def baseline_if_needed(wildcards):
+    """A model with a midparent takes its means and spreads from the baseline fit."""
+    return fit_files("baseline") if plan(wildcards).needs_baseline(wildcards.fit) else []
+
+
+def priority_of_fit(wildcards):
+    if wildcards.fit == ASSESSMENT:
+        return FOR_ADVICE
+    is_threshold = plan(wildcards).config.active_fits[wildcards.fit].variant == THRESHOLD
+    return LONG if is_threshold or wildcards.fit == "baseline" else 0  # Others wait for that one.
+
+
+def life_cycle_fits(wildcards):
+    return fit_files(*plan(wildcards).fits)
+
+
+def with_sensitivity_runs(fit):
+    return lambda wildcards: fit_files(fit, *plan(wildcards).sensitivity_runs(fit))
+
+
 rule fit:
-    """One fit. Those with a midparent take its means and spreads from the baseline fit."""
+    """One fit of the life cycle."""
     input:
-        series=lambda wildcards: tables(PLAN.series_table(wildcards.fit))[0],
-        baseline=lambda wildcards: fit_files("baseline") * PLAN.needs_baseline(wildcards.fit),
-        variant=lambda wildcards: PLAN.own_variant(wildcards.fit),
+        series=lambda wildcards: tables(plan(wildcards).series_table(wildcards.fit))[0],
+        baseline=baseline_if_needed,
+        variant=lambda wildcards: plan(wildcards).own_variant(wildcards.fit),
         summary=ancient(SUMMARY),  # To record the raw files' hashes
     output:
-        fit_files("{fit}"),
+        "<river>/fits/{fit}.nc",
     log:
-        logged("fit_{fit}"),
+        "<river>/logs/fit_{fit}.log",
     benchmark:
-        f"{RESULTS}/benchmarks/{{fit}}.tsv"
+        "<river>/benchmarks/{fit}.tsv"
     wildcard_constraints:
-        fit="|".join(PLAN.fits),
+        fit="|".join(sorted({fit for river in RUN.plans.values() for fit in river.fits}))
+        or ASSESSMENT,
     priority: priority_of_fit
     threads: 1
     resources:
@@ -23,7 +44,7 @@ rule fit:
         runtime=growing(20),
     params:
         code=code_of_fit("fit"),
-        fit=lambda wildcards: PLAN.config.fit_settings(wildcards.fit).model_dump_json(),
+        fit=lambda wildcards: plan(wildcards).config.fit_settings(wildcards.fit).model_dump_json(),
     script:
         "../scripts/fit.py"
 
@@ -31,13 +52,15 @@ rule fit:
 rule diagnostics:
     """R-hat, effective sample sizes and divergences of every Bayesian fit."""
     input:
-        fits=fit_files(*PLAN.fits)
-        + if_runs("traps", fit_files("traps"))
-        + if_runs("juveniles", fit_files("juveniles", "juveniles_homogeneous")),
+        fits=together(
+            life_cycle_fits,
+            if_runs("traps", fit_files("traps")),
+            if_runs("juveniles", fit_files("juveniles", "juveniles_homogeneous")),
+        ),
     output:
         tables("diagnostics", "mixing", "sampling"),
     log:
-        logged("diagnostics"),
+        "<river>/logs/diagnostics.log",
     localrule: True
     threads: 1
     resources:
@@ -52,7 +75,7 @@ rule diagnostics:
 rule summarise:
     """Estimates, fit to the data and prior sensitivity."""
     input:
-        fits=fit_files(*PLAN.fits),
+        fits=life_cycle_fits,
     output:
         tables(
             "parameters",
@@ -72,7 +95,7 @@ rule summarise:
             "power_scaling",
         ),
     log:
-        logged("summarise"),
+        "<river>/logs/summarise.log",
     threads: 1
     resources:
         mem_mb=growing(1500),

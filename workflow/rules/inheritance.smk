@@ -4,7 +4,7 @@
 rule inherit:
     """The inherited, growth and other parts of maturation, and the gene."""
     input:
-        fit=fit_files(THRESHOLD)[0],
+        fit="<river>/fits/threshold.nc",
     output:
         tables(
             "maturation_parts",
@@ -15,7 +15,7 @@ rule inherit:
             "genotyped",
         ),
     log:
-        logged("inherit"),
+        "<river>/logs/inherit.log",
     threads: 1
     resources:
         mem_mb=growing(1000),
@@ -30,11 +30,11 @@ rule inherit:
 rule second_look:
     """Where counts seem to tell of h², the fit again with a steady change at sea."""
     input:
-        fit=fit_files(THRESHOLD)[0],
+        fit="<river>/fits/threshold.nc",
     output:
-        tables("second_look"),
+        "<river>/tables/second_look.csv",
     log:
-        logged("second_look"),
+        "<river>/logs/second_look.log",
     priority: LONG
     threads: 1
     resources:
@@ -49,7 +49,7 @@ rule second_look:
 rule evolve:
     """Projections under fishing and changes at sea."""
     input:
-        fits=fit_files(THRESHOLD, *PLAN.sensitivity_runs(THRESHOLD)),
+        fits=with_sensitivity_runs(THRESHOLD),
     output:
         tables(
             "evolution",
@@ -59,9 +59,9 @@ rule evolve:
             "evolution_basis",
         ),
     log:
-        logged("evolve"),
+        "<river>/logs/evolve.log",
     benchmark:
-        f"{RESULTS}/benchmarks/evolve.tsv"
+        "<river>/benchmarks/evolve.tsv"
     threads: 1
     resources:
         mem_mb=growing(1000),
@@ -73,15 +73,21 @@ rule evolve:
         "../scripts/evolve.py"
 
 
+def fit_for_decisions(wildcards):
+    """The threshold fit or else, without its evolution, the assessment."""
+    fits = plan(wildcards).fits
+    return fit_files(*[fit for fit in (THRESHOLD, ASSESSMENT) if fit in fits][:1])
+
+
 rule decide:
-    """The decision table. Without the threshold fit, it has no evolution."""
+    """The decision table."""
     input:
-        fit=fit_files(THRESHOLD if HAS_THRESHOLD else ASSESSMENT)[0],
-        facts=tables("assessment") * ASSESSES,
+        fit=fit_for_decisions,
+        facts=if_fits(ASSESSMENT, tables("assessment")),
     output:
-        tables("decisions"),
+        "<river>/tables/decisions.csv",
     log:
-        logged("decide"),
+        "<river>/logs/decide.log",
     threads: 1
     resources:
         mem_mb=growing(1000),
@@ -96,16 +102,18 @@ rule decide:
 rule verdicts:
     """Whether sea age is inherited, and what rose or fell."""
     input:
-        fit=fit_files(THRESHOLD) * HAS_THRESHOLD,
-        tables=tables("parameters")
-        + tables("second_look") * HAS_THRESHOLD
-        + if_runs("lengths", tables("length_trends"))
-        + if_runs("sex_ratio", tables("sex_ratio_trends")),
-        histories=[life_history(), life_history("all_years")],
+        fit=if_fits(THRESHOLD, fit_files(THRESHOLD)),
+        tables=together(
+            tables("parameters"),
+            if_fits(THRESHOLD, tables("second_look")),
+            if_runs("lengths", tables("length_trends")),
+            if_runs("sex_ratio", tables("sex_ratio_trends")),
+        ),
+        histories=["<river>/checked/life_history.json", "<river>/checked/all_years.json"],
     output:
-        tables("verdicts"),
+        "<river>/tables/verdicts.csv",
     log:
-        logged("verdicts"),
+        "<river>/logs/verdicts.log",
     localrule: True
     threads: 1
     resources:
@@ -117,6 +125,9 @@ rule verdicts:
         "../scripts/verdicts.py"
 
 
-INHERITANCE_TABLES = [*rules.inherit.output, *rules.second_look.output] * HAS_THRESHOLD
-EVOLUTION_TABLES = list(rules.evolve.output) * HAS_THRESHOLD
-DECISIONS = list(rules.decide.output) * (HAS_THRESHOLD or ASSESSES)
+INHERITANCE_TABLES = if_fits(THRESHOLD, rules.inherit.output, rules.second_look.output)
+EVOLUTION_TABLES = if_fits(THRESHOLD, rules.evolve.output)
+
+
+def decisions(wildcards):
+    return tables("decisions") if fit_for_decisions(wildcards) else []

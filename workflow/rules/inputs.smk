@@ -1,60 +1,56 @@
 # Raw files to checked tables.
 
-from grilse.config.model import PUBLIC_SCORFF
-from grilse.inputs.scorff_files import FILES
+from grilse.inputs.scorff_files import FILES, TABLES
 from grilse.pipeline.survey import CHECK_KEYS
 
-if PLAN.config.raw == PUBLIC_SCORFF:
 
-    rule retrieve:
-        """Fetch the public files. It is local, because compute nodes may have no network."""
-        output:
-            [f"{RESULTS}/retrieved/{file.name}" for file in FILES],
-        log:
-            logged("retrieve"),
-        localrule: True
-        threads: 1
-        resources:
-            mem_mb=growing(500),
-            runtime=growing(15),
-        params:
-            code=code("retrieve"),
-            mirror=lambda wildcards, output: PLAN.config.mirror,
-        script:
-            "../scripts/retrieve.py"
-
-    rule import_scorff:
-        """Reshape them into the input tables."""
-        input:
-            files=rules.retrieve.output,
-        output:
-            RAW,
-        log:
-            logged("import_scorff"),
-        localrule: True
-        threads: 1
-        resources:
-            mem_mb=growing(500),
-            runtime=growing(5),
-        params:
-            code=code("import_scorff"),
-        script:
-            "../scripts/import_scorff.py"
+rule retrieve:
+    """Fetch the Scorff's files. It is local, because compute nodes may have no network."""
+    output:
+        [f"<river>/retrieved/{file.name}" for file in FILES],
+    log:
+        "<river>/logs/retrieve.log",
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(15),
+    params:
+        code=code("retrieve"),
+        mirror=lambda wildcards, output: plan(wildcards).config.mirror,
+    script:
+        "../scripts/retrieve.py"
 
 
-CHECKED = [*(f"{t}.parquet" for t in PLAN.survey.tables), "life_history.json", "all_years.json"]
+rule import_scorff:
+    """Reshape them into the input tables."""
+    input:
+        files=rules.retrieve.output,
+    output:
+        [f"<river>/imported/{table}.csv" for table in TABLES],
+    log:
+        "<river>/logs/import_scorff.log",
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        code=code("import_scorff"),
+    script:
+        "../scripts/import_scorff.py"
 
 
 rule check:
-    """Read the raw tables, and stop the run on any problem."""
+    """Store the raw tables as they were read."""
     input:
-        raw=RAW,
+        raw=lambda wildcards: plan(wildcards).raw_files,
     output:
-        files=[f"{RESULTS}/read/{file}" for file in CHECKED],
+        tables=directory("<river>/read/tables"),
         summary=SUMMARY,
-        coverage=tables("coverage")[0],
+        coverage="<river>/tables/coverage.csv",
     log:
-        logged("check"),
+        "<river>/logs/check.log",
     priority: FOR_ADVICE
     localrule: True
     threads: 1
@@ -64,22 +60,29 @@ rule check:
     params:
         code=code("check"),
         settings=settings(**CHECK_KEYS),
-        content=verbatim(PLAN.content),
-        folder=lambda wildcards, output: str(PLAN.raw),
+        content=lambda wildcards: plan(wildcards).survey.content,
+        shares_tables=lambda wildcards: plan(wildcards).shares_tables,
+        folder=lambda wildcards, output: str(plan(wildcards).raw),
     script:
         "../scripts/check.py"
+
+
+def as_read(wildcards):
+    """What `check` wrote. If the plan knows this file to be as it was, its age sets nothing off."""
+    folder = "<river>/read/tables"
+    return ancient(folder) if plan(wildcards).is_unchanged(wildcards.file) else folder
 
 
 rule hand_on:
     """Pass one table to the later stages. Only a table whose content changed reruns them."""
     input:
-        table=as_read,
+        tables=as_read,
     output:
-        f"{RESULTS}/checked/{{file}}",
+        "<river>/checked/{file}",
     log:
-        logged("checked/{file}"),
+        "<river>/logs/checked/{file}.log",
     wildcard_constraints:
-        file="|".join(CHECKED),
+        file=r"\w+\.\w+",
     priority: FOR_ADVICE + 1  # It takes no time.
     localrule: True
     threads: 1
@@ -87,15 +90,15 @@ rule hand_on:
         mem_mb=growing(100),
         runtime=growing(5),
     shell:
-        "cp {input.table:q} {output:q} 2>{log:q}"
+        "cp {input.tables:q}/{wildcards.file} {output:q} 2>{log:q}"
 
 
 rule keep_config:
     """Store the whole config beside the results, for `grilse.build_model`."""
     output:
-        f"{RESULTS}/config.json",
+        "<river>/config.json",
     log:
-        logged("keep_config"),
+        "<river>/logs/keep_config.log",
     localrule: True
     threads: 1
     resources:

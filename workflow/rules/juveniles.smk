@@ -6,11 +6,11 @@ rule fit_juveniles:
     input:
         tables=checked("juveniles", "fin_clips"),
     output:
-        fit_files("{model}"),
+        "<river>/fits/{model}.nc",
     log:
-        logged("fit_{model}"),
+        "<river>/logs/fit_{model}.log",
     benchmark:
-        f"{RESULTS}/benchmarks/{{model}}.tsv"
+        "<river>/benchmarks/{model}.tsv"
     wildcard_constraints:
         model="juveniles|juveniles_homogeneous",
     threads: 1
@@ -27,8 +27,8 @@ rule fit_juveniles:
 rule summarise_juveniles:
     """Estimates, trade-offs, predicted counts and the comparison by LOO."""
     input:
-        heterogeneous=fit_files("juveniles")[0],
-        homogeneous=fit_files("juveniles_homogeneous")[0],
+        heterogeneous="<river>/fits/juveniles.nc",
+        homogeneous="<river>/fits/juveniles_homogeneous.nc",
         tables=checked("juveniles", "fin_clips"),
     output:
         tables(
@@ -41,7 +41,7 @@ rule summarise_juveniles:
             "juvenile_loo",
         ),
     log:
-        logged("summarise_juveniles"),
+        "<river>/logs/summarise_juveniles.log",
     threads: 1
     resources:
         mem_mb=growing(1000),

@@ -8,9 +8,10 @@ import filecmp
 import uuid
 
 from grilse.pipeline.made_from import is_current
+from grilse.pipeline.paths import KEPT
 
-FROM_CHECK = f"{RESULTS}/read/life_history.json"
-UP_TO_CHECK = ("retrieve", "import_scorff", "check", "hand_on", "keep_config", "provenance")
+FROM_CHECK = "<river>/read/tables"
+NOT_BEHIND_CHECK = "retrieve import_scorff check hand_on keep_config provenance overview".split()
 expanding = set()  # The rules whose other inputs are being looked up
 
 
@@ -23,7 +24,7 @@ def has_current_results(rule, wildcards):
         expanding.remove(rule.name)
     outputs = rule.expand_output(wildcards)[0]
     if rule.name == "hand_on":
-        copies = (inputs[0], outputs[0])
+        copies = (Path(inputs[0], wildcards["file"]), outputs[0])
         return not all(map(os.path.exists, copies)) or filecmp.cmp(*copies, shallow=False)
     params = rule.expand_params(wildcards, inputs, outputs, None)[0]
     may_differ = [file for file in inputs if file.is_ancient]
@@ -44,7 +45,7 @@ def changed(rule):
     def marker(wildcards):
         if rule.name in expanding or workflow.remote_exec or workflow.dag_settings is None:
             return []
-        file = Path(".snakemake/grilse/changed", RESULTS, "_".join([rule.name, *wildcards]))
+        file = KEPT / RUN.results / "changed" / ".".join([rule.name, *wildcards])
         if file not in found:
             is_judged = any(str(trigger) == "params" for trigger in workflow.rerun_triggers)
             is_new = is_judged and not has_current_results(rule, wildcards)
@@ -53,7 +54,7 @@ def changed(rule):
                 file.write_text(uuid.uuid4().hex)  # Snakemake also compares contents.
                 workflow.iocache.exists_local[str(file)] = True  # It lists a folder only once.
             found[file] = [str(file) if is_new else ancient(str(file))]
-            if rule.name not in UP_TO_CHECK:
+            if rule.name not in NOT_BEHIND_CHECK:
                 is_due = is_new or is_asked_for(rule, wildcards)
                 found[file].append(FROM_CHECK if is_due else ancient(FROM_CHECK))
         return found[file]

@@ -6,12 +6,12 @@ rule traps:
     input:
         tables=checked("trap"),
     output:
-        fit=fit_files("traps")[0],
+        fit="<river>/fits/traps.nc",
         tables=tables("trap_abundance", "trap_efficiency"),
     log:
-        logged("traps"),
+        "<river>/logs/traps.log",
     benchmark:
-        f"{RESULTS}/benchmarks/traps.tsv"
+        "<river>/benchmarks/traps.tsv"
     priority: FOR_ADVICE
     threads: 1
     resources:
@@ -41,7 +41,7 @@ rule scales:
             "growth_anomalies",
         ),
     log:
-        logged("scales"),
+        "<river>/logs/scales.log",
     priority: LONG
     threads: 1
     resources:
@@ -60,9 +60,9 @@ rule sex_ratio:
         tables=checked("sexing"),
     output:
         tables=tables("sex_ratio_models", "sex_ratio", "sex_ratio_trends"),
-        draws=f"{RESULTS}/draws/female_share_draws.parquet",
+        draws="<river>/draws/female_share_draws.parquet",
     log:
-        logged("sex_ratio"),
+        "<river>/logs/sex_ratio.log",
     localrule: True
     threads: 1
     resources:
@@ -89,9 +89,9 @@ rule fecundity:
             "fecundity_change",
             "length_trends",
         ),
-        draws=f"{RESULTS}/draws/egg_draws.parquet",
+        draws="<river>/draws/egg_draws.parquet",
     log:
-        logged("fecundity"),
+        "<river>/logs/fecundity.log",
     priority: FOR_ADVICE
     localrule: True
     threads: 1
@@ -117,22 +117,22 @@ SERIES_TABLES = (
     "covariates",
 )
 COUNTS = [
-    *checked(*SERIES_TABLES),
-    *if_runs("traps", tables("trap_abundance")),
-    *if_runs("lengths", tables("eggs_per_female")),
+    checked(*SERIES_TABLES),
+    if_runs("traps", tables("trap_abundance")),
+    if_runs("lengths", tables("eggs_per_female")),
 ]
-GROWTH = checked("growth") + if_runs("scales", tables("growth_anomalies"))
+GROWTH = [checked("growth"), if_runs("scales", tables("growth_anomalies"))]
 
 
 rule series:
     """The series that the life-cycle fits read, and what had to be assumed."""
     input:
-        tables=COUNTS + GROWTH,
-        history=life_history(),
+        tables=together(COUNTS, GROWTH),
+        history="<river>/checked/life_history.json",
     output:
         tables("runs", "series", "assumptions", "trap_comparison"),
     log:
-        logged("series"),
+        "<river>/logs/series.log",
     priority: LONG
     localrule: True
     threads: 1
@@ -146,17 +146,22 @@ rule series:
         "../scripts/series.py"
 
 
+def tables_of_span(wildcards):
+    if wildcards.span == "all_data":
+        return together(COUNTS, GROWTH, checked("genotypes"))
+    return together(COUNTS)
+
+
 rule series_all_years:
     """The same for the fits of every year, with growth and genotypes only if they are used."""
     input:
-        tables=lambda wildcards: COUNTS
-        + (GROWTH + checked("genotypes")) * (wildcards.span == "all_data"),
-        history=life_history("all_years"),
+        tables=tables_of_span,
+        history="<river>/checked/all_years.json",
     output:
-        series=tables("series_{span}")[0],
-        assumptions=tables("assumptions_{span}")[0],
+        series="<river>/tables/series_{span}.csv",
+        assumptions="<river>/tables/assumptions_{span}.csv",
     log:
-        logged("series_{span}"),
+        "<river>/logs/series_{span}.log",
     wildcard_constraints:
         span="all_years|all_data",
     priority: lambda wildcards: FOR_ADVICE if wildcards.span == "all_years" else LONG
@@ -175,15 +180,17 @@ rule series_all_years:
 rule egg_deposition:
     """Eggs laid each year, against the conservation limit."""
     input:
-        tables=checked("catches", "eggs")
-        + tables("runs")
-        + if_runs("sex_ratio", [rules.sex_ratio.output.draws])
-        + if_runs("lengths", [rules.fecundity.output.draws]),
-        history=life_history(),
+        tables=together(
+            checked("catches", "eggs"),
+            tables("runs"),
+            if_runs("sex_ratio", rules.sex_ratio.output.draws),
+            if_runs("lengths", rules.fecundity.output.draws),
+        ),
+        history="<river>/checked/life_history.json",
     output:
-        tables("egg_deposition"),
+        "<river>/tables/egg_deposition.csv",
     log:
-        logged("egg_deposition"),
+        "<river>/logs/egg_deposition.log",
     localrule: True
     threads: 1
     resources:
@@ -196,13 +203,17 @@ rule egg_deposition:
         "../scripts/egg_deposition.py"
 
 
-PREPARED = [
-    *tables("coverage"),
-    *if_runs("traps", rules.traps.output.tables),
-    *if_runs("scales", rules.scales.output),
-    *if_runs("sex_ratio", rules.sex_ratio.output.tables),
-    *if_runs("lengths", rules.fecundity.output.tables),
-    *rules.series.output,
-    *rules.egg_deposition.output,
-]
-SERIES = tables(*sorted({PLAN.series_table(fit) for fit in PLAN.fits}))
+PREPARED = together(
+    tables("coverage"),
+    if_runs("traps", rules.traps.output.tables),
+    if_runs("scales", rules.scales.output),
+    if_runs("sex_ratio", rules.sex_ratio.output.tables),
+    if_runs("lengths", rules.fecundity.output.tables),
+    rules.series.output,
+    rules.egg_deposition.output,
+)
+
+
+def series_of_every_fit(wildcards):
+    river = plan(wildcards)
+    return tables(*sorted({river.series_table(fit) for fit in river.fits}))

@@ -1,23 +1,29 @@
 # Figures and the report.
 
-from itertools import chain
-
 from grilse.pipeline.code import fingerprint_of_files
 from grilse.pipeline.paths import TEMPLATES
+
+
+def estimates_with_a_truth(wildcards):
+    return together(
+        (
+            tables("parameters", "maturation")
+            if plan(wildcards).runs("life_cycle")
+            else tables("status")
+        ),
+        if_runs("traps", tables("trap_abundance")),
+        if_runs("scales", tables("growth_anomalies")),
+        if_runs("lengths", tables("length_trends")),
+        INHERITANCE_TABLES,
+        if_runs("juveniles", tables("juveniles")),
+    )
 
 
 rule truth:
     """For a simulated river, the true values beside the estimates."""
     input:
-        truth=str(PLAN.truth),
-        tables=(
-            tables("parameters", "maturation") if PLAN.runs("life_cycle") else tables("status")
-        )
-        + if_runs("traps", tables("trap_abundance"))
-        + if_runs("scales", tables("growth_anomalies"))
-        + if_runs("lengths", tables("length_trends"))
-        + INHERITANCE_TABLES
-        + if_runs("juveniles", tables("juveniles")),
+        truth=lambda wildcards: str(plan(wildcards).truth),
+        tables=estimates_with_a_truth,
     output:
         tables(
             "truth_parameters",
@@ -30,7 +36,7 @@ rule truth:
             "truth_allele",
         ),
     log:
-        logged("truth"),
+        "<river>/logs/truth.log",
     localrule: True
     threads: 1
     resources:
@@ -46,38 +52,41 @@ rule truth:
 CHAPTERS = {
     "data": PREPARED,
     "scales": if_runs("scales", rules.scales.output),
-    "maturation": if_runs("life_cycle", [*rules.summarise.output, *tables("series")]),
-    "diagnostics": [*rules.diagnostics.output, *tables("data_fit", "series")],
-    "scenarios": SCENARIO_TABLES and [*SCENARIO_TABLES, *tables("maturation")],
-    "advice": list(rules.assess.output) * ASSESSES,
+    "maturation": if_runs("life_cycle", rules.summarise.output, tables("series")),
+    "diagnostics": [rules.diagnostics.output, tables("data_fit", "series")],
+    "scenarios": if_projected(rules.project.output, tables("maturation")),
+    "advice": if_fits(ASSESSMENT, rules.assess.output),
     "assessment": ASSESSMENT_TABLES,
     "inheritance": INHERITANCE_TABLES,
     "evolution": EVOLUTION_TABLES,
     "juveniles": JUVENILE_TABLES,
-    "truth": list(rules.truth.output) if PLAN.truth else [],
+    "truth": lambda wildcards: rules.truth.output if plan(wildcards).truth else [],
 }
-CHAPTERS = {chapter: files for chapter, files in CHAPTERS.items() if files}
-PREPARE_CHAPTERS = [chapter for chapter in ("data", "scales") if chapter in CHAPTERS]
 DRAWN_FROM = CHAPTERS | {
     "workflow": tables("rule_graph", "series"),
-    "hindcast": [*rules.score_hindcasts.output.tables, *tables("series_all_years")],
-    "validation": list(rules.summarise_validation.output.tables),
+    "hindcast": [rules.score_hindcasts.output.tables, tables("series_all_years")],
+    "validation": rules.summarise_validation.output.tables,
 }
+
+
+def figures_of(*chapters):
+    """Those of these chapters that the river has."""
+    return lambda wildcards: figures(*(c for c in chapters if files_of(CHAPTERS[c], wildcards)))
 
 
 rule figures:
     """One chapter's figures."""
     input:
-        tables=lambda wildcards: DRAWN_FROM[wildcards.chapter],
+        tables=lambda wildcards: files_of(DRAWN_FROM[wildcards.chapter], wildcards),
     output:
         report(
-            directory(figures("{chapter}")[0]),
+            directory("<river>/figures/{chapter}"),
             patterns=["{name}.png"],
-            category="Simulated river" if PLAN.truth else "Figures",
+            category=lambda wildcards: "Simulated river" if is_simulated(wildcards) else "Figures",
             subcategory="{chapter}",
         ),
     log:
-        logged("figures_{chapter}"),
+        "<river>/logs/figures_{chapter}.log",
     wildcard_constraints:
         chapter="|".join(DRAWN_FROM),
     priority: lambda wildcards: FOR_ADVICE if wildcards.chapter == "advice" else 0
@@ -90,17 +99,34 @@ rule figures:
         code=lambda wildcards: fingerprint(
             SCRIPTS / "figures.py", f"grilse.figures.{wildcards.chapter}"
         ),
-        simulated=bool(PLAN.truth),
+        simulated=is_simulated,
     script:
         "../scripts/figures.py"
+
+
+def rule_graph(wildcards):
+    """Pairs of rules, the first of which feeds the second, behind the river's report."""
+    files = of_river(plan(wildcards), figures_of(*CHAPTERS), rules.verdicts.output, decisions)
+    edges, seen, waiting = set(), set(), [(file, "render") for file in files]
+    while waiting:
+        file, user = waiting.pop()
+        maker = next((rule for rule in workflow.rules if rule.is_producer(file)), None)
+        if maker:
+            edges.add((maker.name, user))
+            if file not in seen:
+                seen.add(file)
+                inputs = maker.expand_input(maker.get_wildcards(file))[0]
+                own = (each for each in inputs if each not in inputs.get("changed", []))
+                waiting += [(str(each), maker.name) for each in own]
+    return sorted(edge for edge in edges if edge[0] != edge[1])
 
 
 rule provenance:
     """Which rule feeds which."""
     output:
-        tables("rule_graph"),
+        "<river>/tables/rule_graph.csv",
     log:
-        logged("provenance"),
+        "<river>/logs/provenance.log",
     localrule: True
     threads: 1
     resources:
@@ -108,33 +134,52 @@ rule provenance:
         runtime=growing(5),
     params:
         code=code("provenance"),
-        edges=lambda wildcards: rule_graph(
-            [*figures(*CHAPTERS), *rules.verdicts.output, *DECISIONS]
-        ),
+        edges=rule_graph,
     script:
         "../scripts/provenance.py"
+
+
+def tables_of_report(wildcards):
+    parts = (CHAPTERS.values(), rules.summarise.output, rules.verdicts.output, decisions)
+    return sorted(set(of_river(plan(wildcards), parts)))
+
+
+def on_request(files, *targets):
+    """The report waits for a slow check only when that is asked for.
+
+    Otherwise it names the results by a detour, which no rule makes, so that a new fit cannot set
+    off hours of checks.
+    """
+
+    def needed(wildcards):
+        river = plan(wildcards)
+        own = of_river(river, files)
+        if set(targets) & set(workflow.dag_settings.targets):
+            return own
+        found = [str(river.results / "read/.." / Path(f).relative_to(river.results)) for f in own]
+        return found if all(Path(file).exists() for file in found) else []
+
+    return needed
 
 
 rule render:
     """Fill in the Quarto source, and render it as HTML, PDF and Word."""
     input:
-        tables=sorted(
-            {*chain(*CHAPTERS.values(), rules.summarise.output, rules.verdicts.output), *DECISIONS}
-        ),
-        figures=figures(*CHAPTERS, "workflow"),
+        tables=tables_of_report,
+        figures=together(figures_of(*CHAPTERS), figures("workflow")),
         summary=SUMMARY,
         config=rules.keep_config.output,
         validation=on_request(VALIDATED, "validate"),
         hindcast=on_request(HINDCAST, "validate", "hindcast"),
-        validated_fits=VALIDATED_FITS,  # These show whether the slow checks are out of date.
+        validated_fits=validated_fits,  # These show whether the slow checks are out of date.
         hindcast_inputs=HINDCAST_INPUTS,
     output:
-        qmd=f"{RESULTS}/report/report.qmd",
-        html=report(f"{RESULTS}/report/report.html", category="Report"),
-        pdf=report(f"{RESULTS}/report/report.pdf", category="Report"),
-        docx=report(f"{RESULTS}/report/report.docx", category="Report"),
+        qmd="<river>/report/report.qmd",
+        html=report("<river>/report/report.html", category="Report"),
+        pdf=report("<river>/report/report.pdf", category="Report"),
+        docx=report("<river>/report/report.docx", category="Report"),
     log:
-        logged("render"),
+        "<river>/logs/render.log",
     localrule: True
     threads: 1
     resources:
@@ -146,7 +191,7 @@ rule render:
         settings=settings(),
         validation=method_of_validation,
         hindcast=method_of_hindcasts,
-        simulated=bool(PLAN.truth),
+        simulated=is_simulated,
     script:
         "../scripts/render.py"
 
@@ -157,32 +202,15 @@ use rule render as render_advice with:
         figures=figures("advice"),
         summary=SUMMARY,
     output:
-        qmd=f"{RESULTS}/advice/advice.qmd",
-        html=report(f"{RESULTS}/advice/advice.html", category="Report"),
-        pdf=report(f"{RESULTS}/advice/advice.pdf", category="Report"),
-        docx=report(f"{RESULTS}/advice/advice.docx", category="Report"),
+        qmd="<river>/advice/advice.qmd",
+        html=report("<river>/advice/advice.html", category="Report"),
+        pdf=report("<river>/advice/advice.pdf", category="Report"),
+        docx=report("<river>/advice/advice.docx", category="Report"),
     log:
-        logged("render_advice"),
+        "<river>/logs/render_advice.log",
     priority: FOR_ADVICE
     params:
         code=code("render"),
         templates=fingerprint_of_files(TEMPLATES),
         settings=settings("name", "river", "author", "engine"),
-        simulated=bool(PLAN.truth),
-
-
-rule advice:
-    input:
-        SUMMARY,
-        assessed(list(rules.render_advice.output)),
-        rules.keep_config.output,
-
-
-rule hindcast:
-    input:
-        SUMMARY,
-        assessed(HINDCAST),
-
-
-# Every Snakefile, that of the first release too, includes this file last.
-include: "made_from.smk"
+        simulated=is_simulated,

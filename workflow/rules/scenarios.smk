@@ -1,14 +1,10 @@
-# Fishing scenarios. The first release's Snakefile knows nothing of the two files included here.
-
-
-include: "assessment.smk"
-include: "inheritance.smk"
+# The thesis's fishing scenarios.
 
 
 rule project:
     """The thesis's projections and selection differentials."""
     input:
-        fits=fit_files(*PLAN.projected_fits),
+        fits=lambda wildcards: fit_files(*plan(wildcards).projected_fits),
     output:
         tables(
             "scenarios",
@@ -18,9 +14,9 @@ rule project:
             "neutral_line",
         ),
     log:
-        logged("project"),
+        "<river>/logs/project.log",
     benchmark:
-        f"{RESULTS}/benchmarks/project.tsv"
+        "<river>/benchmarks/project.tsv"
     threads: 1
     resources:
         mem_mb=growing(1000),
@@ -32,4 +28,8 @@ rule project:
         "../scripts/project.py"
 
 
-SCENARIO_TABLES = list(rules.project.output) if PLAN.projected_fits else []
+def if_projected(*parts):
+    return lambda wildcards: files_of(parts, wildcards) if plan(wildcards).projected_fits else []
+
+
+SCENARIO_TABLES = if_projected(rules.project.output)

@@ -2,22 +2,57 @@
 
 from grilse.validation.design import THESIS_ESTIMATES, batches
 
-VALIDATION = PLAN.config.validation
-BATCHES = batches(VALIDATION, PLAN.fits)
-REFITTED = [name for name in (THRESHOLD, "baseline", *THESIS_ESTIMATES) if name in PLAN.fits]
-VALIDATED_FITS = fit_files(*dict.fromkeys(PLAN.main_fits + REFITTED))
+
+def batches_of_twins(wildcards):
+    river = plan(wildcards)
+    return batches(river.config.validation, river.fits)
+
+
+def refitted(wildcards):
+    names = (THRESHOLD, "baseline", *THESIS_ESTIMATES)
+    return fit_files(*(name for name in names if name in plan(wildcards).fits))
+
+
+def main_fits(wildcards):
+    return fit_files(*plan(wildcards).main_fits)
+
+
+def validated_fits(wildcards):
+    return list(dict.fromkeys(main_fits(wildcards) + refitted(wildcards)))
+
+
+def draws_of_refits(wildcards):
+    return plan(wildcards).config.validation.draws
+
+
+def twins(wildcards):
+    return [f"<river>/validation/twins/{batch}.csv" for batch in batches_of_twins(wildcards)]
+
+
+def peels(wildcards):
+    most = plan(wildcards).config.validation.peels
+    return [f"<river>/validation/peels/{dropped}.csv" for dropped in range(1, most + 1)]
+
+
+def method_of_validation(wildcards):
+    """All that it was made with but the fits, for a report to tell if it still holds."""
+    scripts = ("refit_twins", "retrospective", "summarise_validation")
+    return {
+        "code": "".join(code(script)(wildcards) for script in scripts),
+        "settings": plan(wildcards).settings("validation", "seed"),
+    }
 
 
 rule refit_twins:
     """Simulate a batch of rivers like this one, and refit each."""
     input:
-        fits=fit_files(*REFITTED),
+        fits=refitted,
     output:
-        f"{RESULTS}/validation/twins/{{batch}}.csv",
+        "<river>/validation/twins/{batch}.csv",
     log:
-        logged("twins_{batch}"),
+        "<river>/logs/twins_{batch}.log",
     benchmark:
-        f"{RESULTS}/benchmarks/twins_{{batch}}.tsv"
+        "<river>/benchmarks/twins_{batch}.tsv"
     threads: 1
     resources:
         mem_mb=growing(2000),
@@ -25,8 +60,8 @@ rule refit_twins:
     params:
         code=code("refit_twins"),
         settings=settings("seed"),
-        batch=lambda wildcards: BATCHES[wildcards.batch],
-        draws=VALIDATION.draws,
+        batch=lambda wildcards: batches_of_twins(wildcards)[wildcards.batch],
+        draws=draws_of_refits,
     script:
         "../scripts/refit_twins.py"
 
@@ -34,13 +69,13 @@ rule refit_twins:
 rule retrospective:
     """Refit the main fits without their last years."""
     input:
-        fits=fit_files(*PLAN.main_fits),
+        fits=main_fits,
     output:
-        f"{RESULTS}/validation/peels/{{dropped}}.csv",
+        "<river>/validation/peels/{dropped}.csv",
     log:
-        logged("retrospective_{dropped}"),
+        "<river>/logs/retrospective_{dropped}.log",
     benchmark:
-        f"{RESULTS}/benchmarks/retrospective_{{dropped}}.tsv"
+        "<river>/benchmarks/retrospective_{dropped}.tsv"
     threads: 1
     resources:
         mem_mb=growing(2000),
@@ -48,7 +83,7 @@ rule retrospective:
     params:
         code=code("retrospective"),
         settings=settings("seed"),
-        draws=VALIDATION.draws,
+        draws=draws_of_refits,
     script:
         "../scripts/retrospective.py"
 
@@ -56,10 +91,10 @@ rule retrospective:
 rule summarise_validation:
     """Estimates and verdicts against the truth, and Mohn's rho."""
     input:
-        replicates=expand(rules.refit_twins.output, batch=BATCHES),
-        peels=expand(rules.retrospective.output, dropped=range(1, VALIDATION.peels + 1)),
-        fits=VALIDATED_FITS,
-        parameters=tables("parameters")[0],
+        replicates=twins,
+        peels=peels,
+        fits=validated_fits,
+        parameters="<river>/tables/parameters.csv",
     output:
         tables=tables(
             "validation_replicates",
@@ -70,9 +105,9 @@ rule summarise_validation:
             "validation_peels",
             "validation_mohn",
         ),
-        record=f"{RESULTS}/validation/record.json",
+        record="<river>/validation/record.json",
     log:
-        logged("summarise_validation"),
+        "<river>/logs/summarise_validation.log",
     localrule: True
     threads: 1
     resources:
@@ -87,4 +122,4 @@ rule summarise_validation:
 
 
 # These checks are of maturation, so a river that is only assessed has just its hindcasts.
-VALIDATED = if_runs("life_cycle", [*rules.summarise_validation.output, *figures("validation")])
+VALIDATED = if_runs("life_cycle", rules.summarise_validation.output, figures("validation"))

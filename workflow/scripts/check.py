@@ -8,19 +8,22 @@ import pandas as pd
 
 from grilse.inputs.account import Account
 from grilse.inputs.record import recorded
-from grilse.pipeline.jobs import job, log
+from grilse.pipeline.jobs import job, log, results_of
 from grilse.pipeline.survey import as_surveyed
+from grilse.reading.opening import SharedFolders
 from grilse.tables.files import write_bytes, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    if not (contents := as_surveyed(config.name, snakemake.params.content)):
+    params, output = snakemake.params, snakemake.output
+    if not (contents := as_surveyed(results_of(snakemake), params.content, params.shares_tables)):
         # The plan has checked the fits, and a change to one must not read the tables again.
-        contents = recorded(Account.of(Path(snakemake.params.folder), config, with_fits=False))
-    log.info("%s", contents["account.txt"].decode())
-    for file in (*snakemake.output.files, snakemake.output.summary):
-        write_bytes(contents[Path(file).name], file)
-    coverage = pd.read_parquet(io.BytesIO(contents["coverage.parquet"]))
-    write_table(coverage, snakemake.output.coverage)
+        shared = SharedFolders() if params.shares_tables else None
+        contents = recorded(Account.of(Path(params.folder), config, False, shared))
+    log.info("%s", contents.pop("account.txt").decode())
+    write_bytes(contents.pop("summary.json"), output.summary)
+    write_table(pd.read_parquet(io.BytesIO(contents.pop("coverage.parquet"))), output.coverage)
+    for name, content in contents.items():
+        write_bytes(content, Path(output.tables, name))

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    fit, limit = open_fit(snakemake.input.fit), config.conservation_limit
+    fit, limit = open_fit(snakemake.input.fit[0]), config.conservation_limit
     if snakemake.input.facts:  # The advice's limit, which may be an estimate
         limit = read_table(snakemake.input.facts[0])["limit"].fillna(0).item()
     present = present_of(fit, config.advice, config.scenarios.draws)

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from grilse.pipeline.jobs import job
 from grilse.pipeline.paths import TEMPLATES
-from grilse.report.render import write_report
 from grilse.report.results import Results
+from grilse.report.source import write_report
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

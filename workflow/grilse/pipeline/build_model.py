@@ -50,7 +50,8 @@ def build_model(results: str | Path, fit: str = "baseline") -> pm.Model:
             f"{results} holds no prepared river. Run the `prepare` target, and give the folder "
             "that it fills, such as results/demo."
         )
-    variants = results.absolute().parent.parent / OWN
+    # The analysis holds results/<name>, or results/<name>/rivers/<folder>.
+    variants = results.absolute().parents[3 if results.parent.name == "rivers" else 1] / OWN
     config, tables = (
         checked_config(read_json(stored), variants),
         (results / "checked").glob("*.parquet"),

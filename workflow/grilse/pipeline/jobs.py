@@ -17,8 +17,10 @@ from grilse.pipeline.made_from import record_file, record_of
 
 log = logging.getLogger("grilse")
 
+FAILED = "Failed. "  # In a log, the reason follows this.
 
-def _results(snakemake: Any) -> Path:
+
+def results_of(snakemake: Any) -> Path:
     return Path(snakemake.log[0]).parents[1]
 
 
@@ -42,7 +44,7 @@ def job_config(settings: str) -> Config:
 
 def threads(snakemake: Any) -> Callable[[], int]:
     """Those that the job was given or, while the run has idle cores, its share of them."""
-    return lambda: max(snakemake.threads, share_of_cores(_results(snakemake)))
+    return lambda: max(snakemake.threads, share_of_cores(results_of(snakemake)))
 
 
 @contextmanager
@@ -51,7 +53,7 @@ def job(snakemake: Any) -> Iterator[Config]:
     _start_log(snakemake)
     record, lock, status = record_file(snakemake.log[0]), None, 1
     try:
-        lock = start_job(_results(snakemake), record.stem)
+        lock = start_job(results_of(snakemake), record.stem)
         record.unlink(missing_ok=True)
         inputs = (
             file for file in snakemake.input if file not in snakemake.input.get("changed", [])
@@ -63,12 +65,12 @@ def job(snakemake: Any) -> Iterator[Config]:
         log.info("Done in %.1f CPU seconds.", sum(os.times()[:4]))
         status = 0
     except GrilseError as error:
-        log.error("%s", error)
+        log.error("%s%s", FAILED, error)
     except KeyboardInterrupt:
         log.error("Interrupted. The same command will go on from the last finished job.")
         status = 130
     except Exception:
-        log.exception("This job failed on an error in grilse itself.")
+        log.exception("%sThis job met an error in grilse itself.", FAILED)
     if lock:
         lock.unlink(missing_ok=True)
     sys.stdout.flush()

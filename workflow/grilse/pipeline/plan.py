@@ -1,50 +1,95 @@
-"""What a run will do, given its config and the tables that the river has."""
+"""What a run will do for one river, given its config and the tables that it has."""
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from grilse.config.fits import ASSESSMENT, THRESHOLD
-from grilse.config.loading import checked_config
 from grilse.config.model import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
 from grilse.inputs import scorff_files
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.variants import BUILT_IN, variant_file, variant_named
-from grilse.pipeline.survey import Survey, digest_of_all, survey
+from grilse.pipeline.survey import Survey, kept_survey, new_survey
 from grilse.pipeline.variant_files import files_of_variant
 from grilse.tables.schemas import TRUTH
+
+_STORED = ".plan.json"
+
+
+def raw_folder(config: Config, results: Path) -> Path:
+    if config.raw == PUBLIC_SCORFF:
+        return results / "imported"
+    raw = Path(config.raw).expanduser()
+    if raw.resolve().is_relative_to(results.resolve()):
+        raise GrilseError(f"{raw} is inside {results}, which a run overwrites. Move it to raw/.")
+    return raw
+
+
+def with_true_limit(config: Config) -> Config:
+    """A simulated river brings a conservation limit, for a config that has none."""
+    truth = Path(config.raw).expanduser() / TRUTH
+    if config.conservation_limit or not truth.is_file():
+        return config
+    limit = json.loads(truth.read_text(encoding="utf-8")).get("conservation_limit")
+    return config.model_copy(update={"conservation_limit": limit and float(limit)})
+
+
+def known_survey(config: Config, results: Path) -> Survey | None:
+    """The survey, if it can be had without reading the tables."""
+    raw = raw_folder(config, results)
+    if config.raw == PUBLIC_SCORFF:
+        files = [str(raw / f"{table}.csv") for table in scorff_files.TABLES]
+        return Survey(files, list(scorff_files.TABLES), scorff_files.ANALYSES)
+    return kept_survey(raw, config, results)
 
 
 @dataclass(frozen=True)
 class Plan:
     config: Config
-    results: str
-    raw: Path
+    results: Path
     survey: Survey
-    truth: Path | None
+    shares_tables: bool = False  # With the other rivers of its list
 
     @classmethod
-    def of(cls, given: dict[str, Any]) -> "Plan":
-        config = checked_config(given)
-        results = f"results/{config.name}"
-        if config.raw == PUBLIC_SCORFF:
-            raw = Path(results, "imported")
-            tables = list(scorff_files.TABLES)
-            files = [str(raw / f"{table}.csv") for table in tables]
-            return cls(config, results, raw, Survey(files, tables, scorff_files.ANALYSES, {}), None)
-        raw = Path(config.raw).expanduser()
-        if raw.resolve().is_relative_to(Path(results).resolve()):
-            raise GrilseError(
-                f"{raw} is inside {results}, which a run overwrites. Move it to raw/."
-            )
-        truth = raw / TRUTH if (raw / TRUTH).is_file() else None
-        if truth and not config.conservation_limit:
-            limit = json.loads(truth.read_text(encoding="utf-8"))["conservation_limit"]
-            config = config.model_copy(update={"conservation_limit": limit})
-        return cls(config, results, raw, survey(raw, config), truth)
+    def of(cls, config: Config) -> "Plan":
+        """For a river that is run alone."""
+        config, results = with_true_limit(config), Path("results", config.name)
+        survey = known_survey(config, results)
+        survey = survey or new_survey(raw_folder(config, results), config, results)
+        return cls(config, results, survey)
+
+    def store(self) -> None:
+        """For a cluster's jobs, which then need not read any table or any other river."""
+        stored = [self.config.model_dump(mode="json"), asdict(self.survey), self.shares_tables]
+        (self.results / _STORED).write_text(json.dumps(stored), encoding="utf-8")
+
+    @classmethod
+    def stored(cls, results: Path) -> "Plan":
+        config, survey, shares_tables = json.loads((results / _STORED).read_bytes())
+        return cls(Config.model_validate(config), results, Survey(**survey), shares_tables)
+
+    @cached_property
+    def raw(self) -> Path:
+        return raw_folder(self.config, self.results)
+
+    @cached_property
+    def is_simulated(self) -> bool:
+        return (self.raw / TRUTH).is_file()
+
+    @cached_property
+    def truth(self) -> Path | None:
+        """The true values of a simulated river. Those of a simulated region are not one river's."""
+        file = self.raw / TRUTH
+        return file if self.is_simulated and "runs" in json.loads(file.read_bytes()) else None
+
+    @property
+    def raw_files(self) -> list[str]:
+        """Those whose age counts. A shared table is also newer after another river's change."""
+        return [] if self.shares_tables else self.survey.files
 
     def __post_init__(self) -> None:
         if not self.fits:
@@ -68,7 +113,7 @@ class Plan:
         }
         return all(self.runs(analysis) for analysis, needed in needs.items() if needed)
 
-    @property
+    @cached_property
     def fits(self) -> list[str]:
         """The life-cycle fits that the tables allow. A sensitivity run goes with its fit."""
         active = self.config.active_fits
@@ -114,14 +159,9 @@ class Plan:
             return []
         return [str(file) for file in files_of_variant(variant_file(variant))]
 
-    @property
-    def content(self) -> str:
-        """It changes with anything that the raw files are read as."""
-        return digest_of_all(self.survey.digests)
-
     def is_unchanged(self, file: str) -> bool:
         """Whether this checked table is on disk with the content that `check` would give it."""
-        path = Path(self.results, "checked", file)
+        path = self.results / "checked" / file
         digest = hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
         return digest == self.survey.digests.get(file)
 

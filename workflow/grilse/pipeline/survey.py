@@ -1,10 +1,13 @@
-"""What a raw folder holds, as the rules need to know it before any job has run."""
+"""What a raw folder holds of a river, as the rules need to know it before any job has run."""
 
 import hashlib
 import json
+import re
 import shutil
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from grilse.config.loading import refuse_problems
 from grilse.config.model import Config
@@ -12,6 +15,9 @@ from grilse.config.stages import as_list
 from grilse.errors import GrilseError
 from grilse.pipeline.code import fingerprint
 from grilse.pipeline.paths import KEPT
+
+if TYPE_CHECKING:
+    from grilse.reading.opening import SharedFolders
 
 # All of the config that the check of a folder reads
 CHECK_KEYS = {
@@ -27,32 +33,39 @@ CHECK_KEYS = {
 
 @dataclass(frozen=True)
 class Survey:
-    files: list[str]
-    tables: list[str]
-    analyses: list[str]
-    digests: dict[str, str]  # Of each file that the rule `check` will write, where that is known
+    files: list[str] = field(default_factory=list)
+    tables: list[str] = field(default_factory=list)
+    analyses: list[str] = field(default_factory=list)
+    digests: dict[str, str] = field(default_factory=dict)  # Of the files that `check` will write
+    content: str = ""  # It changes with anything that the raw files are read as.
+    warnings: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)  # Only a river among others goes on with any.
 
 
-def _digests(contents: dict[str, bytes]) -> dict[str, str]:
-    return {name: hashlib.sha256(content).hexdigest() for name, content in contents.items()}
+def _sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
-def digest_of_all(digests: dict[str, str]) -> str:
-    return hashlib.sha256(json.dumps(digests, sort_keys=True).encode()).hexdigest()[:12]
+def _content(contents: dict[str, bytes], shares_tables: bool) -> str:
+    """In shared tables, another river's rows change the files' hashes and the rows' numbers."""
+    if shares_tables:
+        summary = json.loads(contents["summary.json"]) | {"hashes": None}
+        text = re.sub(r"\brows? \d[\d,– ]*", "", json.dumps(summary, ensure_ascii=False))
+        contents = contents | {"summary.json": text.encode(), "account.txt": b""}
+    return _sha256(json.dumps(sorted((n, _sha256(c)) for n, c in contents.items())).encode())[:12]
 
 
-def _read_folder(name: str) -> Path:
-    return KEPT / "read" / name
-
-
-def as_surveyed(name: str, digest: str) -> dict[str, bytes]:
+def as_surveyed(results: Path, content: str, shares_tables: bool) -> dict[str, bytes]:
     """What the survey made of a river's tables, if it is still there and as planned."""
-    contents = {file.name: file.read_bytes() for file in _read_folder(name).glob("*")}
-    return contents if digest_of_all(_digests(contents)) == digest else {}
+    contents = {file.name: file.read_bytes() for file in (KEPT / results / "read").glob("*")}
+    with suppress(KeyError, ValueError):
+        if _content(contents, shares_tables) == content:
+            return contents
+    return {}
 
 
-def _stamp(raw: Path, config: Config) -> str:
-    """It changes with any file that could be read, the config or the reader."""
+def stamp_of(raw: Path, config: Config, reader: str = __name__) -> str:
+    """It changes with any file that could be read, the config or the reader's code."""
     named = [name for names in config.reading.files.values() for name in as_list(names)]
     folders = {raw, *((raw / Path(name).expanduser()).parent for name in named)}
     files = [f for folder in sorted(folders) if folder.is_dir() for f in sorted(folder.iterdir())]
@@ -61,35 +74,60 @@ def _stamp(raw: Path, config: Config) -> str:
         for file in files
         if file.is_file()
     ]
-    stamped = [facts, config.model_dump_json(), fingerprint(__name__)]
-    return hashlib.sha256(json.dumps(stamped).encode()).hexdigest()
+    return _sha256(json.dumps([facts, config.model_dump_json(), fingerprint(reader)]).encode())
 
 
-def survey(raw: Path, config: Config) -> Survey:
-    """Any problem stops the run here, before a job has removed an earlier result.
+def kept(file: Path, stamp: str) -> Any:
+    """What `keep` stored there under this stamp, or None."""
+    with suppress(OSError, ValueError):
+        return json.loads((KEPT / file).read_bytes()).get(stamp)
+    return None
 
-    The survey is kept between calls, because each of a cluster's jobs reads the Snakefile again.
-    """
-    kept, stamp = KEPT / f"{config.name}.json", _stamp(raw, config)
-    try:
-        return Survey(**json.loads(kept.read_text(encoding="utf-8"))[stamp])
-    except (OSError, ValueError, KeyError, TypeError):
-        pass
+
+def keep(found: Any, file: Path, stamp: str) -> None:
+    from grilse.tables.files import write_json
+
+    with suppress(OSError):
+        write_json({stamp: found}, KEPT / file)
+
+
+def kept_survey(raw: Path, config: Config, results: Path) -> Survey | None:
+    found = kept(results / "survey.json", stamp_of(raw, config))
+    return Survey(**found) if found else None
+
+
+def new_survey(
+    raw: Path,
+    config: Config,
+    results: Path,
+    shared: "SharedFolders | None" = None,
+    is_alone: bool = True,
+) -> Survey:
+    """A problem of a river that `is_alone` stops the run, before a job has removed any result."""
     from grilse.inputs.account import Account
     from grilse.inputs.record import recorded
-    from grilse.tables.files import write_bytes, write_json
+    from grilse.tables.files import write_bytes
 
-    account = Account.of(raw, config)
+    stamp, account = stamp_of(raw, config), Account.of(raw, config, shared=shared)
     checked = account.checked
-    if checked.findings.errors:
-        raise GrilseError(str(account))
-    refuse_problems(account.of_config.errors)
-    files = sorted({str(file) for own in checked.files.values() for file in own})
+    if is_alone:
+        if checked.findings.errors:
+            raise GrilseError(str(account))
+        refuse_problems(account.of_config.errors)
+    if account.errors:
+        return Survey(errors=account.errors)
     contents = recorded(account)
-    found = Survey(files, list(checked.tables), account.analyses, _digests(contents))
-    if KEPT.parent.is_dir():
-        shutil.rmtree(_read_folder(config.name), ignore_errors=True)
+    found = Survey(
+        sorted({str(file) for own in checked.files.values() for file in own}),
+        list(checked.tables),
+        account.analyses,
+        {name: _sha256(content) for name, content in contents.items()},
+        _content(contents, shares_tables=bool(shared)),
+        account.warnings,
+    )
+    shutil.rmtree(KEPT / results / "read", ignore_errors=True)
+    with suppress(OSError):
         for name, content in contents.items():
-            write_bytes(content, _read_folder(config.name) / name)
-        write_json({stamp: asdict(found)}, kept)
+            write_bytes(content, KEPT / results / "read" / name)
+    keep(asdict(found), results / "survey.json", stamp)
     return found

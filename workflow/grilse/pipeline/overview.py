@@ -1,0 +1,33 @@
+"""Making the overview, in its rule or after some river's job has failed."""
+
+import shutil
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from grilse.config.model import Config
+from grilse.figures.overview import draw_overview
+from grilse.pipeline.paths import TEMPLATES
+from grilse.region.tables import region_tables
+from grilse.report.overview import Overview, write_overview_documents
+from grilse.tables.files import write_table
+
+
+def write_overview(
+    config: Config,
+    rivers: list[dict[str, Any]],
+    warnings: list[str],
+    files: Iterable[str],
+    outputs: Iterable[str],
+    failures: Mapping[str, str],
+) -> None:
+    """From the assessed rivers' `files`, to the tables in `outputs` and the documents."""
+    results = Path("results", config.name)
+    tables = region_tables(rivers, files, failures, config.sampler, config.seed)
+    for file in outputs:
+        write_table(tables[Path(file).stem], file)
+    of_data = {river["river"]: river["warnings"] for river in rivers}
+    overview = Overview(config, tables, warnings, of_data)
+    shutil.rmtree(folder := results / "figures" / "overview", ignore_errors=True)
+    figures = draw_overview(tables | {"standing": overview.standing}, folder)
+    write_overview_documents(overview, figures, TEMPLATES, results / "overview")

@@ -1,0 +1,72 @@
+"""The rivers of a run, each with its plan: one alone, or those of a `rivers` table."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from grilse.config.loading import checked_config
+from grilse.config.model import PUBLIC_SCORFF, Config
+from grilse.errors import GrilseError
+from grilse.pipeline.plan import Plan
+from grilse.tables.schemas import RIVERS
+from grilse.tables.vocabulary import plain
+
+
+def _may_list_rivers(config: Config) -> bool:
+    """A quick look, which spares most single rivers the import of the readers."""
+    raw = Path(config.raw).expanduser()
+    files = list(raw.iterdir()) if config.raw != PUBLIC_SCORFF and raw.is_dir() else []
+    return RIVERS in config.reading.files or any(
+        plain(file.stem) == RIVERS or file.suffix.lower().startswith((".xls", ".ods"))
+        for file in files
+    )
+
+
+@dataclass(frozen=True)
+class Run:
+    config: Config
+    plans: dict[str | None, Plan]  # By the river's folder. A river that runs alone has none.
+    rivers: list[dict[str, Any]] = field(default_factory=list)  # The list, with those refused
+    warnings: list[str] = field(default_factory=list)  # Of the list as a whole
+
+    @classmethod
+    def of(cls, given: dict[str, Any]) -> "Run":
+        config, region = checked_config(given), None
+        if _may_list_rivers(config):
+            from grilse.inputs.region import Region
+
+            region = Region.of(given, config, Path(config.raw).expanduser())
+        if region and not region.single:
+            from grilse.pipeline.region_plans import region_plans
+
+            return cls(config, *region_plans(region))
+        if config.rivers:
+            raise GrilseError(
+                "rivers: it picks from a `rivers` table, "
+                + ("and so does `river`. Keep one." if region else f"which {config.raw} lacks.")
+            )
+        return cls(config, {None: Plan.of((region and region.single) or config)})
+
+    @classmethod
+    def of_job(cls, given: dict[str, Any], folder: str | None) -> "Run":
+        """What one job on a cluster needs: the plan that its run stored for its river."""
+        config = Config.model_validate(given)
+        results = Path("results", config.name, *([RIVERS, folder] if folder else []))
+        return cls(config, {folder: Plan.stored(results)})
+
+    @property
+    def has_many(self) -> bool:
+        return None not in self.plans
+
+    @property
+    def results(self) -> Path:
+        return Path("results", self.config.name)
+
+    @property
+    def river_results(self) -> str:
+        """The folder of a river's results, as a pattern of Snakemake's."""
+        return f"{self.results}/{RIVERS}/{{river}}" if self.has_many else str(self.results)
+
+    @property
+    def refused(self) -> list[str]:
+        return [river["river"] for river in self.rivers if river["folder"] not in self.plans]
