@@ -1,10 +1,9 @@
 """Real rivers that are known from catches: do their fits converge, and predict what was counted?
 
-Give `converge` or `predict`, and after the first a folder, if you want to keep the fits.
+Give `predict`, or else the folder of results of a run of them all.
 """
 
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +17,7 @@ from grilse.config.model import Config
 from grilse.config.stages import Hindcast
 from grilse.fits.miscounts import stated_errors
 from grilse.fits.posterior import flat
-from grilse.fits.run import fit_life_cycle
-from grilse.sampling.storage import save_fit
-from grilse.tables.files import Tables
+from grilse.tables.files import Tables, read_table
 from grilse.tables.intervals import interval
 from grilse.validation.scores import log_fish
 
@@ -49,21 +46,6 @@ def arithmetic(tables: Tables, config: Config, year: int) -> dict[str, float]:
         name: (rows["caught"] / rows[rate] - rows["deaths"]).sum(min_count=1)
         for name, rate in ends.items()
     }
-
-
-def converge(job: tuple[str, str | None]) -> dict:
-    (river, folder), start = job, time.process_time()
-    tables, config = norway.read(river)
-    fit = fit_life_cycle(series_of_all_years(tables, config), config.fit_settings(ASSESSMENT))
-    found = {name: fit.attrs[name] for name in ("converged", "attempts", "sampled_draws")}
-    found |= {"river": river, "cpu_seconds": round(time.process_time() - start)}
-    if folder:
-        save_fit(fit, Path(folder, f"{river}.nc"), [])
-    print(found, file=sys.stderr)
-    if "spawners" in tables:
-        return found
-    year = tables["catches"]["year"].max()
-    return found | interval(spawners_in(fit, year).sum(axis=1)) | arithmetic(tables, config, year)
 
 
 def predict(river: str) -> pd.DataFrame:
@@ -107,16 +89,23 @@ def _errors(rows: pd.DataFrame, observed: str, *methods: str) -> str:
     return f"{len(rows)} years of {rows['river'].nunique()} rivers: {listed}; {held:.1%} held"
 
 
-def _report_convergence(folder: str | None) -> None:
-    fits = pd.DataFrame(
-        on_two_cores(converge, [(river, folder) for river in norway.rivers().index])
+def _beside_arithmetic(river: str, status: pd.DataFrame) -> dict[str, float]:
+    tables, config = norway.read(river)
+    last = status.query("river == @river and quantity == 'spawners'").iloc[-1]
+    return {**last[["median", "q05", "q95"]], **arithmetic(tables, config, last["year"])}
+
+
+def _report_run(results: Path) -> None:
+    rivers, status = (read_table(results / f"tables/{name}.csv") for name in ("rivers", "status"))
+    print("Rivers by state:", rivers["state"].value_counts().to_dict())
+    uncounted = sorted(
+        set(status["river"]) - set(read_table(norway.FOLDER / "spawners.csv")["river"])
     )
-    print(f"{fits['converged'].sum()} of {len(fits)} converged.")
-    print(fits[["attempts", "sampled_draws", "cpu_seconds"]].describe().round(1))
-    rows = fits.dropna(subset="likeliest")
-    print(f"Last year's spawners in {len(rows)} rivers without counts:")
+    rows = pd.DataFrame(_beside_arithmetic(river, status) for river in uncounted).dropna()
+    print(f"Last year's spawners in {len(rows)} fished rivers without counts:")
     print("  Arithmetic in the fit's interval:", rows.eval("q05 <= likeliest <= q95").sum())
     print("  The fit's median in its range:", rows.eval("least <= median <= most").sum())
+    print("  Median over arithmetic:", sorted((rows["median"] / rows["likeliest"]).round(2)))
 
 
 def _report_predictions() -> None:
@@ -129,7 +118,7 @@ def _report_predictions() -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["converge"]:
-        _report_convergence(sys.argv[2] if sys.argv[2:] else None)
-    else:
+    if sys.argv[1:] in ([], ["predict"]):
         _report_predictions()
+    else:
+        _report_run(Path(sys.argv[1]))
