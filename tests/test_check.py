@@ -162,7 +162,7 @@ def test_the_config_files_match_the_typed_config():
 def test_another_raw_folder_gets_its_own_results_and_analyses(tmp_path):
     folder = write_folder(tmp_path / "Ellé 2", {"abundance": annual_tables(years=8)["abundance"]})
     plan = plan_of({"raw": str(folder), "fits": {"breeder": None}})
-    assert plan.results == "results/Ellé_2"
+    assert str(plan.results) == "results/Ellé_2"
     assert plan.main_fits == ["baseline", "heritability"]
     assert not plan.projected_fits and not any("breeder" in name for name in plan.fits)
 
