@@ -149,7 +149,6 @@ def test_without_heritability_the_interval_does_not_widen():
     projection = Projection(with_h2(present_of(counts_alone(), Advice(), 8000), 1e-12), 100, 1)
     found = projection.fished(0.06, 0.5)
     early, late = (np.ptp(np.quantile(found["maturation"][n - 1], [0.05, 0.95])) for n in (15, 100))
-    print(late / early)
     assert late < 1.1 * early
     assert abs(found["inherited_change"]).max() < 1e-9
 
@@ -184,14 +183,20 @@ def test_changes_at_sea_act_as_they_should():
 
 
 def test_selection_turns_where_the_sexes_gains_cancel():
-    """By the closed form: the mean leaning of the parents is then that of their smolt year."""
+    """By the closed form: the mean liability of the parents is then that of their smolt year."""
     tables = evolution_tables({"threshold": counts_alone()}, CONFIG)
     own = tables["evolution"].query("scenario == 'fitted' and environment == 'unchanged'")
-    shares = [own[own["quantity"] == f"maturation_{sex}"]["median"].iloc[10] for sex in SEXES]
+    shares = [own[own["quantity"] == f"maturation_{sex}"]["median"].iloc[0] for sex in SEXES]
     advantage = 0.763 * (1 - own["h_1sw"].iloc[0]) / (0.6 * (1 - own["h_2sw"].iloc[0]))
+    # A year's 1SW and 2SW parents come from two smolt years, which differ in strength.
+    young = census().query("stage == '1SW' and year >= 2")
+    fish = young[["_".join(each) for each in CLASSES]].sum(axis=1)
+    strengths = stats.lognorm.ppf((np.arange(200) + 0.5) / 200, np.diff(np.log(fish)).std())
 
     def lead(share, fitness):
-        return stats.norm.pdf(stats.norm.ppf(share)) * (fitness - 1) / (1 + share * (fitness - 1))
+        odds = np.outer(fitness, strengths) * share / (1 - share)
+        young_parents = (odds / (1 + odds)).mean(axis=1)
+        return stats.norm.pdf(stats.norm.ppf(share)) * (young_parents - share) / share / (1 - share)
 
     ratios = np.linspace(0.05, 1, 500)
     response = lead(shares[0], advantage * ratios) + 0.7 * lead(shares[1], advantage)
