@@ -371,4 +371,7 @@ def test_a_misspelt_key_stops_the_run_before_any_job(analysis):
 
 def test_lint_finds_only_what_the_docs_explain(analysis):
     titles = set(re.findall(r"(?m)^    \* (.*):$", analysis.run("--lint", succeeds=False)))
-    assert titles == {"Specify a conda environment or container for each rule."}
+    assert titles == {
+        "Specify a conda environment or container for each rule.",
+        "Mixed rules and functions in same snakefile.",
+    }

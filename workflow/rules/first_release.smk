@@ -1,9 +1,9 @@
 # The Snakefile that the first release copied into analyses includes this for each of its rule files.
 
-IS_FIRST_RELEASE = True
+if not globals().get("IS_FIRST_RELEASE"):
+    IS_FIRST_RELEASE = True
 
-
-include: "../Snakefile"
+    include: "../Snakefile"
 
 
 if RUN.has_many:
