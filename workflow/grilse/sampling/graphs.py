@@ -13,6 +13,14 @@ from pytensor.graph.traversal import toposort
 # These return their first input. A check is left out, as in a model without `check_bounds`.
 PASSES = {"SpecifyShape", "CheckParameterValue", "Assert", "ViewOp", "TransformedValue"}
 SHAPES = {"Shape", "Shape_i"}
+# PyTensor would work these out one number at a time.
+_ON_ARRAYS: dict[str, Callable[..., Any]] = {
+    "Cast": np.asarray,
+    "Clip": np.clip,
+    "Identity": np.asarray,
+    "Second": lambda shape, values: np.broadcast_arrays(shape, values)[1],
+    "Softplus": lambda x: np.logaddexp(0, x),
+}
 
 
 def without_tracebacks[**P, R](function: Callable[P, R]) -> Callable[P, R]:
@@ -33,6 +41,8 @@ def kind_of(node: Apply) -> str:
 def performed(node: Apply, inputs: list[Any]) -> list[Any]:
     if kind_of(node) in PASSES:
         return inputs[: len(node.outputs)]
+    if function := _ON_ARRAYS.get(type(getattr(node.op, "scalar_op", None)).__name__):
+        return [np.array(function(*inputs), node.outputs[0].dtype)]
     if kind_of(node) == "Blockwise" and not hasattr(node.tag, "gufunc"):
         node.op.prepare_node(node, None, None, "py")  # Or it would call a C compiler.
     results: list[list] = [[None] for _ in node.outputs]
