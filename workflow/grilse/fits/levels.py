@@ -11,7 +11,7 @@ from grilse.arrays import Array
 from grilse.config.fits import Process
 from grilse.fits.setup import Setup
 from grilse.sampling.distributions import Near, dimension, normal
-from grilse.sampling.spreads import level_step
+from grilse.sampling.spreads import half_normal_spread
 
 
 def waves(years: int) -> tuple[np.ndarray, np.ndarray]:
@@ -48,7 +48,7 @@ def shifting_level(
     """It is zero for a process that does not shift. `sd` and `persistence` are of its years."""
     if not fit.shifts(process):
         return 0
-    step = level_step(f"{process}_level_step", fit.settings.priors.level_step)
+    step = half_normal_spread(f"{process}_level_step", fit.settings.priors.level_step)
     carried = 0 if persistence is None else persistence
 
     def noise(frequency: np.ndarray) -> Array:

@@ -14,6 +14,7 @@ from grilse.fits.observed import spawner_errors
 from grilse.fits.setup import Setup
 from grilse.prepare.series import Series
 from grilse.sampling.distributions import dimension
+from grilse.sampling.spreads import half_normal_spread
 
 
 def stated_errors(series: Series, settings: Observation) -> pd.Series:
@@ -30,6 +31,7 @@ def miscounts(fit: Setup) -> Array:
     if stated.empty:
         return np.zeros(len(fit.series.table))
     years = dimension("counted_year", stated.index.to_numpy())
-    sd = fit.parameter("shared_count_error") * stated.to_numpy()
+    sd = half_normal_spread("shared_count_error", fit.settings.priors.shared_count_error)
+    sd *= stated.to_numpy()
     errors = sd * pm.Normal("miscount", dims=years)
     return pt.concatenate([errors, [0.0]])[stated.index.get_indexer(fit.column("year"))]

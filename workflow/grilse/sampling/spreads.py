@@ -85,7 +85,7 @@ def spread(name: str, prior: Prior, persistence: Array | None, beside_level: boo
     )
 
 
-def level_step(name: str, prior: HalfNormal) -> Array:
-    """The spread of a shifting level's yearly steps."""
+def half_normal_spread(name: str, prior: HalfNormal) -> Array:
+    """One that may be nearly zero, where its logarithm would have a long tail and a steep wall."""
     (sd,) = numbers_of(prior)
     return pm.HalfNormal(name, sd, default_transform=_LinearAboveZero(sd / 2))
