@@ -276,15 +276,13 @@ def near_survival(fit: Setup, potential: Array) -> Near:
     return _linear_rate(log_rate, rate, precision.sum(axis=0))
 
 
-def near_survival_level(rough: Rough) -> Near:
-    """Each year's logit survival from the counts alone, with the gaps bridged."""
-    calendar = rough.calendar
-    smolts, returns = calendar.rows("smolt"), calendar.return_rows(calendar.smolt_years)
-    precision = 1 / (rough.variance[smolts] + rough.variance[returns].min(axis=0))
-    odds, known = logit(np.minimum(rough.post_smolts / rough.run[smolts], 0.8)), precision > 0
-    if not known.any():
-        return Near(np.zeros(len(odds)), np.full(len(odds), 1e-9))
-    return Near(np.interp(np.arange(len(odds)), np.flatnonzero(known), odds[known]), precision)
+def near_survival_level(yearly: Near) -> Near:
+    """The same with the gaps bridged. It follows the smolts, as a level that fits closely must."""
+    years, known = np.arange(len(yearly.precision)), np.flatnonzero(yearly.precision > 0)
+    if not len(known):
+        return Near(np.zeros(len(years)), np.full(len(years), 1e-9))
+    bridges = np.stack([np.interp(years, known, each) for each in np.eye(len(known))], axis=1)
+    return Near(pt.dot(bridges, yearly.estimate[known]), yearly.precision)
 
 
 def run_sizes(rough: Rough, years: Years, fish: ByStage) -> Array:

@@ -199,9 +199,9 @@ def _post_smolt_survival(fit: Setup, potential: Array) -> Array:
         persistence = fit.persistence("survival")
         sd = fit.spread("survival_sd", persistence)
         mean = coordinates.survival_mean(fit, sd, persistence) + covariates
-        rough = coordinates.near_survival_level(fit.rough)
-        mean += shifting_level(fit, "survival", sd, persistence, rough, "smolt_year")
         near, heavy = coordinates.near_survival(fit, potential), fit.shifts("survival")
+        rough = coordinates.near_survival_level(near)
+        mean += shifting_level(fit, "survival", sd, persistence, rough, "smolt_year")
         survival = normal("logit_survival", mean, sd, near, "smolt_year", persistence, heavy=heavy)
         return pm.Deterministic("post_smolt_survival", pt.sigmoid(survival), dims="smolt_year")
     return pt.sigmoid(logit(fit.settings.assumed_survival) + covariates)
