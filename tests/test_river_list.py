@@ -72,6 +72,12 @@ def test_a_row_is_laid_over_the_rivers_own_config_and_that_over_the_runs():
     ]
 
 
+def test_case_does_not_split_a_region_and_a_total_is_no_river():
+    run = run_of("river,region,conservation_limit\nAven,Sør,5\nEllé,SØR.,6\nTotal,,11\n")
+    assert [river["region"] for river in run.rivers] == ["Sør", "Sør"] and not run.refused
+    assert "row 4 is taken for a total" in run.warnings[0]
+
+
 def test_the_list_may_be_a_sheet_of_the_workbook():
     book = openpyxl.Workbook()
     book.active.title = "Rivers"

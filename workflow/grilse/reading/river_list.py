@@ -1,6 +1,7 @@
 """The `rivers` table: each river's name and place, and the settings that it has of its own."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -164,6 +165,10 @@ def _entry(
     return entry
 
 
+def _region_key(region: str) -> str:
+    return unicodedata.normalize("NFKC", region).casefold().rstrip(".")
+
+
 def _entries(grid: Grid, header: Row, reading: Reading, report: FileFindings) -> Iterator[Entry]:
     columns = _columns(header, reading, report)
     rows = [
@@ -181,12 +186,18 @@ def _entries(grid: Grid, header: Row, reading: Reading, report: FileFindings) ->
         if name not in _TEXT and place < len(cells) and (cell := tidy(cells[place]))
     )
     mark = numbers.decimal_mark(numbers.evidence(amounts), grid.delimiter, reading.decimal, report)
+    regions: dict[str, str] = {}
     for row in rows:
         if not (entry := _entry(row, header, columns, mark, report.file)):
             report.warn(f"{report.where([row[0]])} names no river, and is not used.")
             continue
+        if plain(entry.name) in ("total", "totals", "grandtotal", "sum"):
+            report.warn(f"{report.where([row[0]])} is taken for a total, and is not used.")
+            continue
         if fault := fault_in(row[1], len(header[1]), grid.delimiter):
             entry = Entry(entry.name, entry.place, problems=[f"{entry.place}: {fault}"])
+        if entry.region:  # Case and full stops must not split a region in two.
+            entry.region = regions.setdefault(_region_key(entry.region), entry.region)
         yield entry
 
 
