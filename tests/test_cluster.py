@@ -17,6 +17,7 @@ from analysis import Analysis, only_fits, started
 from grilse.pipeline.pbs import job_status
 from pbs_stand_in import QSTAT, QSUB, install
 from rivers import annual_tables
+from small_region import FOLDERS, small_region, write_region
 
 
 def free_port():
@@ -102,30 +103,40 @@ def slurm(monkeypatch):
                 daemon.wait(30)
 
 
-def same_as_local(analysis, *arguments):
-    analysis.run(*arguments)
-    remote = analysis.tables()
+def every_table(analysis):
+    return {
+        file.relative_to(analysis.results): file.read_bytes()
+        for file in analysis.results.glob("**/tables/*.csv")
+    }
+
+
+def through_slurm(analysis):
+    """The states of the jobs that were submitted. Its tables must be those of a local run."""
+    flags = "--slurm-status-command squeue --slurm-no-account"
+    flags += " --slurm-init-seconds-before-status-checks 5"
+    analysis.run("--profile", "profiles/slurm", *flags.split())
+    remote = every_table(analysis)
     analysis.configure(name="local")
     analysis.run()
-    assert len(remote) > 20
-    assert analysis.tables() == remote
+    assert len(remote) > 20 and every_table(analysis) == remote
+    return subprocess.getoutput("squeue --states=all --noheader --format=%T").split()
 
 
 @pytest.mark.slurm
-def test_slurm(slurm, tmp_path):
-    analysis = Analysis(
-        tmp_path, scales={"bootstrap": 20}, **only_fits("growth_heritability", "breeder")
-    )
-    flags = (
-        "--slurm-status-command",
-        "squeue",
-        "--slurm-no-account",
-        "--slurm-init-seconds-before-status-checks",
-        "5",
-    )
-    same_as_local(analysis, "--profile", "profiles/slurm", *flags)
-    states = subprocess.getoutput("squeue --states=all --noheader --format=%T").split()
-    assert states == ["COMPLETED"] * 10  # Only the heavy rules were submitted.
+def test_slurm_runs_a_river_and_is_given_only_the_heavy_jobs(slurm, tmp_path):
+    fits = only_fits("growth_heritability", "breeder")
+    analysis = Analysis(tmp_path, scales={"bootstrap": 20}, **fits)
+    assert through_slurm(analysis) == ["COMPLETED"] * 10
+
+
+@pytest.mark.slurm
+def test_slurm_runs_a_region(slurm, tmp_path):
+    analysis = Analysis(tmp_path, raw="raw/river")
+    write_region(tmp_path / "raw/river", small_region())
+    assert through_slurm(analysis) == ["COMPLETED"] * 2 * len(FOLDERS)  # `fit` and `assess`
+    for folder in FOLDERS:
+        assert (tmp_path / f"results/river/rivers/{folder}/advice/advice.html").is_file()
+    assert (tmp_path / "results/river/overview/overview.html").is_file()
 
 
 @pytest.mark.slow

@@ -18,30 +18,11 @@ from analysis import Analysis, started
 from grilse.inputs.region import folder_of
 from grilse.tables.files import hashes, read_table
 from pages import as_read, in_a_browser
-from rivers import ROOT, unavailable, write_folder
+from rivers import unavailable
+from small_region import FOLDERS, NAMES, ODD, small_region, write_region
 
 # One worker takes them all, so that the region is analysed once.
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("region")]
-ODD = '=<b>Ellé</b>/"Isole" $x$ [[ y ]] 十勝'
-NAMES = {"Alder": "Alder", "Birch Water": ODD, "Furuelva": "Furuelva"}
-FOLDERS = ["Alder", folder_of(ODD), "Furuelva"]
-
-
-def small_region():
-    """Two trap rivers and one known from catches, in shared tables, for their last years."""
-    tables = {file.stem: read_table(file) for file in (ROOT / "raw/region").glob("*.csv")}
-    for name, table in tables.items():
-        year = table.get("year", table.get("smolt_year", 2010))
-        rows = table[table["river"].isin(list(NAMES)) & (year >= 2010)]
-        tables[name] = rows.assign(river=rows["river"].map(NAMES))
-    del tables["spawners"]
-    return tables
-
-
-def write_region(folder, tables):
-    write_folder(folder, tables)
-    for file in folder.glob("*.csv"):  # A user's own file has no guard before a formula.
-        file.write_text(file.read_text().replace("'=", "="))
 
 
 def times(analysis):

@@ -209,6 +209,7 @@ use rule render as render_advice with:
     log:
         "<river>/logs/render_advice.log",
     priority: FOR_ADVICE
+    localrule: True
     params:
         code=code("render"),
         templates=fingerprint_of_files(TEMPLATES),
