@@ -53,7 +53,7 @@ def analysis(tmp_path_factory):
     for name in ("workflow", "report"):
         shutil.copytree(ROOT / name, analysis.folder / name)
     analysis.environment["PYTHONPATH"] = str(analysis.folder / "workflow")
-    analysis.run()
+    analysis.output = analysis.run("--verbose")
     return analysis
 
 
@@ -282,6 +282,11 @@ def test_the_page_of_advice_comes_before_most_fits(analysis):
         name for name in FITS if (analysis.results / f"fits/{name}.nc").stat().st_mtime < page
     ]
     assert "assessment" in earlier and len(earlier) <= 3
+
+
+def test_snakemake_looks_for_jobs_to_start_only_when_one_has_ended(analysis):
+    ended = analysis.output.count("Finished jobid")
+    assert 0 < analysis.output.count("Ready jobs:") <= ended + 1
 
 
 def test_upgrading_pymc_reruns_what_uses_it(analysis, tmp_path):

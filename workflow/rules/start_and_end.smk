@@ -9,7 +9,15 @@ def rivers_of(jobs):
     return {job.wildcards_dict.get("river") for job in jobs} & set(RUN.plans)
 
 
+def drop_default_rate_limit():
+    """No run nears its 100 jobs a second, and it leaves a timer ticking for every finished job."""
+    limit = workflow.scheduler.job_rate_limiter
+    if limit and limit.max_jobs >= 100 * limit.timespan:
+        workflow.scheduler.job_rate_limiter = None
+
+
 def start():
+    drop_default_rate_limit()
     rivers = [RUN.plans[folder] for folder in rivers_of(workflow.dag.needrun_jobs())]
     cores = workflow.cores if workflow.local_exec else None
     start_run([river.results for river in rivers], cores, logger.warning)
