@@ -232,9 +232,19 @@ def test_an_unconverged_fit_shows_in_the_box(tmp_path):
     missed = pd.DataFrame({"warning": ["unconverged"], "years": None, "value": None})
     box, page = page_of(tmp_path, assessed(), tables_of(), CONFIG)
     assert "Do not base" not in box and "no count" not in box
-    assert "**Status.** The stock met the conservation limit" in page
+    assert "**Status.** The stock more likely than not met the conservation limit" in page
     box = page_of(tmp_path, assessed() | {"warnings": missed}, tables_of(), CONFIG)[0]
     assert box.startswith("> **Do not base a decision on this page.**")
+
+
+@pytest.mark.parametrize(
+    ("lowest", "highest", "words"),
+    [(0.66, 0.95, "has fallen somewhat"), (1.02, 1.4, "has risen somewhat"), (0.8, 1.1, "little")],
+)
+def test_a_sure_change_is_never_called_little(tmp_path, lowest, highest, words):
+    changes = {"change": "similar", "ratio_q05": lowest, "ratio_q95": highest}
+    found = assessed() | {"status_summary": assessed()["status_summary"].assign(**changes)}
+    assert f"{words}: an estimated" in page_of(tmp_path, found, tables_of(), CONFIG)[1]
 
 
 def test_the_last_smolt_count_moves_the_forecast_with_it():

@@ -50,6 +50,9 @@ def _fishery(caught: Axes, share: Axes, years: pd.DataFrame) -> None:
     caught.set_title("Fish caught")
     fished = years.assign(**years[_LEVELS].mask(years["closed"]), observed=np.nan)
     _history(share, fished, "Share of the run caught")
+    is_closed = years["closed"]
+    alone = fished[is_closed.shift(1, fill_value=True) & is_closed.shift(-1, fill_value=True)]
+    whiskers(share, alone["year"], alone, look("") | {"label": None, "markersize": 1.5})
     if len(given := years[years["rate"].notna() & ~years["closed"]]):
         share.vlines(
             given["year"],
