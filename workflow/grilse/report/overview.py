@@ -206,7 +206,7 @@ class Overview:
         words = {
             "lower": "falling",
             "higher": "rising",
-            "similar": "little change",
+            "similar": "no large change",
             "unsure": "unsure",
         }
         return rows.assign(
