@@ -69,9 +69,11 @@ def _grids(
         for ax, name in zip(axes, part, strict=False):
             panel(ax, groups[name])
             title, most = titles[name], _LONGEST_TITLE[max(columns, 3)]
-            ax.set_title(title if len(title) <= most else f"{title[: most - 1]}…", size=8)
+            title = title if len(title) <= most else f"{title[: most - 1]}…"
+            ax.set_title(title, size=6.5 if columns > 4 else 8)
             ax.set_xlim(years)
-            ax.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+            ticks = 3 if columns > 4 else 4
+            ax.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
             ax.tick_params(labelsize=6.5 if columns > 3 else 7.5)
         for ax in axes[len(part) :]:
             ax.remove()
