@@ -49,7 +49,8 @@ def _copied_rivers(count: int, raw: Path) -> None:
     raw.mkdir(parents=True)
     for file in norway.FOLDER.glob("*.csv"):
         rows = copies.merge(pd.read_csv(file, dtype=str)).drop(columns="river")
-        rows.rename(columns={"name": "river"}).to_csv(raw / file.name, index=False)
+        if len(rows):
+            rows.rename(columns={"name": "river"}).to_csv(raw / file.name, index=False)
 
 
 def _planning(count: int, folder: Path) -> None:
