@@ -10,11 +10,12 @@ from scipy.special import expit, logit
 
 from grilse.config.loading import checked_config
 from grilse.fits.priors import first_run_prior
-from grilse.fits.run import as_fitted, model_of
+from grilse.fits.run import as_fitted, fit_life_cycle, model_of
 from grilse.sampling import draws
 from grilse.sampling.density import Density, split
 from grilse.sampling.recording import record
 from grilse.simulate.angled_river import AngledDesign, angled_river
+from rivers import annual_tables
 
 STAGES = ("1SW", "2SW", "3SW")
 # With the steps of the two random walks, these settle everything.
@@ -168,3 +169,13 @@ def test_the_density_is_the_plain_models_whatever_the_coordinates():
         difference(density.centre + rng.normal(0, 0.5, len(density.centre))) for _ in range(3)
     )
     assert others == pytest.approx([first] * 2, abs=1e-3)
+
+
+def test_a_run_that_the_prior_makes_smaller_than_its_catch_still_has_spawners():
+    tables = annual_tables(years=20)
+    tables["catches"]["released"] = tables["catches"]["catch"] // 2
+    config = checked_config({"sampler": {"chains": 2, "tune": 50, "draws": 300, "attempts": 1}})
+    series = series_of_all_years(tables, config)
+    fit = fit_life_cycle(series, config.fit_settings("threshold"))
+    assert series.uses_catches and (fit["prior"]["eggs"] > 0).all()
+    assert fit["prior_predictive"]["fish_caught"].notnull().all()

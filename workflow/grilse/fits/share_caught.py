@@ -23,6 +23,8 @@ from grilse.fits.setup import Setup
 from grilse.lifecycle.calendar import ByStage
 from grilse.sampling.distributions import dimension, normal, numbers_of
 
+_LEAST_RUN = 1e-3  # Only the prior goes lower, where rounding would let no fish at all escape.
+
 
 @dataclass(frozen=True)
 class ExpectedShare:
@@ -86,7 +88,7 @@ def exploitation_rates(fit: Setup, expected: ExpectedShare, fish: ByStage) -> By
         # A run of repeat spawners follows from the fishing, so it is not known yet.
         rates[stage] = caught[stage] * dying[stage]
         if stage in calendar.sea_ages:
-            known = below_one(deaths[stage] / fish[stage].sum(axis=0))
+            known = below_one(deaths[stage] / pt.maximum(fish[stage].sum(axis=0), _LEAST_RUN))
             rates[stage] = is_known[stage] * known + (1 - is_known[stage]) * rates[stage]
     return rates
 
