@@ -232,7 +232,7 @@ def test_an_unconverged_fit_shows_in_the_box(tmp_path):
     missed = pd.DataFrame({"warning": ["unconverged"], "years": None, "value": None})
     box, page = page_of(tmp_path, assessed(), tables_of(), CONFIG)
     assert "Do not base" not in box and "no count" not in box
-    assert "**Status.** The stock more likely than not met the conservation limit" in page
+    assert "**Status.** By the median estimates, the stock met the conservation limit" in page
     box = page_of(tmp_path, assessed() | {"warnings": missed}, tables_of(), CONFIG)[0]
     assert box.startswith("> **Do not base a decision on this page.**")
 

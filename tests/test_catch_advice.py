@@ -91,6 +91,19 @@ def test_released_fish_cost_their_mortality_in_the_eggs_and_the_options():
     assert options["probability_limit_met"][0] < advice["probability_unfished"]
 
 
+def test_the_page_says_where_the_fit_leaves_the_experts_or_the_data(tmp_path):
+    config, found = checked_config(RIVER.settings), assessed(900_000)
+    remarks = ("below the experts", "but only", "which has no data")
+    page = page_of(tmp_path, found, RIVER.tables, config)[1]
+    assert not [words for words in remarks if words in page]
+    fishery = found["fishery"].copy()
+    fishery.loc[fishery["year"] == LAST_YEAR, ["median", "q05", "q95"]] = [0.02, 0.01, 0.04]
+    facts = found["assessment"].assign(last_observed_year=LAST_YEAR - 1)
+    changed = found | {"fishery": fishery, "assessment": facts}
+    page = page_of(tmp_path, changed, RIVER.tables, config)[1]
+    assert not [words for words in remarks if words not in page]
+
+
 def test_the_page_says_what_is_assumed_and_what_releasing_would_cost(tmp_path):
     config = checked_config(RIVER.settings)
     box, page = page_of(tmp_path, assessed(2_500_000), RIVER.tables, config)

@@ -117,6 +117,29 @@ class Advice:
         return spans(years["year"]) if len(years) else ""
 
     @property
+    def against_experts(self) -> dict[str, str]:
+        """The uncounted years whose share caught is surely `below` the experts', or `above`."""
+        counted = self.results.rows("status", quantity="returns").dropna(subset="observed")["year"]
+        years = self.results.rows("fishery", closed=False)
+        years = years[~years["year"].isin(counted)]
+        sides = {"below": "q95 < rate_lower", "above": "q05 > rate_upper"}
+        found = {side: years.query(test)["year"] for side, test in sides.items()}
+        return {side: spans(own) for side, own in found.items() if len(own)}
+
+    @property
+    def last_share_caught(self) -> float | None:
+        """That of last year, if it was under half of the recent one."""
+        share = self.results.row("fishery", year=self.next["year"] - 1, closed=False).get("median")
+        return share if share and share < self.facts["recent_share_caught"] / 2 else None
+
+    @property
+    def fitted_last_run(self) -> float | None:
+        """Last year's run as fitted, if that is over a tenth from its count."""
+        last = self.results.rows("status", quantity="returns").iloc[-1]
+        is_apart = abs(last["median"] - last["observed"]) > 0.1 * last["observed"]
+        return last["median"] if is_apart else None
+
+    @property
     def shifting(self) -> list[str]:
         named = self.results.row("fits", fit=ASSESSMENT)["shifting"].split(" and ")
         fitted = (

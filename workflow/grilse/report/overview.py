@@ -99,9 +99,12 @@ class Overview:
         }
         if river.state == "unconverged":
             return found | {"limit": "Not known"}
+        limit, chance = _limit(eggs["probability_limit_met"]), eggs["probability_limit_met"]
+        if not eggs["has_data"] and limit != "No limit":  # Its eggs are only projected.
+            limit, chance = "Unsure", None
         return found | {
-            "limit": _limit(eggs["probability_limit_met"]),
-            "chance": eggs["probability_limit_met"],
+            "limit": limit,
+            "chance": chance,
             "forecast": markdown.estimate(advice, "rough", "returns"),
             "is_estimated": facts["limit_from"] == "estimate",
             "required": facts["probability"],
