@@ -290,15 +290,14 @@ def test_one_freak_year_hardly_widens_the_forecast():
     freak = (runs["year"] - runs["stage"].map({"1SW": 1, "2SW": 2})) == 2005
     runs.loc[freak, ["mean", "sd"]] *= 5
 
-    def width(fit):
-        draws = forecast_draws(present_of(fit, Advice()), 1)[2019]["1SW"]
-        return np.ptp(np.log(np.quantile(draws, [0.05, 0.95])))
+    def width(tables, **fit):
+        # With a few hundred draws, chance moves a width by as much as the tails do.
+        config = checked_config({"hindcast": {"draws": 2000}, "fits": {"assessment": fit}})
+        present = present_of(short_fit(tables, "assessment", config, 1), Advice())
+        return np.ptp(np.log(np.quantile(forecast_draws(present, 1)[2019]["1SW"], [0.05, 0.95])))
 
-    normal = checked_config({"hindcast": {"draws": 200}, "fits": {"assessment": {"shifting": []}}})
-    heavy, light = (
-        width(short_fit(tables, "assessment", config, 1)) for config in (CONFIG, normal)
-    )
-    assert heavy - width(fit_of()) < (light - width(fit_of())) * 0.75
+    usual, heavy, light = width(tables_of()), width(tables), width(tables, shifting=[])
+    assert heavy - usual < (light - usual) * 0.75
 
 
 def test_the_decision_table_names_its_years_and_shows_both_survivals():
