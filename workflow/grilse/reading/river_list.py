@@ -34,6 +34,7 @@ _OWN_COLUMNS = {
 _MOST_DEGREES = {"latitude": 90, "longitude": 180}
 _OF_THE_RUN = ("name", "rivers")  # Keys that no single river can set
 _TEXT = ("river", "region", "config", "raw", "author", "mirror")
+_TOTALS = ("total", "totals", "grandtotal", "sum")  # `names_total` would take the River Somme too.
 _ALIKE = 0.75  # A heading so like a key is taken for a slip, which must not pass unseen.
 
 
@@ -191,7 +192,7 @@ def _entries(grid: Grid, header: Row, reading: Reading, report: FileFindings) ->
         if not (entry := _entry(row, header, columns, mark, report.file)):
             report.warn(f"{report.where([row[0]])} names no river, and is not used.")
             continue
-        if plain(entry.name) in ("total", "totals", "grandtotal", "sum"):
+        if plain(entry.name) in _TOTALS:
             report.warn(f"{report.where([row[0]])} is taken for a total, and is not used.")
             continue
         if fault := fault_in(row[1], len(header[1]), grid.delimiter):
