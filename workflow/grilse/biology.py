@@ -6,6 +6,7 @@ SEXES = ("female", "male")
 SMOLT_AGES = (1, 2, 3, 4, 5, 6)
 SEA_AGES = ("1SW", "2SW", "3SW")  # Of first-time spawners. Older ones count as 3SW.
 REPEAT = "repeat"
+ANY_SEA_AGE = "adult"  # In the `sizes` table, a first-time spawner whose sea age is not given
 GENOTYPES = ("EE", "EL", "LL")  # At a gene whose alleles make for early and late maturity
 ADULTS = (*SEA_AGES, REPEAT)
 STAGES = ("smolt", *ADULTS)

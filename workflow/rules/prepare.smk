@@ -39,6 +39,7 @@ rule scales:
             "scale_validation",
             "smolt_lengths",
             "growth_anomalies",
+            "scale_sizes",
         ),
     log:
         "<river>/logs/scales.log",
@@ -52,6 +53,41 @@ rule scales:
         settings=settings("scales", "seed"),
     script:
         "../scripts/scales.py"
+
+
+def given_or_from_scales(wildcards):
+    return checked("sizes")(wildcards) or tables("scale_sizes")
+
+
+def if_measured(*parts):
+    """These files, for a river with enough sizes of single fish for either of their analyses."""
+
+    def needed(wildcards):
+        river = plan(wildcards)
+        is_measured = river.runs("reaction_norm") or river.runs("size_selection")
+        return files_of(parts, wildcards) if is_measured else []
+
+    return needed
+
+
+rule sizes:
+    """The sizes of single fish. A `sizes` table comes before the scales."""
+    input:
+        tables=given_or_from_scales,
+    output:
+        "<river>/tables/sizes.csv",
+    log:
+        "<river>/logs/sizes.log",
+    priority: LONG
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        code=code("sizes"),
+    script:
+        "../scripts/sizes.py"
 
 
 rule sex_ratio:
@@ -148,7 +184,7 @@ rule series:
 
 def tables_of_span(wildcards):
     if wildcards.span == "all_data":
-        return together(COUNTS, GROWTH, checked("genotypes"))
+        return together(COUNTS, GROWTH, checked("genotypes", "sizes"))
     return together(COUNTS)
 
 
@@ -207,6 +243,7 @@ PREPARED = together(
     tables("coverage"),
     if_runs("traps", rules.traps.output.tables),
     if_runs("scales", rules.scales.output),
+    if_measured(rules.sizes.output),
     if_runs("sex_ratio", rules.sex_ratio.output.tables),
     if_runs("lengths", rules.fecundity.output.tables),
     rules.series.output,

@@ -5,7 +5,7 @@ import pandas as pd
 from grilse.biology import smolt_year
 from grilse.config.model import Config
 from grilse.errors import GrilseError
-from grilse.inputs import egg_counts
+from grilse.inputs import egg_counts, sizes
 from grilse.inputs.check import Checked
 from grilse.inputs.evidence import informative
 from grilse.inputs.from_fish import MIN_SEXED
@@ -29,6 +29,16 @@ ANALYSES = {
     "growth": (
         "The effect of growth on maturation",
         f"scales or growth, for {MIN_ESTIMATES} years",
+    ),
+    "reaction_norm": (
+        "The reaction norm of maturation on size",
+        f"sizes or scales of {sizes.MIN_FISH} 1SW and {sizes.MIN_FISH} older fish, with both in "
+        f"{sizes.MIN_YEARS} smolt years",
+    ),
+    "size_selection": (
+        "Size-selective survival at sea",
+        f"sizes or scales of {sizes.MIN_FISH} smolts and {sizes.MIN_FISH} adults, with both in "
+        f"{sizes.MIN_YEARS} smolt years",
     ),
     "smolt_age": (
         "The effect of smolt age on maturation",
@@ -57,13 +67,23 @@ def _most_years(rows: pd.DataFrame, stage: str) -> int:
     return max(rows.groupby(stage)["year"].nunique(), default=0)
 
 
+def _of_sizes(checked: Checked, fish: pd.DataFrame) -> dict[str, bool]:
+    if not ((span := checked.all_years) and checked.counts_sea_ages):
+        return {}
+    return {
+        "reaction_norm": len(sizes.after_first_summer(fish, span.first, span.last)) > 0,
+        "size_selection": len(sizes.at_sea_entry(fish, span.first, span.last)) > 0,
+    }
+
+
 def _of_scales(checked: Checked, config: Config) -> dict[str, bool]:
     tables = checked.tables
     if not ({"fish", "scale_marks"} <= set(tables) and tables["fish"]["fish_id"].is_unique):
         return {}
     fish = read_scales(tables["fish"], tables["scale_marks"], config.scales.by_sea_age)
     read = fish[(fish["stage"] != "smolt") & (fish["no_growth"] == "")]
-    return {"scales": len(read) > 0, "back_calculation": (read["no_lengths"] == "").any()}
+    found = {"scales": len(read) > 0, "back_calculation": (read["no_lengths"] == "").any()}
+    return found | _of_sizes(checked, sizes.sizes_on_scales(fish))
 
 
 def _of_lengths(checked: Checked, config: Config) -> dict[str, bool]:
@@ -85,6 +105,8 @@ def _of_lengths(checked: Checked, config: Config) -> dict[str, bool]:
 def supported(checked: Checked, config: Config) -> list[str]:
     tables, history, span = checked.tables, checked.history, checked.all_years
     found = _of_scales(checked, config) | _of_lengths(checked, config)
+    if "sizes" in tables:
+        found |= _of_sizes(checked, tables["sizes"])
     found["traps"] = "trap" in tables and len(informative(tables["trap"])) > 0
     found["growth"] = checked.growth_years >= MIN_ESTIMATES and checked.counts_sea_ages
     found["juveniles"] = "juveniles" in tables

@@ -17,6 +17,7 @@ from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
 from grilse.inputs.size_names import with_size_names, without_an_empty_class
+from grilse.inputs.sizes import checked_sizes
 from grilse.reading.individuals import a_row_each
 from grilse.reading.opening import OpenFolder, SharedFolders
 from grilse.reading.problems import FileFindings, Findings, some
@@ -139,6 +140,8 @@ def check_folder(
         counted = counted_from_fish(tables["fish"], lacking, reports["fish"])
         if "sexing" in counted:
             doubt_sexes(counted["sexing"], reports["fish"])
+    if "sizes" in tables:
+        tables["sizes"] = checked_sizes(tables["sizes"], reports["sizes"])
     as_2sw = "trap" in tables and _uncalibrated(tables, reports["trap"])
     tables = {name: _pool_older_fish(name, table, as_2sw) for name, table in tables.items()}
     tables = checked.tables = tables | counted
@@ -165,6 +168,8 @@ def coverage(tables: Tables) -> pd.DataFrame:
     """The years in which each table has a value, by stage."""
     rows = []
     for name, table in tables.items():
+        if name == "sizes":  # Its years are smolt years, whatever the stage.
+            table = table.drop(columns="stage")
         table = table.rename(columns={"smolt_year": "year"})
         if "year" in table:
             table = table.dropna(subset="year").astype({"year": int})

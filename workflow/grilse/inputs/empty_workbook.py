@@ -30,6 +30,8 @@ _TABLES = {
     "eggs": "The mean number of eggs of a female, for each year and adult stage.",
     "fish": "A row for each capture of a measured, aged or genotyped fish.",
     "genotypes": "Fish genotyped at a gene of large effect on sea age, such as vgll3.",
+    "sizes": "A row for each measured fish, with scale radii for all or lengths for all. The stage "
+    "may also be adult. It is not needed if the sheets `fish` and `scale_marks` are filled in.",
     "scale_marks": "A row for each circulus of a fish in the sheet `fish`. Growth needs only those "
     "at sea entry and at the start of the first winter.",
     "fecundity": "A row for each female whose eggs were counted, with one of her two lengths.",
@@ -68,6 +70,8 @@ _COLUMNS = {
     "tag": "The fish's tag, the same at every capture.",
     "genotype": "EE, EL or LL. E is the early allele.",
     "count": "The number of fish. Empty means one.",
+    "entry_mm": "Its size on entering the sea, in mm.",
+    "summer_mm": "Its size at the end of its first summer at sea, in mm.",
     "circulus": "Its number, from the centre outwards.",
     "radius_mm": "Its distance from the centre, in mm.",
     "mark": "Empty, transition, winter_start or winter_end.",

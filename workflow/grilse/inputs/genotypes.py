@@ -1,23 +1,33 @@
-"""Genotyped fish, from the genotypes table and from the fish table."""
+"""Genotyped fish, from the tables `genotypes`, `fish` and `sizes`."""
+
+from collections.abc import Iterator
 
 import pandas as pd
 
-from grilse.biology import REPEAT, smolt_year
+from grilse.biology import REPEAT, YEARS_SINCE_SMOLT, smolt_year
 from grilse.tables.files import Tables
 
 _KEY = ["year", "stage", "sex", "genotype"]
 
 
+def _single_fish(tables: Tables) -> Iterator[pd.DataFrame]:
+    if "genotype" in tables.get("fish", ()):
+        yield tables["fish"]
+    if "sizes" in tables:
+        fish = tables["sizes"][tables["sizes"]["stage"].isin(YEARS_SINCE_SMOLT)]
+        yield fish.assign(year=fish["smolt_year"] + fish["stage"].map(YEARS_SINCE_SMOLT))
+
+
 def genotyped(tables: Tables) -> pd.DataFrame:
-    """A count for each year, stage, sex and genotype. A run in both tables is counted once."""
+    """A count for each year, stage, sex and genotype. Each run comes from one table only."""
     found = []
     if "genotypes" in tables:
         found.append(tables["genotypes"].fillna({"count": 1}))
-    if "genotype" in (fish := tables.get("fish", pd.DataFrame())):
+    for fish in _single_fish(tables):
         if found:
-            own, listed = (pd.MultiIndex.from_frame(t[_KEY[:2]]) for t in (fish, found[0]))
+            own, listed = (pd.MultiIndex.from_frame(t[_KEY[:2]]) for t in (fish, pd.concat(found)))
             fish = fish[~own.isin(listed)]
-        found.append(fish.assign(count=1))
+        found.append(fish.dropna(subset="genotype").assign(count=1))
     if not found:
         return pd.DataFrame(columns=[*_KEY, "count"])
     rows = pd.concat(found).dropna(subset="genotype").fillna({"sex": "unsexed"})

@@ -52,8 +52,14 @@ _SCALES = ("eliotboulaire/salmon-marine-IPM2", "b6007922e242f696575672a91118df70
 
 FILES = (
     *(PublicFile(*_MONITORING, f"Scorff/{path}", digest) for path, digest in _CHECKSUMS.items()),
-    *(PublicFile(*_SCALES, f"data/rawdata/scales/{n}.csv", None) for n in ("S1surv", "S2")),
+    *(
+        PublicFile(*_SCALES, f"data/rawdata/scales/{name}.csv", None)
+        for name in ("S1", "S1surv", "S2", "S2m", "S2nm")
+    ),
 )
-TABLES = ("abundance", "trap", "sexing", "smolt_age", "catches", "growth", "eggs")
+TABLES = ("abundance", "trap", "sexing", "smolt_age", "catches", "growth", "sizes", "eggs")
 # What they support. The rules need it before the files have been retrieved.
-ANALYSES = ["life_cycle", "traps", "growth", "smolt_age", "sex_ratio", "sex_ratio_trends"]
+ANALYSES = [
+    *("life_cycle", "traps", "growth", "reaction_norm", "size_selection"),
+    *("smolt_age", "sex_ratio", "sex_ratio_trends"),
+]

@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from grilse.config.stages import Scales
 from grilse.inputs.scale_readings import read_scales
 from grilse.prepare.back_calculation import MODELS, Coefficients, fit_coefficients
+from grilse.prepare.sizes import sizes_from_scales
 from grilse.tables.files import Tables
 
 _BLOCK = 2000  # Circuli at a time, which bounds the bootstrap's memory
@@ -120,7 +121,7 @@ def _validation(
 
 
 def _back_calculate(fish: pd.DataFrame, marks: pd.DataFrame, settings: Scales, seed: int) -> Tables:
-    """Also fills the `body_increment_mm` of `fish`."""
+    """Also fills in the two back-calculated lengths of `fish`."""
     rng, models = np.random.default_rng(seed), list(map(str, settings.models))
     measured, all_smolts = fish[fish["no_lengths"] == ""], fish[fish["stage"] == "smolt"]
     observed = measured[measured["stage"] == "smolt"].assign(model="observed")
@@ -138,7 +139,8 @@ def _back_calculate(fish: pd.DataFrame, marks: pd.DataFrame, settings: Scales, s
         at_entry, at_winter = (
             _by_model(read[m], read, k, models) for m in ("transition", "winter_start")
         )
-        fish.loc[read.index, "body_increment_mm"] = at_winter["average"] - at_entry["average"]
+        fish.loc[read.index, "entry_length_mm"] = at_entry["average"]
+        fish.loc[read.index, "summer_length_mm"] = at_winter["average"]
         by_model = at_entry.melt(var_name="model", value_name="length_mm")
         parts["smolt_lengths"].append(by_model.assign(river_age=label["river_age"]))
         if len(read) and not parts["back_calculated_example"]:
@@ -172,8 +174,9 @@ def scale_tables(tables: Tables, settings: Scales, seed: int) -> Tables:
     fish = read_scales(tables["fish"], marks, settings.by_sea_age)
     readable = (fish["stage"] != "smolt") & (fish["no_growth"] == "")
     fish["scale_increment_mm"] = (fish["winter_start"] - fish["transition"]).where(readable)
-    fish["body_increment_mm"] = np.nan
+    fish[["entry_length_mm", "summer_length_mm"]] = np.nan
     result = _back_calculate(fish, marks, settings, seed)
+    fish["body_increment_mm"] = fish["summer_length_mm"] - fish["entry_length_mm"]
 
     # Body length is not worth losing most of the scales for.
     has_lengths = fish["body_increment_mm"].count() > fish["scale_increment_mm"].count() / 2
@@ -195,4 +198,5 @@ def scale_tables(tables: Tables, settings: Scales, seed: int) -> Tables:
         "scale_fish": fish[[*kept, "scale_increment_mm", "body_increment_mm"]],
         "unusable_scales": reasons[reasons["reason"] != ""].sort_values(["fish_id", "lost"]),
         "growth_anomalies": growth_anomalies(fish, measure),
+        "scale_sizes": sizes_from_scales(fish, measure),
     }

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.biology import ADULTS, GENOTYPES, SEXES, SMOLT_AGES, smolt_year
+from grilse.inputs.sizes import ENTRY, OFFSET_SD, after_first_summer
 from grilse.lifecycle.calendar import Calendar
 from grilse.tables.files import read_table
 from grilse.tables.vocabulary import covariate_name
@@ -50,6 +51,7 @@ class Series:
     """The rows of a `Calendar`, with gaps as NaN."""
 
     table: pd.DataFrame
+    sizes: pd.DataFrame | None = None  # The fish behind a reaction norm, if there are enough
 
     @classmethod
     def blank(cls, calendar: Calendar) -> "Series":
@@ -175,7 +177,18 @@ class Series:
 
     def with_1sw_eggs_times(self, multiple: float) -> "Series":
         eggs = self.table["eggs_per_female"] * np.where(self.table["stage"] == "1SW", multiple, 1)
-        return Series(self.table.assign(eggs_per_female=eggs))
+        return replace(self, table=self.table.assign(eggs_per_female=eggs))
+
+    def with_sizes(self, sizes: pd.DataFrame) -> "Series":
+        """With those fish of a `sizes` table that a reaction norm can use."""
+        calendar = self.calendar
+        fish = after_first_summer(sizes, calendar.first, calendar.last)
+        if "3SW" not in calendar.adults:
+            fish = fish.replace({"stage": {"3SW": "2SW"}})
+        fish = fish.drop(columns=[ENTRY, OFFSET_SD[ENTRY]], errors="ignore").astype(
+            {"smolt_year": int}
+        )
+        return replace(self, sizes=fish.reset_index(drop=True) if len(fish) else None)
 
     @property
     def usual_ages(self) -> np.ndarray:
@@ -196,4 +209,5 @@ class Series:
     def until(self, last_smolt_year: int) -> "Series":
         shorter = replace(self.calendar, last=last_smolt_year)
         rows = [self.calendar.rows(stage, shorter.years(stage)) for stage in shorter.stages]
-        return Series(self.table.iloc[np.concatenate(rows)].reset_index(drop=True))
+        series = Series(self.table.iloc[np.concatenate(rows)].reset_index(drop=True))
+        return series if self.sizes is None else series.with_sizes(self.sizes)

@@ -11,7 +11,7 @@ from grilse.config.stages import Reading, as_list
 from grilse.errors import GrilseError
 from grilse.reading.blocks import LayoutOf, best_header, upright
 from grilse.reading.cells import MAX_BYTES, Grid
-from grilse.reading.layouts import layout_of
+from grilse.reading.layouts import Layout, layout_of
 from grilse.reading.problems import FileFindings, Findings, setting
 from grilse.reading.text_files import read_text
 from grilse.reading.workbooks import Sheet, is_workbook, read_workbook
@@ -60,10 +60,14 @@ def layouts(table: str, reading: Reading, schema: Schema | None = None) -> Layou
     )
 
 
-def _score(table: str, reading: Reading, grid: Grid) -> int:
+def _layout(table: str, reading: Reading, grid: Grid) -> Layout:
     layout_of = layouts(table, reading)
     header = best_header(upright(grid, layout_of).rows, layout_of)
-    return header.layout.score if header else 0
+    return header.layout if header else Layout({})
+
+
+def _score(table: str, reading: Reading, grid: Grid) -> int:
+    return _layout(table, reading, grid).score
 
 
 def entries_in(folder: Path) -> list[Path]:
@@ -212,11 +216,25 @@ class Folder:
                     f"{setting('files', table, to=sheets[0].file)}."
                 )
             found |= {table: sheets[:1]} if sheets else {}
+        for table in [table for table in found if self._holds_something_else(table)]:
+            del found[table]
         used = {source.label for own in found.values() for source in own}
         if listing := self.river_list():
             used.add(listing.label)
         self._name_unused(used, has_list=bool(listing))
         return {table: found[table] for table in SCHEMAS if table in found}
+
+    def _holds_something_else(self, table: str) -> bool:
+        """Folders from before a table was added may have another file of its name."""
+        known_by, reading = set(SCHEMAS[table].known_by), self.reading
+        if not known_by or table in {*reading.files, *reading.sheets, *reading.columns}:
+            return False
+        unheard = FileFindings(Findings(), table)
+        try:
+            grids = [source.grid(table, reading, unheard) for source in self.found[table]]
+        except GrilseError:  # It is reported when the table is read.
+            return False
+        return not any(known_by & _layout(table, reading, grid).names for grid in grids)
 
     def _has_rows(self, source: Source) -> bool:
         """A sheet of the empty workbook has only its headings."""

@@ -76,7 +76,8 @@ def _candidates(texts: Mapping[int, str], column: Column) -> Iterator[list[int]]
 
 def _placed(texts: Mapping[int, str], columns: Sequence[Column]) -> Places:
     places: Places = {}
-    for column in columns:
+    # Where a table can have both, the heading `year` is not its smolt year.
+    for column in sorted(columns, key=lambda column: column.name != "year"):
         if found := next(filter(None, _candidates(texts, column)), None):
             places[column.name] = found
             texts = {place: text for place, text in texts.items() if place not in found}

@@ -26,8 +26,10 @@ from grilse.reading.several_files import (
 from grilse.reading.typed import Typed, read_source
 from grilse.tables.schemas import SCHEMAS, Schema
 
+_MOST_LACKING = {"stage": 1, "year": 1 / 4, "smolt_year": 1 / 4}  # Shares of a table's fish
 
-def _years_and_stages(table: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
+
+def _years_and_stages(table: pd.DataFrame, schema: Schema, report: FileFindings) -> pd.DataFrame:
     if "year" not in table:
         return table
     year = table["year"].fillna(table["date"])
@@ -40,6 +42,9 @@ def _years_and_stages(table: pd.DataFrame, report: FileFindings) -> pd.DataFrame
     if "repeat" in table:
         stage = stage.mask((table["repeat"] == 1) & (stage != "smolt"), REPEAT)
     at_sea = table["stage"].map(YEARS_SINCE_SMOLT).astype(float).mask(older > 0, older)
+    if schema.columns[0].name == "smolt_year":
+        left = table["smolt_year"].fillna(year - at_sea)
+        return table.assign(year=left + at_sea, smolt_year=left, stage=stage, older=older)
     year = year.fillna(table["smolt_year"] + at_sea)
     if (undated := year.isna() & table["smolt_year"].notna() & (stage == REPEAT)).any():
         report.warn(
@@ -58,7 +63,7 @@ def _with_keys(
     for column in sorted(keys, key=lambda column: column.name != "stage"):
         empty = table[table[column.name].isna() & ~table.index.isin(refused)]
         # A fish that could not be aged does not spoil the others.
-        most = {"stage": 1, "year": 1 / 4}.get(column.name, 0) if schema.row_is == "fish" else 0
+        most = _MOST_LACKING.get(column.name, 0) if schema.row_is == "fish" else 0
         if 0 < len(empty) < most * len(table):
             fish = empty["count"].fillna(1).sum()
             report.warn(
@@ -144,7 +149,7 @@ class Reader:
         else:
             table = with_every_column([each.table for each in found], schema)
             extras = [extra for each in found for extra in each.extras]
-        rows = _with_keys(_years_and_stages(table, report), schema, offers, report)
+        rows = _with_keys(_years_and_stages(table, schema, report), schema, offers, report)
         if name == "fish":
             self.left_out = (self.left_out | set(table["fish_id"])) - set(rows["fish_id"])
         if len(rows):
@@ -157,7 +162,7 @@ class Reader:
         kept = [*own, *["older"] * ("stage" in own)]
         if name == "catches" and rows["released"].isna().all():
             kept.remove("released")
-        if name == "fish" and rows["count"].notna().any():
+        if name in ("fish", "sizes") and rows["count"].notna().any():
             kept.append("count")
         return rows[kept].astype(dict.fromkeys(whole, int)).rename(columns=str.strip).sort_index()
 

@@ -62,8 +62,10 @@ def _factors(part: Part, schema: Schema, units: Mapping[str, str], report: FileF
 def _ages(text: pd.DataFrame, part: Part, table: str, report: FileFindings) -> pd.DataFrame:
     """`stage`, `older` and `river_age`, from whichever columns give them."""
     if "stage" in text and "sea_age" in text:
-        adults = [cell for cell in set(text["stage"]) if plain(cell) in ADULT]
-        text = text.assign(stage=text["stage"].mask(text["stage"].isin(adults), ""))
+        is_adult = text["stage"].isin([cell for cell in set(text["stage"]) if plain(cell) in ADULT])
+        if table == "sizes":  # There, `adult` can stand alone.
+            is_adult &= text["sea_age"] != ""
+        text = text.assign(stage=text["stage"].mask(is_adult, ""))
     found = {
         name: values.aged(text[name], name, part.headings.get(name, name), table, report)
         for name in ("river_age", "stage", "sea_age")

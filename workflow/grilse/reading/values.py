@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from grilse.biology import STAGES
+from grilse.biology import ANY_SEA_AGE, STAGES
 from grilse.reading import ages, numbers
 from grilse.reading.cells import UNSAVED, Stored
 from grilse.reading.dates import serial_date, year_of
 from grilse.reading.problems import FileFindings, braced, setting, some
 from grilse.tables.schemas import Column
-from grilse.tables.vocabulary import SEX_SIGNS, UNKNOWN_SEX, plain
+from grilse.tables.vocabulary import ADULT, SEX_SIGNS, UNKNOWN_SEX, plain
 
 # What a spreadsheet makes of a long number, and what that becomes when it is saved again
 _ROUNDED = re.compile(r"\d([.,]\d+e\+?|e\+)0?\d\d|[1-9]\d{5,}0{6,}", re.IGNORECASE)
@@ -125,6 +125,9 @@ def aged(
     else:
         known = {cell: ages.stage_of(cell, name == "sea_age") for cell in distinct}
         allowed = [*STAGES[1:], STAGES[0]]
+        if table == "sizes":
+            known |= {cell: ages.Age(ANY_SEA_AGE) for cell in distinct if plain(cell) in ADULT}
+            allowed.append(ANY_SEA_AGE)
         if any(age and age.river_age for age in known.values()):  # 2.0 may then be a smolt.
             known |= {cell: None for cell in distinct if re.fullmatch(r"\d[.,]0", cell)}
             if bare := sorted(cell for cell in distinct if re.fullmatch(r"\d\+?", cell)):

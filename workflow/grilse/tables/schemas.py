@@ -77,6 +77,8 @@ class Schema:
     by_stage: str | None = None  # What a column that is headed by a stage alone holds
     classes: Classes | None = None
     open_ended: bool = False  # Any other column of numbers is read too.
+    # A file of the table's name that has none of these columns holds something else.
+    known_by: tuple[str, ...] = ()
 
     @property
     def adds_up(self) -> bool:
@@ -293,6 +295,24 @@ SCHEMAS = {
         (),
         (*OR_YEAR, SEA_AGE, REPEAT, Column("tag", "text")),
         by_stage="count",
+    ),
+    "sizes": Schema(
+        "fish",
+        (
+            replace(SMOLT_YEAR, instead=(("year",), ("date",))),
+            replace(STAGE, remedy="A `sea_age` will do."),
+            *_optional(SEX, GENOTYPE, *_numbers("entry_mm", "summer_mm", lowest=0.01, highest=999)),
+        ),
+        (),
+        (
+            replace(YEAR, filled=False),
+            OR_YEAR[0],
+            Column("count"),
+            SEA_AGE,
+            REPEAT,
+            Column("tag", "text"),
+        ),
+        known_by=("entry_mm", "summer_mm"),
     ),
     "scale_marks": Schema(
         "value",

@@ -122,6 +122,8 @@ HEADINGS = {
     "total_length_mm": "total_length tl lt longueur_totale longueur_totale_mm",
     "scale_radius_mm": "scale_radius rayon_ecaille rayon_ecaille_mm",
     "radius_mm": "radius rayon rayon_mm",
+    "entry_mm": "entry sea_entry entry_size entry_radius entry_length entrée_en_mer",
+    "summer_mm": "summer first_summer summer_size summer_radius summer_length premier_été",
     "mark": "repere",
     "tag": "pit pit_tag marque",
     "eggs": "oeufs ufs fecundity fecondite",
