@@ -6,6 +6,10 @@ def baseline_if_needed(wildcards):
     return fit_files("baseline") if plan(wildcards).needs_baseline(wildcards.fit) else []
 
 
+def sizes_if_needed(wildcards):
+    return tables("sizes") if plan(wildcards).needs_sizes(wildcards.fit) else []
+
+
 def priority_of_fit(wildcards):
     if wildcards.fit == ASSESSMENT:
         return FOR_ADVICE
@@ -25,6 +29,7 @@ rule fit:
     """One fit of the life cycle."""
     input:
         series=lambda wildcards: tables(plan(wildcards).series_table(wildcards.fit))[0],
+        sizes=sizes_if_needed,
         baseline=baseline_if_needed,
         variant=lambda wildcards: plan(wildcards).own_variant(wildcards.fit),
         summary=ancient(SUMMARY),  # To record the raw files' hashes

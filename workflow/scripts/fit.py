@@ -10,7 +10,7 @@ from grilse.lifecycle.variants import variant_named
 from grilse.pipeline.jobs import job, threads
 from grilse.prepare.series import Series
 from grilse.sampling.storage import open_fit, save_fit
-from grilse.tables.files import read_json
+from grilse.tables.files import read_json, read_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -22,8 +22,12 @@ with job(snakemake):
         standard = standard_from(
             open_fit(files.baseline[0]), settings, variant_named(settings.variant)
         )
-    fit = fit_life_cycle(Series.read(files.series), settings, standard, threads(snakemake))
+    series = Series.read(files.series)
+    if files.sizes:
+        series = series.with_sizes(read_table(files.sizes[0]))
+    fit = fit_life_cycle(series, settings, standard, threads(snakemake))
     read = read_json(files.summary)
     tables = sorted(set(read["files"]) - {"juveniles", "fin_clips"})
     raw = {file: read["hashes"][file] for table in tables for file in read["files"][table]}
-    save_fit(fit, snakemake.output[0], [files.series, *files.baseline, *files.variant], raw)
+    inputs = [files.series, *files.sizes, *files.baseline, *files.variant]
+    save_fit(fit, snakemake.output[0], inputs, raw)

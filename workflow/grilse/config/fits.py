@@ -208,6 +208,8 @@ def _h2(a: float, b: float) -> dict[str, Any]:
 _HALF_SURVIVAL = {"second_year_mortality": round(math.log(2) / 8, 4)}
 
 ASSESSMENT, THRESHOLD = "assessment", "threshold"
+# The forms that the threshold variant takes, by what a river has measured of growth
+WITH_SIZES, WITHOUT_GROWTH = "threshold_sizes", "threshold_no_growth"
 _EVERY_YEAR: dict[str, Any] = {
     "as_thesis": False,
     "all_years": True,

@@ -38,6 +38,7 @@ class Maturation:
     inherit: Callable[[ByStage, Spawners], None]
     logit_second: Array | None = None  # Where this model settles that too
     genotypes: Array | None = None  # Shares by sex, genotype, sea age and smolt year
+    observe_sizes: Callable[[Array], None] | None = None  # It takes the smolts by sex.
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,13 @@ class Environment:
     persistence: Array | None
 
 
-def environment(fit: Setup, parameters: Parameters, smolts: Array, usual: Array) -> Environment:
-    """`usual` is roughly each sex's mean, and only places the sampler."""
+def environment(
+    fit: Setup, parameters: Parameters, smolts: Array, usual: Array, growth: Array = None
+) -> Environment:
+    """`usual` is roughly each sex's mean, and only places the sampler.
+
+    Unless `growth` is given, it is the series' own.
+    """
     variant, years = fit.variant, len(fit.calendar.smolt_years)
     sexed, persistence = not fit.series.sexes_assumed, fit.persistence("maturation")
     residuals = Residuals(fit.settings.sexes_share_years or not sexed, sexed)
@@ -61,7 +67,8 @@ def environment(fit: Setup, parameters: Parameters, smolts: Array, usual: Array)
     if variant.has_mean:
         known = (4, 4) if persistence is None else precision_of_mean(sd[:, 0], persistence, years)
         parameters = {**parameters, **_means(fit, usual, known)}
-    growth = covariates.growth(fit) if variant.uses_growth else None
+    if growth is None and variant.uses_growth:
+        growth = covariates.growth(fit)
     others = covariates.covariate_effect(fit, "maturation", "sex")
 
     def expected(parents: Parents | None) -> Array:

@@ -89,6 +89,8 @@ def life_cycle_model(
             share_caught.observe_catches(fit, share, truth.fish.sum(axis=0))
         if maturing.genotypes is not None:
             observe_genotypes(maturing.genotypes, truth.fish, series)
+        if maturing.observe_sizes:
+            maturing.observe_sizes(fish["smolt"])
     return model
 
 

@@ -1,9 +1,10 @@
 """Reading a life-cycle fit: its settings and series, and its draws in the equations' terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from grilse.biology import REPEAT, SEXES
@@ -24,6 +25,7 @@ _OF_PARAMETERS = {
     "maturation_covariate",
     "survival_covariate",
 }
+_MEASURED = "fish_"
 
 
 def parameter_names(fit: xr.DataTree) -> list[str]:
@@ -44,10 +46,26 @@ def settings_of(fit: xr.DataTree) -> FitSettings:
     )
 
 
+def stored_sizes(series: Series) -> xr.Dataset:
+    """The measured fish, as a fit's `constant_data` holds them."""
+    assert series.sizes is not None
+    fish = series.sizes.astype(dict.fromkeys(("stage", "sex", "genotype"), object))
+    fish = fish.fillna({"sex": "", "genotype": ""}).add_prefix(_MEASURED)
+    return fish.rename_axis("fish").to_xarray()
+
+
+def _sizes_of(fit: xr.DataTree) -> pd.DataFrame | None:
+    constants = fit["constant_data"].to_dataset() if "constant_data" in fit else xr.Dataset()
+    if not (names := [name for name in constants if str(name).startswith(_MEASURED)]):
+        return None
+    fish = constants[names].to_dataframe().reset_index(drop=True)
+    return fish.rename(columns=lambda name: name.removeprefix(_MEASURED)).replace("", np.nan)
+
+
 def series_of(fit: xr.DataTree) -> Series:
     observed = fit["observed_data"].to_dataset()
     table = observed.drop_dims(set(observed.dims) - {"row"}).reset_coords().to_dataframe()
-    return Series.of_table(table.reset_index(drop=True))
+    return replace(Series.of_table(table.reset_index(drop=True)), sizes=_sizes_of(fit))
 
 
 def standard_of(fit: xr.DataTree) -> Standard:

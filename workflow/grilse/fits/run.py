@@ -6,10 +6,10 @@ import pymc as pm
 import xarray as xr
 
 from grilse.biology import SEXES
-from grilse.config.fits import THRESHOLD, FitSettings
+from grilse.config.fits import THRESHOLD, WITH_SIZES, WITHOUT_GROWTH, FitSettings
 from grilse.errors import GrilseError
 from grilse.fits.model import life_cycle_model
-from grilse.fits.posterior import parameter_names
+from grilse.fits.posterior import parameter_names, stored_sizes
 from grilse.fits.priors import scaled_to
 from grilse.lifecycle.parents import UNSCALED, Standard
 from grilse.lifecycle.variants import BUILT_IN, OWN, fault_in, variant_file, variant_named
@@ -37,9 +37,14 @@ def _check_size_classes(settings: FitSettings) -> None:
 
 
 def as_fitted(series: Series, settings: FitSettings) -> FitSettings:
-    """Priors take the river's scale, and the threshold model does without growth if it must."""
-    if settings.variant == THRESHOLD and series.table["growth"].isna().all():
-        settings = settings.model_copy(update={"variant": f"{THRESHOLD}_no_growth"})
+    """Priors take the river's scale, and the threshold model the best measure of growth."""
+    if settings.variant in (THRESHOLD, WITH_SIZES):
+        variant = WITHOUT_GROWTH
+        if series.sizes is not None:
+            variant = WITH_SIZES
+        elif series.table["growth"].notna().any():
+            variant = THRESHOLD
+        settings = settings.model_copy(update={"variant": variant})
     return scaled_to(series, settings)
 
 
@@ -51,7 +56,7 @@ def model_of(
         _check_size_classes(settings)
     settings = as_fitted(series, settings)
     variant = variant_named(settings.variant, variants)
-    if variant.uses_growth and series.table["growth"].isna().all():
+    if variant.uses_growth and not variant.uses_sizes and series.table["growth"].isna().all():
         raise GrilseError(
             f"The variant `{settings.variant}` needs growth. Add scales or a growth table."
         )
@@ -98,4 +103,6 @@ def fit_life_cycle(
         {name: ("sex", [by_sex[sex] for sex in SEXES]) for name, by_sex in constants.items()},
         coords={"sex": list(SEXES)},
     )
+    if settings.variant == WITH_SIZES:
+        fit["constant_data"] = fit["constant_data"].to_dataset().merge(stored_sizes(series))
     return fit

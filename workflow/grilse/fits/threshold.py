@@ -9,11 +9,13 @@ from grilse.biology import SEXES
 from grilse.fits import leanings
 from grilse.fits.maturation import Maturation, environment
 from grilse.fits.pedigree import Pedigree
+from grilse.fits.reaction_norm import observe_sizes, reaction_norm
 from grilse.fits.setup import Setup
 from grilse.lifecycle import threshold
 from grilse.lifecycle.calendar import ByStage
 from grilse.lifecycle.parents import Spawners
 from grilse.lifecycle.threshold import Choice
+from grilse.lifecycle.variants.threshold_sizes import leaning_per_mm
 from grilse.sampling.distributions import dimension, follows, normal, yearly
 
 
@@ -36,11 +38,18 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
         late = pm.Deterministic("late_allele", late, dims="smolt_year")
     delay = threshold.delays(p)
 
+    # The reaction norm, where fish were measured
+    norm = growth = None
+    if fit.variant.uses_sizes:
+        norm = reaction_norm(fit)
+        p, growth = p | norm.parameters, norm.growth
+
     # Each sex's mean leaning is its environment and the year's mean breeding value.
     rough = leanings.rough_leaning(fit, delay, late)
-    outside = environment(
-        fit, p, smolts, (rough - p["h2"] * leanings.rough_value(fit)).mean(axis=1)
-    )
+    usual = (rough - p["h2"] * leanings.rough_value(fit)).mean(axis=1)
+    if norm:
+        usual -= leaning_per_mm(p) * norm.growth.mean()
+    outside = environment(fit, p, smolts, usual, growth)
     means = pt.stack([outside.parameters[f"maturation_mean_{sex}"] for sex in SEXES])[:, None]
     founding = Choice.of(means, delay, founders, usual_gap)
     expected, residuals = outside.expected(None), outside.residuals
@@ -72,6 +81,11 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
             )
             pm.Deterministic("drift", (logit_late - centre) / sd, dims="egg_year")
 
+    def measured(by_sex: Array) -> None:
+        assert norm
+        by_genotype = (by_sex / smolts)[:, None] * threshold.genotype_shares(late)
+        observe_sizes(fit, norm, leaning[:, None] - delay, by_genotype, gap)
+
     second = None
     if gap is not None:
         second = choice.logit_second_maturation
@@ -80,7 +94,8 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
             "logit_second_maturation", pt.log(waiting[0] / waiting[1]), dims="smolt_year"
         )
     genotypes = None if late is None else choice.shares
-    return Maturation(choice.logit_maturation, None, inherit, second, genotypes)
+    sizes = measured if norm else None
+    return Maturation(choice.logit_maturation, None, inherit, second, genotypes, sizes)
 
 
 def _gap(fit: Setup) -> tuple[Array, Array]:

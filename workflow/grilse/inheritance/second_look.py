@@ -5,6 +5,8 @@ with a steady change at sea that goes the way of selection, and counts twice a y
 share. Here it is fitted again with both allowed for.
 """
 
+from dataclasses import replace
+
 import pandas as pd
 import xarray as xr
 
@@ -12,7 +14,7 @@ from grilse.fits.posterior import flat, series_of, settings_of
 from grilse.fits.refits import for_refit
 from grilse.fits.run import fit_life_cycle
 from grilse.inheritance.verdict import by_counts, h2_from_prior
-from grilse.prepare.series import Series, covariate_column
+from grilse.prepare.series import covariate_column
 from grilse.sampling.nuts import Threads, one_thread
 from grilse.tables.intervals import interval
 
@@ -20,7 +22,8 @@ _TREND = "steady_change"
 
 
 def second_look(fit: xr.DataTree, threads: Threads = one_thread) -> xr.DataTree:
-    settings, table = settings_of(fit), series_of(fit).table
+    settings, series = settings_of(fit), series_of(fit)
+    table = series.table
     years = table["year"].where(table["stage"] == "smolt")
     table = table.assign(**{covariate_column(_TREND): (years - years.mean()) / years.std()})
     covariates = settings.covariates.model_copy(
@@ -29,7 +32,7 @@ def second_look(fit: xr.DataTree, threads: Threads = one_thread) -> xr.DataTree:
     shorter = for_refit(settings, settings.sampler.draws, settings.seed, settings.sampler.attempts)
     changes = {"covariates": covariates, "sexes_share_years": True}
     settings = shorter.model_copy(update=changes)
-    return fit_life_cycle(Series(table), settings, threads=threads, checks=False)
+    return fit_life_cycle(replace(series, table=table), settings, threads=threads, checks=False)
 
 
 def second_look_table(fit: xr.DataTree, threads: Threads = one_thread) -> pd.DataFrame:

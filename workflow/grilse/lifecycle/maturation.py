@@ -48,6 +48,7 @@ class Variant:
     has_mean: bool = True
     by_smolt_age: bool = False
     threshold: bool = False  # The terms then add to the leaning of `lifecycle.threshold`.
+    uses_sizes: bool = False  # Its growth then comes from the sizes of single fish.
 
     @property
     def uses_growth(self) -> bool:

@@ -20,7 +20,7 @@ from grilse.prepare.series import Series
 from grilse.prepare.trap_model import trap_model
 from grilse.sampling import compiled_recursion  # noqa: F401  PyMC's own sampling needs it.
 from grilse.sampling.storage import open_fit
-from grilse.tables.files import read_json, read_tables
+from grilse.tables.files import read_json, read_table, read_tables
 
 log = logging.getLogger(__name__)
 
@@ -74,4 +74,6 @@ def build_model(results: str | Path, fit: str = "baseline") -> pm.Model:
             _baseline(results, Series.read(series_file), config), settings, variant
         )
     series = Series.read(series_file.with_stem(settings.series_table(variant)))
+    if (sizes := series_file.with_stem("sizes")).is_file() and variant.threshold:
+        series = series.with_sizes(read_table(sizes))
     return model_of(series, settings, standard, variants)

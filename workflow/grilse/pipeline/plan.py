@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from grilse.config.fits import ASSESSMENT, THRESHOLD
+from grilse.config.fits import ASSESSMENT, THRESHOLD, WITH_SIZES, WITHOUT_GROWTH
 from grilse.config.model import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
 from grilse.inputs import scorff_files
@@ -141,14 +141,18 @@ class Plan:
         wanted = [scenarios.fit, *scenarios.compare] if scenarios.fit in self.fits else []
         return [name for name in dict.fromkeys(wanted) if name in self.fits]
 
+    def needs_sizes(self, fit: str) -> bool:
+        variant = self.config.active_fits[fit].variant
+        return variant in (THRESHOLD, WITH_SIZES) and self.runs("reaction_norm")
+
     def needs_baseline(self, fit: str) -> bool:
         return bool(variant_named(self.config.active_fits[fit].variant).uses_parents)
 
     def variant_code(self, fit: str) -> list[Path]:
-        """The threshold model has a second form, for rivers without growth."""
+        """The threshold model has other forms, for rivers with sizes and those without growth."""
         variant = self.config.active_fits[fit].variant
-        if variant == THRESHOLD:
-            return [variant_file(variant), variant_file(f"{variant}_no_growth")]
+        if variant in (THRESHOLD, WITH_SIZES):
+            return [variant_file(form) for form in (THRESHOLD, WITH_SIZES, WITHOUT_GROWTH)]
         own = [Path(file) for file in self.own_variant(fit) if file.endswith(".py")]
         return own or [variant_file(variant)]
 

@@ -262,6 +262,11 @@ def follows(name: str, value: Array, dist: Array, log_jacobian: Array = 0) -> No
     potential.tag.law = Law(name, value, dist, density)
 
 
+def observed_terms(name: str, log_likelihood: Array, labels: list[str]) -> None:
+    """Add observations by their log likelihood. A fit stores it, but cannot replicate them."""
+    pm.Potential(name, log_likelihood).tag.observations = labels
+
+
 @dataclass(frozen=True)
 class Law:
     name: str

@@ -74,6 +74,10 @@ def log_likelihood(model: pm.Model, draws: xr.Dataset) -> xr.Dataset:
         terms.append(pm.logp(variable, model.rvs_to_values[variable]))
         rows = model.coords[model.named_vars_to_dims[variable.name][0]]
         labels += [(variable.name, f"{variable.name} {row}") for row in rows]
+    for potential in model.potentials:
+        if rows := getattr(potential.tag, "observations", None):
+            terms.append(potential)
+            labels += [(potential.name, f"{potential.name} {row}") for row in rows]
     found = evaluated({"all": pt.concatenate(terms).astype("float32")}, _free(model, draws))
     source, names = map(list, zip(*labels, strict=True))
     coords = {"observation": names, "source": ("observation", source), **draws[list(DRAWS)].coords}
