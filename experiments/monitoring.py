@@ -22,7 +22,8 @@ def series_of_all_years(tables: Tables, config: Config) -> Series:
     years = fitted_years(tables, config.window, config.fallback, config.size_classes, report)
     assert years, report.findings.errors
     runs = choose_abundance(tables, "table")
-    return assemble(tables, runs, years.all_years, config.fallback, True)[0]
+    series = assemble(tables, runs, years.all_years, config.fallback, True)[0]
+    return series.with_sizes(tables["sizes"]) if "sizes" in tables else series
 
 
 def short_fit(tables: Tables, name: str, config: Config, seed: int) -> xr.DataTree:

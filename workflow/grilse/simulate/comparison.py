@@ -54,6 +54,10 @@ def truth_tables(truth: dict[str, Any], tables: Tables) -> Tables:
         result["truth_allele"] = tables["allele_frequency"].join(late, "smolt_year", "inner")
         chances = [chance for by_sex in truth["genotype_maturation"] for chance in by_sex]
         result["truth_genotypes"] = tables["genotype_maturation"].assign(truth=chances)
+    in_lengths = "length" in set(tables.get("norm_fish", {}).get("measure", ()))
+    if in_lengths and "sizes" in truth:
+        effects = tables["size_effects"]
+        result["truth_sizes"] = effects.assign(truth=effects["effect"].map(truth["sizes"])).dropna()
     if "juveniles" in tables:
         juveniles = tables["juveniles"]
         result["truth_juveniles"] = juveniles.assign(

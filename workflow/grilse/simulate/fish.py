@@ -6,6 +6,7 @@ import pandas as pd
 from grilse.biology import smolt_year
 from grilse.config.stages import Fecundity
 from grilse.inputs.egg_counts import PUBLISHED
+from grilse.simulate.first_summer import GROWTH_SD, PER_RIVER_YEAR, SMOLT_SD, FirstSummers
 from grilse.simulate.river import EGG_LOG_SD, LENGTH_SD, SimulatedRiver
 from grilse.tables.files import Tables
 
@@ -30,11 +31,18 @@ def _fish(river: SimulatedRiver, effort: int, rng: np.random.Generator) -> pd.Da
     shares = np.where(np.isnan(shares), river.design.mix.round(2), shares).cumsum(axis=1)[:, :-1]
     fish["river_age"] = ages[(rng.random(size)[:, None] > shares).sum(axis=1)]
     fish["sex"] = np.where(rng.random(size) < fish["females"] / fish["run"], "female", "male")
-    fish["smolt_mm"] = rng.normal(100 + 28 * fish["river_age"], 12)
 
-    vigour = rng.normal(size=size)  # A fish that grows well in its first summer ends up longer.
+    # How far each fish's smolt length and growth are from the usual. An adult has been selected.
+    own = pd.DataFrame(
+        {"smolt": rng.normal(0, SMOLT_SD, size), "growth": rng.normal(0, GROWTH_SD, size)}
+    )
+    own.update(FirstSummers.of(river).sampled(fish, np.random.default_rng([river.design.seed, 8])))
+    fish["smolt_mm"] = 100 + PER_RIVER_YEAR * fish["river_age"] + own["smolt"]
     growth = fish["smolt_year"].map(cohorts["growth"]).fillna(0)
-    fish["winter_mm"] = fish["smolt_mm"] + 225 + 17 * growth + 26 * vigour
+    fish["winter_mm"] = fish["smolt_mm"] + 225 + 17 * growth + own["growth"]
+
+    # A fish that grows well in its first summer ends up longer than others of its sea age.
+    vigour = (own["growth"] - own["growth"].groupby(fish["stage"]).transform("mean")) / GROWTH_SD
     total = fish["total_length_mm"] + LENGTH_SD * (0.6 * vigour + 0.8 * rng.normal(size=size))
     fork = (total - Fecundity().total_length_intercept) / Fecundity().total_length_slope
     fish["fork_length_mm"] = fork.where(adult, fish["smolt_mm"])

@@ -11,6 +11,7 @@ from grilse.inputs.fitted_years import MIN_YEARS
 from grilse.simulate import juveniles
 from grilse.simulate.angled_river import AngledDesign, angled_river
 from grilse.simulate.counts import count_tables
+from grilse.simulate.first_summer import FirstSummers
 from grilse.simulate.fish import fish_tables
 from grilse.simulate.gene import gene_in, genotype_table
 from grilse.simulate.region import simulated_region
@@ -55,6 +56,7 @@ def truth_of(river: SimulatedRiver) -> dict[str, Any]:
         },
         "late_allele": gene.late.round(5).tolist(),
         "genotype_maturation": gene.maturing.round(5).tolist(),
+        "sizes": {name: round(x, 5) for name, x in FirstSummers.of(river).truth.items()},
         "runs": river.rows[["stage", "year", "run"]].to_dict("list"),
     }
 

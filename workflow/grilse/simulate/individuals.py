@@ -12,8 +12,14 @@ import numpy as np
 import pandas as pd
 
 from grilse.biology import GENOTYPES, REPEAT, SEA_AGES, SEXES
+from grilse.simulate.sizes import ScaleCollection, Sizes
 
-_FISH = np.dtype([("male", bool), ("value", float), ("late_alleles", int), ("smolt_age", int)])
+_FISH = np.dtype(
+    [
+        *[("male", bool), ("value", float), ("late_alleles", int), ("smolt_age", int)],
+        *[("entry", float), ("summer", float)],  # Its sizes at sea, in a river that has them
+    ]
+)
 _NONE = np.zeros(0, _FISH)
 
 
@@ -47,6 +53,7 @@ class Population:
     h2: float = 0.0
     parr_share: float = 0.0
     gene: Gene | None = None
+    sizes: Sizes | None = None
 
     @property
     def founding_years(self) -> int:
@@ -63,6 +70,7 @@ class Weather:
     maturation: np.ndarray  # By sex, what is added to their leaning to mature
     exploitation: Mapping[str, np.ndarray]  # The chance of being caught
     released: np.ndarray | None = None  # The chance that a fish caught is put back
+    growth: np.ndarray | None = None  # What is added to the smolts' growth, if they have sizes
 
 
 def _founders(count: int, river: Population, rng: np.random.Generator) -> np.ndarray:
@@ -79,18 +87,49 @@ def _with_sex_and_age(fish: np.ndarray, river: Population, rng: np.random.Genera
     return fish
 
 
-def _leaning(fish: np.ndarray, river: Population, rng: np.random.Generator) -> np.ndarray:
-    leaning = fish["value"] + rng.normal(0, np.sqrt(1 - river.h2), len(fish))
+def _delay(fish: np.ndarray, river: Population) -> np.ndarray:
     if not river.gene:
-        return leaning
+        return np.zeros(len(fish))
     delay = np.array([river.gene.delay[sex] for sex in SEXES])
-    return leaning - delay[fish["male"].astype(int), fish["late_alleles"]]
+    return delay[fish["male"].astype(int), fish["late_alleles"]]
+
+
+def _first_summer(
+    fish: np.ndarray, river: Population, extra_growth: float, rng: np.random.Generator
+) -> np.ndarray:
+    """The fish grow, and each gets its leaning to mature."""
+    leaning = fish["value"] + rng.normal(0, np.sqrt(1 - river.h2), len(fish))
+    if river.sizes:
+        fish["entry"], fish["summer"] = river.sizes.drawn(fish["male"], extra_growth, rng)
+        leaning += river.sizes.leaning(fish["summer"])
+    return leaning - _delay(fish, river)
+
+
+def _true_norm(
+    fish: np.ndarray, lead: np.ndarray, survival: np.ndarray, river: Population
+) -> dict[str, float]:
+    """What the year's survivors would show if there were many. `lead` is over the threshold."""
+    assert river.sizes
+    size, slope, males = fish["summer"], river.sizes.leaning_per_mm, fish["male"]
+    pairs = np.stack([size, lead + _delay(fish, river)])
+    within_sexes = [np.cov(pairs[:, own], aweights=survival[own]) for own in (~males, males)]
+    (of_size, of_both), (_, of_leaning) = np.mean(within_sexes, axis=0)
+    truth = {
+        "maturation_correlation": of_both / np.sqrt(of_size * of_leaning),
+        "maturation_per_mm": slope / np.sqrt(of_leaning),
+        "survival_per_mm": np.polyfit(fish["entry"], np.log(survival), 1)[0],
+        "expected_maturation": np.average(lead > 0, weights=survival),
+    }
+    for sex, own in zip(SEXES, (~males, males), strict=True):
+        if slope:  # The size at which each fish would just have matured
+            truth[f"midpoint_{sex}"] = np.median((size - lead / slope)[own])
+    return truth
 
 
 def _thresholds(river: Population, rng: np.random.Generator) -> np.ndarray:
     """By sex, the leanings below which a fish waits once, and twice."""
     fish = _founders(400_000, river, rng)
-    leaning, waiting = _leaning(fish, river, rng), 1 - np.array(river.maturing)
+    leaning, waiting = _first_summer(fish, river, 0, rng), 1 - np.array(river.maturing)
     found = np.array(
         [
             np.quantile(leaning[fish["male"] == male], [share, share * river.waiting_twice])
@@ -136,7 +175,12 @@ def _census(fish: np.ndarray, river: Population) -> dict[str, int]:
     return row
 
 
-def lives(river: Population, weather: Weather, rng: np.random.Generator) -> pd.DataFrame:
+def lives(
+    river: Population,
+    weather: Weather,
+    rng: np.random.Generator,
+    scales: ScaleCollection | None = None,
+) -> pd.DataFrame:
     """The true count of each stage in each year. Year 0 is the first after the founding years."""
     thresholds, rows, start = _thresholds(river, rng), [], river.founding_years
     cohorts: dict[int, np.ndarray] = {}  # By egg year
@@ -148,12 +192,20 @@ def lives(river: Population, weather: Weather, rng: np.random.Generator) -> pd.D
             born = ((age, cohorts[year - age - 1]) for age in river.smolt_ages)
             smolts = np.concatenate([fish[fish["smolt_age"] == age] for age, fish in born])
         sex = smolts["male"].astype(int)
-        leaning = _leaning(smolts, river, rng) + weather.maturation[sex, year]
+        extra_growth = 0 if weather.growth is None else weather.growth[year]
+        leaning = _first_summer(smolts, river, extra_growth, rng) + weather.maturation[sex, year]
         waits = (leaning[:, None] < thresholds[sex]).sum(axis=1)
-        fate = rng.random(len(smolts)) / weather.survival[year]
+        survival = weather.survival[year]
+        if river.sizes:
+            survival = river.sizes.survival(survival, smolts["entry"])
+        fate = rng.random(len(smolts)) / survival
         alive, home = fate < 1, fate < np.take(river.sea_survival, waits)
         for winters, stage in enumerate(SEA_AGES):
             coming[stage, year + winters + 1] = smolts[home & (waits == winters)]
+        if scales:
+            scales.take(year - start, "smolt", smolts)
+            for winters, stage in enumerate(SEA_AGES, start=1):
+                scales.take(year - start, stage, coming[stage, year + winters])
         traits = {
             "breeding_value": smolts["value"],
             "late_allele": smolts["late_alleles"] / 2,
@@ -161,6 +213,8 @@ def lives(river: Population, weather: Weather, rng: np.random.Generator) -> pd.D
             **{f"maturation_{n}": waits[alive & (sex == at)] == 0 for at, n in enumerate(SEXES)},
         }
         means = {name: x.mean() if len(x) else np.nan for name, x in traits.items()}
+        if river.sizes:
+            means |= _true_norm(smolts, leaning - thresholds[sex, 0], survival, river)
         rows.append({"stage": "smolt", "year": year} | _census(smolts, river) | means)
 
         spawners = {}
