@@ -12,7 +12,7 @@ from grilse.pipeline.paths import PACKAGE, TEMPLATES
 LAYERS = [
     *("errors", "biology", "arrays", "tables", "lifecycle", "config", "reading", "inputs"),
     *("sampling", "prepare", "fits", "juveniles", "summaries", "scenarios", "assessment"),
-    *("inheritance", "simulate", "validation", "region", "figures", "report", "pipeline"),
+    *("growth", "inheritance", "simulate", "validation", "region", "figures", "report", "pipeline"),
     *("cli", "project", "__init__"),
 ]
 

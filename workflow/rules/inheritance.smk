@@ -27,6 +27,26 @@ rule inherit:
         "../scripts/inherit.py"
 
 
+rule size_effects:
+    """The reaction norm, and size-selective survival."""
+    input:
+        fit="<river>/fits/threshold.nc",
+        sizes="<river>/tables/sizes.csv",
+    output:
+        tables("size_effects", "reaction_norm", "mean_sizes", "norm_fish", "entry_sizes"),
+    log:
+        "<river>/logs/size_effects.log",
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        code=code("size_effects"),
+        settings=settings(advice={"recent_years"}),
+    script:
+        "../scripts/size_effects.py"
+
+
 rule second_look:
     """Where counts seem to tell of h², the fit again with a steady change at sea."""
     input:
@@ -100,7 +120,7 @@ rule decide:
 
 
 rule verdicts:
-    """Whether sea age is inherited, and what rose or fell."""
+    """Whether sea age is inherited and follows growth, and what rose or fell."""
     input:
         fit=if_fits(THRESHOLD, fit_files(THRESHOLD)),
         tables=together(
@@ -126,6 +146,7 @@ rule verdicts:
 
 
 INHERITANCE_TABLES = if_fits(THRESHOLD, rules.inherit.output, rules.second_look.output)
+SIZE_TABLES = if_fits(THRESHOLD, if_measured(rules.size_effects.output))
 EVOLUTION_TABLES = if_fits(THRESHOLD, rules.evolve.output)
 
 

@@ -15,6 +15,7 @@ def estimates_with_a_truth(wildcards):
         if_runs("scales", tables("growth_anomalies")),
         if_runs("lengths", tables("length_trends")),
         INHERITANCE_TABLES,
+        SIZE_TABLES,
         if_runs("juveniles", tables("juveniles")),
     )
 
@@ -34,6 +35,7 @@ rule truth:
             "truth_juveniles",
             "truth_genotypes",
             "truth_allele",
+            "truth_sizes",
         ),
     log:
         "<river>/logs/truth.log",
@@ -57,6 +59,7 @@ CHAPTERS = {
     "scenarios": if_projected(rules.project.output, tables("maturation")),
     "advice": if_fits(ASSESSMENT, rules.assess.output),
     "assessment": ASSESSMENT_TABLES,
+    "sizes": SIZE_TABLES,
     "inheritance": INHERITANCE_TABLES,
     "evolution": EVOLUTION_TABLES,
     "juveniles": JUVENILE_TABLES,

@@ -87,6 +87,7 @@ if not globals().get("IS_FIRST_RELEASE"):  # Its Snakefile has these four itself
                 rules.summarise.output,
                 rules.verdicts.output,
                 INHERITANCE_TABLES,
+                SIZE_TABLES,
                 JUVENILE_TABLES,
                 rules.keep_config.output,
             ),

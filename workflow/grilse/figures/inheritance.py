@@ -18,8 +18,7 @@ from grilse.figures.style import (
 )
 from grilse.tables.files import Tables
 from grilse.tables.intervals import NINETY
-
-_TITLES = {"inherited": "Inherited", "growth": "Growth at sea", "other": "Other causes"}
+from grilse.tables.labels import label
 
 
 @needs("maturation_parts")
@@ -33,7 +32,7 @@ def maturation_parts(tables: Tables) -> Figure:
         line(ax, total["smolt_year"], total["median"], whole)
         band(ax, years, "smolt_year", {"color": "#0072B2", "label": "This part of it"})
         rule_at(ax, 0)
-        ax.set(title=_TITLES[part], xlabel="Smolt year")
+        ax.set(title=label(part), xlabel="Smolt year")
     axes[0].set_ylabel("1SW share, against an\naverage year (points)")
     legend_below(figure)
     return figure

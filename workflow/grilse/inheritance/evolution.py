@@ -88,6 +88,7 @@ def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
         "fecundity_ratio": (eggs["1SW"] / eggs["2SW"]).item(),
         "break_even_ratio": break_even(by_fecundity["fecundity_ratio"], by_fecundity["median"]),
         "catches_known": main.present.series.knows_catches,
+        "growth_sd_mm": main.growth_sd if fitted.river.variant.uses_sizes else np.nan,
     }
     return {
         "evolution": pd.concat(paths),

@@ -1,12 +1,19 @@
-"""Each year's maturation, split into what was inherited, what followed growth, and the rest."""
+"""Each year's maturation, split into what was inherited, what followed growth, and the rest.
+
+With a reaction norm, the part of growth is that of size, and the other two shift the norm.
+"""
 
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from grilse.biology import SEXES
+from grilse.growth.norm_tables import measured_years
 from grilse.lifecycle.threshold import Choice, delays
+from grilse.lifecycle.variants.threshold_sizes import leaning_per_mm
+from grilse.prepare.trends import MIN_YEARS
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
@@ -23,6 +30,8 @@ def split(fitted: FittedRiver, years: np.ndarray) -> dict[str, np.ndarray]:
     p, yearly = fitted.river.parameters, fitted.yearly
     inherited, late = yearly["breeding_value"][years], yearly.get("late_allele")
     slopes = np.stack([p.get(f"growth_slope_{sex}", 0 * p["h2"]) for sex in SEXES])
+    if fitted.river.variant.uses_sizes:
+        slopes = np.stack([leaning_per_mm(p)] * len(SEXES))
     growth = slopes[:, None] * yearly["growth"][years]
     other = yearly["leaning"][:, years] - inherited - growth
     causes = dict(zip(PARTS, (inherited, growth, other), strict=True))
@@ -50,19 +59,47 @@ def split(fitted: FittedRiver, years: np.ndarray) -> dict[str, np.ndarray]:
     return parts | {"total": shares[tuple(sorted(PARTS))] - shares[()]}
 
 
+def _years_of_change(fitted: FittedRiver, smolt_years: np.ndarray) -> tuple[np.ndarray, bool]:
+    """Which years the long-term change is taken over, and whether growth's part in it is known.
+
+    Outside the measured years, size is only what the model expects, which would pass for no change.
+    """
+    everything = np.ones(len(smolt_years), bool)
+    if not fitted.river.variant.uses_sizes:
+        return everything, fitted.river.variant.uses_growth
+    measured = np.intersect1d(measured_years(fitted), smolt_years)
+    if len(measured) < MIN_YEARS:
+        return everything, False
+    return (measured[0] <= smolt_years) & (smolt_years <= measured[-1]), True
+
+
 def part_tables(fitted: FittedRiver, smolt_years: np.ndarray) -> Tables:
     """The change is that from first year to last, along a straight line through the part."""
-    places, time = (
-        smolt_years - fitted.river.calendar.first,
-        np.linspace(-0.5, 0.5, len(smolt_years)),
-    )
-    female, yearly, changes = fitted.yearly["female_share"][places].mean(axis=0), [], []
-    for part, by_sex in split(fitted, places).items():
-        if part == "growth" and not fitted.river.variant.uses_growth:
-            continue
-        both = female * by_sex[0] + (1 - female) * by_sex[1]
-        for sex, draws in zip((*SEXES, "both"), (*by_sex, both), strict=True):
-            labels = {"sex": sex, "part": part}
-            yearly.append(pd.DataFrame({"smolt_year": smolt_years, **labels, **interval(draws.T)}))
-            changes.append(labels | interval(time @ draws / (time @ time)))
-    return {"maturation_parts": pd.concat(yearly), "maturation_part_changes": pd.DataFrame(changes)}
+    places, variant = smolt_years - fitted.river.calendar.first, fitted.river.variant
+    female = fitted.yearly["female_share"][places].mean(axis=0)
+    parts = {
+        part: np.stack([*by_sex, female * by_sex[0] + (1 - female) * by_sex[1]])
+        for part, by_sex in split(fitted, places).items()
+    }
+    chosen, knows_growth = _years_of_change(fitted, smolt_years)
+    time = np.linspace(-0.5, 0.5, chosen.sum())
+    changes = {part: time @ draws[:, chosen] / (time @ time) for part, draws in parts.items()}
+    if not knows_growth:
+        changes["other"] += changes.pop("growth")
+    if not variant.uses_growth:
+        del parts["growth"]
+
+    def rows(by_part: dict[str, np.ndarray], **labels: Any) -> pd.DataFrame:
+        names = {"growth": "size"} if variant.uses_sizes else {}
+        return pd.concat(
+            pd.DataFrame({**labels, "sex": sex, "part": names.get(part, part), **interval(x.T)})
+            for part, by_sex in by_part.items()
+            for sex, x in zip((*SEXES, "both"), by_sex, strict=True)
+        )
+
+    first, last = smolt_years[chosen][[0, -1]]
+    of_change = rows({part: draws[:, None] for part, draws in changes.items()})
+    return {
+        "maturation_parts": rows(parts, smolt_year=smolt_years),
+        "maturation_part_changes": of_change.assign(first_year=first, last_year=last),
+    }

@@ -9,6 +9,7 @@ from scipy.special import expit
 from grilse.assessment.present import Present, typical
 from grilse.biology import SEXES
 from grilse.config.stages import Environment
+from grilse.growth.norm_tables import measured_years
 from grilse.lifecycle.forward import Conditions
 from grilse.scenarios.horizons import SHORT
 
@@ -26,11 +27,20 @@ class Projection:
     environment: Environment = Environment()  # noqa: RUF009
     eggs_1sw_multiple: float = 1.0
 
+    @cached_property
+    def growth_sd(self) -> float:
+        """The unit of a change in growth. With a reaction norm, it is a size in mm."""
+        fitted = self.present.fitted
+        if not fitted.river.variant.uses_sizes:
+            return 1.0
+        sizes = fitted.yearly["growth"][measured_years(fitted) - fitted.river.calendar.first]
+        return float(np.median(sizes.std(axis=0, ddof=1)))
+
     def _changed(self, now: Conditions, built_up: float) -> Conditions:
         change, eggs = self.environment, now.eggs_per_female
         return replace(
             now,
-            growth=now.growth + built_up * change.growth,
+            growth=now.growth + built_up * change.growth * self.growth_sd,
             survival_effect=now.survival_effect + built_up * np.log(change.survival),
             later_survival=change.later_survival**built_up,
             eggs_per_female={**eggs, "1SW": eggs["1SW"] * self.eggs_1sw_multiple},

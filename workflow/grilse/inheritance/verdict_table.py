@@ -7,9 +7,12 @@ import pandas as pd
 import xarray as xr
 
 from grilse.biology import SEXES
+from grilse.growth.growth_verdict import growth_verdict
 from grilse.inheritance.verdict import inheritance
 from grilse.tables.files import Tables
 from grilse.tables.intervals import NINETY
+
+_COLUMNS = ["question", "verdict", "basis", *NINETY]
 
 
 def rose_or_fell(changes: pd.DataFrame) -> np.ndarray:
@@ -19,8 +22,11 @@ def rose_or_fell(changes: pd.DataFrame) -> np.ndarray:
 def without_verdicts(size_classes: bool) -> pd.DataFrame:
     """For a river whose runs are not counted by sea age."""
     basis = "size_classes" if size_classes else "catches"
-    rows = {"question": ["inheritance", "maturation_trend_both"], "verdict": "unanswerable"}
-    return pd.DataFrame(rows | {"basis": basis}).reindex(columns=[*rows, "basis", *NINETY])
+    rows = {
+        "question": ["inheritance", "growth", "maturation_trend_both"],
+        "verdict": "unanswerable",
+    }
+    return pd.DataFrame(rows | {"basis": basis}).reindex(columns=_COLUMNS)
 
 
 def verdict_table(
@@ -39,5 +45,9 @@ def verdict_table(
     ]
     trends = pd.concat(changes)
     trends = trends.assign(verdict=rose_or_fell(trends), basis="trend")
-    first = pd.DataFrame([{"question": "inheritance", **asdict(found)}])
-    return pd.concat([first, trends[[*first.columns, *NINETY]]], ignore_index=True)
+    one_sea_age = found.basis if found.basis in ("all_1sw", "all_later") else None
+    first = [
+        {"question": "inheritance", **asdict(found)},
+        {"question": "growth", **growth_verdict(threshold, one_sea_age)},
+    ]
+    return pd.concat([pd.DataFrame(first), trends], ignore_index=True)[_COLUMNS]

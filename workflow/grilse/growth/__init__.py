@@ -1,0 +1,1 @@
+"""What the sizes of single fish say of maturation and of survival at sea."""
