@@ -64,11 +64,25 @@ def test_its_counts_leave_inheritance_open_and_the_two_projections_disagree(anal
     assert re.search(r"\| As fished \|.*\| earlier \|.*\| later \| in direction", analysis.prose())
 
 
-def test_its_effect_of_growth_is_not_called_secure(analysis):
-    slopes = table(analysis, "parameters").query("parameter == 'growth_slope_female'")
-    lower = slopes.set_index("fit")["q05"]
-    assert lower["growth"] > 0 > lower["threshold"]
-    assert "which also allows for inheritance, does not bear that out" in analysis.prose()
+def test_its_single_fish_give_what_separate_analyses_of_them_found(analysis):
+    """A maximum-likelihood fit, and the logit slopes of Boulaire, Nevoux and Rivot."""
+    effects = table(analysis, "size_effects").set_index("effect")
+    for name, value in {
+        "maturation_correlation": 0.38,
+        "size_sd": 0.28,
+        "maturation_per_mm": 1.36,
+        "logit_maturation_per_mm": 2.09,
+        "midpoint_female": 2.39,
+        "size_change": -0.27,
+        "size_change_effect": -0.36,
+        "survivors_gain": 0.071,
+        "survival_per_mm": 1.65,
+    }.items():
+        assert effects.loc[name, "q05"] < value < effects.loc[name, "q95"], name
+    assert table(analysis, "verdicts").set_index("question")["verdict"]["growth"] == "clear"
+    assert "the change in size is more than enough to explain the fall" in analysis.prose()
+    assert "At nearly every size that was measured, most males mature as 1SW" in analysis.prose()
+    assert re.search(r"If the adults were read 0\.07\d mm too large", analysis.prose())
 
 
 @pytest.mark.parametrize("name", ["baseline", *FITS, "smolt_age"])

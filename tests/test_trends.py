@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+import rdata
 from experiments.trends import found_in
 from scipy import stats
 from scipy.special import expit
@@ -12,13 +13,14 @@ from scipy.special import expit
 from grilse.config.fits import Fallback
 from grilse.config.stages import Fecundity
 from grilse.errors import GrilseError
+from grilse.inputs.egg_counts import egg_records
 from grilse.prepare.assemble import known_eggs
 from grilse.prepare.deposition import egg_deposition
 from grilse.prepare.fecundity import choose_curve, egg_model, fecundity_tables, fit_curves
 from grilse.prepare.gam import best
 from grilse.prepare.sex_ratio import sex_ratio_gams, sex_ratio_tables
 from grilse.prepare.trends import change_along_line
-from rivers import ROOT
+from rivers import ROOT, annual_tables, checked, write_folder
 
 
 def reference(name):
@@ -70,6 +72,27 @@ def test_the_fecundity_regression_is_lms(public):
     np.testing.assert_allclose(curve.coefficients, expected["estimate"], rtol=1e-8)
     np.testing.assert_allclose(np.sqrt(np.diag(curve.covariance)), expected["se"], rtol=1e-8)
     assert curve.residual_variance**0.5 == pytest.approx(expected["sigma"][0])
+
+
+def test_real_salmon_have_the_slopes_that_were_found_for_them(public, tmp_path):
+    """Canadian rivers (Imlay and colleagues), read as a user's table with lengths in cm."""
+    fish = rdata.read_rds(public / "TaraImlay/Atlantic-salmon-fecundity/data - fecundity.rds")
+    names = {"RIVER": "region", "FORK_LENGTH": "Fork length (cm)", "EGG_COUNT_COR": "eggs"}
+    tables = annual_tables(years=10) | {"fecundity": fish[list(names)].rename(columns=names)}
+    records = egg_records(checked(write_folder(tmp_path, tables)).tables["fecundity"], Fecundity())
+    assert len(records) == 5287
+    curves = fit_curves(records)
+    for river, (slope, error, count) in {
+        "Trinit": (2.35, 0.07, 597),
+        "Margaree": (2.74, 0.11, 445),
+    }.items():
+        (curve,) = (each for each in curves if river in each.region)
+        (alone,) = fit_curves(records[records["region"] == curve.region])
+        print(curve.region, curve.coefficients[1], np.sqrt(alone.covariance[1, 1]))
+        assert curve.records == count
+        # Those slopes are on fork length. On total length they are 0.3% steeper.
+        assert curve.coefficients[1] == pytest.approx(slope * 1.003, abs=0.01)
+        assert np.sqrt(alone.covariance[1, 1]) == pytest.approx(error, abs=0.006)
 
 
 @pytest.mark.parametrize(("region", "eggs"), [("Bretagne", 3015), ("England and Wales", 4000)])

@@ -16,7 +16,7 @@ from grilse.lifecycle.variants.threshold_sizes import leaning_per_mm
 from grilse.prepare.trends import MIN_YEARS
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.tables.files import Tables
-from grilse.tables.intervals import interval
+from grilse.tables.intervals import NINETY, interval
 
 PARTS = ("inherited", "growth", "other")
 
@@ -99,6 +99,8 @@ def part_tables(fitted: FittedRiver, smolt_years: np.ndarray) -> Tables:
 
     first, last = smolt_years[chosen][[0, -1]]
     of_change = rows({part: draws[:, None] for part, draws in changes.items()})
+    shares = rows({part: (draws / changes["total"])[:, None] for part, draws in changes.items()})
+    of_change[["share", "share_q05", "share_q95"]] = shares[list(NINETY)].to_numpy()
     return {
         "maturation_parts": rows(parts, smolt_year=smolt_years),
         "maturation_part_changes": of_change.assign(first_year=first, last_year=last),

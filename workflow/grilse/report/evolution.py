@@ -55,7 +55,7 @@ class Evolution:
 
     @property
     def has_growth(self) -> bool:
-        return self.results.has("maturation_parts", part="growth")
+        return self.results.has("maturation_parts", part=["growth", "size"])
 
     @property
     def smolt_years(self) -> str:
@@ -172,9 +172,12 @@ class Evolution:
             assert change
             growth, first = markdown.number(change.growth, 1), change.survival
             later = change.later_survival
+            of_growth = f"mean growth changes by {growth} standard deviations"
+            if (sd := self.basis["growth_sd_mm"]) > 0:
+                size = markdown.measure(change.growth * sd)
+                of_growth = f"mean size after the first summer changes by {size} mm"
             parts = {
-                f"mean growth changes by {growth} standard deviations": change.growth
-                and self.has_growth,
+                of_growth: change.growth and self.has_growth,
                 f"the odds of surviving the first summer are multiplied by {first:g}": first != 1,
                 f"the survival of the fish that wait is multiplied by {later:g}": later != 1,
             }

@@ -56,6 +56,12 @@ def auto(value: float) -> str:
     return number(value, 0 if abs(value) >= 100 else 2 if abs(value) >= 0.1 else 3)
 
 
+def measure(value: float) -> str:
+    """A size in mm, or a slope on one, which may be of a scale or of a whole fish."""
+    size = abs(value)
+    return number(value, 0 if size >= 100 else 1 if size >= 10 else 2 if size >= 0.1 else 3)
+
+
 def rough(value: float) -> str:
     """A number of fish or eggs, to three figures at most."""
     return number(float(f"{value:.3g}"), int(0 < value < 9.95))
@@ -100,6 +106,7 @@ FORMATS: dict[str, Callable[..., str]] = {
     "percent": percent,
     "points": points,
     "auto": auto,
+    "measure": measure,
     "rough": rough,
     "thousands": lambda value: rough(value / 1000),
     "rate": rate,

@@ -45,25 +45,6 @@ class Maturation:
         return {sex: self.results.parameter("growth", f"growth_slope_{sex}") for sex in SEXES}
 
     @property
-    def fuller_slopes(self) -> dict[str, dict[str, Any]]:
-        """The same in the fullest fit that also has inheritance, or nothing."""
-        return {
-            sex: self.results.parameter("threshold", f"growth_slope_{sex}")
-            or self.results.parameter("growth_heritability", f"growth_slope_{sex}")
-            for sex in SEXES
-        }
-
-    @property
-    def growth_doubted(self) -> list[str]:
-        """The sexes whose effect of growth that fit does not bear out."""
-
-        def way(slope: verdicts.Estimate) -> str:
-            return verdicts.direction(slope, "up", "down", "")
-
-        first, fuller = self.growth_slopes, self.fuller_slopes
-        return [s for s in SEXES if fuller[s] and way(first[s]) not in ("", way(fuller[s]))]
-
-    @property
     def synchrony(self) -> float:
         """The correlation of the midparent with growth."""
         midparent = self.results.rows("response_points", fit="heritability", sex="female")

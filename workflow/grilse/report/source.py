@@ -15,6 +15,7 @@ from grilse.report.advice import Advice
 from grilse.report.checks import Checks, held
 from grilse.report.evolution import Evolution
 from grilse.report.field import Field
+from grilse.report.growth import Growth
 from grilse.report.markdown import Markdown
 from grilse.report.maturation import Maturation
 from grilse.report.published import published_and_reproduced
@@ -106,6 +107,7 @@ def fill(
         "document": document,
         "advice": Advice(results),
         "evolution": Evolution(results),
+        "growth": Growth(results),
         "field": Field(results),
         "maturation": Maturation(results),
         "thesis": Thesis(results),

@@ -19,7 +19,7 @@ def _radius(length: pd.Series, factor: pd.Series) -> pd.Series:
     return factor * 0.0148 * length**0.895
 
 
-def _fish(river: SimulatedRiver, effort: int, rng: np.random.Generator) -> pd.DataFrame:
+def sampled_fish(river: SimulatedRiver, effort: int, rng: np.random.Generator) -> pd.DataFrame:
     rows = river.rows
     number = np.minimum(rows["stage"].map(_SAMPLED), rows["run"]) * effort
     fish = rows.loc[rows.index.repeat(number)].reset_index(drop=True)
@@ -112,7 +112,7 @@ def _fecundity(rng: np.random.Generator) -> pd.DataFrame:
 
 def fish_tables(river: SimulatedRiver, rng: np.random.Generator, effort: int = 1) -> Tables:
     """`effort` multiplies the number of fish sampled."""
-    fish = _fish(river, effort, rng)
+    fish = sampled_fish(river, effort, rng)
     kept = [
         "fish_id",
         "year",
