@@ -60,7 +60,7 @@ def test_a_year_is_that_of_capture_and_an_adult_needs_no_sea_age(tmp_path):
         ("2000,1SW,1.1,2.9\n2000,1SW,1.2,28\n2000,2SW,1,2.7", "row 3, column summer_mm: 28 is far"),
         ("2000,1SW,1.1,2.9\n2000,1SW,1.2,1.1", "not its growth"),
         ("2000,1SW,13,35\n2000,2SW,12,33", "If the column is in cm"),
-        ("2000,1SW,,2.9\n2000,2SW,,2.7\n2001,1SW,,2.8", "Yearly means belong in the `growth`"),
+        ("2000,1SW,,2.9\n2000,2SW,,2.7\n" * 10, "Yearly means belong in the `growth`"),
         ("2000,parr,1.1,2.9", "adult"),
     ],
 )

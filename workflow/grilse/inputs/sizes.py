@@ -83,7 +83,7 @@ def _check_column(sizes: pd.DataFrame, column: str, report: FileFindings) -> Non
         "give every fish as a scale radius or every fish as a length.",
     )
     samples = fish.groupby(["smolt_year", "stage", "sex"], dropna=False)[column]
-    if samples.ngroups >= MIN_YEARS and samples.nunique().max() == 1:
+    if fish["count"].sum() >= 2 * MIN_FISH and samples.nunique().max() == 1:
         report.error(
             "no two fish of a year and stage differ in size. Give a row for each fish. Yearly "
             "means belong in the `growth` table.",
@@ -93,13 +93,18 @@ def _check_column(sizes: pd.DataFrame, column: str, report: FileFindings) -> Non
 
 def checked_sizes(sizes: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
     """The table with a row for each fish. Whatever is wrong or of no use is reported."""
+    counts = sizes.get("count", pd.Series(1, sizes.index)).fillna(1).astype(int)
+    if counts.sum() > MAX_ROWS:
+        message = f"it counts {counts.sum():,} fish, and the limit is {MAX_ROWS:,}."
+        report.error(f"{message} Check the counts.", column="count")
+        counts[:] = 1
     if sizes[[ENTRY, SUMMER]].isna().all(axis=None):
         report.error(
             f"it has no sizes. Add an `{ENTRY}` or a `{SUMMER}` column, or give your heading "
             f"under `reading.columns.sizes.{SUMMER}`."
         )
     for column in (ENTRY, SUMMER):
-        _check_column(sizes, column, report)
+        _check_column(sizes.assign(count=counts), column, report)
     report.rows(
         sizes[sizes[SUMMER] <= sizes[ENTRY]],
         SUMMER,
@@ -115,11 +120,4 @@ def checked_sizes(sizes: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
     for what, rows in unused.items():
         if rows.any():
             report.warn(f"not used: {what}, in {report.where(sizes.index[rows])}.")
-    counts = sizes.get("count", pd.Series(1, sizes.index)).fillna(1).astype(int)
-    if counts.sum() > MAX_ROWS:
-        message = (
-            f"it counts {counts.sum():,} fish, and the limit is {MAX_ROWS:,}. Check the counts."
-        )
-        report.error(message, column="count")
-        return sizes
     return sizes.drop(columns="count", errors="ignore").iloc[np.arange(len(sizes)).repeat(counts)]
