@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from grilse.biology import SEXES, USUAL_ADULTS
-from grilse.fits.observed import abundance_errors, observed_rows
+from grilse.fits.observed_rows import abundance_errors, observed_rows
 from grilse.fits.posterior import series_of, settings_of
 
 

@@ -10,7 +10,7 @@ from grilse.tables.intervals import interval
 from grilse.sampling.storage import open_fit
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.scenarios.horizons import KEPT_YEARS
-from grilse.scenarios.projection import project
+from grilse.scenarios.thesis_projection import project
 fitted = FittedRiver.of(open_fit(sys.argv[1]), np.arange(4000))
 rates = np.array([(s.h_1sw, s.h_2sw) for s in THESIS_SCENARIOS.values()])
 for year in project(fitted, rates, KEPT_YEARS, 1):

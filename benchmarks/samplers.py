@@ -16,8 +16,8 @@ from benchmarks.baseline import comparable
 from benchmarks.jags import run_jags
 from benchmarks.measure import cost_of_python, result_of
 from benchmarks.stan import run_stan
+from grilse.fits.fitting import model_of
 from grilse.fits.posterior import series_of, settings_of
-from grilse.fits.run import model_of
 from grilse.sampling.nuts import Chains, Nuts, one_thread
 from grilse.sampling.seeds import seed_for
 from grilse.sampling.storage import open_fit
@@ -28,7 +28,7 @@ MOST_ERRORS = 4.5
 _JOB = """
 import sys
 from grilse.config.fits import FitSettings
-from grilse.fits.run import fit_life_cycle
+from grilse.fits.fitting import fit_life_cycle
 from grilse.prepare.series import Series
 from grilse.sampling.storage import save_fit
 settings = FitSettings.model_validate_json(sys.argv[2])

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from grilse.config.fits import THRESHOLD
 from grilse.config.loading import checked_config
-from grilse.fits.run import fit_life_cycle
+from grilse.fits.fitting import fit_life_cycle
 from grilse.prepare.series import Series
 from grilse.tables.files import read_json, read_table
 

@@ -6,10 +6,10 @@ _JOB = """
 import sys
 import numpy as np
 from grilse.config.fits import FitSettings
-from grilse.fits.run import fit_life_cycle
+from grilse.fits.fitting import fit_life_cycle
 from grilse.sampling.storage import open_fit
 from grilse.scenarios.fitted_river import FittedRiver
-from grilse.validation.twins import twin_of
+from grilse.validation.replicates import twin_of
 river = FittedRiver.of(open_fit(sys.argv[1]), np.arange(200))
 twin = twin_of(river, np.random.default_rng(1), length=int(sys.argv[2]))
 fit = fit_life_cycle(twin.series, FitSettings(variant="baseline"))

@@ -12,9 +12,9 @@ from scipy import stats
 from scipy.special import expit
 
 from experiments.monitoring import on_two_cores, short_fit
-from grilse.assessment.tables import assessment_tables
+from grilse.assessment.advice_tables import assessment_tables
 from grilse.config.fits import ASSESSMENT
-from grilse.config.model import Config
+from grilse.config.top_level import Config
 from grilse.simulate.individuals import Population, Weather, lives, wander
 from grilse.simulate.monitoring import monitored
 

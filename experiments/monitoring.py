@@ -7,9 +7,9 @@ from typing import Any
 
 import xarray as xr
 
-from grilse.config.model import Config
+from grilse.config.top_level import Config
+from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.refits import for_refit
-from grilse.fits.run import fit_life_cycle
 from grilse.inputs.fitted_years import fitted_years
 from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.prepare.series import Series

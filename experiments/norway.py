@@ -7,7 +7,7 @@ import pandas as pd
 
 from grilse.config.fits import Fallback
 from grilse.config.loading import checked_config
-from grilse.config.model import Config
+from grilse.config.top_level import Config
 from grilse.inputs.account import Account
 from grilse.tables.files import Tables
 

@@ -13,8 +13,8 @@ import xarray as xr
 from experiments import norway
 from experiments.monitoring import on_two_cores, series_of_all_years, short_fit
 from grilse.config.fits import ASSESSMENT
-from grilse.config.model import Config
 from grilse.config.stages import Hindcast
+from grilse.config.top_level import Config
 from grilse.fits.miscounts import stated_errors
 from grilse.fits.posterior import flat
 from grilse.tables.files import Tables, read_table

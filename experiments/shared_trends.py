@@ -12,7 +12,7 @@ import pandas as pd
 
 from experiments.monitoring import on_two_cores
 from grilse.config.fits import Sampler
-from grilse.region.trends import SHARED, trend_of
+from grilse.region.shared_trends import SHARED, trend_of
 from grilse.simulate.individuals import wander
 
 YEARS = 30

@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from experiments.monitoring import on_two_cores, short_fit
-from grilse.assessment.tables import present_of
+from grilse.assessment.advice_tables import present_of
 from grilse.biology import SEXES
 from grilse.config.fits import THRESHOLD
-from grilse.config.model import Config
+from grilse.config.top_level import Config
 from grilse.growth.growth_verdict import growth_verdict
 from grilse.growth.size_tables import size_tables
-from grilse.inheritance.parts import part_tables
+from grilse.inheritance.maturation_parts import part_tables
+from grilse.simulate.fish_sizes import ScaleCollection, Sizes
 from grilse.simulate.individuals import Gene, Population, Weather, like_vgll3, lives, wander
 from grilse.simulate.monitoring import FIRST_YEAR, monitored
-from grilse.simulate.sizes import ScaleCollection, Sizes
 from grilse.tables.files import Tables
 
 YEARS = 27

@@ -10,12 +10,12 @@ from experiments.advice import trial
 from experiments.monitoring import short_fit
 from scipy.special import expit, logit
 
+from grilse.assessment.advice_tables import assessment_tables, present_of
 from grilse.assessment.angling import Angling
 from grilse.assessment.decisions import decision_table
 from grilse.assessment.fishery import Fishery, selectivity
 from grilse.assessment.forecast import forecast_draws
 from grilse.assessment.reference_points import Lifetime, estimated_limit, lifetime
-from grilse.assessment.tables import assessment_tables, present_of
 from grilse.biology import ADULTS
 from grilse.config.fits import Fallback
 from grilse.config.loading import checked_config

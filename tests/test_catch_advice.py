@@ -13,12 +13,12 @@ from experiments.monitoring import series_of_all_years
 from pypdf import PdfReader
 
 from analysis import Analysis
-from grilse.assessment.tables import assessment_tables
+from grilse.assessment.advice_tables import assessment_tables
 from grilse.cli import main
 from grilse.config.loading import checked_config, read_settings
 from grilse.config.stages import Advice
+from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.refits import for_refit
-from grilse.fits.run import fit_life_cycle
 from grilse.simulate.angled_river import AngledDesign, angled_river
 from grilse.summaries.data_fit import data_fit_tables
 from grilse.tables.files import read_table

@@ -10,9 +10,9 @@ import plain_model
 from grilse.biology import GENOTYPES
 from grilse.config.fits import Fallback, FitSettings, Rates
 from grilse.config.priors import Beta, Priors
-from grilse.fits.priors import scaled_to
-from grilse.fits.run import model_of
-from grilse.fits.samples import hypergeometric
+from grilse.fits.fitting import model_of
+from grilse.fits.sample_distributions import hypergeometric
+from grilse.fits.scaled_priors import scaled_to
 from grilse.lifecycle.parents import Standard
 from grilse.prepare.series import Series
 from grilse.sampling import draws

@@ -10,19 +10,19 @@ import xarray as xr
 from experiments.monitoring import short_fit
 from scipy import stats
 
+from grilse.assessment.advice_tables import present_of
 from grilse.assessment.decisions import decision_table
-from grilse.assessment.tables import present_of
 from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import FitSettings
 from grilse.config.loading import checked_config
 from grilse.config.priors import Beta, Normal, Priors
 from grilse.config.stages import Advice, Environment
-from grilse.inheritance.evolution import evolution_tables
-from grilse.inheritance.gene import gene_tables, variance_explained
-from grilse.inheritance.parts import PARTS, split
-from grilse.inheritance.projection import Projection, with_h2
-from grilse.inheritance.second_look import second_look
-from grilse.inheritance.verdict import Verdict, by_counts, inheritance
+from grilse.inheritance.evolution_tables import evolution_tables
+from grilse.inheritance.gene_tables import gene_tables, variance_explained
+from grilse.inheritance.inheritance_verdict import Verdict, by_counts, inheritance
+from grilse.inheritance.maturation_parts import PARTS, split
+from grilse.inheritance.threshold_projection import Projection, with_h2
+from grilse.inheritance.trend_check import second_look
 from grilse.simulate.individuals import Population, Weather, like_vgll3, lives
 from grilse.simulate.monitoring import FIRST_YEAR, monitored
 from grilse.tables.intervals import Z90

@@ -10,15 +10,15 @@ from grilse.config.fits import Sampler
 from grilse.config.stages import Juveniles
 from grilse.juveniles.cohort import histories_of, recapture_counts, simulate_cohort
 from grilse.juveniles.fit import fit_juveniles
-from grilse.juveniles.model import (
+from grilse.juveniles.juvenile_tables import juvenile_tables
+from grilse.juveniles.likelihood import (
     COEFFICIENTS,
     PROBABILITIES,
     history_chances,
     quadrature,
     smolting,
 )
-from grilse.juveniles.summary import juvenile_tables
-from grilse.simulate import juveniles as paper
+from grilse.simulate import tagged_parr as paper
 from grilse.tables.schemas import SIGHTINGS
 
 HISTORIES = pd.DataFrame(product((0.0, 1.0), repeat=7), columns=SIGHTINGS)

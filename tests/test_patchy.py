@@ -6,7 +6,7 @@ import pytest
 from analysis import Analysis
 from grilse.config.fits import Sampler
 from grilse.config.loading import checked_config
-from grilse.fits.run import fit_life_cycle
+from grilse.fits.fitting import fit_life_cycle
 from grilse.simulate.river import simulate_river
 from grilse.tables.files import read_table
 from rivers import (

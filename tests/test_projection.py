@@ -17,8 +17,8 @@ from grilse.lifecycle.parents import UNSCALED, Standard
 from grilse.lifecycle.variants import variant_named
 from grilse.scenarios import selection
 from grilse.scenarios.fitted_river import FittedRiver
-from grilse.scenarios.projection import project
-from grilse.scenarios.tables import scenario_tables
+from grilse.scenarios.scenario_tables import scenario_tables
+from grilse.scenarios.thesis_projection import project
 from rivers import short_fit
 
 SEXES = ("female", "male")

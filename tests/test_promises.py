@@ -9,13 +9,13 @@ import yaml
 
 import grilse
 from analysis import Analysis, only_fits
-from grilse.assessment.tables import assessment_tables, present_of
+from grilse.assessment.advice_tables import assessment_tables, present_of
 from grilse.config.loading import read_config
 from grilse.config.stages import Evolution, Scenarios
-from grilse.inheritance.evolution import evolution_tables
-from grilse.inheritance.gene import gene_tables
+from grilse.inheritance.evolution_tables import evolution_tables
+from grilse.inheritance.gene_tables import gene_tables
 from grilse.sampling.storage import FORMAT_VERSION
-from grilse.scenarios.tables import scenario_tables
+from grilse.scenarios.scenario_tables import scenario_tables
 from grilse.summaries.collect import life_cycle_tables
 from rivers import ROOT, annual_tables, short_fit
 

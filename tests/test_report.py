@@ -21,7 +21,7 @@ from grilse.prepare.series import Series
 from grilse.report.markdown import estimate
 from grilse.report.results import Results
 from grilse.report.source import write_report
-from grilse.report.thesis import Thesis
+from grilse.report.thesis_text import Thesis
 from grilse.sampling.storage import save_fit
 from grilse.summaries.collect import diagnostic_tables, life_cycle_tables
 from grilse.tables.files import read_tables, write_tables

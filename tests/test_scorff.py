@@ -10,8 +10,8 @@ from pypdf import PdfReader
 import grilse
 from analysis import Analysis
 from grilse.config.loading import read_config
+from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import series_of, settings_of, standard_of
-from grilse.fits.run import fit_life_cycle
 from grilse.tables.files import read_table
 from rivers import ROOT, series_of_tables
 from summaries import assert_the_same_posterior, estimates

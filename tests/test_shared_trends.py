@@ -11,8 +11,8 @@ from scipy.linalg import block_diag
 
 from grilse.config.fits import Sampler
 from grilse.region import trend_model
-from grilse.region.tables import limits_met
-from grilse.region.trends import trend_of, trend_tables
+from grilse.region.combined_tables import limits_met
+from grilse.region.shared_trends import trend_of, trend_tables
 from rivers import SHORT
 
 

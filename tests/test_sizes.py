@@ -11,20 +11,20 @@ from experiments import sizes as experiment
 from experiments.monitoring import short_fit
 from scipy import stats
 
-from grilse.assessment.tables import present_of
+from grilse.assessment.advice_tables import present_of
 from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import Fallback, FitSettings
-from grilse.config.model import Config
 from grilse.config.stages import Advice, Environment, Reading, Scales, Window
+from grilse.config.top_level import Config
+from grilse.fits.fitting import model_of
 from grilse.fits.posterior import series_of
-from grilse.fits.run import model_of
 from grilse.fits.size_samples import quadrature
 from grilse.growth.growth_verdict import growth_verdict
 from grilse.growth.norm_tables import AverageNorm
 from grilse.growth.selective_survival import Selection
 from grilse.growth.size_tables import size_tables
-from grilse.inheritance.parts import part_tables
-from grilse.inheritance.projection import Projection
+from grilse.inheritance.maturation_parts import part_tables
+from grilse.inheritance.threshold_projection import Projection
 from grilse.inputs.check import check_folder
 from grilse.inputs.genotypes import genotyped
 from grilse.prepare.scales import scale_tables

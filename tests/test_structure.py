@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 
@@ -25,6 +26,12 @@ def test_imports_go_one_way():
         if LAYERS.index(used) > LAYERS.index(file.relative_to(PACKAGE).parts[0].removesuffix(".py"))
     ]
     assert not upward
+
+
+def test_no_two_modules_have_one_name():
+    """A variant's file has the name that the config gives it."""
+    files = [f for f in PACKAGE.rglob("*.py") if f.stem != "__init__" and "variants" not in f.parts]
+    assert not [name for name, count in Counter(f.name for f in files).items() if count > 1]
 
 
 def test_the_templates_hold_no_calculations():

@@ -11,8 +11,8 @@ from grilse.pipeline.code import reached
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.simulate.individuals import like_vgll3
 from grilse.validation.design import ENVIRONMENTS, LASTING_CHANGES, cases
-from grilse.validation.summary import replicate_tables, retrospective_tables
-from grilse.validation.twins import twin_of
+from grilse.validation.replicates import twin_of
+from grilse.validation.validation_tables import replicate_tables, retrospective_tables
 from rivers import short_fit
 
 

@@ -8,7 +8,7 @@ import pytest
 from grilse.config.fits import FitSettings
 from grilse.config.loading import checked_config
 from grilse.errors import GrilseError
-from grilse.fits.run import model_of
+from grilse.fits.fitting import model_of
 from grilse.lifecycle.maturation import Cohort
 from grilse.lifecycle.variants import variant_named
 from grilse.pipeline.variant_files import files_of_variant

@@ -205,7 +205,7 @@ def test_the_advice_is_one_page_and_opens_the_report(rendered):
 
 
 def test_editing_the_model_reruns_the_fits(analysis, edit):
-    edit("workflow/grilse/fits/observations.py", "1e15", "1e14")
+    edit("workflow/grilse/fits/observation_model.py", "1e15", "1e14")
     pending = analysis.pending()
     assert pending >= set(FITS)
     assert not pending & {"traps", "scales", "fit_juveniles"}

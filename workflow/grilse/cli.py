@@ -64,7 +64,7 @@ def _check(arguments: argparse.Namespace) -> int:
 
 
 def _simulate(arguments: argparse.Namespace) -> int:
-    from grilse.simulate.folder import write_region, write_river
+    from grilse.simulate.raw_folder import write_region, write_river
     from grilse.simulate.river import Design
 
     if arguments.folder.exists() and any(arguments.folder.iterdir()):
@@ -101,7 +101,7 @@ def _simulate(arguments: argparse.Namespace) -> int:
 
 def _simulate_catches(arguments: argparse.Namespace) -> int:
     from grilse.simulate.angled_river import AngledDesign
-    from grilse.simulate.folder import SETTINGS, write_angled_river
+    from grilse.simulate.raw_folder import SETTINGS, write_angled_river
 
     if (
         arguments.count_every < 0

@@ -100,7 +100,7 @@ rule figures:
         runtime=growing(5),
     params:
         code=lambda wildcards: fingerprint(
-            SCRIPTS / "figures.py", f"grilse.figures.{wildcards.chapter}"
+            SCRIPTS / "figures.py", f"grilse.figures.{wildcards.chapter}_figures"
         ),
         simulated=is_simulated,
     script:

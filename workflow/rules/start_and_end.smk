@@ -37,7 +37,7 @@ def overview_despite_failures():
     overview = next((job for job in unfinished if job.rule.name == "overview"), None)
     if not (overview and failed):
         return
-    from grilse.pipeline.overview import write_overview
+    from grilse.pipeline.write_overview import write_overview
 
     lacking = rivers_of(job for job in unfinished if set(job.output) & set(overview.input))
     reasons = dict.fromkeys(lacking, "The run ended before its jobs did.")

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.assessment.tables import assessment_tables
+from grilse.assessment.advice_tables import assessment_tables
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
 from grilse.tables.files import write_tables

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from grilse.assessment.advice_tables import present_of
 from grilse.assessment.decisions import decision_table
-from grilse.assessment.tables import present_of
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
-from grilse.scenarios.tables import exploitation_rates
+from grilse.scenarios.scenario_tables import exploitation_rates
 from grilse.tables.files import read_table, write_table
 
 if TYPE_CHECKING:

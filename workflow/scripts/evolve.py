@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.inheritance.evolution import evolution_tables
+from grilse.inheritance.evolution_tables import evolution_tables
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fits
 from grilse.tables.files import write_tables

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from grilse.config.fits import FitSettings
+from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import standard_from
-from grilse.fits.run import fit_life_cycle
 from grilse.lifecycle.parents import UNSCALED
 from grilse.lifecycle.variants import variant_named
 from grilse.pipeline.jobs import job, threads

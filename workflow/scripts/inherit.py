@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.assessment.tables import present_of
-from grilse.inheritance.gene import gene_tables
-from grilse.inheritance.parts import part_tables
+from grilse.assessment.advice_tables import present_of
+from grilse.inheritance.gene_tables import gene_tables
+from grilse.inheritance.maturation_parts import part_tables
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
 from grilse.tables.files import write_tables

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from grilse.pipeline.jobs import job
-from grilse.pipeline.overview import write_overview
+from grilse.pipeline.write_overview import write_overview
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fits
-from grilse.scenarios.tables import scenario_tables
+from grilse.scenarios.scenario_tables import scenario_tables
 from grilse.tables.files import write_tables
 
 if TYPE_CHECKING:

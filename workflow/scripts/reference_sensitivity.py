@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.assessment.priors import sensitivity_table
-from grilse.assessment.tables import present_of
+from grilse.assessment.advice_tables import present_of
+from grilse.assessment.prior_dependence import sensitivity_table
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fits
 from grilse.tables.files import write_table

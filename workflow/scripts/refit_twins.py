@@ -8,7 +8,7 @@ from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fits
 from grilse.tables.files import write_table
 from grilse.validation.design import Case
-from grilse.validation.experiments import run_case
+from grilse.validation.replicate_fits import run_case
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.inheritance.second_look import second_look_table
+from grilse.inheritance.trend_check import second_look_table
 from grilse.pipeline.jobs import job, threads
 from grilse.sampling.storage import open_fit
 from grilse.tables.files import write_table

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.assessment.tables import present_of
+from grilse.assessment.advice_tables import present_of
 from grilse.growth.size_tables import size_tables
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from grilse.pipeline.jobs import job
-from grilse.prepare.sizes import chosen_sizes
+from grilse.prepare.scale_sizes import chosen_sizes
 from grilse.tables.files import read_tables, write_table
 
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.juveniles.summary import juvenile_tables
+from grilse.juveniles.juvenile_tables import juvenile_tables
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
 from grilse.tables.files import read_tables, write_tables

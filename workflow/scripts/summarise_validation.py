@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from grilse.pipeline.jobs import job
 from grilse.tables.files import hashes, read_table, read_tables, write_json, write_tables
-from grilse.validation.summary import validation_tables
+from grilse.validation.validation_tables import validation_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

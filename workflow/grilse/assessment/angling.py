@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.arrays import Array
-from grilse.assessment.present import Present
+from grilse.assessment.current_state import Present
 from grilse.prepare.catch_record import CatchRecord
 from grilse.scenarios.selection import MOST_EXPLOITATION
 from grilse.tables.intervals import interval

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from grilse.assessment.present import Present
+from grilse.assessment.current_state import Present
 from grilse.tables.intervals import interval
 
 

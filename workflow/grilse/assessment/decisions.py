@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from grilse.assessment.present import Present
+from grilse.assessment.current_state import Present
 from grilse.lifecycle.forward import Conditions
 from grilse.scenarios.horizons import DECISION_YEARS, SHORT
-from grilse.scenarios.tables import labelled
+from grilse.scenarios.scenario_tables import labelled
 from grilse.tables.intervals import interval
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment.angling import Angling
+from grilse.assessment.current_state import Present
 from grilse.assessment.options import Options, chance_of_meeting, returns_by_stage
-from grilse.assessment.present import Present
 from grilse.lifecycle.forward import Conditions, Outcome
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval

@@ -8,8 +8,8 @@ import pandas as pd
 
 from grilse.arrays import Array
 from grilse.assessment.angling import Releases
+from grilse.assessment.current_state import Present
 from grilse.assessment.fishery import Fishery
-from grilse.assessment.present import Present
 from grilse.lifecycle.forward import Conditions, Outcome
 from grilse.tables.intervals import interval
 

@@ -8,7 +8,7 @@ from scipy.optimize.elementwise import find_minimum
 from scipy.special import logit
 
 from grilse.arrays import Array
-from grilse.assessment.present import PERIODS, Period, Present
+from grilse.assessment.current_state import PERIODS, Period, Present
 from grilse.biology import REPEAT
 from grilse.lifecycle import transitions
 from grilse.tables.files import Tables

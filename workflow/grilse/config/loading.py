@@ -13,8 +13,8 @@ from pydantic import ValidationError
 
 from grilse.config.base import Section, merged
 from grilse.config.fits import ASSESSMENT, THRESHOLD
-from grilse.config.model import Config
 from grilse.config.stages import UNCHANGED, Reading
+from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.lifecycle.variants import BUILT_IN, OWN, variant_named, variant_names
 from grilse.tables.schemas import RIVERS, SCHEMAS

@@ -11,7 +11,7 @@ import yaml
 
 from grilse.config.base import Section
 from grilse.config.fits import Fit
-from grilse.config.model import Config
+from grilse.config.top_level import Config
 
 _INTRODUCTION = """# Configuration
 

@@ -19,7 +19,7 @@ def save(figure: Figure, file: Path, label: str) -> None:
 
 def draw_chapter(chapter: str, tables: Tables, folder: Path, simulated: bool) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    module = importlib.import_module(f"grilse.figures.{chapter}")
+    module = importlib.import_module(f"grilse.figures.{chapter}_figures")
     for name, drawing in list(vars(module).items()):
         wanted = getattr(drawing, "__dict__", {}).get("needs")
         if not isinstance(wanted, tuple) or not all(len(tables.get(table, ())) for table in wanted):

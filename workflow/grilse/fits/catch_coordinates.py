@@ -8,7 +8,7 @@ import numpy as np
 import pytensor.tensor as pt
 
 from grilse.arrays import Array
-from grilse.fits.rough_catches import EARLIER_RELEASES
+from grilse.fits.initial_catches import EARLIER_RELEASES
 from grilse.fits.setup import Setup
 from grilse.sampling.distributions import Near
 

@@ -14,7 +14,7 @@ from scipy.special import logit
 
 from grilse.arrays import Array
 from grilse.biology import REPEAT, SEXES
-from grilse.fits.rough import Rough
+from grilse.fits.initial_values import Rough
 from grilse.fits.setup import Setup
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import ByStage, Years

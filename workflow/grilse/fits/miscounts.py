@@ -10,7 +10,7 @@ import pytensor.tensor as pt
 
 from grilse.arrays import Array
 from grilse.config.fits import Observation
-from grilse.fits.observed import spawner_errors
+from grilse.fits.observed_rows import spawner_errors
 from grilse.fits.setup import Setup
 from grilse.prepare.series import Series
 from grilse.sampling.distributions import dimension

@@ -18,16 +18,16 @@ from grilse.config.fits import FitSettings
 from grilse.fits import catch_coordinates, coordinates, share_caught
 from grilse.fits.covariates import covariate_effect
 from grilse.fits.fishing import exploitation_rates
+from grilse.fits.initial_values import Rough
 from grilse.fits.levels import shifting_level
-from grilse.fits.maturation import Maturation, maturation
+from grilse.fits.logit_maturation import Maturation, maturation
 from grilse.fits.miscounts import miscounts
-from grilse.fits.observations import Truth, observe, observe_genotypes
-from grilse.fits.priors import first_run_prior
-from grilse.fits.rough import Rough
+from grilse.fits.observation_model import Truth, observe, observe_genotypes
+from grilse.fits.scaled_priors import first_run_prior
 from grilse.fits.setup import Setup
 from grilse.fits.share_caught import ExpectedShare
 from grilse.fits.size_classes import share_of_small_fish
-from grilse.fits.threshold import threshold_maturation
+from grilse.fits.threshold_maturation import threshold_maturation
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import ByStage, Calendar, split
 from grilse.lifecycle.maturation import Variant

@@ -22,7 +22,7 @@ from grilse.biology import GENOTYPES, SEXES
 from grilse.config.priors import LogNormal, Normal, Uniform
 from grilse.fits.setup import Setup
 from grilse.fits.size_samples import ANY, SizeSamples
-from grilse.inputs.sizes import SUMMER, offset_sd
+from grilse.inputs.measured_fish import SUMMER, offset_sd
 from grilse.sampling.distributions import Near, normal, observed_terms, parameter, precision_of_mean
 from grilse.sampling.spreads import spread
 

@@ -8,8 +8,8 @@ import pytensor.tensor as pt
 
 from grilse.arrays import Array
 from grilse.config.fits import FitSettings, Process
-from grilse.fits.rough import Rough
-from grilse.fits.rough_catches import RoughCatches
+from grilse.fits.initial_catches import RoughCatches
+from grilse.fits.initial_values import Rough
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.parents import Standard

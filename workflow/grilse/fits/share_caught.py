@@ -18,7 +18,7 @@ from grilse.arrays import Array, sqrt
 from grilse.config.fits import FitSettings
 from grilse.fits import catch_coordinates as near
 from grilse.fits.levels import random_walk
-from grilse.fits.samples import caught_sample
+from grilse.fits.sample_distributions import caught_sample
 from grilse.fits.setup import Setup
 from grilse.lifecycle.calendar import ByStage
 from grilse.sampling.distributions import dimension, normal, numbers_of

@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 
 from grilse.arrays import Array
 from grilse.fits import coordinates
-from grilse.fits.maturation import Maturation
+from grilse.fits.logit_maturation import Maturation
 from grilse.fits.setup import Setup
 from grilse.lifecycle.maturation import Residuals
 from grilse.sampling.distributions import Near, normal, numbers_of, precision_of_mean

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import eigh_tridiagonal
 
-from grilse.inputs.sizes import SUMMER
+from grilse.inputs.measured_fish import SUMMER
 
 NODES = 3
 ANY = "any"  # A sex or a genotype that is not known

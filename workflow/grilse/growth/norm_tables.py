@@ -9,7 +9,7 @@ from scipy.special import logit
 from grilse.arrays import normal_tail
 from grilse.biology import SEXES
 from grilse.growth.growth_verdict import sign_is_sure
-from grilse.inputs.sizes import SUMMER, is_length
+from grilse.inputs.measured_fish import SUMMER, is_length
 from grilse.lifecycle.threshold import delays, genotype_shares
 from grilse.lifecycle.variants.threshold_sizes import leaning_per_mm
 from grilse.scenarios.fitted_river import FittedRiver

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import softmax
 
 from grilse.biology import ANY_SEA_AGE
-from grilse.inputs.sizes import ENTRY, at_sea_entry, is_length, offset_sd
+from grilse.inputs.measured_fish import ENTRY, at_sea_entry, is_length, offset_sd
 from grilse.prepare.trends import MIN_YEARS
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.tables.files import Tables

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from grilse.assessment.present import Present
+from grilse.assessment.current_state import Present
 from grilse.growth.norm_tables import norm_effects, norm_tables
 from grilse.growth.selective_survival import selective_survival
 from grilse.tables.files import Tables

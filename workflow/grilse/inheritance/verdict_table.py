@@ -8,7 +8,7 @@ import xarray as xr
 
 from grilse.biology import SEXES
 from grilse.growth.growth_verdict import growth_verdict
-from grilse.inheritance.verdict import inheritance
+from grilse.inheritance.inheritance_verdict import inheritance
 from grilse.tables.files import Tables
 from grilse.tables.intervals import NINETY
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from grilse.biology import STAGES, size_names
-from grilse.config.model import Config
+from grilse.config.top_level import Config
 from grilse.inputs import evidence
 from grilse.inputs.against_config import against_config
 from grilse.inputs.analyses import ANALYSES, supported

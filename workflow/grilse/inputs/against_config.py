@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from grilse.config.fits import Fit
-from grilse.config.model import Config
 from grilse.config.stages import Fecundity
+from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.inputs import egg_counts
 from grilse.inputs.check import Checked

@@ -3,14 +3,15 @@
 import pandas as pd
 
 from grilse.biology import smolt_year
-from grilse.config.model import Config
+from grilse.config.top_level import Config
 from grilse.errors import GrilseError
-from grilse.inputs import egg_counts, sizes
+from grilse.inputs import egg_counts, measured_fish
 from grilse.inputs.check import Checked
 from grilse.inputs.evidence import informative
 from grilse.inputs.from_fish import MIN_SEXED
 from grilse.inputs.genotypes import genotyped
 from grilse.inputs.life_history import MIN_AGED, MIN_ESTIMATES, MIN_TREND_YEARS
+from grilse.inputs.measured_fish import MIN_FISH, MIN_YEARS
 from grilse.inputs.scale_readings import MIN_GROUP, read_scales
 
 # What each analysis is called, and what it needs
@@ -32,13 +33,13 @@ ANALYSES = {
     ),
     "reaction_norm": (
         "The reaction norm of maturation on size",
-        f"sizes or scales of {sizes.MIN_FISH} 1SW and {sizes.MIN_FISH} older fish, with both in "
-        f"{sizes.MIN_YEARS} smolt years",
+        f"sizes or scales of {MIN_FISH} 1SW and {MIN_FISH} older fish, with both in "
+        f"{MIN_YEARS} smolt years",
     ),
     "size_selection": (
         "Size-selective survival at sea",
-        f"sizes or scales of {sizes.MIN_FISH} smolts and {sizes.MIN_FISH} adults, with both in "
-        f"{sizes.MIN_YEARS} smolt years",
+        f"sizes or scales of {MIN_FISH} smolts and {MIN_FISH} adults, with both in "
+        f"{MIN_YEARS} smolt years",
     ),
     "smolt_age": (
         "The effect of smolt age on maturation",
@@ -71,8 +72,8 @@ def _of_sizes(checked: Checked, fish: pd.DataFrame) -> dict[str, bool]:
     if not ((span := checked.all_years) and checked.counts_sea_ages):
         return {}
     return {
-        "reaction_norm": len(sizes.after_first_summer(fish, span.first, span.last)) > 0,
-        "size_selection": len(sizes.at_sea_entry(fish, span.first, span.last)) > 0,
+        "reaction_norm": len(measured_fish.after_first_summer(fish, span.first, span.last)) > 0,
+        "size_selection": len(measured_fish.at_sea_entry(fish, span.first, span.last)) > 0,
     }
 
 
@@ -83,7 +84,7 @@ def _of_scales(checked: Checked, config: Config) -> dict[str, bool]:
     fish = read_scales(tables["fish"], tables["scale_marks"], config.scales.by_sea_age)
     read = fish[(fish["stage"] != "smolt") & (fish["no_growth"] == "")]
     found = {"scales": len(read) > 0, "back_calculation": (read["no_lengths"] == "").any()}
-    return found | _of_sizes(checked, sizes.sizes_on_scales(fish))
+    return found | _of_sizes(checked, measured_fish.sizes_on_scales(fish))
 
 
 def _of_lengths(checked: Checked, config: Config) -> dict[str, bool]:

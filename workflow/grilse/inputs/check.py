@@ -7,21 +7,21 @@ import pandas as pd
 
 from grilse.config.fits import Fallback
 from grilse.config.stages import Reading, Window
-from grilse.inputs.doubts import doubt, doubt_sexes, without_shared_tags
+from grilse.inputs.data_warnings import doubt, doubt_sexes, without_shared_tags
 from grilse.inputs.evidence import estimated, informative
 from grilse.inputs.fitted_years import fitted_years
 from grilse.inputs.from_fish import counted_from_fish
 from grilse.inputs.genotypes import unused_genotypes
 from grilse.inputs.life_history import GUESSED_AGES, MIN_ESTIMATES, LifeHistory
+from grilse.inputs.measured_fish import checked_sizes
 from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
 from grilse.inputs.size_names import with_size_names, without_an_empty_class
-from grilse.inputs.sizes import checked_sizes
-from grilse.reading.individuals import a_row_each
 from grilse.reading.opening import OpenFolder, SharedFolders
 from grilse.reading.problems import FileFindings, Findings, some
 from grilse.reading.reader import Reader
+from grilse.reading.single_fish import a_row_each
 from grilse.tables.files import Tables
 from grilse.tables.schemas import SCHEMAS, TRUTH
 

@@ -12,7 +12,7 @@ from typing import Any
 from grilse.config.base import merged
 from grilse.config.fits import ASSESSMENT
 from grilse.config.loading import ConfigError, checked_config, read_settings
-from grilse.config.model import PUBLIC_SCORFF, Config
+from grilse.config.top_level import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
 from grilse.inputs.size_names import with_size_names
 from grilse.reading.opening import SharedFolders

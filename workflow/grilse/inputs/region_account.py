@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from grilse.config.model import PUBLIC_SCORFF
+from grilse.config.top_level import PUBLIC_SCORFF
 from grilse.errors import GrilseError
 from grilse.inputs.account import Account
 from grilse.inputs.export import export

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from grilse.juveniles.model import Transitions, Values, smolting
+from grilse.juveniles.likelihood import Transitions, Values, smolting
 from grilse.tables.schemas import SIGHTINGS
 
 

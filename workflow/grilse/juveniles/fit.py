@@ -14,7 +14,7 @@ from grilse.arrays import Array
 from grilse.config.fits import Sampler
 from grilse.config.stages import Juveniles
 from grilse.juveniles.cohort import fin_clip_counts, histories_of
-from grilse.juveniles.model import (
+from grilse.juveniles.likelihood import (
     COEFFICIENTS,
     PROBABILITIES,
     fin_clip_cells,

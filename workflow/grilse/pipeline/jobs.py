@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from grilse.config.base import with_only
-from grilse.config.model import Config
+from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.pipeline.locks import share_of_cores, start_job
 from grilse.pipeline.made_from import record_file, record_of

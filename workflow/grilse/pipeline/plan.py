@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from grilse.config.fits import ASSESSMENT, THRESHOLD, WITH_SIZES, WITHOUT_GROWTH
-from grilse.config.model import PUBLIC_SCORFF, Config
+from grilse.config.top_level import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
 from grilse.inputs import scorff_files
 from grilse.lifecycle.maturation import Variant

@@ -7,7 +7,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-from grilse.config.model import Config
+from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.inputs.region import Member, Region
 from grilse.pipeline.plan import Plan, known_survey, raw_folder, with_true_limit

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from grilse.config.loading import checked_config
-from grilse.config.model import PUBLIC_SCORFF, Config
+from grilse.config.top_level import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
 from grilse.pipeline.plan import Plan
 from grilse.tables.schemas import RIVERS

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from grilse.config.loading import refuse_problems
-from grilse.config.model import Config
 from grilse.config.stages import as_list
+from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.pipeline.code import fingerprint
 from grilse.pipeline.paths import KEPT

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from grilse.config.stages import Scales
 from grilse.inputs.scale_readings import read_scales
 from grilse.prepare.back_calculation import MODELS, Coefficients, fit_coefficients
-from grilse.prepare.sizes import sizes_from_scales
+from grilse.prepare.scale_sizes import sizes_from_scales
 from grilse.tables.files import Tables
 
 _BLOCK = 2000  # Circuli at a time, which bounds the bootstrap's memory

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.biology import ADULTS, GENOTYPES, SEXES, SMOLT_AGES, smolt_year
-from grilse.inputs.sizes import ENTRY, OFFSET_SD, after_first_summer
+from grilse.inputs.measured_fish import ENTRY, OFFSET_SD, after_first_summer
 from grilse.lifecycle.calendar import Calendar
 from grilse.tables.files import read_table
 from grilse.tables.vocabulary import covariate_name

@@ -7,7 +7,7 @@ import pandas as pd
 
 from grilse.biology import REPEAT, YEARS_SINCE_SMOLT
 from grilse.config.stages import Reading
-from grilse.reading import circuli, individuals, tallies
+from grilse.reading import circuli, single_fish, tallies
 from grilse.reading.absent_columns import unused_count, warn_of_unused_count
 from grilse.reading.extra_columns import Extra, stacked
 from grilse.reading.layouts import heading_at
@@ -171,15 +171,15 @@ class Reader:
     ) -> pd.DataFrame:
         report, offers = pooled.report, pooled.offers
         if "count" in table:
-            individuals.warn_of_uncounted(table, report)
+            single_fish.warn_of_uncounted(table, report)
             classes = ["year", "stage", "sex", "genotype"]
             is_tally = offers.table == "genotypes" and not table.duplicated(classes).any()
             if table["count"].isna().all() and (extra := unused_count(extras, is_tally)):
                 warn_of_unused_count(extra.heading, offers, report)
                 extras = [each for each in extras if each is not extra]
             if "fish_id" in table:
-                table = individuals.with_yearly_ids(table, report)
-            table, caught_again = individuals.once_in_a_run(table, report)
+                table = single_fish.with_yearly_ids(table, report)
+            table, caught_again = single_fish.once_in_a_run(table, report)
             self.caught_again |= caught_again
         for extra in stacked(extras, table.index):
             pooled.judge(extra, table, None)

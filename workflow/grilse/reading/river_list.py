@@ -11,8 +11,8 @@ import numpy as np
 import yaml
 
 from grilse.config.base import merged
-from grilse.config.model import Config
 from grilse.config.stages import Reading, as_list
+from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.reading import numbers
 from grilse.reading.blocks import HEADER_WITHIN

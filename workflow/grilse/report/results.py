@@ -10,10 +10,10 @@ from typing import Any, Literal
 import pandas as pd
 
 from grilse.biology import USUAL_ADULTS, size_names
-from grilse.config.model import PUBLIC_SCORFF, Config
+from grilse.config.top_level import PUBLIC_SCORFF, Config
 from grilse.inheritance.verdict_table import rose_or_fell
 from grilse.inputs.life_history import LifeHistory
-from grilse.report import verdicts
+from grilse.report import wording
 from grilse.tables.files import Tables, hashes, read_json, read_tables
 
 
@@ -86,7 +86,7 @@ class Results:
     @property
     def no_verdict(self) -> str | None:
         """Why these data cannot speak of inheritance, if they cannot."""
-        return verdicts.UNANSWERABLE.get(self.inheritance["basis"])
+        return wording.UNANSWERABLE.get(self.inheritance["basis"])
 
     @property
     def borrowed_fecundity(self) -> str | None:
@@ -110,7 +110,7 @@ class Results:
             "an assumed exploitation rate": not self.knows_catches,
         }
         found = [words for words, applies in assumed.items() if applies]
-        return f"{opening} on {verdicts.listed(found)}." if found else ""
+        return f"{opening} on {wording.listed(found)}." if found else ""
 
     @property
     def options(self) -> pd.DataFrame:

@@ -9,20 +9,20 @@ import pandas as pd
 import yaml
 
 from grilse.biology import egg_year
-from grilse.inheritance import verdict
-from grilse.report import markdown, verdicts
-from grilse.report.advice import Advice
-from grilse.report.checks import Checks, held
-from grilse.report.evolution import Evolution
-from grilse.report.field import Field
-from grilse.report.growth import Growth
+from grilse.inheritance import inheritance_verdict
+from grilse.report import markdown, wording
+from grilse.report.advice_text import Advice
+from grilse.report.checks_text import Checks, held
+from grilse.report.evolution_text import Evolution
+from grilse.report.field_text import Field
+from grilse.report.growth_text import Growth
 from grilse.report.markdown import Markdown
-from grilse.report.maturation import Maturation
+from grilse.report.maturation_text import Maturation
 from grilse.report.published import published_and_reproduced
 from grilse.report.render import render
 from grilse.report.results import Results
 from grilse.report.templates import filled_in, template_environment
-from grilse.report.thesis import Thesis
+from grilse.report.thesis_text import Thesis
 from grilse.scenarios import horizons
 from grilse.tables.labels import size_label
 
@@ -94,9 +94,9 @@ def fill(
 
     environment = template_environment(templates)
     environment.filters |= {
-        "direction": verdicts.direction,
+        "direction": wording.direction,
         "egg_lag": lambda age: -egg_year(0, age),
-        "by_sex": verdicts.by_sex,
+        "by_sex": wording.by_sex,
         "fish": lambda stage: results.named(markdown.fish(stage)),
         "named": results.named,
         "held": held,
@@ -112,9 +112,9 @@ def fill(
         "maturation": Maturation(results),
         "thesis": Thesis(results),
         "checks": Checks(results),
-        "rules": verdict,
+        "rules": inheritance_verdict,
         "config": results.config,
-        "verdicts": verdicts,
+        "wording": wording,
         "horizons": horizons,
         "engine": engine,
         "drawn": drawn,

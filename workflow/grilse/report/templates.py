@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jinja2
 
-from grilse.report import markdown, verdicts
+from grilse.report import markdown, wording
 from grilse.report.markdown import Markdown
 
 
@@ -23,7 +23,7 @@ def template_environment(templates: Path) -> jinja2.Environment:
     environment.filters |= markdown.FORMATS | {
         "estimate": markdown.estimate,
         "with_keys": markdown.with_keys,
-        "listed": verdicts.listed,
+        "listed": wording.listed,
         "yaml": lambda text: Markdown(json.dumps(markdown.escaped(text), ensure_ascii=False)),
     }
     return environment

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import expit
 
 from grilse.biology import SEA_AGES, SEXES
-from grilse.simulate.gene import gene_in
+from grilse.simulate.gene_history import gene_in
 from grilse.simulate.individuals import like_vgll3
 from grilse.simulate.river import SimulatedRiver
 

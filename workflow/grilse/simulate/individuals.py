@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.biology import GENOTYPES, REPEAT, SEA_AGES, SEXES
-from grilse.simulate.sizes import ScaleCollection, Sizes
+from grilse.simulate.fish_sizes import ScaleCollection, Sizes
 
 _FISH = np.dtype(
     [

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from grilse.fits.observed import as_columns
+from grilse.fits.observed_rows import as_columns
 from grilse.fits.posterior import Draws, flat
 from grilse.lifecycle import transitions
 from grilse.prepare.catch_record import CatchRecord

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from grilse.assessment.current_state import Present
 from grilse.assessment.forecast import Forecasts
-from grilse.assessment.present import Present
-from grilse.fits.samples import caught_draws
+from grilse.fits.sample_distributions import caught_draws
 from grilse.fits.share_caught import below_one, catch_cv
 from grilse.lifecycle.tails import standard_draws
 from grilse.prepare.catch_record import CatchRecord

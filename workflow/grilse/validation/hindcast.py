@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from grilse.assessment.advice_tables import present_of
 from grilse.assessment.forecast import Forecasts, forecast_draws
-from grilse.assessment.tables import present_of
 from grilse.config.fits import ASSESSMENT
-from grilse.config.model import Config
+from grilse.config.top_level import Config
 from grilse.errors import GrilseError
+from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.refits import for_refit
-from grilse.fits.run import fit_life_cycle
 from grilse.inputs import evidence
 from grilse.inputs.life_history import MIN_ESTIMATES, Evidence
 from grilse.lifecycle.variants import variant_named

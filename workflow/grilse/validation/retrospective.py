@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 import xarray as xr
 
+from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import series_of, settings_of, standard_from
 from grilse.fits.refits import for_refit
-from grilse.fits.run import fit_life_cycle
 from grilse.inputs.life_history import MIN_ESTIMATES
 from grilse.lifecycle.variants import variant_named
 from grilse.sampling.seeds import seed_for

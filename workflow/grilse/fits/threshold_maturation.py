@@ -6,8 +6,8 @@ import pytensor.tensor as pt
 
 from grilse.arrays import Array
 from grilse.biology import SEXES
-from grilse.fits import leanings
-from grilse.fits.maturation import Maturation, environment
+from grilse.fits import threshold_coordinates
+from grilse.fits.logit_maturation import Maturation, environment
 from grilse.fits.pedigree import Pedigree
 from grilse.fits.reaction_norm import observe_sizes, reaction_norm
 from grilse.fits.setup import Setup
@@ -32,7 +32,7 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
                 f"gene_{part}_{s}": fit.parameter(f"gene_{part}_{s}", f"gene_{part}") for s in SEXES
             }
         founders = fit.parameter("first_late_allele")[None]
-        logit_late = leanings.logit_late_allele(fit, threshold.delays(p), founders)
+        logit_late = threshold_coordinates.logit_late_allele(fit, threshold.delays(p), founders)
         eggs_late = pm.Deterministic("egg_late_allele", pt.sigmoid(logit_late), dims="egg_year")
         late = Pedigree.of_smolts(calendar, eggs_late, founders, smolt_ages)
         late = pm.Deterministic("late_allele", late, dims="smolt_year")
@@ -45,17 +45,17 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
         p, growth = p | norm.parameters, norm.growth
 
     # Each sex's mean leaning is its environment and the year's mean breeding value.
-    rough = leanings.rough_leaning(fit, delay, late)
-    usual = (rough - p["h2"] * leanings.rough_value(fit)).mean(axis=1)
+    rough = threshold_coordinates.rough_leaning(fit, delay, late)
+    usual = (rough - p["h2"] * threshold_coordinates.rough_value(fit)).mean(axis=1)
     if norm:
         usual -= leaning_per_mm(p) * norm.growth.mean()
     outside = environment(fit, p, smolts, usual, growth)
     means = pt.stack([outside.parameters[f"maturation_mean_{sex}"] for sex in SEXES])[:, None]
     founding = Choice.of(means, delay, founders, usual_gap)
     expected, residuals = outside.expected(None), outside.residuals
-    near = leanings.near(fit, residuals, rough)
+    near = threshold_coordinates.near(fit, residuals, rough)
     dims = dimension("residual", residuals.names), "smolt_year"
-    centre = residuals.of(expected + p["h2"] * leanings.rough_value(fit, founding))
+    centre = residuals.of(expected + p["h2"] * threshold_coordinates.rough_value(fit, founding))
     drawn = normal("leaning_coordinate", centre, outside.sd, near, dims, outside.persistence, True)
     leaning = pm.Deterministic("leaning", residuals.by_sex(drawn), dims=("sex", "smolt_year"))
     choice = Choice.of(leaning, delay, late, gap)
@@ -77,7 +77,7 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
                 "drift",
                 logit_late,
                 yearly(centre, sd, None, years),
-                leanings.drift_jacobian(fit, founders),
+                threshold_coordinates.drift_jacobian(fit, founders),
             )
             pm.Deterministic("drift", (logit_late - centre) / sd, dims="egg_year")
 
@@ -101,5 +101,7 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
 def _gap(fit: Setup) -> tuple[Array, Array]:
     """How far the second threshold lies below the first: in each year, and usually."""
     mean, sd = fit.parameter("threshold_gap_mean"), fit.parameter("threshold_gap_sd")
-    log_gap = normal("log_threshold_gap", mean, sd, leanings.near_log_gap(fit), "smolt_year")
+    log_gap = normal(
+        "log_threshold_gap", mean, sd, threshold_coordinates.near_log_gap(fit), "smolt_year"
+    )
     return pt.exp(log_gap), pt.exp(mean)

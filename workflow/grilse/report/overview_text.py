@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from grilse.config.model import Config
-from grilse.figures.overview import can_draw
-from grilse.region import trends
+from grilse.config.top_level import Config
+from grilse.figures.overview_figures import can_draw
+from grilse.region import shared_trends
 from grilse.report import markdown
 from grilse.report.markdown import Markdown
 from grilse.report.render import render
 from grilse.report.templates import filled_in, template_environment
-from grilse.report.verdicts import listed
+from grilse.report.wording import listed
 from grilse.tables.files import Tables
 
 SURE = 0.75  # A limit is called met, or not met, with this chance.
@@ -252,7 +252,7 @@ def write_overview_documents(
         "o": overview,
         "config": overview.config,
         "sure": SURE,
-        "rules": trends,
+        "rules": shared_trends,
         "drawn": drawn,
         "figures": figures,
         "table": table,

@@ -8,14 +8,14 @@ import numpy as np
 import yaml
 
 from grilse.inputs.fitted_years import MIN_YEARS
-from grilse.simulate import juveniles
+from grilse.simulate import tagged_parr
 from grilse.simulate.angled_river import AngledDesign, angled_river
 from grilse.simulate.counts import count_tables
 from grilse.simulate.first_summer import FirstSummers
 from grilse.simulate.fish import fish_tables
-from grilse.simulate.gene import gene_in, genotype_table
-from grilse.simulate.region import simulated_region
+from grilse.simulate.gene_history import gene_in, genotype_table
 from grilse.simulate.river import Design, SimulatedRiver, simulate_river
+from grilse.simulate.simulated_region import simulated_region
 from grilse.tables.files import Tables, write_json, write_table, write_text
 from grilse.tables.schemas import TRUTH
 
@@ -34,7 +34,7 @@ Gimenez (2010), *Evolution*. The tagged juveniles are simulated from that paper'
 def raw_tables(river: SimulatedRiver) -> Tables:
     counts, fish, tagged = (np.random.default_rng([river.design.seed, part]) for part in (1, 2, 3))
     tables = count_tables(river.rows, counts) | fish_tables(river, fish)
-    tables |= juveniles.juvenile_tables(tagged) | {"genotypes": genotype_table(river)}
+    tables |= tagged_parr.juvenile_tables(tagged) | {"genotypes": genotype_table(river)}
     # As in a real river, the last year has a count of every stage. A fit needs six cohorts back.
     last = max(river.design.calendar.last, river.design.first_smolt_year + MIN_YEARS)
     tables = {name: t[t["year"] <= last] if "year" in t else t for name, t in tables.items()}
@@ -48,7 +48,7 @@ def truth_of(river: SimulatedRiver) -> dict[str, Any]:
         "design": asdict(river.design),
         "conservation_limit": 630_000 * river.design.size,
         "parameters": river.design.parameters,
-        "juveniles": {name: round(value, 5) for name, value in juveniles.PARAMETERS.items()},
+        "juveniles": {name: round(value, 5) for name, value in tagged_parr.PARAMETERS.items()},
         "smolt_year": smolts["year"].tolist(),
         "growth": smolts["growth"].round(5).tolist(),
         "maturation": {

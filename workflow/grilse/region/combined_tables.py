@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.config.fits import Sampler
-from grilse.region.trends import trend_tables
+from grilse.region.shared_trends import trend_tables
 from grilse.tables.files import Tables, read_json, read_table
 from grilse.tables.intervals import NINETY, interval
 

@@ -10,10 +10,10 @@ from dataclasses import replace
 import pandas as pd
 import xarray as xr
 
+from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import flat, series_of, settings_of
 from grilse.fits.refits import for_refit
-from grilse.fits.run import fit_life_cycle
-from grilse.inheritance.verdict import by_counts, h2_from_prior
+from grilse.inheritance.inheritance_verdict import by_counts, h2_from_prior
 from grilse.prepare.series import covariate_column
 from grilse.sampling.nuts import Threads, one_thread
 from grilse.tables.intervals import interval

@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from grilse.assessment.advice_warnings import warning_table
 from grilse.assessment.angling import Angling
 from grilse.assessment.anomalies import anomalies
+from grilse.assessment.current_state import Present
 from grilse.assessment.fishery import selectivity
 from grilse.assessment.forecast import forecast_tables
-from grilse.assessment.present import Present
-from grilse.assessment.priors import kept_variance, not_replacing_by_prior
+from grilse.assessment.prior_dependence import kept_variance, not_replacing_by_prior
 from grilse.assessment.reference_points import (
     estimated_limit,
     reference_points,
     stock_recruit_tables,
 )
 from grilse.assessment.status import cause, status_tables
-from grilse.assessment.warnings import warning_table
 from grilse.config.stages import Advice
 from grilse.inputs.evidence import counted_years
 from grilse.reading.problems import spans

@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from grilse.config.stages import Juveniles
 from grilse.juveniles.cohort import fin_clip_counts, histories_of, recapture_counts, simulate_cohort
-from grilse.juveniles.model import Transitions, Values, fin_clip_cells, quadrature, smolting
+from grilse.juveniles.likelihood import Transitions, Values, fin_clip_cells, quadrature, smolting
 from grilse.tables.files import Tables
 from grilse.tables.intervals import NINETY_FIVE, histogram, interval, intervals
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from grilse.assessment.present import Present, typical
+from grilse.assessment.current_state import Present, typical
 from grilse.biology import SEXES
 from grilse.config.stages import Environment
 from grilse.growth.norm_tables import measured_years

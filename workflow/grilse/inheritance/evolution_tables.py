@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from grilse.assessment.tables import present_of
+from grilse.assessment.advice_tables import present_of
 from grilse.config.fits import THRESHOLD
-from grilse.config.model import Config
 from grilse.config.stages import UNCHANGED, Environment
-from grilse.inheritance.projection import Projection, with_h2
-from grilse.inheritance.verdict import h2_from_prior
+from grilse.config.top_level import Config
+from grilse.inheritance.inheritance_verdict import h2_from_prior
+from grilse.inheritance.threshold_projection import Projection, with_h2
 from grilse.scenarios.horizons import KEPT_YEARS, SHORT
-from grilse.scenarios.tables import exploitation_rates, labelled
+from grilse.scenarios.scenario_tables import exploitation_rates, labelled
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 

@@ -11,8 +11,8 @@ import pytensor.tensor as pt
 from grilse.arrays import Array
 from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import Observation
-from grilse.fits.observed import abundance_errors, observed_rows, spawner_errors
-from grilse.fits.samples import classed_sample, sexed_sample
+from grilse.fits.observed_rows import abundance_errors, observed_rows, spawner_errors
+from grilse.fits.sample_distributions import classed_sample, sexed_sample
 from grilse.prepare.series import SAMPLE_SEXES, Series
 from grilse.sampling.distributions import dimension
 

@@ -9,10 +9,10 @@ import pandas as pd
 from grilse.biology import SEXES
 from grilse.config.fits import THRESHOLD
 from grilse.config.stages import UNCHANGED
-from grilse.inheritance.projection import LEAST_STOCK
-from grilse.report import markdown, verdicts
+from grilse.inheritance.threshold_projection import LEAST_STOCK
+from grilse.report import markdown, wording
 from grilse.report.results import Results
-from grilse.report.thesis import pull
+from grilse.report.thesis_text import pull
 from grilse.scenarios.horizons import KEPT_YEARS, SHORT
 from grilse.tables.intervals import NINETY
 from grilse.tables.labels import label
@@ -182,7 +182,7 @@ class Evolution:
                 f"the survival of the fish that wait is multiplied by {later:g}": later != 1,
             }
             words = [text for text, acts in parts.items() if acts] or ["nothing changes"]
-            found.append(f"Under “{label(name)}”, {verdicts.listed(words)}.")
+            found.append(f"Under “{label(name)}”, {wording.listed(words)}.")
         return found
 
     @property

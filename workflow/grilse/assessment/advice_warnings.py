@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from grilse.assessment.present import Present
+from grilse.assessment.current_state import Present
 from grilse.assessment.status import change
 from grilse.biology import USUAL_ADULTS
 from grilse.fits.posterior import flat

@@ -8,7 +8,7 @@ import pandas as pd
 from grilse.biology import SEXES
 from grilse.config.fits import THRESHOLD
 from grilse.growth import growth_verdict
-from grilse.inputs.sizes import OFFSET_SD, SUMMER
+from grilse.inputs.measured_fish import OFFSET_SD, SUMMER
 from grilse.report import markdown
 from grilse.report.results import Results
 

@@ -19,7 +19,7 @@ from grilse.figures.style import (
     panels,
     whiskers,
 )
-from grilse.inputs.sizes import SUMMER
+from grilse.inputs.measured_fish import SUMMER
 from grilse.tables.files import Tables
 
 _MEASURES = {"length": "Length", "radius": "Scale radius"}

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, PercentFormatter
 
-from grilse.figures.advice import FORECAST, forecast_beside
+from grilse.figures.advice_figures import FORECAST, forecast_beside
 from grilse.figures.chapters import save
 from grilse.figures.style import (
     GREY,

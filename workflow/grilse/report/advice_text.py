@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from grilse.assessment import priors, status
+from grilse.assessment import prior_dependence, status
 from grilse.config.fits import ASSESSMENT
 from grilse.reading.problems import spans
 from grilse.report import markdown
@@ -20,7 +20,7 @@ _MOVED = 0.1  # A chance rests on the priors if others move it by this much.
 class Advice:
     results: Results
     FALLEN, RISEN = status.MATERIAL, 1 / status.MATERIAL
-    KEPT_VARIANCE, SWAYED = priors.KEPT_VARIANCE, priors.SWAYED
+    KEPT_VARIANCE, SWAYED = prior_dependence.KEPT_VARIANCE, prior_dependence.SWAYED
 
     @property
     def facts(self) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from grilse.config.fits import FitSettings
 from grilse.config.priors import LogNormal, Priors, Uniform
-from grilse.fits.rough import Rough
+from grilse.fits.initial_values import Rough
 from grilse.prepare.series import Series
 
 # The thesis's prior median of capacity is about six times the Scorff's usual smolt run.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from grilse.assessment.present import Present
+from grilse.assessment.current_state import Present
 from grilse.assessment.reference_points import estimated_limit, lifetime, reference_points
 
 # It comes mostly from them if capacity keeps this share of its prior variance,

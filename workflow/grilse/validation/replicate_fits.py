@@ -9,11 +9,11 @@ import xarray as xr
 
 from grilse.biology import SEXES
 from grilse.config.fits import THRESHOLD, Covariates, FitSettings
+from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import flat, series_of, settings_of, standard_from
 from grilse.fits.refits import for_refit
-from grilse.fits.run import fit_life_cycle
-from grilse.inheritance.second_look import second_look
-from grilse.inheritance.verdict import by_counts, evidence
+from grilse.inheritance.inheritance_verdict import by_counts, evidence
+from grilse.inheritance.trend_check import second_look
 from grilse.lifecycle.parents import UNSCALED, Standard
 from grilse.lifecycle.variants import variant_named
 from grilse.prepare.series import Series
@@ -23,7 +23,7 @@ from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
 from grilse.simulate.individuals import like_vgll3
 from grilse.tables.intervals import interval
 from grilse.validation.design import LASTING_CHANGES, THESIS_ESTIMATES, Case
-from grilse.validation.twins import Twin, twin_of
+from grilse.validation.replicates import Twin, twin_of
 
 _GENES = {"none": None, "neutral": like_vgll3(0), "large": like_vgll3()}
 _YEARLY = ("post_smolt_survival", *(f"maturation_{sex}" for sex in SEXES), "late_allele")

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtri
 
-from grilse.assessment.present import typical
+from grilse.assessment.current_state import typical
 from grilse.biology import REPEAT
 from grilse.prepare.series import Series
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.simulate.individuals import Gene, Population, Weather, lives, wander
 from grilse.validation.design import LASTING_CHANGES
-from grilse.validation.monitoring import monitored_like
+from grilse.validation.monitored_like import monitored_like
 
 _MOST_SMOLTS = 100_000  # A larger river is simulated at this size.
 _LEAST_RESILIENCE = 3  # An egg's survival in an empty river over its usual, so that twins persist

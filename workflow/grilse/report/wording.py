@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from grilse.inheritance.verdict import SMALL_H2
+from grilse.inheritance.inheritance_verdict import SMALL_H2
 
 type Estimate = Mapping[str, Any]
 

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from grilse.biology import ADULTS
-from grilse.figures.advice import forecast_beside
+from grilse.figures.advice_figures import forecast_beside
 from grilse.figures.style import (
     GREY,
     band,

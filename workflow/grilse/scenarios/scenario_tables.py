@@ -13,7 +13,7 @@ from grilse.prepare.series import Series
 from grilse.scenarios import selection
 from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
 from grilse.scenarios.horizons import KEPT_YEARS, LONG, SHORT
-from grilse.scenarios.projection import Year, project
+from grilse.scenarios.thesis_projection import Year, project
 from grilse.summaries.estimates import mean_exploitation
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from grilse.config.model import Config
-from grilse.figures.overview import draw_overview
+from grilse.config.top_level import Config
+from grilse.figures.overview_figures import draw_overview
 from grilse.pipeline.paths import TEMPLATES
-from grilse.region.tables import region_tables
-from grilse.report.overview import Overview, write_overview_documents
+from grilse.region.combined_tables import region_tables
+from grilse.report.overview_text import Overview, write_overview_documents
 from grilse.tables.files import write_table
 
 

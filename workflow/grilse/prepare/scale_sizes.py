@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from grilse.inputs.sizes import COLUMNS, ENTRY, OFFSET_SD, SUMMER, is_odd, sizes_on_scales
+from grilse.inputs.measured_fish import COLUMNS, ENTRY, OFFSET_SD, SUMMER, is_odd, sizes_on_scales
 from grilse.tables.files import Tables
 
 

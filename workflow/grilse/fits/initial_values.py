@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 from grilse.arrays import Array
 from grilse.biology import REPEAT
 from grilse.config.fits import FitSettings
-from grilse.fits.rough_catches import RoughCatches, counted_runs
+from grilse.fits.initial_catches import RoughCatches, counted_runs
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Residuals

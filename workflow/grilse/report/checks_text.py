@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from grilse.report import markdown, verdicts
+from grilse.report import markdown, wording
 from grilse.report.results import Results
 from grilse.tables.labels import label
 
@@ -33,7 +33,7 @@ class Checks:
     @property
     def misfits(self) -> list[str]:
         rows = self.results.rows("data_fit_summary")
-        rows = rows[rows["p_value"] < verdicts.MISFIT]
+        rows = rows[rows["p_value"] < wording.MISFIT]
         return list((rows["stage"] + " " + rows["source"]).map(self.results.named).unique())
 
     def power_scaling(self, fit: str) -> tuple[pd.DataFrame, int]:

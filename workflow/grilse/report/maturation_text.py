@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from grilse.biology import SEXES
-from grilse.report import verdicts
+from grilse.report import wording
 from grilse.report.results import Results
 
 WORTH_NAMING = 0.05  # A share of the variance
@@ -36,7 +36,7 @@ class Maturation:
                 mean
                 | {"sex": sex, "variance": variance.get("median"), "change": change["median"]}
                 | {f"change_{end}": change[end] for end in ("q05", "q95")}
-                | {"verdict": verdicts.direction(change, "rose", "fell", "cannot tell")}
+                | {"verdict": wording.direction(change, "rose", "fell", "cannot tell")}
             )
         return pd.DataFrame(rows)
 
@@ -85,7 +85,7 @@ class Maturation:
             "runs": len(runs),
             "priors": runs["prior_median"].agg(["min", "max"]).tolist(),
             "posteriors": runs["median"].agg(["min", "max"]).tolist(),
-            "unmoved": runs.loc[runs["overlap"] > verdicts.UNMOVED, "prior"].tolist(),
+            "unmoved": runs.loc[runs["overlap"] > wording.UNMOVED, "prior"].tolist(),
         }
 
     @property

@@ -5,7 +5,7 @@ import pandas as pd
 
 from grilse.arrays import normal_tail
 from grilse.biology import GENOTYPES, SEXES, smolt_year
-from grilse.inheritance.verdict import KEPT_VARIANCE
+from grilse.inheritance.inheritance_verdict import KEPT_VARIANCE
 from grilse.lifecycle.threshold import delays, genotype_shares
 from grilse.prepare.trends import MIN_YEARS
 from grilse.scenarios.fitted_river import FittedRiver
