@@ -1,4 +1,4 @@
-"""The juvenile fit, to the convergence bar. The target is 90 s."""
+"""The juvenile fit, to the convergence criteria. The target is 90 s."""
 
 from benchmarks.measure import cost_of_python
 

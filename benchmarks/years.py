@@ -9,10 +9,10 @@ from grilse.config.fits import FitSettings
 from grilse.fits.fitting import fit_life_cycle
 from grilse.sampling.storage import open_fit
 from grilse.scenarios.fitted_river import FittedRiver
-from grilse.validation.replicates import twin_of
+from grilse.validation.replicates import replicate_of
 river = FittedRiver.of(open_fit(sys.argv[1]), np.arange(200))
-twin = twin_of(river, np.random.default_rng(1), length=int(sys.argv[2]))
-fit = fit_life_cycle(twin.series, FitSettings(variant="baseline"))
+replicate = replicate_of(river, np.random.default_rng(1), length=int(sys.argv[2]))
+fit = fit_life_cycle(replicate.series, FitSettings(variant="baseline"))
 shown = ("min_ess_bulk", "attempts", "converged")
 print({name: round(fit.attrs[name]) for name in shown}, file=sys.stderr)
 """

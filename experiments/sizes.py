@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.monitoring import on_two_cores, short_fit
-from grilse.assessment.advice_tables import present_of
+from grilse.assessment.advice_tables import current_state_of
 from grilse.biology import SEXES
 from grilse.config.fits import THRESHOLD
 from grilse.config.top_level import Config
@@ -29,7 +29,7 @@ YEARS = 27
 class Case:
     sizes: Sizes = Sizes()  # noqa: RUF009
     size_fall: float = 0.3  # mm, from the first year to the last
-    other_causes: float = 0.2  # The sd of what else moves the years' leanings
+    other_causes: float = 0.2  # The sd of what else moves the years' liabilities
     other_fall: float = 0.0
     h2: float = 0.3
     gene: Gene | None = None
@@ -38,7 +38,7 @@ class Case:
     yearly_means: bool = False  # The river has only a `growth` table.
 
 
-_NO_EFFECT = Sizes(leaning_per_mm=0, logit_survival_per_mm=0)
+_NO_EFFECT = Sizes(liability_per_mm=0, logit_survival_per_mm=0)
 CASES = {
     # Size and maturation both fall, for reasons of their own.
     "no effect": Case(_NO_EFFECT, other_fall=0.4),
@@ -92,9 +92,9 @@ def tried(arguments: tuple[str, int]) -> list[dict]:
     river["verdict"] = growth_verdict(fit)["verdict"]
     if "sizes" not in tables:
         return [river | {"effect": "none"}]
-    present = present_of(fit, config.advice)
-    effects = size_tables(present, tables["sizes"])["size_effects"]
-    changes = part_tables(present.fitted, present.returned)["maturation_part_changes"]
+    state = current_state_of(fit, config.advice)
+    effects = size_tables(state, tables["sizes"])["size_effects"]
+    changes = part_tables(state.fitted, state.returned)["maturation_part_changes"]
     change = changes.query("sex == 'both' and part == 'size'").iloc[0]
     truth = truth.loc[change["first_year"] : change["last_year"]]
     known = truth[[name for name in effects["effect"] if name in truth]].mean().to_dict()

@@ -16,10 +16,10 @@ class Threshold:
         gap = np.exp(u.get("gap_mean", np.inf))
         self.founding = {k: self._fates(k, u["mu", k], self.founders, gap) for k in SEXES}
 
-    def _fates(self, sex, leaning, genes, gap):
+    def _fates(self, sex, liability, genes, gap):
         """By sea age: the share in each genotype, and the genes of those fish."""
         a, d = (self.u.get((part, sex), 0) for part in ("a", "d"))
-        mean, born = leaning - np.array([-a, d, a]), stats.binom.pmf(range(3), 2, genes[1])
+        mean, born = liability - np.array([-a, d, a]), stats.binom.pmf(range(3), 2, genes[1])
         found = {}
         for age, upper, lower in zip(
             self.sea_ages, (np.inf, 0, -gap), (0, -gap, -np.inf), strict=False

@@ -10,7 +10,7 @@ from experiments.advice import trial
 from experiments.monitoring import short_fit
 from scipy.special import expit, logit
 
-from grilse.assessment.advice_tables import assessment_tables, present_of
+from grilse.assessment.advice_tables import assessment_tables, current_state_of
 from grilse.assessment.angling import Angling
 from grilse.assessment.decisions import decision_table
 from grilse.assessment.fishery import Fishery, selectivity
@@ -57,7 +57,7 @@ def assessed(last_survivals=1.0, limit=LIMIT):
 
 def as_drawn(values):
     """The draws of `fit_of()` that the assessment takes."""
-    return flat(values)[present_of(fit_of(), Advice()).fitted.draws.chosen]
+    return flat(values)[current_state_of(fit_of(), Advice()).fitted.draws.chosen]
 
 
 def test_msy_is_the_closed_form_and_zero_without_a_surplus():
@@ -92,33 +92,33 @@ def test_a_long_projection_yields_most_at_the_msy_rate(adults):
 
 
 def test_a_fits_reference_points_are_those_of_its_own_long_projection():
-    present = present_of(fit_of(), Advice(), 40)
-    life, fitted = lifetime(present, "long_term"), present.fitted
+    state = current_state_of(fit_of(), Advice(), 40)
+    life, fitted = lifetime(state, "long_term"), state.fitted
     msy, p = life.msy(), fitted.river.parameters
-    females = fitted.yearly["female_share"][present.returned - 1995]
+    females = fitted.yearly["female_share"][state.returned - 1995]
     sexes, maturation = np.stack([females, 1 - females]), fitted.draws["maturation"]
-    usual = logit(np.average(maturation[:, present.returned - 1995], axis=1, weights=sexes))
+    usual = logit(np.average(maturation[:, state.returned - 1995], axis=1, weights=sexes))
     calm = replace(
         fitted.past(0),
         smolts=None,
         smolt_ages=None,
         recruitment_deviation=0,
         female_share=females.mean(axis=0),
-        survival_deviation=logit(present.survival("long_term")) - p["survival_mean"],
+        survival_deviation=logit(state.survival("long_term")) - p["survival_mean"],
         maturation_deviation=usual - [p["maturation_mean_female"], p["maturation_mean_male"]],
     )
-    *_, last = present.fished([calm] * 600, dict.fromkeys(ADULTS[:2], msy["exploitation_msy"]))
+    *_, last = state.fished([calm] * 600, dict.fromkeys(ADULTS[:2], msy["exploitation_msy"]))
     thriving = life.replacement > 1.5
     assert thriving.sum() > 20
     np.testing.assert_allclose(last.eggs[thriving], msy["eggs_msy"][thriving], rtol=0.02)
 
 
 def test_a_stock_without_a_surplus_gets_no_estimated_limit():
-    present = present_of(fit_of(), Advice(), 400)
-    river = present.fitted.river
+    state = current_state_of(fit_of(), Advice(), 400)
+    river = state.fitted.river
     barren = replace(river, parameters=river.parameters | {"egg_survival": np.full(400, 1e-3)})
-    assert estimated_limit(present) > 0
-    assert estimated_limit(replace(present, fitted=replace(present.fitted, river=barren))) is None
+    assert estimated_limit(state) > 0
+    assert estimated_limit(replace(state, fitted=replace(state.fitted, river=barren))) is None
 
 
 def test_the_users_limit_comes_first():
@@ -129,7 +129,7 @@ def test_the_users_limit_comes_first():
 
 def test_next_years_forecast_is_the_fits_own_for_the_fish_at_sea():
     fit = fit_of()
-    year, draws = next(iter(forecast_draws(present_of(fit, Advice()), 1).items()))
+    year, draws = next(iter(forecast_draws(current_state_of(fit, Advice()), 1).items()))
     assert year == 2019
     for stage in ("1SW", "2SW"):
         stored = fit["posterior"]["returns"].sel(sea_age=stage, year=year).sum("sex")
@@ -189,8 +189,8 @@ def test_the_fishery_is_that_of_the_last_years_with_a_catch():
     catches = tables["catches"]
     catches.loc[catches["stage"] == "2SW", "catch"] *= 3
     catches.loc[catches["year"] > 2015, "catch"] = 0
-    present = present_of(short_fit(tables, "assessment", CONFIG, 1), Advice(), 400)
-    found = selectivity(Angling(present), Advice())
+    state = current_state_of(short_fit(tables, "assessment", CONFIG, 1), Advice(), 400)
+    found = selectivity(Angling(state), Advice())
     assert found.years == (2011, 2012, 2013, 2014, 2015)
     runs, caught = (
         tables[name].query("2011 <= year <= 2015").groupby("stage")[column].sum()
@@ -252,7 +252,7 @@ def test_the_last_smolt_count_moves_the_forecast_with_it():
     runs = tables["abundance"]
     runs.loc[(runs["stage"] == "smolt") & (runs["year"] == 2018), ["mean", "sd"]] /= 2
     halved, whole = (
-        np.median(forecast_draws(present_of(fit, Advice()), 1)[2019]["1SW"])
+        np.median(forecast_draws(current_state_of(fit, Advice()), 1)[2019]["1SW"])
         for fit in (short_fit(tables, "assessment", CONFIG, 1), fit_of())
     )
     assert halved / whole == pytest.approx(0.5, abs=0.07)
@@ -270,16 +270,16 @@ def test_a_fall_in_survival_lowers_the_advice_and_is_warned_of():
 
 
 def test_a_fall_in_survival_is_expected_to_last():
-    present = present_of(fit_of(1 / 3), Advice())
-    mean, rng = present.fitted.river.parameters["survival_mean"], np.random.default_rng(1)
-    held, stays = (present.future(200, rng, stays=stays)[-1] for stays in (False, True))
-    level = present.fitted.yearly["survival_level"][-1]
+    state = current_state_of(fit_of(1 / 3), Advice())
+    mean, rng = state.fitted.river.parameters["survival_mean"], np.random.default_rng(1)
+    held, stays = (state.future(200, rng, stays=stays)[-1] for stays in (False, True))
+    level = state.fitted.yearly["survival_level"][-1]
     assert np.median(level) < 0
     assert held.survival_deviation.mean() == pytest.approx(level.mean(), abs=0.05)
-    standing = np.median(present.survival("recent"))
+    standing = np.median(state.survival("recent"))
     assert np.median(expit(mean + stays.survival_deviation)) == pytest.approx(standing, rel=0.07)
     assert standing == pytest.approx(expit(-2.1) / 3, rel=0.35)
-    shifted = present.future(200, rng, levels_shift=True)[-1]
+    shifted = state.future(200, rng, levels_shift=True)[-1]
     assert shifted.survival_deviation.std() > 3 * held.survival_deviation.std()
 
 
@@ -293,8 +293,8 @@ def test_one_freak_year_hardly_widens_the_forecast():
     def width(tables, **fit):
         # With a few hundred draws, chance moves a width by as much as the tails do.
         config = checked_config({"hindcast": {"draws": 2000}, "fits": {"assessment": fit}})
-        present = present_of(short_fit(tables, "assessment", config, 1), Advice())
-        return np.ptp(np.log(np.quantile(forecast_draws(present, 1)[2019]["1SW"], [0.05, 0.95])))
+        state = current_state_of(short_fit(tables, "assessment", config, 1), Advice())
+        return np.ptp(np.log(np.quantile(forecast_draws(state, 1)[2019]["1SW"], [0.05, 0.95])))
 
     usual, heavy, light = width(tables_of()), width(tables), width(tables, shifting=[])
     assert heavy - usual < (light - usual) * 0.75
@@ -304,8 +304,8 @@ def test_the_decision_table_names_its_years_and_shows_both_survivals():
     rates = pd.DataFrame(
         {"h_1sw": [0, 0.2, 1], "h_2sw": [0, 0.2, 1]}, ["no_fishing", "some", "all"]
     )
-    present = present_of(fit_of(1 / 3), Advice(), 400)
-    table = decision_table(present, rates.rename_axis("scenario"), LIMIT, 1).set_index("scenario")
+    state = current_state_of(fit_of(1 / 3), Advice(), 400)
+    table = decision_table(state, rates.rename_axis("scenario"), LIMIT, 1).set_index("scenario")
     assert table.loc["some", ["first_year", "last_year"]].tolist() == [2029, 2033]
     assert table.loc["no_fishing", ["maturation_change", "catch"]].tolist() == [0, 0]
     assert table.loc["all", "probability_limit_met"] == 0

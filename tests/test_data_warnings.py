@@ -78,7 +78,7 @@ def test_a_tag_on_smolts_of_many_years_matches_no_adult(tmp_path, tables):
 
 
 @pytest.mark.parametrize("river", ["nivelle", "saint-jean", "conne", "western-arm-brook"])
-def test_real_rivers_raise_no_doubt(other_rivers, river):
+def test_real_rivers_raise_no_warning(other_rivers, river):
     found = checked(other_rivers / river).findings.warnings
     assert [warning.split(":")[0] for warning in found] == ["Smolt ages"]
 

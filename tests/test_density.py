@@ -155,7 +155,7 @@ def plain_unknowns(p, series):
         "logit_repeat_survival": ["logit_kappa"], "survival_slope": ["slope", "survival"],
         "maturation_slope": ["slope", "maturation"], "log_threshold_gap": ["log_gap"],
     }  # fmt: skip
-    if "leaning" in p:
+    if "liability" in p:
         del vectors["logit_second_maturation"]
     if "egg_late_allele" in p:
         add(logit(p["egg_late_allele"]), "logit_late")
@@ -168,7 +168,7 @@ def plain_unknowns(p, series):
     for name in ("growth", "covariate_sst", "covariate_nao"):
         if f"{name}_year" in p.dims:
             add(p[name].sel(smolt_year=p[f"{name}_year"].to_numpy()), name)
-    linear = p.get("leaning", logit(p["maturation"]))
+    linear = p.get("liability", logit(p["maturation"]))
     if "smolt_age_effect" in p:
         linear = p["logit_maturation"].rename(residual="sex")
     add(linear.transpose("draw", "smolt_year", "sex"), "logit_maturation")

@@ -10,7 +10,7 @@ import xarray as xr
 from experiments.monitoring import short_fit
 from scipy import stats
 
-from grilse.assessment.advice_tables import present_of
+from grilse.assessment.advice_tables import current_state_of
 from grilse.assessment.decisions import decision_table
 from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import FitSettings
@@ -22,7 +22,7 @@ from grilse.inheritance.gene_tables import gene_tables, variance_explained
 from grilse.inheritance.inheritance_verdict import Verdict, by_counts, inheritance
 from grilse.inheritance.maturation_parts import PARTS, split
 from grilse.inheritance.threshold_projection import Projection, with_h2
-from grilse.inheritance.trend_check import second_look
+from grilse.inheritance.trend_check import trend_check
 from grilse.simulate.individuals import Population, Weather, like_vgll3, lives
 from grilse.simulate.monitoring import FIRST_YEAR, monitored
 from grilse.tables.intervals import Z90
@@ -63,8 +63,8 @@ def genotyped(young, old, by_chance=True):
 
 
 def gene_of(fit):
-    present = present_of(fit, Advice(), 1000)
-    return gene_tables(present.fitted, present.returned)
+    state = current_state_of(fit, Advice(), 1000)
+    return gene_tables(state.fitted, state.returned)
 
 
 def true_chances():
@@ -108,18 +108,18 @@ def test_stratification_misleads_a_count_of_the_sample_but_not_the_fit():
 def test_the_variance_of_a_gene_is_that_of_a_regression_on_individuals():
     rng, delay = np.random.default_rng(0), np.array([-1.2, -0.7, 1.2])
     alleles = rng.binomial(2, 0.3, 400_000)
-    leaning = 0.4 - delay[alleles] + rng.normal(size=len(alleles))
+    liability = 0.4 - delay[alleles] + rng.normal(size=len(alleles))
     chances = stats.norm.cdf(0.4 - delay)
     expected = {
-        "leaning_variance": np.corrcoef(delay[alleles], leaning)[0, 1] ** 2,
-        "additive_variance": np.corrcoef(alleles, leaning)[0, 1] ** 2,
-        "sea_age_variance": np.corrcoef(chances[alleles], leaning > 0)[0, 1] ** 2,
+        "leaning_variance": np.corrcoef(delay[alleles], liability)[0, 1] ** 2,
+        "additive_variance": np.corrcoef(alleles, liability)[0, 1] ** 2,
+        "sea_age_variance": np.corrcoef(chances[alleles], liability > 0)[0, 1] ** 2,
     }
     assert variance_explained(delay, 0.3, chances) == pytest.approx(expected, abs=0.005)
 
 
 def test_the_parts_add_up_and_a_constant_cause_has_none():
-    fitted = present_of(fit_of_simulated_river("threshold", True), Advice(), 200).fitted
+    fitted = current_state_of(fit_of_simulated_river("threshold", True), Advice(), 200).fitted
     years = np.arange(fitted.years)
     parts = split(fitted, years)
     # What is left of each year's own share is that of the one average year.
@@ -137,7 +137,7 @@ def counts_alone():
 
 def test_the_selection_of_a_fishery_shows_as_the_inherited_part():
     """Nothing else changes in this river, but the fit is not told of the gene."""
-    fitted = present_of(counts_alone(), Advice(), 500).fitted
+    fitted = current_state_of(counts_alone(), Advice(), 500).fitted
     inherited = split(fitted, np.arange(YEARS - 1))["inherited"][0]
     true = census().query("stage == 'smolt'")["maturation_female"].to_numpy()[:-1]
     change = np.polyfit(np.linspace(0, 1, len(true)), np.column_stack([true, inherited]), 1)[0]
@@ -146,7 +146,9 @@ def test_the_selection_of_a_fishery_shows_as_the_inherited_part():
 
 
 def test_without_heritability_the_interval_does_not_widen():
-    projection = Projection(with_h2(present_of(counts_alone(), Advice(), 8000), 1e-12), 100, 1)
+    projection = Projection(
+        with_h2(current_state_of(counts_alone(), Advice(), 8000), 1e-12), 100, 1
+    )
     found = projection.fished(0.06, 0.5)
     early, late = (np.ptp(np.quantile(found["maturation"][n - 1], [0.05, 0.95])) for n in (15, 100))
     assert late < 1.1 * early
@@ -154,12 +156,12 @@ def test_without_heritability_the_interval_does_not_widen():
 
 
 def test_without_evolution_the_genes_stay_still():
-    present = present_of(genotyped(25, 25)[0], Advice(), 200)
-    projection = Projection(present, 30, 1)
+    state = current_state_of(genotyped(25, 25)[0], Advice(), 200)
+    projection = Projection(state, 30, 1)
     assert np.ptp(projection.without_evolution["late_allele"], axis=0).max() == 0
     assert np.diff(projection.fished(0, 0.6)["late_allele"][[0, -1]], axis=0).mean() < -0.03
     rates = pd.DataFrame({"h_1sw": 0.0, "h_2sw": [0, 0.6]}, ["no_fishing", "some"])
-    table = decision_table(present, rates.rename_axis("scenario"), 1e6, 1)
+    table = decision_table(state, rates.rename_axis("scenario"), 1e6, 1)
     change = table.query("scenario == 'some'").set_index("evolution")
     assert (
         change.loc[False, "maturation_change_q95"] == 0 < change.loc[True, "maturation_change_q05"]
@@ -168,10 +170,10 @@ def test_without_evolution_the_genes_stay_still():
 
 
 def test_changes_at_sea_act_as_they_should():
-    present = present_of(fit_of_simulated_river("threshold", True), Advice(), 300)
+    state = current_state_of(fit_of_simulated_river("threshold", True), Advice(), 300)
 
     def last(**change):
-        found = Projection(present, 40, 1, Environment(**change)).fished(0.1, 0.1)
+        found = Projection(state, 40, 1, Environment(**change)).fished(0.1, 0.1)
         return {name: np.median(x[-1]) for name, x in found.items()}
 
     usual = last()
@@ -241,12 +243,12 @@ def test_a_verdict_needs_evidence_beyond_the_prior(fit, verdict):
 
 
 @pytest.mark.parametrize(("h2", "again"), [((8, 8), "open"), ((8, 8), None), ((1, 20), "clear")])
-def test_a_verdict_from_counts_must_hold_at_a_second_look(h2, again):
+def test_a_verdict_from_counts_must_pass_the_trend_check(h2, again):
     assert inheritance(fit_with(h2), False, 0.7, again) == Verdict("open", "second_look")
 
 
 @pytest.mark.slow
-def test_a_steady_change_at_sea_passes_for_inheritance_only_at_first_look():
+def test_a_steady_change_at_sea_passes_for_inheritance_until_the_trend_check():
     """Nothing is inherited here, and the sea goes the way that the fishery selects."""
     river, rng = replace(RIVER, gene=None), np.random.default_rng(0)
     years = river.founding_years + YEARS
@@ -255,7 +257,7 @@ def test_a_steady_change_at_sea_passes_for_inheritance_only_at_first_look():
     weather = Weather(np.ones(years), np.full(years, 0.11), np.array([sea, sea]), fishing)
     fit = short_fit(monitored(lives(river, weather, rng), river, rng), "threshold", CONFIG, 1)
     assert by_counts(fit).verdict == "clear"
-    assert by_counts(second_look(fit)).verdict != "clear"
+    assert by_counts(trend_check(fit)).verdict != "clear"
 
 
 @pytest.mark.parametrize(("guessed", "maturation"), [(True, 0.7), (False, 0.99), (False, 0.01)])

@@ -157,7 +157,7 @@ def test_days_are_added_up_but_not_a_day_twice_nor_a_total(tmp_path):
     assert "if it is a total" in read_table_file(tmp_path, "catches", weeks).errors[0]
 
 
-def test_running_totals_are_doubted(tmp_path):
+def test_running_totals_are_warned_of(tmp_path):
     rows = "".join(f"{year},{week},1SW,{week**2}\n" for year in (2001, 2002) for week in range(6))
     assert (
         "running totals"

@@ -17,7 +17,7 @@ SAYS = {
     "conne": "no verdict, because nearly all the fish mature as 1SW",
     "western-arm-brook": "no verdict, because nearly all the fish mature as 1SW",
 }
-# Even three fits of these take over ten minutes, so only "every fit" holds them to the full bar.
+# Even three fits of these take over ten minutes, so only "every fit" must converge.
 SLOW_TO_CONVERGE = ("nivelle", "western-arm-brook")
 
 

@@ -1,4 +1,4 @@
-"""Rivers with gaps and oddities must fit, and meet the full convergence bar."""
+"""Rivers with gaps and oddities must fit, and meet the full convergence criteria."""
 
 import numpy as np
 import pytest

@@ -9,7 +9,7 @@ import yaml
 
 import grilse
 from analysis import Analysis, only_fits
-from grilse.assessment.advice_tables import assessment_tables, present_of
+from grilse.assessment.advice_tables import assessment_tables, current_state_of
 from grilse.config.loading import read_config
 from grilse.config.stages import Evolution, Scenarios
 from grilse.inheritance.evolution_tables import evolution_tables
@@ -51,8 +51,8 @@ def test_a_fit_of_format_2_still_summarises_and_projects():
     options = assessment_tables(fit, config.advice, 100_000, 1)["catch_options"]
     assert list(options)[:4] == ["year", "exploitation", "catch", "probability_limit_met"]
     assert options.notna().all(axis=None)
-    present = present_of(fit, config.advice)
-    assert len(gene_tables(present.fitted, present.returned)["genotype_maturation"]) == 6
+    state = current_state_of(fit, config.advice)
+    assert len(gene_tables(state.fitted, state.returned)["genotype_maturation"]) == 6
 
 
 @pytest.mark.slow
@@ -167,6 +167,6 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
     hindcasts = workflow / "grilse/validation/baselines.py"
     hindcasts.write_text(hindcasts.read_text().replace("MEAN_OF = 5", "MEAN_OF = 4"))
     analysis.environment["PYTHONPATH"] = str(workflow)
-    assert not re.search("refit_twins|hindcast_year", analysis.run())
+    assert not re.search("refit_replicates|hindcast_year", analysis.run())
     assert "since its data, settings or model changed" in analysis.prose()
     assert "results on disk are for earlier fits" in analysis.prose()

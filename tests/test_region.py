@@ -70,16 +70,16 @@ def mended(region, tmp_path_factory):
     """A copy without the river that fails, in which the overview is a job like any other."""
     if not shutil.which("quarto"):
         unavailable("needs Quarto on the PATH")
-    twin = copy.deepcopy(region)
-    twin.folder = shutil.copytree(region.folder, tmp_path_factory.mktemp("mended") / "région")
-    listing = twin.folder / "raw/river/rivers.csv"
+    replicate = copy.deepcopy(region)
+    replicate.folder = shutil.copytree(region.folder, tmp_path_factory.mktemp("mended") / "région")
+    listing = replicate.folder / "raw/river/rivers.csv"
     rows = pd.read_csv(listing).query("river != 'Lost'").assign(engine="pandoc")
     rows.to_csv(listing, index=False)
-    twin.configure(engine="quarto")
-    before = times(twin)
-    twin.output = twin.run(succeeds=False)
-    assert times(twin) == before and "overview.qmd with quarto" in twin.output
-    return twin
+    replicate.configure(engine="quarto")
+    before = times(replicate)
+    replicate.output = replicate.run(succeeds=False)
+    assert times(replicate) == before and "overview.qmd with quarto" in replicate.output
+    return replicate
 
 
 @pytest.fixture(params=["region", "mended"], ids=["pandoc", "quarto"])

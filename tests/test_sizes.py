@@ -11,7 +11,7 @@ from experiments import sizes as experiment
 from experiments.monitoring import short_fit
 from scipy import stats
 
-from grilse.assessment.advice_tables import present_of
+from grilse.assessment.advice_tables import current_state_of
 from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import Fallback, FitSettings
 from grilse.config.stages import Advice, Environment, Reading, Scales, Window
@@ -117,7 +117,7 @@ def test_three_weighted_sizes_have_a_samples_first_five_moments():
 
 
 def plain_log_likelihood(fish, p):
-    """Fish by fish, from the chance that a leaning lies between its sea age's thresholds."""
+    """Fish by fish, from the chance that a liability lies between its sea age's thresholds."""
     total, rho, sd = 0, float(p["maturation_correlation"]), float(p["size_sd"])
     for one in fish.itertuples():
         year = p.sel(smolt_year=one.smolt_year)
@@ -133,11 +133,11 @@ def plain_log_likelihood(fish, p):
                     continue
                 weight = share * stats.binom.pmf(alleles, 2, late)
                 mean = float(year["mean_size"]) + side * float(p["size_sex_gap"])
-                leaning = float(year["leaning"].sel(sex=sex)) - delay
-                given = leaning + rho * (one.summer_mm - mean) / sd, np.sqrt(1 - rho**2)
+                liability = float(year["liability"].sel(sex=sex)) - delay
+                given = liability + rho * (one.summer_mm - mean) / sd, np.sqrt(1 - rho**2)
                 chance = np.diff(stats.norm.cdf([lower, upper], *given))[0]
                 of_size += weight * stats.norm.pdf(one.summer_mm, mean, sd) * chance
-                of_any += weight * np.diff(stats.norm.cdf([lower, upper], leaning))[0]
+                of_any += weight * np.diff(stats.norm.cdf([lower, upper], liability))[0]
         total += np.log(of_size / of_any)
     return total
 
@@ -171,15 +171,15 @@ def test_the_likelihood_is_the_sum_over_single_fish(river):
 def fitted(case):
     tables, truth = experiment.simulated(experiment.CASES[case], 0)
     fit = short_fit(tables, "threshold", Config(), 0)
-    return fit, present_of(fit, Advice(), 500), tables["sizes"], truth
+    return fit, current_state_of(fit, Advice(), 500), tables["sizes"], truth
 
 
 @pytest.mark.parametrize(
     "case", ["growth alone", pytest.param("a gene, genotyped", marks=pytest.mark.slow)]
 )
 def test_equal_samples_of_each_sea_age_give_the_true_norm(case):
-    fit, present, sizes, truth = fitted(case)
-    effects = size_tables(present, sizes)["size_effects"].set_index("effect")
+    fit, state, sizes, truth = fitted(case)
+    effects = size_tables(state, sizes)["size_effects"].set_index("effect")
     found = effects.loc[effects.index.intersection(truth.columns)]
     errors = (found["q95"] - found["q05"]) / (2 * Z90)
     assert len(found) == 5 and errors["midpoint_female"] < 0.1
@@ -190,8 +190,8 @@ def test_equal_samples_of_each_sea_age_give_the_true_norm(case):
 
 
 def test_a_fall_that_growth_drives_is_the_part_of_size():
-    _, present, _, truth = fitted("growth alone")
-    changes = part_tables(present.fitted, present.returned)["maturation_part_changes"]
+    _, state, _, truth = fitted("growth alone")
+    changes = part_tables(state.fitted, state.returned)["maturation_part_changes"]
     size = changes.query("sex == 'both' and part == 'size'").iloc[0]
     shares = truth.loc[size["first_year"] : size["last_year"], "expected_maturation"]
     fall = np.polyfit(np.linspace(0, 1, len(shares)), shares, 1)[0]
@@ -199,18 +199,18 @@ def test_a_fall_that_growth_drives_is_the_part_of_size():
 
 
 def test_a_few_measured_years_give_no_part_of_the_long_term_change():
-    _, present, _, _ = fitted("growth alone")
-    own = replace(present.fitted, draws=replace(present.fitted.draws))
-    series = present.series
+    _, state, _, _ = fitted("growth alone")
+    own = replace(state.fitted, draws=replace(state.fitted.draws))
+    series = state.series
     vars(own.draws)["series"] = replace(series, sizes=series.sizes.query("smolt_year < 2000"))
-    changes = part_tables(own, present.returned)["maturation_part_changes"]
+    changes = part_tables(own, state.returned)["maturation_part_changes"]
     assert set(changes["part"]) == {"inherited", "other", "total"}
 
 
 def test_slower_growth_acts_through_the_norm():
-    _, present, _, _ = fitted("growth alone")
-    usual, slower = (Projection(present, 20, 1, Environment(growth=x)) for x in (0, -1))
-    p = present.fitted.river.parameters
+    _, state, _, _ = fitted("growth alone")
+    usual, slower = (Projection(state, 20, 1, Environment(growth=x)) for x in (0, -1))
+    p = state.fitted.river.parameters
     before, after = (
         stats.norm.ppf(each.without_evolution["maturation_female"][-1]) for each in (usual, slower)
     )
@@ -220,19 +220,19 @@ def test_slower_growth_acts_through_the_norm():
 
 
 def test_a_stored_fit_keeps_its_fish(tmp_path):
-    fit, present, _, _ = fitted("growth alone")
+    fit, state, _, _ = fitted("growth alone")
     save_fit(fit, tmp_path / "threshold.nc", [])
     stored = series_of(open_fit(tmp_path / "threshold.nc")).sizes
-    assert stored["summer_mm"].tolist() == present.series.sizes["summer_mm"].tolist()
+    assert stored["summer_mm"].tolist() == state.series.sizes["summer_mm"].tolist()
     assert stored["sex"].isna().all() and len(stored) > 1000
 
 
 def test_a_midpoint_is_where_half_of_all_genotypes_mature():
-    leaning = np.array([[1.5, 0.4, -0.7], [2.5, 2.5, 0.3]])[..., None]
+    liability = np.array([[1.5, 0.4, -0.7], [2.5, 2.5, 0.3]])[..., None]
     shares, one = np.array([[0.36], [0.48], [0.16]]), np.ones(1)
     for slope in (1.4, -1.4):
-        norm = AverageNorm(np.full((2, 1), 2.8), leaning, shares, slope * one, 0.9 * one)
-        chances = stats.norm.cdf((leaning + slope * (norm.midpoints[:, None] - 2.8)) / 0.9)
+        norm = AverageNorm(np.full((2, 1), 2.8), liability, shares, slope * one, 0.9 * one)
+        chances = stats.norm.cdf((liability + slope * (norm.midpoints[:, None] - 2.8)) / 0.9)
         np.testing.assert_allclose((shares * chances).sum(axis=1), 0.5)
 
 

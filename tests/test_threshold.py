@@ -10,7 +10,7 @@ from scipy.special import expit, ndtr
 from grilse.biology import ADULTS, SEXES
 from grilse.lifecycle.forward import advance
 from grilse.lifecycle.lineage import Lineage
-from grilse.lifecycle.threshold import Breeding, Choice, Genes, delays
+from grilse.lifecycle.threshold import Breeding, Genes, SeaAgeShares, delays
 from grilse.lifecycle.variants import variant_named
 from grilse.simulate.individuals import Population, Weather, like_vgll3, lives
 from test_projection import outcomes, steady
@@ -35,7 +35,7 @@ def recursion(river, h_1sw, h_2sw, breeding_share=1e9):
             p |= {f"gene_effect_{sex}": a, f"gene_dominance_{sex}": d}
     delay, weights = delays(p), np.array([0.36, 0.48, 0.16]) if river.gene else np.ones(1)
 
-    def leaning_for(shares):
+    def liability_for(shares):
         return np.array(
             [
                 [brentq(lambda u, d=d, s=s: weights @ ndtr(u - d[:, 0]) - s, -9, 9)]
@@ -43,9 +43,9 @@ def recursion(river, h_1sw, h_2sw, breeding_share=1e9):
             ]
         )
 
-    means, gap = leaning_for(river.maturing), None
+    means, gap = liability_for(river.maturing), None
     if river.waiting_twice:  # One gap serves both sexes, so take the females'.
-        gap = leaning_for(1 - (1 - np.array(river.maturing)) * river.waiting_twice)[0] - means[0]
+        gap = liability_for(1 - (1 - np.array(river.maturing)) * river.waiting_twice)[0] - means[0]
     p |= {f"maturation_mean_{sex}": mean for sex, mean in zip(SEXES, means, strict=True)}
     model = replace(model, parameters=p, variant=variant_named("threshold_no_growth"))
     mix = np.array(list(river.smolt_ages.values()))[:, None]
@@ -53,7 +53,7 @@ def recursion(river, h_1sw, h_2sw, breeding_share=1e9):
     calm = replace(calm, smolt_ages=mix, eggs_per_female=eggs, threshold_gap=gap)
     calm = replace(calm, repeat_survival=river.repeat_survival)
     founders = Genes(np.zeros(1), late)
-    founding = Choice.of(means, delay, late, gap).adults(founders, river.h2)
+    founding = SeaAgeShares.of(means, delay, late, gap).adults(founders, river.h2)
     lineage = Lineage(river.parr_share, Breeding(breeding_share, 1e12), founders, founding, {}, {})
     stock = replace(stock, lineage=lineage)
     for _ in range(12):  # Fill the sea with the founders' own mix of ages.

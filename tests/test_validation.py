@@ -1,4 +1,4 @@
-"""Twins of a fitted river, and the tables that sum up their refits."""
+"""Simulated replicates of a fitted river, and the tables that sum up their refits."""
 
 from collections import Counter
 
@@ -11,7 +11,7 @@ from grilse.pipeline.code import reached
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.simulate.individuals import like_vgll3
 from grilse.validation.design import ENVIRONMENTS, LASTING_CHANGES, cases
-from grilse.validation.replicates import twin_of
+from grilse.validation.replicates import replicate_of
 from grilse.validation.validation_tables import replicate_tables, retrospective_tables
 from rivers import short_fit
 
@@ -26,23 +26,25 @@ def test_the_truth_shares_no_code_with_the_fit():
     assert used == {"individuals", "biology"}
 
 
-def test_a_twin_has_the_rivers_design_and_new_data(fitted):
-    own, twin = fitted.draws.series.table, twin_of(fitted, np.random.default_rng(0))
-    table, counted = twin.series.table, ["mean", "sd", "females", "catch", "aged"]
+def test_a_replicate_has_the_rivers_design_and_new_data(fitted):
+    own, replicate = fitted.draws.series.table, replicate_of(fitted, np.random.default_rng(0))
+    table, counted = replicate.series.table, ["mean", "sd", "females", "catch", "aged"]
     assert table[counted].isna().equals(own[counted].isna())
     np.testing.assert_allclose(table["sd"] / table["mean"], own["sd"] / own["mean"])
     runs = [each.groupby("stage")["mean"].median() for each in (table, own)]
     assert (runs[0] / runs[1]).between(0.5, 2).all()
-    true = (twin.smolts["females"] + twin.smolts["males"]).to_numpy()
-    assert 0.04 < np.log(twin.series.of("smolt", "mean") / true).std() < 0.12
+    true = (replicate.smolts["females"] + replicate.smolts["males"]).to_numpy()
+    assert 0.04 < np.log(replicate.series.of("smolt", "mean") / true).std() < 0.12
 
 
-def test_a_longer_twin_has_a_gene_and_the_environment_asked_for(fitted):
+def test_a_longer_replicate_has_a_gene_and_the_environment_asked_for(fitted):
     def persistence(environment):
-        twin = twin_of(fitted, np.random.default_rng(0), 0, environment, like_vgll3(), 150)
-        assert len(twin.series.calendar.smolt_years) == 150
-        assert twin.series.genotypes.sum() == pytest.approx(1200, rel=0.2)
-        return twin.smolts["maturation_male"].autocorr()
+        replicate = replicate_of(
+            fitted, np.random.default_rng(0), 0, environment, like_vgll3(), 150
+        )
+        assert len(replicate.series.calendar.smolt_years) == 150
+        assert replicate.series.genotypes.sum() == pytest.approx(1200, rel=0.2)
+        return replicate.smolts["maturation_male"].autocorr()
 
     assert persistence("independent") < 0.3 < persistence("autocorrelated")
 

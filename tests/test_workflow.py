@@ -64,12 +64,14 @@ def rendered(request, analysis, tmp_path_factory):
         return analysis
     if not shutil.which("quarto"):
         unavailable("needs Quarto on the PATH")
-    twin = copy.deepcopy(analysis)
-    twin.folder = shutil.copytree(analysis.folder, tmp_path_factory.mktemp("quarto") / "à rendre")
-    twin.configure(engine="quarto")
-    twin.run()
-    assert "rendered it with Quarto" in twin.prose()
-    return twin
+    replicate = copy.deepcopy(analysis)
+    replicate.folder = shutil.copytree(
+        analysis.folder, tmp_path_factory.mktemp("quarto") / "à rendre"
+    )
+    replicate.configure(engine="quarto")
+    replicate.run()
+    assert "rendered it with Quarto" in replicate.prose()
+    return replicate
 
 
 @pytest.fixture
@@ -190,7 +192,7 @@ def test_advice_and_hindcast_run_only_what_they_need(analysis):
     advice, hindcast = (
         analysis.pending(target, "--config", "name=other") for target in ("advice", "hindcast")
     )
-    shared = {"check", "hand_on", "traps", "fecundity", "series_all_years", "figures"}
+    shared = {"check", "copy_if_changed", "traps", "fecundity", "series_all_years", "figures"}
     assert advice - shared == {"assessment", "assess", "render_advice", "keep_config", "advice"}
     assert hindcast - shared == {"hindcast_year", "score_hindcasts", "hindcast"}
 
@@ -225,7 +227,14 @@ def test_editing_the_text_only_renders(analysis, edit):
 def test_deleting_a_tagged_parr_refits_only_the_juveniles(analysis, edit):
     edit("raw/demo/juveniles.csv", r"\n.*", "")
     assert analysis.pending() == {
-        *("check", "hand_on", "fit_juveniles", "summarise_juveniles", "diagnostics", "truth"),
+        *(
+            "check",
+            "copy_if_changed",
+            "fit_juveniles",
+            "summarise_juveniles",
+            "diagnostics",
+            "truth",
+        ),
         *("figures", "render", "render_advice", "report"),
     }
 

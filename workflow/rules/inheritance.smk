@@ -47,23 +47,23 @@ rule size_effects:
         "../scripts/size_effects.py"
 
 
-rule second_look:
+rule trend_check:
     """Where counts seem to tell of h², the fit again with a steady change at sea."""
     input:
         fit="<river>/fits/threshold.nc",
     output:
         "<river>/tables/second_look.csv",
     log:
-        "<river>/logs/second_look.log",
+        "<river>/logs/trend_check.log",
     priority: LONG
     threads: 1
     resources:
         mem_mb=growing(2000),
         runtime=growing(20),
     params:
-        code=code("second_look"),
+        code=code("trend_check"),
     script:
-        "../scripts/second_look.py"
+        "../scripts/trend_check.py"
 
 
 rule evolve:
@@ -145,7 +145,7 @@ rule verdicts:
         "../scripts/verdicts.py"
 
 
-INHERITANCE_TABLES = if_fits(THRESHOLD, rules.inherit.output, rules.second_look.output)
+INHERITANCE_TABLES = if_fits(THRESHOLD, rules.inherit.output, rules.trend_check.output)
 SIZE_TABLES = if_fits(THRESHOLD, if_measured(rules.size_effects.output))
 EVOLUTION_TABLES = if_fits(THRESHOLD, rules.evolve.output)
 

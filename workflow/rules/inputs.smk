@@ -73,7 +73,7 @@ def as_read(wildcards):
     return ancient(folder) if plan(wildcards).is_unchanged(wildcards.file) else folder
 
 
-rule hand_on:
+rule copy_if_changed:
     """Pass one table to the later stages. Only a table whose content changed reruns them."""
     input:
         tables=as_read,

@@ -11,7 +11,9 @@ from grilse.pipeline.made_from import is_current
 from grilse.pipeline.paths import KEPT
 
 FROM_CHECK = "<river>/read/tables"
-NOT_BEHIND_CHECK = "retrieve import_scorff check hand_on keep_config provenance overview".split()
+NOT_BEHIND_CHECK = (
+    "retrieve import_scorff check copy_if_changed keep_config provenance overview".split()
+)
 expanding = set()  # The rules whose other inputs are being looked up
 
 
@@ -23,7 +25,7 @@ def has_current_results(rule, wildcards):
     finally:
         expanding.remove(rule.name)
     outputs = rule.expand_output(wildcards)[0]
-    if rule.name == "hand_on":
+    if rule.name == "copy_if_changed":
         copies = (Path(inputs[0], wildcards["file"]), outputs[0])
         return not all(map(os.path.exists, copies)) or filecmp.cmp(*copies, shallow=False)
     params = rule.expand_params(wildcards, inputs, outputs, None)[0]
@@ -63,5 +65,5 @@ def changed(rule):
 
 
 for each in workflow.rules:
-    if each.log and (each.name == "hand_on" or "code" in each.params.keys()):
+    if each.log and (each.name == "copy_if_changed" or "code" in each.params.keys()):
         each.set_input(changed=changed(each))

@@ -3,7 +3,7 @@
 from grilse.validation.design import THESIS_ESTIMATES, batches
 
 
-def batches_of_twins(wildcards):
+def batches_of_replicates(wildcards):
     river = plan(wildcards)
     return batches(river.config.validation, river.fits)
 
@@ -25,8 +25,10 @@ def draws_of_refits(wildcards):
     return plan(wildcards).config.validation.draws
 
 
-def twins(wildcards):
-    return [f"<river>/validation/twins/{batch}.csv" for batch in batches_of_twins(wildcards)]
+def replicates(wildcards):
+    return [
+        f"<river>/validation/replicates/{batch}.csv" for batch in batches_of_replicates(wildcards)
+    ]
 
 
 def peels(wildcards):
@@ -36,34 +38,34 @@ def peels(wildcards):
 
 def method_of_validation(wildcards):
     """All that it was made with but the fits, for a report to tell if it still holds."""
-    scripts = ("refit_twins", "retrospective", "summarise_validation")
+    scripts = ("refit_replicates", "retrospective", "summarise_validation")
     return {
         "code": "".join(code(script)(wildcards) for script in scripts),
         "settings": plan(wildcards).settings("validation", "seed"),
     }
 
 
-rule refit_twins:
+rule refit_replicates:
     """Simulate a batch of rivers like this one, and refit each."""
     input:
         fits=refitted,
     output:
-        "<river>/validation/twins/{batch}.csv",
+        "<river>/validation/replicates/{batch}.csv",
     log:
-        "<river>/logs/twins_{batch}.log",
+        "<river>/logs/replicates_{batch}.log",
     benchmark:
-        "<river>/benchmarks/twins_{batch}.tsv"
+        "<river>/benchmarks/replicates_{batch}.tsv"
     threads: 1
     resources:
         mem_mb=growing(2000),
         runtime=growing(30),
     params:
-        code=code("refit_twins"),
+        code=code("refit_replicates"),
         settings=settings("seed"),
-        batch=lambda wildcards: batches_of_twins(wildcards)[wildcards.batch],
+        batch=lambda wildcards: batches_of_replicates(wildcards)[wildcards.batch],
         draws=draws_of_refits,
     script:
-        "../scripts/refit_twins.py"
+        "../scripts/refit_replicates.py"
 
 
 rule retrospective:
@@ -91,7 +93,7 @@ rule retrospective:
 rule summarise_validation:
     """Estimates and verdicts against the truth, and Mohn's rho."""
     input:
-        replicates=twins,
+        replicates=replicates,
         peels=peels,
         fits=validated_fits,
         parameters="<river>/tables/parameters.csv",

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.assessment.advice_tables import present_of
+from grilse.assessment.advice_tables import current_state_of
 from grilse.inheritance.gene_tables import gene_tables
 from grilse.inheritance.maturation_parts import part_tables
 from grilse.pipeline.jobs import job
@@ -13,6 +13,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    present = present_of(open_fit(snakemake.input.fit), config.advice)
-    fitted, years = present.fitted, present.returned
+    state = current_state_of(open_fit(snakemake.input.fit), config.advice)
+    fitted, years = state.fitted, state.returned
     write_tables(part_tables(fitted, years) | gene_tables(fitted, years), snakemake.output)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from grilse.assessment.advice_tables import present_of
+from grilse.assessment.advice_tables import current_state_of
 from grilse.growth.size_tables import size_tables
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
@@ -12,5 +12,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    present = present_of(open_fit(snakemake.input.fit), config.advice)
-    write_tables(size_tables(present, read_table(snakemake.input.sizes)), snakemake.output)
+    state = current_state_of(open_fit(snakemake.input.fit), config.advice)
+    write_tables(size_tables(state, read_table(snakemake.input.sizes)), snakemake.output)

@@ -9,7 +9,7 @@ import xarray as xr
 from grilse.assessment.advice_warnings import warning_table
 from grilse.assessment.angling import Angling
 from grilse.assessment.anomalies import anomalies
-from grilse.assessment.current_state import Present
+from grilse.assessment.current_state import CurrentState
 from grilse.assessment.fishery import selectivity
 from grilse.assessment.forecast import forecast_tables
 from grilse.assessment.prior_dependence import kept_variance, not_replacing_by_prior
@@ -28,64 +28,64 @@ from grilse.tables.files import Tables
 DRAWS = 4000  # A fit with fewer is used more than once, with new chance each time.
 
 
-def present_of(fit: xr.DataTree, settings: Advice, draws: int = DRAWS) -> Present:
+def current_state_of(fit: xr.DataTree, settings: Advice, draws: int = DRAWS) -> CurrentState:
     available = fit["posterior"].sizes["chain"] * fit["posterior"].sizes["draw"]
     chosen = np.arange(draws) * available // draws
-    return Present(FittedRiver.of(fit, chosen), settings.recent_years)
+    return CurrentState(FittedRiver.of(fit, chosen), settings.recent_years)
 
 
-def _basis(present: Present, angling: Angling) -> dict[str, Any]:
+def _basis(state: CurrentState, angling: Angling) -> dict[str, Any]:
     """What the advice rests on."""
-    table, runs = present.series.table, present.fitted.draws.known.runs
-    adults, years = present.calendar.adults, np.arange(present.calendar.first, present.next_year)
-    recent = [runs[stage, year] for stage in adults for year in present.recent(years)]
+    table, runs = state.series.table, state.fitted.draws.known.runs
+    adults, years = state.calendar.adults, np.arange(state.calendar.first, state.next_year)
+    recent = [runs[stage, year] for stage in adults for year in state.recent(years)]
     caught = sum(run.catch for run in recent) / sum(run.returns.sum(axis=0) for run in recent)
-    rows = table[table["year"].isin(present.recent(years))]
-    counted = counted_years(table[present.series.is_counted])
+    rows = table[table["year"].isin(state.recent(years))]
+    counted = counted_years(table[state.series.is_counted])
     fished = angling.last_years_with("caught")
     return {
         "recent_exploitation": np.median(caught),
         "recent_catches_known": bool(rows["catch"].notna().any()),
-        "separable": present.separable,
-        "uses_catches": present.series.uses_catches,
-        "size_classes": present.series.size_classes,
+        "separable": state.separable,
+        "uses_catches": state.series.uses_catches,
+        "size_classes": state.series.size_classes,
         "counted_years": len(counted),
         "last_counted_year": max(counted, default=None),
         "share_is_counted": bool(counted & set(angling.table.query("caught > 0")["year"])),
         "is_closed": bool(angling.table.get("closed", pd.Series([0])).iloc[-1]),
-        "last_observed_year": present.observed_years[-1],
-        "has_experts_rates": bool(np.isfinite(present.series.column("rate")).any()),
+        "last_observed_year": state.observed_years[-1],
+        "has_experts_rates": bool(np.isfinite(state.series.column("rate")).any()),
         "last_fished_year": max(fished, default=None),
         "recent_share_caught": np.median(angling.recent_share()) if len(fished) else None,
         "recently_released": angling.recently_released,
         "release_mortality": angling.mortality,
-        "next_smolts_counted": present.next_year - 1 in present.counted("smolt"),
-        "sexes_assumed": present.series.sexes_assumed,
+        "next_smolts_counted": state.next_year - 1 in state.counted("smolt"),
+        "sexes_assumed": state.series.sexes_assumed,
         "eggs_assumed": bool(table.loc[table["stage"].isin(adults[:2]), "eggs_assumed"].any()),
     }
 
 
 def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, seed: int) -> Tables:
     """`limit` is the user's own."""
-    present = present_of(fit, settings)
-    estimate, angling = estimated_limit(present), Angling(present)
-    fishery, points = selectivity(angling, settings), reference_points(present)
+    state = current_state_of(fit, settings)
+    estimate, angling = estimated_limit(state), Angling(state)
+    fishery, points = selectivity(angling, settings), reference_points(state)
     not_replacing = points.query("survival == 'recent'")["probability_not_replacing"].iloc[0]
     # An estimated limit is that of the long-term stock, and is no guide for one that is dwindling.
     withheld = bool(not limit and estimate and not_replacing > 0.5)
-    tables = status_tables(present, limit or estimate) | stock_recruit_tables(present)
+    tables = status_tables(state, limit or estimate) | stock_recruit_tables(state)
     tables |= forecast_tables(
         angling, fishery.relative, limit or estimate, settings.probability, seed, withheld
     )
     tables["reference_points"] = points
-    least, most = not_replacing_by_prior(present)
+    least, most = not_replacing_by_prior(state)
     facts = {
-        "next_year": present.next_year,
+        "next_year": state.next_year,
         "limit": limit or estimate,
         "limit_from": "config" if limit else "estimate" if estimate else "nowhere",
         "probability": settings.probability,
         "estimated_limit": estimate,
-        "capacity_variance_kept": kept_variance(present),
+        "capacity_variance_kept": kept_variance(state),
         "advice_withheld": withheld,
         "not_replacing": not_replacing,
         "not_replacing_least": least,
@@ -93,11 +93,11 @@ def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, s
         "selectivity_from": fishery.source,
         "selectivity_years": spans(fishery.years) or None,
         **{f"selectivity_{stage.lower()}": rate for stage, rate in fishery.relative.items()},
-        "cause": cause(present, tables["status_summary"]),
+        "cause": cause(state, tables["status_summary"]),
     }
     return tables | {
-        "assessment": pd.DataFrame([facts | _basis(present, angling)]),
+        "assessment": pd.DataFrame([facts | _basis(state, angling)]),
         "fishery": angling.yearly(),
-        "anomalies": anomalies(present),
-        "warnings": warning_table(present, tables),
+        "anomalies": anomalies(state),
+        "warnings": warning_table(state, tables),
     }

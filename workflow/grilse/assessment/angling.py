@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.arrays import Array
-from grilse.assessment.current_state import Present
+from grilse.assessment.current_state import CurrentState
 from grilse.prepare.catch_record import CatchRecord
 from grilse.scenarios.selection import MOST_EXPLOITATION
 from grilse.tables.intervals import interval
@@ -32,16 +32,16 @@ class Releases:
 class Angling:
     """Arrays are by row of the series, and then by draw."""
 
-    present: Present
+    state: CurrentState
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        series = self.present.series
+        series = self.state.series
         table = series.table.assign(caught=series.fish_caught, released=series.column("released"))
-        return table[(table["stage"] != "smolt") & (table["year"] < self.present.next_year)]
+        return table[(table["stage"] != "smolt") & (table["year"] < self.state.next_year)]
 
     def _by_row(self, part: str) -> np.ndarray:
-        runs = self.present.fitted.draws.known.runs
+        runs = self.state.fitted.draws.known.runs
         keys = zip(self.table["stage"], self.table["year"], strict=True)
         return np.array([getattr(runs[key], part) for key in keys])
 
@@ -51,7 +51,7 @@ class Angling:
 
     @cached_property
     def _released_share(self) -> np.ndarray:
-        draws, series = self.present.fitted.draws, self.present.series
+        draws, series = self.state.fitted.draws, self.state.series
         if not series.uses_catches:
             return np.zeros((len(self.table), 1))
         record = CatchRecord.of(series, draws.settings.priors.share_caught)
@@ -59,7 +59,7 @@ class Angling:
 
     @property
     def mortality(self) -> float:
-        return self.present.fitted.draws.settings.rates.release_mortality
+        return self.state.fitted.draws.settings.rates.release_mortality
 
     @cached_property
     def caught(self) -> np.ndarray:
@@ -73,9 +73,7 @@ class Angling:
 
     def last_years_with(self, column: str) -> np.ndarray:
         """The last years with fish `caught`, or with a `catch`, so that a closure erases none."""
-        return np.unique(self.table.loc[self.table[column] > 0, "year"])[
-            -self.present.recent_years :
-        ]
+        return np.unique(self.table.loc[self.table[column] > 0, "year"])[-self.state.recent_years :]
 
     def total(self, fish: np.ndarray, years: np.ndarray, stage: str | None = None) -> np.ndarray:
         rows = self.table["year"].isin(years) & (self.table["stage"].eq(stage) | (stage is None))
@@ -92,7 +90,7 @@ class Angling:
         if not len(self.last_years_with("caught")):
             return None
         return Releases(
-            {s: self.recent_share(s) for s in self.present.calendar.adults}, self.mortality
+            {s: self.recent_share(s) for s in self.state.calendar.adults}, self.mortality
         )
 
     @property
@@ -104,10 +102,10 @@ class Angling:
 
     def yearly(self) -> pd.DataFrame:
         """The fish killed and released, and the share caught beside the experts' range."""
-        if not self.present.series.uses_catches:
+        if not self.state.series.uses_catches:
             return pd.DataFrame()
         rows = []
-        for year in range(self.present.observed_years[0], self.present.next_year):
+        for year in range(self.state.observed_years[0], self.state.next_year):
             own = self.table[is_own := (self.table["year"] == year).to_numpy()]
             share = self.caught[is_own].sum(axis=0) / self.runs[is_own].sum(axis=0)
             weights = pd.Series(np.median(self.runs[is_own], axis=1), own.index)[

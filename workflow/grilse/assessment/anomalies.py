@@ -4,39 +4,39 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from grilse.assessment.current_state import Present
+from grilse.assessment.current_state import CurrentState
 from grilse.tables.intervals import interval
 
 
-def _counted(present: Present, stage: str) -> np.ndarray:
+def _counted(state: CurrentState, stage: str) -> np.ndarray:
     """The years with a count. Unlike a catch, it does not turn on how a stage is fished."""
-    series = present.series
-    return series.of(stage, "year")[series.is_counted[present.calendar.rows(stage)]]
+    series = state.series
+    return series.of(stage, "year")[series.is_counted[state.calendar.rows(stage)]]
 
 
-def _yearly(present: Present) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+def _yearly(state: CurrentState) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """Each quantity's years, and its draws by year. The last two are by smolt year."""
-    draws, first, years = present.fitted.draws, present.calendar.first, present.counted("1SW")
-    adults = present.calendar.adults
+    draws, first, years = state.fitted.draws, state.calendar.first, state.counted("1SW")
+    adults = state.calendar.adults
     returns = [sum(draws.known.runs[s, year].returns.sum(axis=0) for s in adults) for year in years]
     found = {"returns": (years, np.array(returns))}
-    years = np.intersect1d(present.without_suspect(present.returned), present.counted("smolt"))
-    years = np.intersect1d(years, present.counted("1SW") - 1)
-    found["survival"] = (years, present.yearly_survival[years - first])
-    if not present.series.size_classes:
-        years = np.intersect1d(_counted(present, "1SW") - 1, _counted(present, "2SW") - 2)
-        years = np.intersect1d(years, present.calendar.smolt_years)
+    years = np.intersect1d(state.without_suspect(state.returned), state.counted("smolt"))
+    years = np.intersect1d(years, state.counted("1SW") - 1)
+    found["survival"] = (years, state.yearly_survival[years - first])
+    if not state.series.size_classes:
+        years = np.intersect1d(_counted(state, "1SW") - 1, _counted(state, "2SW") - 2)
+        years = np.intersect1d(years, state.calendar.smolt_years)
         found["maturation"] = (years, draws["joint_maturation"][years - first])
     return {name: (years, values) for name, (years, values) in found.items() if len(years)}
 
 
-def anomalies(present: Present) -> pd.DataFrame:
+def anomalies(state: CurrentState) -> pd.DataFrame:
     """An anomaly is the log of the returns, or the logit of a rate, less its mean over the years.
 
     That is taken in each draw, so its sd is free of any error that all the years share.
     """
     tables = []
-    for name, (years, draws) in _yearly(present).items():
+    for name, (years, draws) in _yearly(state).items():
         scaled = np.log(draws) if name == "returns" else logit(draws.clip(1e-9, 1 - 1e-9))
         centred = scaled - scaled.mean(axis=0)
         moments = {"anomaly": centred.mean(axis=1), "anomaly_sd": centred.std(axis=1)}

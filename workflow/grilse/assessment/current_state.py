@@ -26,7 +26,7 @@ def typical(yearly: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Present:
+class CurrentState:
     fitted: FittedRiver
     recent_years: int
 

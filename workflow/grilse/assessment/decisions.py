@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from grilse.assessment.current_state import Present
+from grilse.assessment.current_state import CurrentState
 from grilse.lifecycle.forward import Conditions
 from grilse.scenarios.horizons import DECISION_YEARS, SHORT
 from grilse.scenarios.scenario_tables import labelled
@@ -12,12 +12,12 @@ from grilse.tables.intervals import interval
 
 
 def _outcomes(
-    present: Present, rates: pd.DataFrame, future: list[Conditions], limit: float | None
+    state: CurrentState, rates: pd.DataFrame, future: list[Conditions], limit: float | None
 ) -> pd.DataFrame:
     found = {}
     for scenario, (young, older) in rates.iterrows():
-        fishing = present.by_stage(young, older)
-        years = list(present.fished(future, fishing))[DECISION_YEARS[0] - 1 :]
+        fishing = state.by_stage(young, older)
+        years = list(state.fished(future, fishing))[DECISION_YEARS[0] - 1 :]
         found[scenario] = np.mean(
             [
                 [
@@ -46,19 +46,19 @@ def _outcomes(
 
 
 def decision_table(
-    present: Present, rates: pd.DataFrame, limit: float | None, seed: int
+    state: CurrentState, rates: pd.DataFrame, limit: float | None, seed: int
 ) -> pd.DataFrame:
     """Columns that begin with `recent_` are for a survival that stays where it now stands."""
     years = {
-        "first_year": present.next_year + DECISION_YEARS[0] - 1,
-        "last_year": present.next_year + SHORT - 1,
+        "first_year": state.next_year + DECISION_YEARS[0] - 1,
+        "last_year": state.next_year + SHORT - 1,
     }
-    futures = [present.future(SHORT, np.random.default_rng(seed), stays=s) for s in (False, True)]
-    cases = {True: futures} if present.fitted.river.variant.threshold else {}
-    cases[False] = [present.without_evolution(future) for future in futures]
+    futures = [state.future(SHORT, np.random.default_rng(seed), stays=s) for s in (False, True)]
+    cases = {True: futures} if state.fitted.river.variant.threshold else {}
+    cases[False] = [state.without_evolution(future) for future in futures]
     tables = []
     for evolution, both in cases.items():
-        expected, recent = (_outcomes(present, rates, future, limit) for future in both)
+        expected, recent = (_outcomes(state, rates, future, limit) for future in both)
         table = rates.join(expected).assign(evolution=evolution, **years)
         tables.append(table.join(recent.add_prefix("recent_")).reset_index())
-    return labelled(pd.concat(tables, ignore_index=True), present.series)
+    return labelled(pd.concat(tables, ignore_index=True), state.series)

@@ -44,7 +44,7 @@ class Selectivity:
 
 
 def _recent(angling: Angling) -> Selectivity:
-    adults, years = angling.present.calendar.adults, angling.last_years_with("catch")
+    adults, years = angling.state.calendar.adults, angling.last_years_with("catch")
     if not len(years):
         return Selectivity(dict.fromkeys(adults, 1.0), "no_catches")
     catch, fish = (
@@ -57,7 +57,7 @@ def _recent(angling: Angling) -> Selectivity:
 
 def selectivity(angling: Angling, settings: Advice) -> Selectivity:
     """In the config, a stage that is left out has the rate of the 2SW."""
-    adults, given = angling.present.calendar.adults, settings.selectivity
+    adults, given = angling.state.calendar.adults, settings.selectivity
     if given == "recent":
         return _recent(angling)
     if given == "equal":

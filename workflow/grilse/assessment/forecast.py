@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment.angling import Angling
-from grilse.assessment.current_state import Present
+from grilse.assessment.current_state import CurrentState
 from grilse.assessment.options import Options, chance_of_meeting, returns_by_stage
 from grilse.lifecycle.forward import Conditions, Outcome
 from grilse.tables.files import Tables
@@ -19,23 +19,23 @@ _EXTREME = 0.2  # The share of the draws that stand for a low share caught, or f
 type Forecasts = dict[int, dict[str, np.ndarray]]  # Each year's returns by stage, and its eggs
 
 
-def _horizon(present: Present) -> int:
+def _horizon(state: CurrentState) -> int:
     """Five years from the last count, which may be of smolts whose year has no adults yet."""
-    last = max(present.next_year - 1, present.counted("smolt").max(initial=0))
-    return int(last) + YEARS_AHEAD + 1 - present.next_year
+    last = max(state.next_year - 1, state.counted("smolt").max(initial=0))
+    return int(last) + YEARS_AHEAD + 1 - state.next_year
 
 
-def _future(present: Present, seed: int) -> list[Conditions]:
-    return present.future(_horizon(present), np.random.default_rng(seed), levels_shift=True)
+def _future(state: CurrentState, seed: int) -> list[Conditions]:
+    return state.future(_horizon(state), np.random.default_rng(seed), levels_shift=True)
 
 
-def _under_recent_fishing(present: Present, future: list[Conditions]) -> Forecasts:
-    outcomes = enumerate(present.fished(future, present.recent_fishing), present.next_year)
+def _under_recent_fishing(state: CurrentState, future: list[Conditions]) -> Forecasts:
+    outcomes = enumerate(state.fished(future, state.recent_fishing), state.next_year)
     return {year: returns_by_stage(outcome) | {"eggs": outcome.eggs} for year, outcome in outcomes}
 
 
-def forecast_draws(present: Present, seed: int) -> Forecasts:
-    return _under_recent_fishing(present, _future(present, seed))
+def forecast_draws(state: CurrentState, seed: int) -> Forecasts:
+    return _under_recent_fishing(state, _future(state, seed))
 
 
 def _by_share_caught(
@@ -44,7 +44,7 @@ def _by_share_caught(
     """Next year's advice in the draws with the lowest share caught, and with the highest."""
     low, high = np.quantile(share, [_EXTREME, 1 - _EXTREME])
     cases = {"low": share <= low, "high": share >= high}
-    quotas = options.quotas(options.present.next_year, 0, probability, *cases.values())
+    quotas = options.quotas(options.state.next_year, 0, probability, *cases.values())
     return pd.DataFrame(
         {
             "case": case,
@@ -77,25 +77,25 @@ def forecast_tables(
     withheld: bool,
 ) -> Tables:
     """`relative` has each stage's rate in the fishery. If advice is `withheld`, it is no catch."""
-    present = angling.present
-    future = _future(present, seed)
-    draws = _under_recent_fishing(present, future)
+    state = angling.state
+    future = _future(state, seed)
+    draws = _under_recent_fishing(state, future)
     releases = angling.releases if angling.recently_released > 0 else None
-    options = Options(present, future, relative, limit, releases)
-    grilse = replace(options, relative=present.by_stage(1, 0), of_1sw=True)
+    options = Options(state, future, relative, limit, releases)
+    grilse = replace(options, relative=state.by_stage(1, 0), of_1sw=True)
     tables = _advice(options, grilse, probability, withheld)
 
-    unfished = list(present.fished(future, present.by_stage(0, 0)))
+    unfished = list(state.fished(future, state.by_stage(0, 0)))
     if angling.releases:
         costs = replace(options, releases=angling.releases).release_only(unfished)
         tables["advice"] = tables["advice"].join(costs)
-    if present.series.uses_catches and angling.releases:
+    if state.series.uses_catches and angling.releases:
         tables["advice_by_share"] = _by_share_caught(
             options, angling.recent_share(), unfished[0], probability
         )
-    low = present.future(_horizon(present), np.random.default_rng(seed), stays=True)
-    if_low = present.fished(low, present.by_stage(0, 0))
-    adults = np.array([sum(d[stage] for stage in present.calendar.adults) for d in draws.values()])
+    low = state.future(_horizon(state), np.random.default_rng(seed), stays=True)
+    if_low = state.fished(low, state.by_stage(0, 0))
+    adults = np.array([sum(d[stage] for stage in state.calendar.adults) for d in draws.values()])
     returns = interval(adults.T)
     advice = tables["advice"].assign(
         probability_unfished=[chance_of_meeting(each.eggs, limit) for each in unfished],

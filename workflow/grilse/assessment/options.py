@@ -8,7 +8,7 @@ import pandas as pd
 
 from grilse.arrays import Array
 from grilse.assessment.angling import Releases
-from grilse.assessment.current_state import Present
+from grilse.assessment.current_state import CurrentState
 from grilse.assessment.fishery import Fishery
 from grilse.lifecycle.forward import Conditions, Outcome
 from grilse.tables.intervals import interval
@@ -49,7 +49,7 @@ def spare_fish(
 class Options:
     """A rate is a share that is killed, and applies in every year up to the one in question."""
 
-    present: Present
+    state: CurrentState
     future: list[Conditions]
     relative: Mapping[str, float]
     limit: float | None
@@ -57,13 +57,13 @@ class Options:
     of_1sw: bool = False  # Whether a rate is a share of the 1SW fish, and no other is killed
 
     def _killed(self, rate: float, runs: Mapping[str, Array]) -> Mapping[str, Array]:
-        return self.present.by_stage(rate, 0) if self.of_1sw else Fishery(self.relative, rate)(runs)
+        return self.state.by_stage(rate, 0) if self.of_1sw else Fishery(self.relative, rate)(runs)
 
     def _outcomes(self, rate: float) -> Iterator[tuple[int, Outcome]]:
         def fishery(runs: Mapping[str, Array]) -> Mapping[str, Array]:
             return _deaths(self._killed(rate, runs), self.releases)
 
-        return enumerate(self.present.fished(self.future, fishery), self.present.next_year)
+        return enumerate(self.state.fished(self.future, fishery), self.state.next_year)
 
     def _row(self, year: int, rate: float, outcome: Outcome) -> dict[str, float]:
         fish = returns_by_stage(outcome)
@@ -130,7 +130,7 @@ class Options:
             self.quotas(year, rate, probability, slice(None))[0] if rate else 0.0
             for year, rate in zip(found.index, found["exploitation"], strict=True)
         ]
-        by_stage = [f"catch_{stage.lower()}" for stage in self.present.calendar.adults]
+        by_stage = [f"catch_{stage.lower()}" for stage in self.state.calendar.adults]
         return found.assign(quota=quotas, limit_can_be_met=best["exploitation"].notna()).join(
             best[by_stage].fillna(0)
         )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from grilse.assessment.current_state import Present
+from grilse.assessment.current_state import CurrentState
 from grilse.assessment.reference_points import estimated_limit, lifetime, reference_points
 
 # It comes mostly from them if capacity keeps this share of its prior variance,
@@ -12,16 +12,16 @@ KEPT_VARIANCE = 0.5
 SWAYED = 1.5  # or if other priors move the estimated limit by this factor.
 
 
-def _log_capacity(present: Present) -> np.ndarray:
+def _log_capacity(state: CurrentState) -> np.ndarray:
     """On the scale of its prior, which moves with the runs where catches tell of them."""
-    draws = present.fitted.draws
-    moves = "log_scale" in draws and not present.series.counts_smolts
+    draws = state.fitted.draws
+    moves = "log_scale" in draws and not state.series.counts_smolts
     return np.log(draws["capacity"]) - (draws["log_scale"] if moves else 0)
 
 
-def kept_variance(present: Present) -> float:
-    prior = dict(present.fitted.draws.settings.priors.named("capacity"))
-    return float(_log_capacity(present).var() / prior["log_sd"] ** 2)
+def kept_variance(state: CurrentState) -> float:
+    prior = dict(state.fitted.draws.settings.priors.named("capacity"))
+    return float(_log_capacity(state).var() / prior["log_sd"] ** 2)
 
 
 def _log_beta(x: np.ndarray, a: float, b: float) -> np.ndarray:
@@ -29,14 +29,14 @@ def _log_beta(x: np.ndarray, a: float, b: float) -> np.ndarray:
     return (a - 1) * np.log(x) + (b - 1) * np.log1p(-x)
 
 
-def not_replacing_by_prior(present: Present) -> tuple[float, float]:
+def not_replacing_by_prior(state: CurrentState) -> tuple[float, float]:
     """The least and the greatest chance of no surplus at present, under nearby priors.
 
     The draws are weighted as if capacity's prior median were three times lower or higher, and as
     if egg survival's prior were uniform or gave it a few per cent at best.
     """
-    p, priors = present.fitted.river.parameters, present.fitted.draws.settings.priors
-    capacity, log_capacity = dict(priors.named("capacity")), _log_capacity(present)
+    p, priors = state.fitted.river.parameters, state.fitted.draws.settings.priors
+    capacity, log_capacity = dict(priors.named("capacity")), _log_capacity(state)
     survival = p["egg_survival"].clip(1e-12, 1 - 1e-12)
     own = _log_beta(survival, priors.egg_survival.a, priors.egg_survival.b)
     log_weights = [_log_beta(survival, 1, b) - own for b in (1, 49)]
@@ -44,7 +44,7 @@ def not_replacing_by_prior(present: Present) -> tuple[float, float]:
         shift * (log_capacity - capacity["log_mean"]) / capacity["log_sd"] ** 2
         for shift in (-np.log(3), 0, np.log(3))
     ]
-    failing = lifetime(present, "recent").replacement <= 1
+    failing = lifetime(state, "recent").replacement <= 1
     chances = [float(softmax(each) @ failing) for each in log_weights]
     return min(chances), max(chances)
 
@@ -55,14 +55,14 @@ def _swayed(limit: float | None, other: float | None) -> bool:
     return not 1 / SWAYED < other / limit < SWAYED
 
 
-def sensitivity_table(fits: dict[str, Present]) -> pd.DataFrame:
+def sensitivity_table(fits: dict[str, CurrentState]) -> pd.DataFrame:
     """The long-term reference points of the assessment, which comes first, and of its refits."""
     rows, limits = [], []
-    for name, present in fits.items():
-        limits.append(estimated_limit(present))
-        priors = present.fitted.draws.settings.priors
+    for name, state in fits.items():
+        limits.append(estimated_limit(state))
+        priors = state.fitted.draws.settings.priors
         rows.append(
-            reference_points(present)
+            reference_points(state)
             .query("survival == 'long_term'")
             .assign(
                 fit=name,

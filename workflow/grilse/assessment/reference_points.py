@@ -8,7 +8,7 @@ from scipy.optimize.elementwise import find_minimum
 from scipy.special import logit
 
 from grilse.arrays import Array
-from grilse.assessment.current_state import PERIODS, Period, Present
+from grilse.assessment.current_state import PERIODS, CurrentState, Period
 from grilse.biology import REPEAT
 from grilse.lifecycle import transitions
 from grilse.tables.files import Tables
@@ -59,12 +59,12 @@ class Lifetime:
         return {f"{name}_msy": np.where(rate > 0, values, 0) for name, values in found.items()}
 
 
-def lifetime(present: Present, period: Period) -> Lifetime:
+def lifetime(state: CurrentState, period: Period) -> Lifetime:
     """Sexes and sea ages are at their long-term means, and fecundity is recent."""
-    fitted, years = present.fitted, present.returned - present.calendar.first
+    fitted, years = state.fitted, state.returned - state.calendar.first
     p, yearly, eggs = fitted.river.parameters, fitted.yearly, fitted.recent_fecundity
     maturation, second = logit(fitted.draws["maturation"]), yearly.get("logit_second_maturation")
-    returns = present.survival(period) * np.mean(
+    returns = state.survival(period) * np.mean(
         [
             transitions.returning(
                 transitions.by_sex(1, yearly["female_share"][time]),
@@ -78,7 +78,7 @@ def lifetime(present: Present, period: Period) -> Lifetime:
         axis=0,
     )
     returns = np.stack(list(fitted.river.by_sea_age(returns).values()), axis=1)
-    scale, ages = np.exp(present.recruitment(period)), present.calendar.sea_ages
+    scale, ages = np.exp(state.recruitment(period)), state.calendar.sea_ages
     return Lifetime(
         p["egg_survival"] * scale,
         p["capacity"] * scale,
@@ -89,17 +89,17 @@ def lifetime(present: Present, period: Period) -> Lifetime:
     )
 
 
-def reference_points(present: Present) -> pd.DataFrame:
+def reference_points(state: CurrentState) -> pd.DataFrame:
     rows = []
     for period in PERIODS:
-        life, survival = lifetime(present, period), present.survival(period)
+        life, survival = lifetime(state, period), state.survival(period)
         draws = life.msy() | {
             "replacement_survival": survival / life.replacement,
             "survival": survival,
             "replacement_ratio": life.replacement,
         }
         # These would be on an assumed scale, or would take the river's part for the sea's.
-        if not (present.series.counts_smolts if period == "long_term" else present.separable):
+        if not (state.series.counts_smolts if period == "long_term" else state.separable):
             unknown = ("replacement_survival", "survival", "smolts_msy")
             draws |= dict.fromkeys(unknown, survival * np.nan)
         table = intervals(draws, "quantity")
@@ -108,32 +108,32 @@ def reference_points(present: Present) -> pd.DataFrame:
     return pd.concat(rows)
 
 
-def estimated_limit(present: Present) -> float | None:
+def estimated_limit(state: CurrentState) -> float | None:
     """The median eggs at MSY under long-term survival, over the draws that have a surplus.
 
     The others' zero would lower the limit just as the stock gets worse. If they are most of the
     draws, there is no limit.
     """
-    eggs = lifetime(present, "long_term").msy()["eggs_msy"]
+    eggs = lifetime(state, "long_term").msy()["eggs_msy"]
     return float(f"{np.median(eggs[eggs > 0]):.3g}") if np.mean(eggs > 0) > 0.5 else None
 
 
-def stock_recruit_tables(present: Present) -> Tables:
+def stock_recruit_tables(state: CurrentState) -> Tables:
     """Recruits are smolts or, where those were not counted, the adults that they became."""
-    draws, life = present.fitted.draws, lifetime(present, "long_term")
-    counts_smolts, at = present.series.counts_smolts, present.cohorts
+    draws, life = state.fitted.draws, lifetime(state, "long_term")
+    counts_smolts, at = state.series.counts_smolts, state.cohorts
     scale = 1 if counts_smolts else life.adults
-    at = at[present.calendar.egg_years[at] >= present.counted("1SW")[0]]
+    at = at[state.calendar.egg_years[at] >= state.counted("1SW")[0]]
     eggs = draws["eggs"][at]
     points = pd.DataFrame(
-        {"egg_year": present.calendar.egg_years[at], **interval((draws["parr"][at] * scale).T)}
+        {"egg_year": state.calendar.egg_years[at], **interval((draws["parr"][at] * scale).T)}
         | {f"eggs_{name}": values for name, values in interval(eggs.T).items()}
     )
     grid = np.linspace(0, 1.1 * np.quantile(eggs, 0.95, axis=1).max(initial=1), 60)[:, None]
     lines = {"curve": transitions.beverton_holt(grid, life.egg_survival, life.capacity)}
     for period in PERIODS:
-        eggs_per_recruit = lifetime(present, period).per_recruit(0)[1]
-        lines[period] = grid / (eggs_per_recruit * np.exp(present.recruitment(period)))
+        eggs_per_recruit = lifetime(state, period).per_recruit(0)[1]
+        lines[period] = grid / (eggs_per_recruit * np.exp(state.recruitment(period)))
     return {
         "stock_recruit": points.assign(recruits="smolts" if counts_smolts else "adults"),
         "stock_recruit_lines": pd.concat(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from grilse.assessment.current_state import Present, typical
+from grilse.assessment.current_state import CurrentState, typical
 from grilse.reading.problems import spans
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
@@ -16,17 +16,17 @@ MATERIAL = 0.8
 _OF_SMOLTS = ("smolts", "returned_smolts", "survival")
 
 
-def _yearly(present: Present) -> dict[str, tuple[np.ndarray, np.ndarray, pd.Series]]:
+def _yearly(state: CurrentState) -> dict[str, tuple[np.ndarray, np.ndarray, pd.Series]]:
     """Each quantity's years, its draws by year, and its counts."""
-    known, calendar, table = present.fitted.draws.known, present.calendar, present.series.table
-    mortality = present.fitted.draws.settings.rates.release_mortality
+    known, calendar, table = state.fitted.draws.known, state.calendar, state.series.table
+    mortality = state.fitted.draws.settings.rates.release_mortality
     table = table.assign(
-        run=present.series.counted_runs(mortality), left=present.series.column("spawners")
+        run=state.series.counted_runs(mortality), left=state.series.column("spawners")
     )
     counts, spawners = (
         table.pivot(index="year", columns="stage", values=name) for name in ("run", "left")
     )
-    years, nothing = np.arange(present.counted("1SW")[0], present.next_year), pd.Series(dtype=float)
+    years, nothing = np.arange(state.counted("1SW")[0], state.next_year), pd.Series(dtype=float)
     runs = {
         stage: np.array([known.runs[stage, year].returns.sum(axis=0) for year in years])
         for stage in calendar.adults
@@ -45,12 +45,12 @@ def _yearly(present: Present) -> dict[str, tuple[np.ndarray, np.ndarray, pd.Seri
         ),
         "eggs": (years, np.array([known.spawners(year).eggs() for year in years]), nothing),
     }
-    if len(counted := present.counted("smolt")):
-        years, smolts = np.arange(counted[0], counted[-1] + 1), present.fitted.yearly["smolts"]
+    if len(counted := state.counted("smolt")):
+        years, smolts = np.arange(counted[0], counted[-1] + 1), state.fitted.yearly["smolts"]
         found["smolts"] = (years, smolts[years - calendar.first], counts["smolt"])
-        years = present.returned[present.returned <= counted[-1]]
-        years = present.returned if present.separable else years
-        found["survival"] = (years, present.yearly_survival[years - calendar.first], nothing)
+        years = state.returned[state.returned <= counted[-1]]
+        years = state.returned if state.separable else years
+        found["survival"] = (years, state.yearly_survival[years - calendar.first], nothing)
         # The smolts behind the returns, without those still at sea
         found["returned_smolts"] = (years, smolts[years - calendar.first], counts["smolt"])
     return found
@@ -66,15 +66,15 @@ def change(ratio: Mapping[str, Any]) -> str:
 
 
 def _summary(
-    present: Present, name: str, years: np.ndarray, draws: np.ndarray, counts: pd.Series
+    state: CurrentState, name: str, years: np.ndarray, draws: np.ndarray, counts: pd.Series
 ) -> dict:
     """Estimates are compared with estimates, and counts with counts."""
-    recent, usable = present.recent(years), years
+    recent, usable = state.recent(years), years
     if name in _OF_SMOLTS:
-        usable = present.without_suspect(years)
-    elif present.series.uses_catches:  # A closed year without a count says nothing.
-        usable = np.intersect1d(years, present.observed_years)
-        recent = present.recent(usable)
+        usable = state.without_suspect(years)
+    elif state.series.uses_catches:  # A closed year without a count says nothing.
+        usable = np.intersect1d(years, state.observed_years)
+        recent = state.recent(usable)
     late = np.intersect1d(recent, usable) if np.isin(recent, usable).any() else recent
     level, usual = typical(draws[late - years[0]]), typical(draws[usable - years[0]])
     ratio, medians = interval(level / usual), np.median(draws, axis=1)
@@ -107,34 +107,32 @@ def _summary(
     }
 
 
-def status_tables(present: Present, limit: float | None) -> Tables:
-    yearly = _yearly(present)
+def status_tables(state: CurrentState, limit: float | None) -> Tables:
+    yearly = _yearly(state)
     status = pd.concat(
         pd.DataFrame({"quantity": name, "year": years, **interval(draws.T)}).assign(
             observed=counts.reindex(years).to_numpy(),
             probability_limit_met=(draws >= limit).mean(axis=1)
             if limit and name == "eggs"
             else np.nan,
-            has_data=np.isin(years, present.observed_years)
+            has_data=np.isin(years, state.observed_years)
             | (name in _OF_SMOLTS)
-            | (not present.series.uses_catches),
+            | (not state.series.uses_catches),
         )
         for name, (years, draws, counts) in yearly.items()
         if name != "returned_smolts"
     )
-    summary = (
-        {"quantity": name} | _summary(present, name, *parts) for name, parts in yearly.items()
-    )
+    summary = ({"quantity": name} | _summary(state, name, *parts) for name, parts in yearly.items())
     return {"status": status, "status_summary": pd.DataFrame(summary)}
 
 
-def cause(present: Present, summary: pd.DataFrame) -> str | None:
+def cause(state: CurrentState, summary: pd.DataFrame) -> str | None:
     """What changed the returns: `survival`, `smolts`, `both` or `neither`.
 
     A cause surely moved the same way as they did, and by at least a quarter as much.
     """
     rows = summary.set_index("quantity")
-    if not present.separable or rows.loc["returns", "change"] not in ("lower", "higher"):
+    if not state.separable or rows.loc["returns", "change"] not in ("lower", "higher"):
         return None
     shares = np.log(rows[["ratio", "ratio_q05", "ratio_q95"]]) / np.log(rows["ratio"]["returns"])
     sea, river = ((shares > 0).all(axis=1) & (shares["ratio"] > 0.25))[

@@ -217,7 +217,7 @@ _EVERY_YEAR: dict[str, Any] = {
     "shifting": ["survival", "recruitment"],
 }
 # The thesis's priors, on a scale whose unit is about 1.7 logits
-_ON_LEANINGS = {
+_ON_LIABILITIES = {
     **{name: {"mean": 0, "sd": 1.2} for name in ("maturation_mean", "sex_effect", "growth_slope")},
     "maturation_sd": {"lower": 0.05, "upper": 3},
 }
@@ -247,6 +247,6 @@ DEFAULT_FITS = {
         sensitivity_of=ASSESSMENT,
         priors={"capacity_multiple": 3, "egg_survival": {"a": 1, "b": 49}},
     ),
-    THRESHOLD: Fit(variant=THRESHOLD, priors=_ON_LEANINGS, **_EVERY_YEAR),
+    THRESHOLD: Fit(variant=THRESHOLD, priors=_ON_LIABILITIES, **_EVERY_YEAR),
     "threshold_fecundity": _sensitivity(THRESHOLD, rates={"eggs_1sw_multiple": 1.25}),
 }

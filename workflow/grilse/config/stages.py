@@ -69,7 +69,7 @@ class Reading(Section):
     )
     from_fish: bool = key(True, "Count a missing `sexing` or `smolt_age` table from `fish`.")
     encoding: str | None = key(None, "Code page of text files that are not Unicode or Western.")
-    decimal: Literal[".", ","] | None = key(None, "Decimal mark, where a file leaves it in doubt.")
+    decimal: Literal[".", ","] | None = key(None, "Decimal mark, where a file is ambiguous.")
 
 
 class Window(Section):

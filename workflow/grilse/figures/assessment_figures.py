@@ -65,7 +65,7 @@ def stock_recruit(tables: Tables) -> Figure:
     whiskers(ax, eggs, points, look("") | {"color": GREY, "label": "Egg years"})
     top = ax.get_ylim()[1]
     for place, (name, text) in enumerate(
-        {"long_term": "long-term", "recent": "present"}.items(), 5
+        {"long_term": "long-term", "recent": "current"}.items(), 5
     ):
         style = nth_look(place, f"Replacement, {text} survival")
         line(ax, lines[name]["eggs"], lines[name]["median"], style)

@@ -15,17 +15,17 @@ from grilse.sampling.distributions import Near
 
 def _of_run(fit: Setup, miscount: Array) -> Array:
     """What a miscount of its spawners adds to each counted log run."""
-    only_spawners = np.isnan(fit.column("mean")) * fit.series.column("spawners") / fit.rough.run
+    only_spawners = np.isnan(fit.column("mean")) * fit.series.column("spawners") / fit.initial.run
     return miscount * np.nan_to_num(only_spawners).clip(max=1)
 
 
 def _by_year(fit: Setup, years: np.ndarray, so_far: Array, miscount: Array) -> Near:
     """What each year's counts leave for the share's further parts to explain."""
-    calendar, rough = fit.calendar, fit.catches
+    calendar, initial = fit.calendar, fit.catches
     rows = np.stack([calendar.rows(stage, years) for stage in calendar.adults])
-    weights = rough.departure_precision[rows] * (fit.column("year")[rows] == years)
+    weights = initial.departure_precision[rows] * (fit.column("year")[rows] == years)
     precision = weights.sum(axis=0)
-    left = (rough.departure + _of_run(fit, miscount) / rough.record.uncaught - so_far)[rows]
+    left = (initial.departure + _of_run(fit, miscount) / initial.record.uncaught - so_far)[rows]
     return Near((weights / (precision + 1e-9) * left).sum(axis=0), precision)
 
 
@@ -38,13 +38,13 @@ def drift(fit: Setup, years: np.ndarray) -> Near:
 
 def gaps(fit: Setup) -> Near:
     """Each stage's departures from those of its years."""
-    rough, stages = fit.catches, np.array(fit.calendar.adults)
-    of_year = rough.by_year(fit.series, fit.column("year"))[0]
-    weights = (fit.column("stage") == stages[:, None]) * rough.departure_precision
+    initial, stages = fit.catches, np.array(fit.calendar.adults)
+    of_year = initial.by_year(fit.series, fit.column("year"))[0]
+    weights = (fit.column("stage") == stages[:, None]) * initial.departure_precision
     precision = weights.sum(axis=1)
     # Only the differences between stages are known, so the counts are given less than their due.
     return Near(
-        weights @ (rough.departure - of_year) / (precision + 1e-9), np.minimum(precision / 4, 10)
+        weights @ (initial.departure - of_year) / (precision + 1e-9), np.minimum(precision / 4, 10)
     )
 
 
@@ -62,8 +62,8 @@ def years(fit: Setup, open_years: np.ndarray, usual: Array, miscount: Array) -> 
 
 
 def run_shift(fit: Setup, share: Array, earlier_releases: Array, miscount: Array) -> Array:
-    """How far each log run lies from its rough value, given the share caught and the miscount."""
-    rough = fit.catches
-    shown = share * rough.record.reported(earlier_releases)
-    by_catch = pt.log(rough.share * rough.record.reported(EARLIER_RELEASES) / shown)
-    return rough.weight * by_catch - (1 - rough.weight) * _of_run(fit, miscount)
+    """How far each log run lies from its initial value, given the share caught and the miscount."""
+    initial = fit.catches
+    shown = share * initial.record.reported(earlier_releases)
+    by_catch = pt.log(initial.share * initial.record.reported(EARLIER_RELEASES) / shown)
+    return initial.weight * by_catch - (1 - initial.weight) * _of_run(fit, miscount)

@@ -14,7 +14,7 @@ from scipy.special import logit
 
 from grilse.arrays import Array
 from grilse.biology import REPEAT, SEXES
-from grilse.fits.initial_values import Rough
+from grilse.fits.initial_values import InitialValues
 from grilse.fits.setup import Setup
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import ByStage, Years
@@ -43,9 +43,10 @@ def _return_shifts(fit: Setup) -> Array:
 
 def _mean_shift(fit: Setup, ages: slice) -> Array:
     """The same for each smolt year's fish of these sea ages together."""
-    rough = fit.rough
+    initial = fit.initial
     fish = (
-        rough.run[fit.calendar.return_rows(fit.calendar.smolt_years)] / rough.sea_survival[:, None]
+        initial.run[fit.calendar.return_rows(fit.calendar.smolt_years)]
+        / initial.sea_survival[:, None]
     )
     return (_return_shifts(fit)[ages] * (fish[ages] / fish[ages].sum(axis=0))).sum(axis=0)
 
@@ -60,8 +61,8 @@ def maturation_shift(fit: Setup) -> Array:
 
 
 def near_second_maturation(fit: Setup) -> Near:
-    rough, shifts = fit.rough.second_maturation, _return_shifts(fit)
-    return Near(rough.estimate + shifts[1] - shifts[2], rough.precision)
+    initial, shifts = fit.initial.second_maturation, _return_shifts(fit)
+    return Near(initial.estimate + shifts[1] - shifts[2], initial.precision)
 
 
 def _stretched(crowding: Array) -> Array:
@@ -76,11 +77,11 @@ def stock_recruit(fit: Setup, eggs: Array, log_parr: Array) -> tuple[Array, Arra
     The data fix the first, and say little of the second. Onto logit survival and log capacity,
     the Jacobian is one.
     """
-    calendar, rough = fit.calendar, fit.rough
+    calendar, initial = fit.calendar, fit.initial
     if fit.run_shift is None:
-        laid = rough.fish[0] * fit.column("eggs_per_female")
+        laid = initial.fish[0] * fit.column("eggs_per_female")
         usual_eggs = np.log(np.median(laid[calendar.spawning_rows(calendar.egg_years)].sum(axis=0)))
-        smolts = np.log(rough.run[calendar.rows("smolt")]).mean()
+        smolts = np.log(initial.run[calendar.rows("smolt")]).mean()
         level = coordinate("recruitment_level_coordinate", smolts, 1.0)
         crowding = coordinate("crowding_coordinate", np.float64(0), 1.0)
     else:  # The eggs and the parr are unsure too, so the curve is placed through them.
@@ -106,12 +107,12 @@ class Freshwater:
 
 def _placed_smolts(fit: Setup, recruitment_sd: Array) -> Array:
     """Catches leave the smolts unsure, and closures unknown, so they lean on their neighbours."""
-    rough, rows = fit.rough, fit.calendar.return_rows(fit.calendar.smolt_years)
-    weights = rough.run[rows] / rough.sea_survival[:, None] / rough.post_smolts
-    known = np.isfinite(rough.variance[rows])
-    variance = (weights**2 * np.minimum(rough.variance[rows], 1)).sum(axis=0)
+    initial, rows = fit.initial, fit.calendar.return_rows(fit.calendar.smolt_years)
+    weights = initial.run[rows] / initial.sea_survival[:, None] / initial.post_smolts
+    known = np.isfinite(initial.variance[rows])
+    variance = (weights**2 * np.minimum(initial.variance[rows], 1)).sum(axis=0)
     precision = (weights * known).sum(axis=0) ** 2 / variance
-    estimate = np.log(rough.run[fit.calendar.rows("smolt")]) + smolt_shift(fit)
+    estimate = np.log(initial.run[fit.calendar.rows("smolt")]) + smolt_shift(fit)
     weight = np.minimum(precision, 4)
     mean = (weight * estimate).sum() / weight.sum() + np.zeros(len(weight))
     sd = pt.sqrt((recruitment_sd**2 + _SHIFTS**2) / (1 - _LIKENESS**2))
@@ -124,9 +125,9 @@ def freshwater(fit: Setup, age_weights: np.ndarray, recruitment_sd: Array) -> Fr
 
     `age_weights` are those of the Dirichlet prior on a cohort's ages.
     """
-    calendar, series, rough, usual = fit.calendar, fit.series, fit.rough, fit.series.usual_ages
+    calendar, series, initial, usual = fit.calendar, fit.series, fit.initial, fit.series.usual_ages
     ages, years = calendar.cohorts.shape
-    smolts = np.log(rough.run[:years])
+    smolts = np.log(initial.run[:years])
     if fit.run_shift is None or series.counts_smolts:
         log_smolts = coordinate("log_smolts_coordinate", smolts, 0.1, "smolt_year")
     else:
@@ -171,9 +172,9 @@ def freshwater(fit: Setup, age_weights: np.ndarray, recruitment_sd: Array) -> Fr
     return Freshwater(pt.log(parr), (by_cohort / parr).T, first_smolts, (early / first_smolts).T)
 
 
-def smolt_age_shift(rough: Rough, offsets: Array, smolt_ages: Array) -> Array:
+def smolt_age_shift(initial: InitialValues, offsets: Array, smolt_ages: Array) -> Array:
     """What the smolt ages add to logit maturation. The data show the sum, not the parts."""
-    usual = rough.usual_maturation
+    usual = initial.usual_maturation
     return over_smolt_ages(usual[:, None] + offsets, smolt_ages) - usual
 
 
@@ -192,8 +193,8 @@ def inherited_maturation(
     Otherwise a small residual spread would make a funnel. The expectation is taken for parents
     that matured at the usual rate, and then corrected to first order.
     """
-    calendar, mix, usual = fit.calendar, fit.series.usual_ages, fit.rough.usual_maturation
-    before, after, early = _usual_parents(fit.rough, fit.series, usual)
+    calendar, mix, usual = fit.calendar, fit.series.usual_ages, fit.initial.usual_maturation
+    before, after, early = _usual_parents(fit.initial, fit.series, usual)
     cohorts = np.maximum(calendar.cohorts, 0)
     mean = residuals.of(expected(Parents.of(before[:, cohorts], after[:, cohorts], mix[:, None])))
     own = normal("maturation_coordinate", mean, sd, near, dims, persistence, stand_in=True)
@@ -216,22 +217,22 @@ def inherited_maturation(
 
 
 def _usual_parents(
-    rough: Rough, series: Series, usual: np.ndarray
+    initial: InitialValues, series: Series, usual: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """The parents' traits by egg year, had the fitted smolt years all matured at the usual rate."""
-    calendar, fish = series.calendar, rough.fish
-    second = rough.second_maturation.estimate if "3SW" in calendar.adults else None
+    calendar, fish = series.calendar, initial.fish
+    second = initial.second_maturation.estimate if "3SW" in calendar.adults else None
     shares = transitions.sea_age_shares(usual + np.zeros(len(calendar.smolt_years)), second)
     rows = calendar.return_rows(calendar.smolt_years)
-    post_smolts = (fish[:, rows] / rough.sea_survival[:, None]).sum(axis=1)
-    fish[:, rows] = transitions.returning(post_smolts, shares, rough.sea_survival)
+    post_smolts = (fish[:, rows] / initial.sea_survival[:, None]).sum(axis=1)
+    fish[:, rows] = transitions.returning(post_smolts, shares, initial.sea_survival)
     rows = calendar.spawning_rows(calendar.egg_years)
     spawners = Spawners(
-        transitions.escaping(fish, rough.exploitation)[:, rows],
+        transitions.escaping(fish, initial.exploitation)[:, rows],
         series.table["eggs_per_female"].to_numpy()[rows],
     )
     returns = fish[:, calendar.return_rows(calendar.egg_years - 1)]
-    before = before_selection(returns, rough.sea_survival)
+    before = before_selection(returns, initial.sea_survival)
     return before, spawners.after_selection(1.0), float(shares[:, 0].mean())
 
 
@@ -243,7 +244,7 @@ def _near_rate(log_rate: Array, precision: np.ndarray) -> Near:
 
 
 def _linear_rate(log_rate: Array, rate: np.ndarray, precision: np.ndarray) -> Near:
-    """The same, to first order around a rough rate."""
+    """The same, to first order around an initial rate."""
     rate = np.minimum(rate, 0.8)
     odds = logit(rate) + (log_rate - np.log(rate)) / (1 - rate)
     return Near(odds, precision * (1 - rate) ** 2)
@@ -253,8 +254,8 @@ def survival_mean(fit: Setup, sd: Array, persistence: Array | None) -> Array:
     """Persistent years say little of their mean, and the less the more persistent they are."""
     if persistence is None:
         return fit.parameter("survival_mean")
-    rough, years = fit.rough, len(fit.calendar.smolt_years)
-    rate = np.minimum(rough.post_smolts / rough.run[fit.calendar.rows("smolt")], 0.8)
+    initial, years = fit.initial, len(fit.calendar.smolt_years)
+    rate = np.minimum(initial.post_smolts / initial.run[fit.calendar.rows("smolt")], 0.8)
     near = Near(
         (logit(rate) + _mean_shift(fit, slice(None))).mean(),
         precision_of_mean(sd, persistence, years),
@@ -265,14 +266,14 @@ def survival_mean(fit: Setup, sd: Array, persistence: Array | None) -> Array:
 
 def near_survival(fit: Setup, potential: Array) -> Near:
     """From the returns, and those that there would be if every post-smolt survived."""
-    calendar, rough = fit.calendar, fit.rough
+    calendar, initial = fit.calendar, fit.initial
     rows = calendar.return_rows(calendar.smolt_years)
-    precision = 1 / rough.variance[rows]
+    precision = 1 / initial.variance[rows]
     weights = precision / np.maximum(precision.sum(axis=0), 1e-9)
     log_rate = (
-        weights * (pt.log(rough.run[rows] / potential.sum(axis=0)) + _return_shifts(fit))
+        weights * (pt.log(initial.run[rows] / potential.sum(axis=0)) + _return_shifts(fit))
     ).sum(axis=0)
-    rate = rough.post_smolts / rough.run[calendar.rows("smolt")]
+    rate = initial.post_smolts / initial.run[calendar.rows("smolt")]
     return _linear_rate(log_rate, rate, precision.sum(axis=0))
 
 
@@ -285,32 +286,32 @@ def near_survival_level(yearly: Near) -> Near:
     return Near(pt.dot(bridges, yearly.estimate[known]), yearly.precision)
 
 
-def run_sizes(rough: Rough, years: Years, fish: ByStage) -> Array:
-    """The fish in these runs. Repeat spawners follow from the fishing, so theirs are rough."""
-    calendar = rough.calendar
+def run_sizes(initial: InitialValues, years: Years, fish: ByStage) -> Array:
+    """The fish in these runs. Repeat spawners follow from the fishing, so theirs are initial values."""
+    calendar = initial.calendar
     sizes = {stage: run.sum(axis=0) for stage, run in fish.items()}
     if REPEAT in years:
-        sizes[REPEAT] = rough.run[calendar.rows(REPEAT)]
+        sizes[REPEAT] = initial.run[calendar.rows(REPEAT)]
     return pt.concatenate([calendar.during(own, s, sizes[s]) for s, own in years.items()])
 
 
 def near_exploitation(fit: Setup, years: Years, fish: ByStage) -> Near:
     """A known catch ties the rate to the run."""
-    rough, rows = fit.rough, fit.calendar.rows_of(years)
+    initial, rows = fit.initial, fit.calendar.rows_of(years)
     catch, error = fit.column("catch")[rows], fit.settings.observation.catch_log_sd
     variance = np.where(catch > 0, error**2, np.where(catch == 0, 2.0, np.inf))
-    variance += np.where(fit.column("stage")[rows] == REPEAT, rough.variance[rows], 0)
-    catch = np.where(catch > 0, catch, np.minimum(0.5, 0.3 * rough.run[rows]))
-    return _near_rate(np.log(catch) - pt.log(run_sizes(rough, years, fish)), 1 / variance)
+    variance += np.where(fit.column("stage")[rows] == REPEAT, initial.variance[rows], 0)
+    catch = np.where(catch > 0, catch, np.minimum(0.5, 0.3 * initial.run[rows]))
+    return _near_rate(np.log(catch) - pt.log(run_sizes(initial, years, fish)), 1 / variance)
 
 
-def near_repeat_survival(rough: Rough, first_time: Array) -> Near:
+def near_repeat_survival(initial: InitialValues, first_time: Array) -> Near:
     """From each year's repeat spawners, and the first-time spawners of the year before."""
-    calendar = rough.calendar
-    rows, spawners = calendar.rows(REPEAT), rough.run * (1 - rough.exploitation)
-    repeat, returning = spawners[rows[:-1]], rough.run[rows[1:]]
+    calendar = initial.calendar
+    rows, spawners = calendar.rows(REPEAT), initial.run * (1 - initial.exploitation)
+    repeat, returning = spawners[rows[:-1]], initial.run[rows[1:]]
     rate = returning / (
         repeat + spawners[calendar.spawning_rows(calendar.spawning_years[:-1])].sum(0)
     )
     log_rate = np.log(returning) - pt.log(first_time + repeat)
-    return _linear_rate(log_rate, rate, 1 / rough.variance[rows[1:]])
+    return _linear_rate(log_rate, rate, 1 / initial.variance[rows[1:]])

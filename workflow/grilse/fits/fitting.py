@@ -69,8 +69,10 @@ def model_of(
         raise GrilseError(fault_in(variant_file(settings.variant, variants), error)) from None
 
 
-def _with_age1_shares(draws: xr.Dataset) -> xr.Dataset:
-    """Format 1's names for the shares of age-1 smolts."""
+def _with_earlier_names(draws: xr.Dataset) -> xr.Dataset:
+    """Format 2's name for the liability, and format 1's for the shares of age-1 smolts."""
+    if "liability" in draws:
+        draws = draws.assign(leaning=draws["liability"])
     if 1 not in draws["smolt_age"]:
         return draws
     young = draws.sel(smolt_age=1, drop=True)
@@ -94,7 +96,7 @@ def fit_life_cycle(
     if checks:
         add_checks(fit, model, parameter_names(fit), seed)
     for group in {"posterior", "prior"} & set(fit.children):
-        fit[group] = _with_age1_shares(fit[group].to_dataset())
+        fit[group] = _with_earlier_names(fit[group].to_dataset())
     table = series.table.astype({"stage": object}).rename_axis("row").to_xarray()
     # As coordinates, the series' columns are at hand, but ArviZ does not take them for variables.
     fit["observed_data"] = fit["observed_data"].to_dataset().assign_coords(table.variables)

@@ -1,4 +1,4 @@
-"""Rough runs from counts of spawners and from catches. Nothing here changes the posterior."""
+"""Initial runs from counts of spawners and from catches. Nothing here changes the posterior."""
 
 from dataclasses import dataclass
 
@@ -46,7 +46,7 @@ def _pooled(*estimates: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, np.n
 
 
 @dataclass(frozen=True)
-class RoughCatches:
+class InitialCatches:
     """By row of the series. A `departure` is as in `CatchRecord`."""
 
     record: CatchRecord
@@ -58,7 +58,7 @@ class RoughCatches:
     weight: np.ndarray  # Of the catch in that run, against its counts
 
     @classmethod
-    def of(cls, series: Series, settings: FitSettings) -> "RoughCatches":
+    def of(cls, series: Series, settings: FitSettings) -> "InitialCatches":
         record = CatchRecord.of(series, settings.priors.share_caught)
         counted, count_variance = counted_runs(series, settings)
         caught = np.maximum(series.fish_caught, 0.5) / record.reported(EARLIER_RELEASES)

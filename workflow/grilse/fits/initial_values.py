@@ -1,4 +1,4 @@
-"""Rough estimates from the data, which place the sampler's coordinates and start its chains.
+"""Initial estimates from the data, which place the sampler's coordinates and start its chains.
 
 Starting from the data keeps chains out of false modes. Nothing here changes the posterior.
 """
@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 from grilse.arrays import Array
 from grilse.biology import REPEAT
 from grilse.config.fits import FitSettings
-from grilse.fits.initial_catches import RoughCatches, counted_runs
+from grilse.fits.initial_catches import InitialCatches, counted_runs
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Residuals
@@ -26,7 +26,7 @@ def _shrunk_logit(successes: np.ndarray, failures: np.ndarray, weight: float = 4
 
 
 @dataclass(frozen=True)
-class Rough:
+class InitialValues:
     """Estimates for each row of a series, with the gaps filled."""
 
     calendar: Calendar
@@ -36,13 +36,13 @@ class Rough:
     female_share: np.ndarray
     sex_variance: np.ndarray  # Of each sex's log share
     exploitation: np.ndarray
-    catches: RoughCatches | None = None
+    catches: InitialCatches | None = None
 
     @classmethod
-    def of(cls, series: Series, settings: FitSettings) -> "Rough":
+    def of(cls, series: Series, settings: FitSettings) -> "InitialValues":
         calendar, table = series.calendar, series.table
         run, variance = counted_runs(series, settings)
-        catches = RoughCatches.of(series, settings) if series.uses_catches else None
+        catches = InitialCatches.of(series, settings) if series.uses_catches else None
         if catches:
             run, variance = catches.run.copy(), catches.variance
         females, males = table[["females", "males"]].fillna(0).to_numpy().T
@@ -61,7 +61,7 @@ class Rough:
             rate.groupby(table["stage"]).transform("mean")
         )
         survival = settings.rates.sea_survival()
-        rough = cls(
+        initial = cls(
             calendar,
             np.array([survival[age] for age in calendar.sea_ages]),
             run,
@@ -72,8 +72,8 @@ class Rough:
             catches,
         )
         if not series.counts_smolts:
-            run[calendar.rows("smolt")] = rough.post_smolts / settings.assumed_survival
-        return rough
+            run[calendar.rows("smolt")] = initial.post_smolts / settings.assumed_survival
+        return initial
 
     @property
     def fish(self) -> np.ndarray:

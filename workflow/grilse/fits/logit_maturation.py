@@ -83,7 +83,7 @@ def _parents(fit: Setup, fish: ByStage, spawners: Spawners, smolt_ages: Array) -
     calendar, cohorts = fit.calendar, np.maximum(fit.calendar.cohorts, 0)
     left = calendar.spawning_years - 1  # The smolt year of each year's 1SW spawners
     siblings = [calendar.during(left + YEARS_SINCE_SMOLT[a], a, fish[a]) for a in calendar.sea_ages]
-    before = before_selection(pt.stack(siblings, axis=1), fit.rough.sea_survival)
+    before = before_selection(pt.stack(siblings, axis=1), fit.initial.sea_survival)
     after = spawners.after_selection(fit.settings.rates.male_fecundity_ratio)
     return Parents.of(before[:, cohorts], after[:, cohorts], smolt_ages)
 
@@ -95,14 +95,14 @@ def maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturation:
     if variant.by_smolt_age:
         effect, ages = fit.parameter("smolt_age_effect"), np.array(fit.calendar.smolt_ages)
         offsets = smolt_age_offsets(effect, ages, fit.series.usual_ages)
-        shift = coordinates.smolt_age_shift(fit.rough, offsets, smolt_ages)
+        shift = coordinates.smolt_age_shift(fit.initial, offsets, smolt_ages)
     outside = environment(
-        fit, parameters, smolts, (fit.rough.usual_maturation - shift).mean(axis=1)
+        fit, parameters, smolts, (fit.initial.usual_maturation - shift).mean(axis=1)
     )
     expected, residuals = outside.expected, outside.residuals
     sd, persistence = outside.sd, outside.persistence
 
-    near = fit.rough.maturation(residuals, shift - coordinates.maturation_shift(fit))
+    near = fit.initial.maturation(residuals, shift - coordinates.maturation_shift(fit))
     dims = dimension("residual", residuals.names), "smolt_year"
     if variant.uses_parents:
         drawn = coordinates.inherited_maturation(

@@ -18,7 +18,7 @@ from grilse.config.fits import FitSettings
 from grilse.fits import catch_coordinates, coordinates, share_caught
 from grilse.fits.covariates import covariate_effect
 from grilse.fits.fishing import exploitation_rates
-from grilse.fits.initial_values import Rough
+from grilse.fits.initial_values import InitialValues
 from grilse.fits.levels import shifting_level
 from grilse.fits.logit_maturation import Maturation, maturation
 from grilse.fits.miscounts import miscounts
@@ -52,7 +52,7 @@ def life_cycle_model(
         "year": calendar.years(calendar.sea_ages[-1]),
     }
     with pm.Model(coords=coords, check_bounds=False) as model:
-        fit = Setup(series, settings, variant, standard, Rough.of(series, settings))
+        fit = Setup(series, settings, variant, standard, InitialValues.of(series, settings))
 
         # Where catches tell of the runs, all else turns on the share caught.
         share, miscount = None, 0.0
@@ -149,7 +149,7 @@ def _at_sea(fit: Setup, smolts: Array, maturing: Maturation) -> ByStage:
     shares = transitions.sea_age_shares(maturing.logit, second)
 
     # Survival is estimated through the first summer, and assumed after it.
-    if_all_survive = transitions.returning(smolts, shares, fit.rough.sea_survival)
+    if_all_survive = transitions.returning(smolts, shares, fit.initial.sea_survival)
     returns = if_all_survive * _post_smolt_survival(fit, if_all_survive)
 
     first, fish = _first_runs(fit), {}
@@ -170,7 +170,9 @@ def _first_runs(fit: Setup) -> ByStage:
     if fit.run_shift is None:
         runs = pm.LogNormal("first_runs", log_mean, log_sd, dims=dims)
     else:
-        near = Near(np.log(fit.rough.run[rows]) + fit.run_shift[rows], 1 / fit.rough.variance[rows])
+        near = Near(
+            np.log(fit.initial.run[rows]) + fit.run_shift[rows], 1 / fit.initial.variance[rows]
+        )
         logs = normal("first_runs_coordinate", log_mean + fit.log_scale, log_sd, near, dims)
         runs = pm.Deterministic("first_runs", pt.exp(logs), dims=dims)
     female_share = np.full(len(rows), 0.5)
@@ -189,7 +191,7 @@ def _female_share(fit: Setup) -> Array:
     unsexed, prior = fit.series.sexes_assumed, fit.settings.priors.female_share_sd
     # Without sexed adults, the data can hardly show the spread.
     sd = np.mean(numbers_of(prior)) if unsexed else fit.parameter("female_share_sd")
-    mean, near = fit.parameter("female_share_mean"), fit.rough.smolt_sexes(not unsexed)
+    mean, near = fit.parameter("female_share_mean"), fit.initial.smolt_sexes(not unsexed)
     share = pt.sigmoid(normal("logit_female_share", mean, sd, near, "smolt_year"))
     return pm.Deterministic("female_share", share, dims="smolt_year")
 
@@ -202,8 +204,8 @@ def _post_smolt_survival(fit: Setup, potential: Array) -> Array:
         sd = fit.spread("survival_sd", persistence)
         mean = coordinates.survival_mean(fit, sd, persistence) + covariates
         near, heavy = coordinates.near_survival(fit, potential), fit.shifts("survival")
-        rough = coordinates.near_survival_level(near)
-        mean += shifting_level(fit, "survival", sd, persistence, rough, "smolt_year")
+        initial = coordinates.near_survival_level(near)
+        mean += shifting_level(fit, "survival", sd, persistence, initial, "smolt_year")
         survival = normal("logit_survival", mean, sd, near, "smolt_year", persistence, heavy=heavy)
         return pm.Deterministic("post_smolt_survival", pt.sigmoid(survival), dims="smolt_year")
     return pt.sigmoid(logit(fit.settings.assumed_survival) + covariates)
@@ -225,7 +227,7 @@ def _with_repeat_spawners(
 ) -> tuple[Array, Spawners]:
     """Spawners that survive come back the next year, and again. Gives their runs by sex too."""
     calendar, by_class = fit.calendar, transitions.early_and_late(spawners.first_time)
-    near = coordinates.near_repeat_survival(fit.rough, by_class.sum(axis=(0, 1))[:-1])
+    near = coordinates.near_repeat_survival(fit.initial, by_class.sum(axis=(0, 1))[:-1])
     years = dimension("spawning_year", calendar.spawning_years[:-1])
     survival = pt.sigmoid(fit.logit_rate("repeat_survival", near, years))
     survival = pm.Deterministic("repeat_survival", survival, dims=years)

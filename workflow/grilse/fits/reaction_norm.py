@@ -1,8 +1,8 @@
 """The maturation reaction norm in the threshold fit: the sizes of fish, given their sea ages.
 
 A fish's size z after its first summer is normal within its smolt year, with mean m and standard
-deviation s, and has a correlation ρ with its leaning to mature. With w = (z − m)/s and a mean
-leaning u, the density of a 1SW fish's size is
+deviation s, and has a correlation ρ with its liability to mature. With w = (z − m)/s and a mean
+liability u, the density of a 1SW fish's size is
 
     φ(w)/s × Φ((u + ρw)/√(1 − ρ²)) / Φ(u).
 
@@ -38,10 +38,10 @@ class ReactionNorm:
     growth: Array  # The same, less that of all the measured fish
 
 
-def _rough_mean_sizes(fit: Setup, samples: pd.DataFrame, p: dict[str, Array]) -> Near:
+def _initial_mean_sizes(fit: Setup, samples: pd.DataFrame, p: dict[str, Array]) -> Near:
     """A year's sample mean, less what its mix of sea ages would add. It only places the sampler."""
     years, places = len(fit.calendar.smolt_years), samples["smolt_year"] - fit.calendar.first
-    share = expit(fit.rough.logit_maturation).mean(axis=0)[places].clip(0.01, 0.99)
+    share = expit(fit.initial.logit_maturation).mean(axis=0)[places].clip(0.01, 0.99)
     height = np.exp(-(ndtri(share) ** 2) / 2) / np.sqrt(2 * np.pi)
     lead = np.where(samples["stage"] == "1SW", height / share, -height / (1 - share))
     fish = np.bincount(places, samples["fish"], years)
@@ -82,7 +82,7 @@ def reaction_norm(fit: Setup) -> ReactionNorm:
     year_sd = spread("size_year_sd", Uniform(lower=scale / 50, upper=2 * scale), persistence, False)
     near = Near(usual, precision_of_mean(year_sd, persistence, years))
     mean = normal("size_mean", usual, 2 * scale, near)
-    near = _rough_mean_sizes(fit, samples.samples, p)
+    near = _initial_mean_sizes(fit, samples.samples, p)
     mean_size = normal("mean_size", mean, year_sd, near, "smolt_year", persistence)
     growth = pm.Deterministic("growth", mean_size - usual, dims="smolt_year")
     return ReactionNorm(samples, p, mean_size, growth)
@@ -108,20 +108,20 @@ def _sums(terms: Array, groups: pd.Series) -> Array:
     return pt.concatenate([terms, np.zeros(1)])[grid].sum(axis=1)
 
 
-def _chance_of_sea_age(leaning: Array, gap: Array | None, stages: pd.Series) -> Array:
-    """For fish whose leanings have this mean and a variance of one. `gap` is on that scale too."""
+def _chance_of_sea_age(liability: Array, gap: Array | None, stages: pd.Series) -> Array:
+    """For fish whose liabilities have this mean and a variance of one, as does `gap`."""
     is_1sw, is_3sw = ((stages == stage).to_numpy(float) for stage in ("1SW", "3SW"))
     if gap is None:
-        return normal_tail((1 - 2 * is_1sw) * leaning)
+        return normal_tail((1 - 2 * is_1sw) * liability)
     is_2sw = 1 - is_1sw - is_3sw
-    beyond_first = (1 - is_3sw) * normal_tail((1 - 2 * is_1sw) * leaning)
-    return beyond_first + (is_3sw - is_2sw) * normal_tail(leaning + gap)
+    beyond_first = (1 - is_3sw) * normal_tail((1 - 2 * is_1sw) * liability)
+    return beyond_first + (is_3sw - is_2sw) * normal_tail(liability + gap)
 
 
 def observe_sizes(
-    fit: Setup, norm: ReactionNorm, leaning: Array, smolts: Array, gap: Array | None
+    fit: Setup, norm: ReactionNorm, liability: Array, smolts: Array, gap: Array | None
 ) -> None:
-    """`leaning`, the mean, and `smolts`, the number, are by sex, genotype and smolt year.
+    """`liability`, the mean, and `smolts`, the number, are by sex, genotype and smolt year.
 
     A fish of unknown sex or genotype is a mixture over those that it may have.
     """
@@ -138,7 +138,7 @@ def observe_sizes(
         return None if gap is None else (gap * scale)[rows["year"].to_numpy()]
 
     # The fish of each sample's sea age, whatever their size
-    chance = _chance_of_sea_age(of(classes, leaning), gap_of(classes, 1), classes["stage"])
+    chance = _chance_of_sea_age(of(classes, liability), gap_of(classes, 1), classes["stage"])
     of_any_size = _sums(of(classes, smolts) * chance, classes["sample"])
 
     # Those of each size
@@ -150,7 +150,7 @@ def observe_sizes(
     deviation = (sizes - norm.mean_size[node_years]) / sd
     sex_shift = (_HALF_GAP * p.get("size_sex_gap", 0.0) / sd)[pairs["sex"].to_numpy()]
     own = deviation[pairs["node"].to_numpy()] - sex_shift
-    given_size = of(pairs, leaning * scale) + (correlation * scale) * own
+    given_size = of(pairs, liability * scale) + (correlation * scale) * own
     chance = _chance_of_sea_age(given_size, gap_of(pairs, scale), pairs["stage"])
     if "size_sex_gap" in p:  # The normal density around a sex's own mean, over that of both
         chance *= pt.exp(sex_shift * (own + sex_shift / 2))

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from grilse.config.fits import FitSettings
 from grilse.config.priors import LogNormal, Priors, Uniform
-from grilse.fits.initial_values import Rough
+from grilse.fits.initial_values import InitialValues
 from grilse.prepare.series import Series
 
 # The thesis's prior median of capacity is about six times the Scorff's usual smolt run.
@@ -20,11 +20,11 @@ def _around(runs: np.ndarray) -> LogNormal:
 
 
 def _runs(series: Series, settings: FitSettings, stage: str) -> np.ndarray:
-    """A stage's estimates or, where other data tell of it too, its rough runs."""
+    """A stage's estimates or, where other data tell of it too, its initial runs."""
     estimates = series.of(stage, "mean")
     if np.isfinite(estimates).sum() == series.is_observed[series.calendar.rows(stage)].sum() > 0:
         return estimates
-    return Rough.of(series, settings).run[series.calendar.rows(stage)]
+    return InitialValues.of(series, settings).run[series.calendar.rows(stage)]
 
 
 def scaled_to(series: Series, settings: FitSettings) -> FitSettings:

@@ -8,8 +8,8 @@ import pytensor.tensor as pt
 
 from grilse.arrays import Array
 from grilse.config.fits import FitSettings, Process
-from grilse.fits.initial_catches import RoughCatches
-from grilse.fits.initial_values import Rough
+from grilse.fits.initial_catches import InitialCatches
+from grilse.fits.initial_values import InitialValues
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.parents import Standard
@@ -32,18 +32,18 @@ class Setup:
     settings: FitSettings
     variant: Variant
     standard: Standard
-    rough: Rough
-    # Where catches tell of the runs: by row, how far the share caught moves each rough log run
+    initial: InitialValues
+    # Where catches tell of the runs: by row, how far the share caught moves each initial log run
     run_shift: Array = None
 
     @property
-    def catches(self) -> RoughCatches:
-        assert self.rough.catches
-        return self.rough.catches
+    def catches(self) -> InitialCatches:
+        assert self.initial.catches
+        return self.initial.catches
 
     @property
     def log_scale(self) -> Array:
-        """Priors that take their scale from the rough runs move with them, or they would fix it."""
+        """Priors that take their scale from the initial runs move with them, or they would fix it."""
         return (
             0.0
             if self.run_shift is None

@@ -16,8 +16,8 @@ def share_of_small_fish(fit: Setup, smolts: Array, smolt_ages: Array) -> Maturat
     """Eqs. 28–29 for both sexes together. Each class then has a fixed share of females."""
     years, persistence = len(fit.calendar.smolt_years), fit.persistence("maturation")
     sd = fit.spread("maturation_sd", persistence)
-    rough = fit.rough.maturation(Residuals(shared=True), -coordinates.maturation_shift(fit))
-    near = Near(rough.estimate[0], rough.precision[0])
+    initial = fit.initial.maturation(Residuals(shared=True), -coordinates.maturation_shift(fit))
+    near = Near(initial.estimate[0], initial.precision[0])
     known = precision_of_mean(
         pt.sqrt(sd**2 + 0.2), 0 if persistence is None else persistence, years
     )

@@ -14,8 +14,8 @@ from grilse.fits.setup import Setup
 from grilse.lifecycle import threshold
 from grilse.lifecycle.calendar import ByStage
 from grilse.lifecycle.parents import Spawners
-from grilse.lifecycle.threshold import Choice
-from grilse.lifecycle.variants.threshold_sizes import leaning_per_mm
+from grilse.lifecycle.threshold import SeaAgeShares
+from grilse.lifecycle.variants.threshold_sizes import liability_per_mm
 from grilse.sampling.distributions import dimension, follows, normal, yearly
 
 
@@ -44,29 +44,33 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
         norm = reaction_norm(fit)
         p, growth = p | norm.parameters, norm.growth
 
-    # Each sex's mean leaning is its environment and the year's mean breeding value.
-    rough = threshold_coordinates.rough_leaning(fit, delay, late)
-    usual = (rough - p["h2"] * threshold_coordinates.rough_value(fit)).mean(axis=1)
+    # Each sex's mean liability is its environment and the year's mean breeding value.
+    initial = threshold_coordinates.initial_liability(fit, delay, late)
+    usual = (initial - p["h2"] * threshold_coordinates.initial_value(fit)).mean(axis=1)
     if norm:
-        usual -= leaning_per_mm(p) * norm.growth.mean()
+        usual -= liability_per_mm(p) * norm.growth.mean()
     outside = environment(fit, p, smolts, usual, growth)
     means = pt.stack([outside.parameters[f"maturation_mean_{sex}"] for sex in SEXES])[:, None]
-    founding = Choice.of(means, delay, founders, usual_gap)
+    founding = SeaAgeShares.of(means, delay, founders, usual_gap)
     expected, residuals = outside.expected(None), outside.residuals
-    near = threshold_coordinates.near(fit, residuals, rough)
+    near = threshold_coordinates.near(fit, residuals, initial)
     dims = dimension("residual", residuals.names), "smolt_year"
-    centre = residuals.of(expected + p["h2"] * threshold_coordinates.rough_value(fit, founding))
-    drawn = normal("leaning_coordinate", centre, outside.sd, near, dims, outside.persistence, True)
-    leaning = pm.Deterministic("leaning", residuals.by_sex(drawn), dims=("sex", "smolt_year"))
-    choice = Choice.of(leaning, delay, late, gap)
+    centre = residuals.of(expected + p["h2"] * threshold_coordinates.initial_value(fit, founding))
+    drawn = normal(
+        "liability_coordinate", centre, outside.sd, near, dims, outside.persistence, True
+    )
+    liability = pm.Deterministic("liability", residuals.by_sex(drawn), dims=("sex", "smolt_year"))
+    choice = SeaAgeShares.of(liability, delay, late, gap)
 
     def inherit(fish: ByStage, spawners: Spawners) -> None:
         pedigree = Pedigree.of(fit, spawners, smolt_ages)
-        response = p["h2"] * pedigree.of_parents(choice.lead, founding.lead)
+        response = p["h2"] * pedigree.of_parents(
+            choice.selection_differential, founding.selection_differential
+        )
         eggs = pm.Deterministic("egg_breeding_value", pedigree.handed_on(response), dims="egg_year")
         value = Pedigree.of_smolts(calendar, eggs, np.zeros(1), smolt_ages)
         mean = expected + pm.Deterministic("breeding_value", value, dims="smolt_year")
-        pm.Deterministic("maturation_deviation", leaning - mean, dims=("sex", "smolt_year"))
+        pm.Deterministic("maturation_deviation", liability - mean, dims=("sex", "smolt_year"))
         law = yearly(residuals.of(mean), outside.sd, outside.persistence, years)
         follows("inheritance", drawn, law)
         if late is not None:
@@ -84,7 +88,7 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
     def measured(by_sex: Array) -> None:
         assert norm
         by_genotype = (by_sex / smolts)[:, None] * threshold.genotype_shares(late)
-        observe_sizes(fit, norm, leaning[:, None] - delay, by_genotype, gap)
+        observe_sizes(fit, norm, liability[:, None] - delay, by_genotype, gap)
 
     second = None
     if gap is not None:

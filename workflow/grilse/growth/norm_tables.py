@@ -11,7 +11,7 @@ from grilse.biology import SEXES
 from grilse.growth.growth_verdict import sign_is_sure
 from grilse.inputs.measured_fish import SUMMER, is_length
 from grilse.lifecycle.threshold import delays, genotype_shares
-from grilse.lifecycle.variants.threshold_sizes import leaning_per_mm
+from grilse.lifecycle.variants.threshold_sizes import liability_per_mm
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
@@ -32,10 +32,10 @@ class AverageNorm:
     """The reaction norm in an average one of the measured years. Draws are on the last axis."""
 
     mean_size: np.ndarray  # By sex
-    leaning: np.ndarray  # By sex and genotype, of a fish of the mean size
+    liability: np.ndarray  # By sex and genotype, of a fish of the mean size
     genotypes: np.ndarray
     per_mm: np.ndarray
-    other_causes: np.ndarray  # The sd of the leaning among fish of one size
+    other_causes: np.ndarray  # The sd of the liability among fish of one size
 
     @classmethod
     def of(cls, fitted: FittedRiver) -> "AverageNorm":
@@ -44,21 +44,21 @@ class AverageNorm:
         by_sex = np.array([[-0.5], [0.5]]) * p.get("size_sex_gap", 0)
         return cls(
             fitted.draws["mean_size"][places].mean(axis=0) + by_sex,
-            fitted.yearly["leaning"][:, places].mean(axis=1, keepdims=True) - delays(p),
+            fitted.yearly["liability"][:, places].mean(axis=1, keepdims=True) - delays(p),
             genotype_shares(None if late is None else late[places].mean(axis=0)),
-            leaning_per_mm(p),
+            liability_per_mm(p),
             np.sqrt(1 - p["maturation_correlation"] ** 2),
         )
 
     def maturing(self, size: np.ndarray | float) -> np.ndarray:
         """By sex, the chance that a fish of this size matures as 1SW."""
-        leaning = self.leaning + (self.per_mm * (size - self.mean_size))[:, None]
-        return (self.genotypes * normal_tail(-leaning / self.other_causes)).sum(axis=1)
+        liability = self.liability + (self.per_mm * (size - self.mean_size))[:, None]
+        return (self.genotypes * normal_tail(-liability / self.other_causes)).sum(axis=1)
 
     @property
     def midpoints(self) -> np.ndarray:
         """By sex, the size at which half mature. It lies between those of the genotypes."""
-        of_genotypes = self.mean_size[:, None] - self.leaning / self.per_mm
+        of_genotypes = self.mean_size[:, None] - self.liability / self.per_mm
         lower, upper = of_genotypes.min(axis=1), of_genotypes.max(axis=1)
         for _ in range(_HALVINGS):
             middle = (lower + upper) / 2

@@ -2,17 +2,17 @@
 
 import pandas as pd
 
-from grilse.assessment.current_state import Present
+from grilse.assessment.current_state import CurrentState
 from grilse.growth.norm_tables import norm_effects, norm_tables
 from grilse.growth.selective_survival import selective_survival
 from grilse.tables.files import Tables
 from grilse.tables.intervals import NINETY, intervals
 
 
-def size_tables(present: Present, sizes: pd.DataFrame) -> Tables:
-    """`present` is of a threshold fit."""
-    fitted = present.fitted
-    effects, tables = selective_survival(fitted, sizes, present.returned)
+def size_tables(state: CurrentState, sizes: pd.DataFrame) -> Tables:
+    """`state` is of a threshold fit."""
+    fitted = state.fitted
+    effects, tables = selective_survival(fitted, sizes, state.returned)
     if fitted.river.variant.uses_sizes:
         effects, tables = norm_effects(fitted) | effects, tables | norm_tables(fitted)
     return tables | {

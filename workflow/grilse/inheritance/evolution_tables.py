@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from grilse.assessment.advice_tables import present_of
+from grilse.assessment.advice_tables import current_state_of
 from grilse.config.fits import THRESHOLD
 from grilse.config.stages import UNCHANGED, Environment
 from grilse.config.top_level import Config
@@ -24,19 +24,19 @@ _EGG_MULTIPLES = np.geomspace(1 / 3, 3, 15)
 def _paths(
     projection: Projection, rates: pd.DataFrame, years: list[int], run: Callable = Projection.fished
 ) -> pd.DataFrame:
-    ahead, present = np.array(years), projection.present
-    when = {"years_ahead": ahead, "smolt_year": present.next_year - 2 + ahead}
+    ahead, state = np.array(years), projection.state
+    when = {"years_ahead": ahead, "smolt_year": state.next_year - 2 + ahead}
     rows = [
         pd.DataFrame({"scenario": name, **when, "quantity": quantity, **interval(x[ahead - 1].T)})
         for name, (young, older) in rates.iterrows()
         for quantity, x in run(projection, young, older).items()
     ]
-    return labelled(pd.concat(rows).round(9).join(rates, on="scenario"), present.series)
+    return labelled(pd.concat(rows).round(9).join(rates, on="scenario"), state.series)
 
 
 def _by_fecundity(projection: Projection, rates: pd.DataFrame) -> pd.DataFrame:
     """The river's own fishing, if 1SW females laid other shares of a 2SW female's eggs."""
-    eggs, last = projection.present.fitted.recent_fecundity, [projection.years]
+    eggs, last = projection.state.fitted.recent_fecundity, [projection.years]
     return pd.concat(
         _paths(replace(projection, eggs_1sw_multiple=multiple), rates, last, Projection.evolving)
         .query("quantity == 'inherited_change'")
@@ -57,13 +57,13 @@ def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
     settings, rates = config.evolution, exploitation_rates(fits[THRESHOLD], config.scenarios)
     projections = {
         name: Projection(
-            present_of(fit, config.advice, settings.draws), settings.years, config.seed
+            current_state_of(fit, config.advice, settings.draws), settings.years, config.seed
         )
         for name, fit in fits.items()
     }
     main, horizons = projections.pop(THRESHOLD), [SHORT, settings.years]
     kept = [*(year for year in KEPT_YEARS if year < settings.years), settings.years]
-    fitted, own = main.present.fitted, rates.loc[["fitted"]]
+    fitted, own = main.state.fitted, rates.loc[["fitted"]]
     changes = {name: change for name, change in settings.environments.items() if change}
     if not fitted.river.variant.uses_growth:
         changes = {
@@ -76,7 +76,7 @@ def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
         for name, change in ({UNCHANGED: Environment()} | changes).items()
     ]
     supposed = [
-        _paths(replace(main, present=with_h2(main.present, h2)), rates, horizons).assign(h2=h2)
+        _paths(replace(main, state=with_h2(main.state, h2)), rates, horizons).assign(h2=h2)
         for h2 in settings.h2
     ]
     refits = [
@@ -87,7 +87,7 @@ def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
         "h2_from_prior": h2_from_prior(fits[THRESHOLD]),
         "fecundity_ratio": (eggs["1SW"] / eggs["2SW"]).item(),
         "break_even_ratio": break_even(by_fecundity["fecundity_ratio"], by_fecundity["median"]),
-        "catches_known": main.present.series.knows_catches,
+        "catches_known": main.state.series.knows_catches,
         "growth_sd_mm": main.growth_sd if fitted.river.variant.uses_sizes else np.nan,
     }
     return {

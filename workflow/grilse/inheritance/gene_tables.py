@@ -33,7 +33,7 @@ def gene_tables(fitted: FittedRiver, smolt_years: np.ndarray) -> Tables:
         return {}
     places, delay = smolt_years - fitted.river.calendar.first, delays(fitted.river.parameters)
     late = fitted.yearly["late_allele"][places]
-    chances = normal_tail(delay - fitted.yearly["leaning"][:, places].mean(axis=1, keepdims=True))
+    chances = normal_tail(delay - fitted.yearly["liability"][:, places].mean(axis=1, keepdims=True))
     series, prior = fitted.draws.series, fitted.draws.settings.priors.gene_effect
     counts = series.table[["stage", "year"]].assign(fish=series.genotypes.sum(axis=(0, 2)))
     counts = counts.query("fish > 0").assign(smolt_year=smolt_year)

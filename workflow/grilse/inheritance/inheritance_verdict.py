@@ -27,9 +27,9 @@ class Verdict:
 
 
 def _ruled_out(
-    prior: float, posterior: float, doubt: float = 0.05, factor: float = EVIDENCE
+    prior: float, posterior: float, most_chance: float = 0.05, factor: float = EVIDENCE
 ) -> bool:
-    return posterior < doubt and factor * posterior * (1 - prior) < prior * (1 - posterior)
+    return posterior < most_chance and factor * posterior * (1 - prior) < prior * (1 - posterior)
 
 
 def _chance(draws: np.ndarray) -> float:
@@ -55,10 +55,10 @@ def h2_from_prior(fit: xr.DataTree) -> bool:
     return bool(kept > KEPT_VARIANCE) and by_counts(fit).verdict == "open"
 
 
-def evidence(fit: xr.DataTree, at_second_look: str | None) -> Verdict:
-    """What a threshold fit shows. A verdict from counts must be that of `second_look` too."""
+def evidence(fit: xr.DataTree, at_trend_check: str | None) -> Verdict:
+    """What a threshold fit shows. A verdict from counts must be that of `trend_check` too."""
     found, prior = by_counts(fit), settings_of(fit).priors.gene_effect
-    if found.verdict not in ("open", at_second_look):
+    if found.verdict not in ("open", at_trend_check):
         found = Verdict("open", "second_look")
     if "gene_effect_female" not in fit["posterior"]:
         return found
@@ -72,7 +72,7 @@ def evidence(fit: xr.DataTree, at_second_look: str | None) -> Verdict:
 
 
 def inheritance(
-    fit: xr.DataTree | None, ages_guessed: bool, maturation: float, at_second_look: str | None
+    fit: xr.DataTree | None, ages_guessed: bool, maturation: float, at_trend_check: str | None
 ) -> Verdict:
     """`maturation` is the river's mean share of 1SW fish."""
     if ages_guessed:
@@ -83,4 +83,4 @@ def inheritance(
         return Verdict("open", "no_threshold_fit")
     if not fit.attrs["converged"]:
         return Verdict("open", "unconverged")
-    return evidence(fit, at_second_look)
+    return evidence(fit, at_trend_check)

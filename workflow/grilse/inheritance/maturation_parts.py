@@ -11,8 +11,8 @@ import pandas as pd
 
 from grilse.biology import SEXES
 from grilse.growth.norm_tables import measured_years
-from grilse.lifecycle.threshold import Choice, delays
-from grilse.lifecycle.variants.threshold_sizes import leaning_per_mm
+from grilse.lifecycle.threshold import SeaAgeShares, delays
+from grilse.lifecycle.variants.threshold_sizes import liability_per_mm
 from grilse.prepare.trends import MIN_YEARS
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.tables.files import Tables
@@ -24,25 +24,27 @@ PARTS = ("inherited", "growth", "other")
 def split(fitted: FittedRiver, years: np.ndarray) -> dict[str, np.ndarray]:
     """Each part's share in the departure from an average year, by sex, year and draw.
 
-    The causes add up in the leaning but not in the share that matures. So each is credited with
+    The causes add up in the liability but not in the share that matures. So each is credited with
     its mean effect over every order in which they could be added: its Shapley value.
     """
     p, yearly = fitted.river.parameters, fitted.yearly
     inherited, late = yearly["breeding_value"][years], yearly.get("late_allele")
     slopes = np.stack([p.get(f"growth_slope_{sex}", 0 * p["h2"]) for sex in SEXES])
     if fitted.river.variant.uses_sizes:
-        slopes = np.stack([leaning_per_mm(p)] * len(SEXES))
+        slopes = np.stack([liability_per_mm(p)] * len(SEXES))
     growth = slopes[:, None] * yearly["growth"][years]
-    other = yearly["leaning"][:, years] - inherited - growth
+    other = yearly["liability"][:, years] - inherited - growth
     causes = dict(zip(PARTS, (inherited, growth, other), strict=True))
 
     def share(acting: tuple[str, ...]) -> np.ndarray:
         def value(part: str, yearly: np.ndarray) -> np.ndarray:
             return yearly if part in acting else 0 * yearly + yearly.mean(axis=-2, keepdims=True)
 
-        leaning = np.asarray(sum(value(part, cause) for part, cause in causes.items()))
+        liability = np.asarray(sum(value(part, cause) for part, cause in causes.items()))
         allele = [None] * len(years) if late is None else value("inherited", late[years])
-        choices = (Choice.of(leaning[:, at], delays(p), q, None) for at, q in enumerate(allele))
+        choices = (
+            SeaAgeShares.of(liability[:, at], delays(p), q, None) for at, q in enumerate(allele)
+        )
         return np.stack([choice.shares[:, :, 0].sum(axis=1) for choice in choices], axis=1)
 
     orders = list(permutations(PARTS))

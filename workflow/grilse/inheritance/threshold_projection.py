@@ -1,4 +1,4 @@
-"""The threshold fit run on from its present state, as fishing and the sea change."""
+"""The threshold fit run on from its current state, as fishing and the sea change."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from grilse.assessment.current_state import Present, typical
+from grilse.assessment.current_state import CurrentState, typical
 from grilse.biology import SEXES
 from grilse.config.stages import Environment
 from grilse.growth.norm_tables import measured_years
@@ -21,7 +21,7 @@ LEAST_STOCK = 0.1
 class Projection:
     """Every pattern of fishing meets the same chance, so their differences are not noise."""
 
-    present: Present
+    state: CurrentState
     years: int
     seed: int
     environment: Environment = Environment()  # noqa: RUF009
@@ -30,7 +30,7 @@ class Projection:
     @cached_property
     def growth_sd(self) -> float:
         """The unit of a change in growth. With a reaction norm, it is a size in mm."""
-        fitted = self.present.fitted
+        fitted = self.state.fitted
         if not fitted.river.variant.uses_sizes:
             return 1.0
         sizes = fitted.yearly["growth"][measured_years(fitted) - fitted.river.calendar.first]
@@ -48,9 +48,9 @@ class Projection:
 
     @cached_property
     def _future(self) -> list[Conditions]:
-        future = self.present.future(self.years, np.random.default_rng(self.seed))
-        fitted = self.present.fitted
-        floor, first = LEAST_STOCK * typical(fitted.yearly["parr"]), self.present.next_year - 1
+        future = self.state.future(self.years, np.random.default_rng(self.seed))
+        fitted = self.state.fitted
+        floor, first = LEAST_STOCK * typical(fitted.yearly["parr"]), self.state.next_year - 1
         return [
             replace(
                 self._changed(now, min(time / SHORT, 1)),
@@ -61,7 +61,7 @@ class Projection:
 
     def _run(self, future: list[Conditions], young: float, older: float) -> dict[str, np.ndarray]:
         years = []
-        for outcome in self.present.fished(future, self.present.by_stage(young, older)):
+        for outcome in self.state.fished(future, self.state.by_stage(young, older)):
             by_sex = zip(SEXES, expit(outcome.logit_maturation), strict=True)
             year = {"maturation": expit(outcome.logit_joint_maturation)}
             year |= {f"maturation_{sex}": share for sex, share in by_sex}
@@ -72,7 +72,7 @@ class Projection:
 
     @cached_property
     def without_evolution(self) -> dict[str, np.ndarray]:
-        return self._run(self.present.without_evolution(self._future), 0, 0)
+        return self._run(self.state.without_evolution(self._future), 0, 0)
 
     @cached_property
     def unfished(self) -> dict[str, np.ndarray]:
@@ -90,9 +90,9 @@ class Projection:
         return found | {"fishing_effect": found["maturation"] - self.unfished["maturation"]}
 
 
-def with_h2(present: Present, h2: float) -> Present:
+def with_h2(state: CurrentState, h2: float) -> CurrentState:
     """The same river, had its heritability been this. Past responses are proportional to it."""
-    fitted = present.fitted
+    fitted = state.fitted
     p, yearly = fitted.river.parameters, fitted.yearly
     values = {
         name: yearly[name] * h2 / p["h2"] for name in ("breeding_value", "egg_breeding_value")
@@ -100,4 +100,4 @@ def with_h2(present: Present, h2: float) -> Present:
     rest = yearly["maturation_deviation"] + yearly["breeding_value"] - values["breeding_value"]
     river = replace(fitted.river, parameters={**p, "h2": h2 + 0 * p["h2"]})
     yearly = yearly | values | {"maturation_deviation": rest}
-    return replace(present, fitted=replace(fitted, river=river, yearly=yearly))
+    return replace(state, fitted=replace(fitted, river=river, yearly=yearly))

@@ -1,4 +1,4 @@
-"""A second look at counts that seem to tell of h².
+"""The trend check: would counts that seem to show h² still do so if the sea had a trend?
 
 The threshold fit's environment has no trend, and each sex has its own. So it credits inheritance
 with a steady change at sea that goes the way of selection, and counts twice a year that the sexes
@@ -21,7 +21,7 @@ from grilse.tables.intervals import interval
 _TREND = "steady_change"
 
 
-def second_look(fit: xr.DataTree, threads: Threads = one_thread) -> xr.DataTree:
+def trend_check(fit: xr.DataTree, threads: Threads = one_thread) -> xr.DataTree:
     settings, series = settings_of(fit), series_of(fit)
     table = series.table
     years = table["year"].where(table["stage"] == "smolt")
@@ -35,10 +35,10 @@ def second_look(fit: xr.DataTree, threads: Threads = one_thread) -> xr.DataTree:
     return fit_life_cycle(replace(series, table=table), settings, threads=threads, checks=False)
 
 
-def second_look_table(fit: xr.DataTree, threads: Threads = one_thread) -> pd.DataFrame:
+def trend_check_table(fit: xr.DataTree, threads: Threads = one_thread) -> pd.DataFrame:
     """Its h² and verdict. There is no row if the counts told little in the first place."""
     if h2_from_prior(fit) or not fit.attrs["converged"]:
         return pd.DataFrame()
-    again = second_look(fit, threads)
+    again = trend_check(fit, threads)
     found = {"verdict": by_counts(again).verdict, "converged": bool(again.attrs["converged"])}
     return pd.DataFrame([found | interval(flat(again["posterior"]["h2"]))])

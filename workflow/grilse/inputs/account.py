@@ -130,11 +130,11 @@ class Account:
             lines.append(f"Genotyped fish: {fish:,.0f}")
         lines += self._analyses(in_detail)
         lines += self.findings
-        doubts = len(self.warnings)
+        warnings = len(self.warnings)
         if count:
             lines.append(f"{count} problem{'s' * (count > 1)} to put right.")
         else:
             lines.append(
-                "No problems." + f" Read the warning{'s' * (doubts > 1)} above." * bool(doubts)
+                "No problems." + f" Read the warning{'s' * (warnings > 1)} above." * bool(warnings)
             )
         return "\n".join(lines)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from grilse.config.fits import Fallback
 from grilse.config.stages import Reading, Window
-from grilse.inputs.data_warnings import doubt, doubt_sexes, without_shared_tags
+from grilse.inputs.data_warnings import warn_of_sexes, warn_of_slips, without_shared_tags
 from grilse.inputs.evidence import estimated, informative
 from grilse.inputs.fitted_years import fitted_years
 from grilse.inputs.from_fish import counted_from_fish
@@ -132,14 +132,14 @@ def check_folder(
     if size_classes:
         without_an_empty_class(tables)
     check_plausibility(tables, reports)
-    doubt(tables, reports)
+    warn_of_slips(tables, reports)
     if "fish" in tables:
         fish = a_row_each(tables["fish"], reports["fish"])
         tables["fish"] = without_shared_tags(fish, reports["fish"])
         lacking = set(SCHEMAS) - checked.given if reading.from_fish else set()
         counted = counted_from_fish(tables["fish"], lacking, reports["fish"])
         if "sexing" in counted:
-            doubt_sexes(counted["sexing"], reports["fish"])
+            warn_of_sexes(counted["sexing"], reports["fish"])
     if "sizes" in tables:
         tables["sizes"] = checked_sizes(tables["sizes"], reports["sizes"])
     as_2sw = "trap" in tables and _uncalibrated(tables, reports["trap"])

@@ -122,7 +122,7 @@ def _refused(rows: pd.DataFrame, column: str, report: FileFindings) -> np.ndarra
     return np.array([(index, column) in report.refused for index in rows.index], bool)
 
 
-def doubt_sexes(sexing: pd.DataFrame, report: FileFindings) -> None:
+def warn_of_sexes(sexing: pd.DataFrame, report: FileFindings) -> None:
     """Females mature later in nearly every river."""
     counts = sexing.groupby("stage")[["females", "males"]].sum().reindex(list(USUAL_ADULTS))
     sexed = counts.sum(axis="columns")
@@ -206,7 +206,7 @@ def without_shared_tags(fish: pd.DataFrame, report: FileFindings) -> pd.DataFram
     return fish.assign(tag=fish["tag"].mask(fish["tag"].isin(shared)))
 
 
-def doubt(tables: Tables, reports: Reports) -> None:
+def warn_of_slips(tables: Tables, reports: Reports) -> None:
     for name in sorted({"abundance", "spawners"} & set(tables)):
         _errors(name, tables[name], reports[name])
     if "catches" in tables:
@@ -216,7 +216,7 @@ def doubt(tables: Tables, reports: Reports) -> None:
     if "abundance" in tables or "trap" in tables:
         _more_than_there_were(tables, reports)
     if "sexing" in tables:
-        doubt_sexes(tables["sexing"], reports["sexing"])
+        warn_of_sexes(tables["sexing"], reports["sexing"])
     for name in (name for name in _SERIES if name in tables):
         for column in _SERIES[name]:
             _odd_years(name, column, tables[name], reports[name])

@@ -35,8 +35,8 @@ def _checked(
     said = account.text(True).splitlines()[:-1] if in_detail else account.findings
     if account.errors or not (span := account.checked.all_years):
         return said, f"refused, {_counted(len(account.errors), 'problem')}"
-    doubts = f", {_counted(len(account.warnings), 'warning')}" if account.warnings else ""
-    return said, f"ready, smolt years {span.first}–{span.last}{doubts}"
+    warnings = f", {_counted(len(account.warnings), 'warning')}" if account.warnings else ""
+    return said, f"ready, smolt years {span.first}–{span.last}{warnings}"
 
 
 def check_region(region: Region, in_detail: bool, out: Path | None) -> tuple[str, bool]:

@@ -18,7 +18,7 @@ from grilse.lifecycle.maturation import (
     smolt_age_offsets,
 )
 from grilse.lifecycle.parents import Parents, Spawners, Standard
-from grilse.lifecycle.threshold import Choice, Genes
+from grilse.lifecycle.threshold import Genes, SeaAgeShares
 
 # A sea age that is being lost stays this rare, on the logit scale, so that nothing underflows.
 _FIXED = 250
@@ -214,9 +214,9 @@ def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome
 
     maturation = _maturation(river, stock, now, total, ages)
     second, lineage, genes = now.logit_second_maturation, stock.lineage, None
-    if lineage:  # That was the environment's part of the leaning.
+    if lineage:  # That was the environment's part of the liability.
         lineage, genes = _inherited(river, year, lineage, stock.spawnings[laid[0]], now, ages)
-        choice = Choice.of(
+        choice = SeaAgeShares.of(
             maturation + genes.value, threshold.delays(p), genes.late, now.threshold_gap
         )
         lineage = lineage.with_adults(year, choice.adults(genes, p["h2"]))

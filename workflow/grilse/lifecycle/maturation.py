@@ -47,7 +47,7 @@ class Variant:
     terms: tuple[Term, ...] = ()
     has_mean: bool = True
     by_smolt_age: bool = False
-    threshold: bool = False  # The terms then add to the leaning of `lifecycle.threshold`.
+    threshold: bool = False  # The terms then add to the liability of `lifecycle.threshold`.
     uses_sizes: bool = False  # Its growth then comes from the sizes of single fish.
 
     @property

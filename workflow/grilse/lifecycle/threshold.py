@@ -1,6 +1,6 @@
 """Sea age as a threshold trait (Falconer and Mackay 1996, ch. 18), with a gene of large effect.
 
-A fish matures as 1SW if its leaning, less its genotype's delay, is above zero. The leaning is
+A fish matures as 1SW if its liability, less its genotype's delay, is above zero. The liability is
 normal within a smolt year, with a variance of one, of which a share h² is breeding value. Axes are
 sex, genotype, sea age and then years or draws, where an array has them.
 """
@@ -56,16 +56,18 @@ def genotype_shares(late: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Choice:
+class SeaAgeShares:
     """How a smolt year divides between the sea ages."""
 
     shares: Array  # Of each sex, by genotype and sea age
-    lead: Array  # By sex and sea age, the mean leaning less that of the whole year
+    selection_differential: (
+        Array  # By sex and sea age, the mean liability less that of the whole year
+    )
 
     @classmethod
-    def of(cls, leaning: Array, delay: Array, late: Array, gap: Array | None) -> "Choice":
-        """`leaning` is each sex's mean. A fish that falls short by over `gap` waits twice."""
-        first = -at_most(-at_most(leaning[:, None] - delay, _FARTHEST), _FARTHEST)
+    def of(cls, liability: Array, delay: Array, late: Array, gap: Array | None) -> "SeaAgeShares":
+        """`liability` is each sex's mean. A fish that falls short by over `gap` waits twice."""
+        first = -at_most(-at_most(liability[:, None] - delay, _FARTHEST), _FARTHEST)
         cuts = [first] if gap is None else [first, first + at_most(gap, _FARTHEST)]
         later = [normal_tail(cut) for cut in cuts]
         height = [exp(-(cut**2) / 2) / np.sqrt(2 * np.pi) for cut in cuts]
@@ -92,7 +94,10 @@ class Choice:
 
     def adults(self, smolts: Genes, h2: Array) -> Genes:
         """By sex and sea age."""
-        return Genes(smolts.value + h2 * self.lead, None if smolts.late is None else self.late)
+        return Genes(
+            smolts.value + h2 * self.selection_differential,
+            None if smolts.late is None else self.late,
+        )
 
 
 def parent_classes(calendar: Calendar) -> tuple[np.ndarray, np.ndarray]:

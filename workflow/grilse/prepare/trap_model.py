@@ -54,20 +54,20 @@ class _Sample:
 
 
 def _log_unseen(
-    rough: np.ndarray, least: np.ndarray, recaptured: np.ndarray, samples: tuple[_Sample, ...]
+    initial: np.ndarray, least: np.ndarray, recaptured: np.ndarray, samples: tuple[_Sample, ...]
 ) -> Array:
     """The sampler's coordinate: the log of the fish that no sample saw.
 
     An efficiency that hardly varies ties the run to its count, so the coordinate is placed between
     Petersen's estimate and those of the usual efficiencies. Otherwise it would make a funnel.
     """
-    start, pull, precision = np.log(rough - least), 0, 1e-6
+    start, pull, precision = np.log(initial - least), 0, 1e-6
     for sample in samples:
-        near, slope = sample.near(rough), (rough - least) / (rough - sample.seen + 0.5)
+        near, slope = sample.near(initial), (initial - least) / (initial - sample.seen + 0.5)
         weight = near.precision / (1 + near.precision * sample.sd**2)
         pull += weight * slope * (near.estimate - sample.mean)
         precision += weight * slope**2
-    sd = np.sqrt(rough / (rough - least) / (recaptured + 2)).clip(max=1)
+    sd = np.sqrt(initial / (initial - least) / (recaptured + 2)).clip(max=1)
     near = Near(start + pull / precision, precision)
     return normal("log_unseen_coordinate", start, sd, near, "row", stand_in=True)
 
@@ -79,7 +79,7 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
     caught, marked, recaptured, unmarked = counts.to_numpy().T
     labels = (trap["stage"] + " " + trap["year"].astype(str)).to_numpy(object)
     flow, priors = _flow(trap) * settings.flow_effect, settings.priors
-    least, rough = np.maximum(caught, marked + unmarked), _petersen(counts, stage)
+    least, initial = np.maximum(caught, marked + unmarked), _petersen(counts, stage)
 
     def mean_by_stage(name: str, prior: Any, values: np.ndarray) -> Array:
         near = Near(pd.Series(values).groupby(stage).mean().to_numpy(), 1)
@@ -87,7 +87,7 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
         return normal(name, mean, sd, near, "stage")[stage]
 
     def usual_efficiency(name: str, seen: np.ndarray, taken: pd.Series) -> _Sample:
-        logit = np.log((seen + 0.5) / (rough - seen))
+        logit = np.log((seen + 0.5) / (initial - seen))
         mean = mean_by_stage(f"{name}_mean", priors.efficiency, logit)
         if flow.any():
             has_flow = np.bincount(stage, np.abs(flow)) > 0
@@ -112,9 +112,9 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
     with pm.Model(coords={"stage": stages, "row": range(len(trap))}, check_bounds=False) as model:
         first = usual_efficiency("first", caught, trap["caught"].notna())
         second = usual_efficiency("second", recaptured + unmarked, trap["unmarked"].notna())
-        log_unseen = _log_unseen(rough, least, recaptured, (first, second))
+        log_unseen = _log_unseen(initial, least, recaptured, (first, second))
         run = pm.Deterministic("run", least + pt.exp(log_unseen), dims="row")
-        mean = mean_by_stage("run_mean", priors.run, np.log(rough))
+        mean = mean_by_stage("run_mean", priors.run, np.log(initial))
         sd = parameter("run_sd", priors.run_sd, "stage")[stage]
         follows("run", run, pm.LogNormal.dist(mean, sd), log_unseen)
 

@@ -19,7 +19,7 @@ UNSAVED = "=(no saved value)"
 
 
 class Stored(str):
-    """A number that a workbook holds as a number, so that its decimal mark is not in doubt."""
+    """A number that a workbook holds as a number, so that its decimal mark is not ambiguous."""
 
 
 @dataclass(frozen=True)

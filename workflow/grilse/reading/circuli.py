@@ -42,7 +42,7 @@ def _faults(marks: pd.DataFrame, landmarks: pd.DataFrame, spacings: bool) -> dic
     return {reason: set(fish) for reason, fish in faults.items() if len(fish)}
 
 
-def _doubt_spacings(marks: pd.DataFrame, report: FileFindings) -> None:
+def _warn_of_spacings(marks: pd.DataFrame, report: FileFindings) -> None:
     by_fish = marks.dropna(subset="radius_mm").groupby("fish_id")
     steps, line = by_fish["radius_mm"].diff().dropna(), setting("circuli", to="spacings")
     if (falling := steps <= 0).sum() > max(len(steps) / 4, 1):
@@ -89,7 +89,7 @@ def scale_marks(
             )
             report.warn(f"{len(fish):,} of the scales are left out ({reason}): {some(listed, 30)}.")
     marks = marks[~marks["fish_id"].isin(set().union(*faults.values()))]
-    _doubt_spacings(marks, report)
+    _warn_of_spacings(marks, report)
     headings = " ".join(own.get("radius_mm", "") for _, own in report.parts).casefold()
     if not spacings and re.search("spac|increment|interv", headings):
         line = setting("circuli", to="spacings")

@@ -30,7 +30,7 @@ from grilse.tables.vocabulary import (
     plain,
 )
 
-type Places = dict[str, list[int]]  # By column. More than one place is a doubt.
+type Places = dict[str, list[int]]  # By column. More than one place is ambiguous.
 
 _CIRCULUS = ("", "c", "circ", "circulus", "circuli", "r", "rad", "radius", "rayon", "x", "v")
 

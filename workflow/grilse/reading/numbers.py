@@ -39,7 +39,7 @@ class Evidence:
     """What a file's cells say of its decimal mark. Each cell is its index, column and text."""
 
     proofs: dict[str, list[Cell]]  # By mark: cells that are no number under the other
-    doubts: list[Cell]  # Such as 1,470
+    ambiguous: list[Cell]  # Such as 1,470
 
 
 def could_be(text: str, column: Column, factor: float = 1, marks: str = ".,") -> set[float]:
@@ -61,16 +61,16 @@ def evidence(cells: Iterable[tuple[int, Column, str]]) -> Evidence:
     def proved(text: str) -> list[str]:
         return [mark for mark in _PATTERNS if not np.isnan(parse(text, mark))]
 
-    in_doubt: dict[tuple[str, str], bool] = {}
+    is_ambiguous: dict[tuple[str, str], bool] = {}
     for index, column, text in cells:
         if ("." in text or "," in text) and not isinstance(text, Stored):
             if len(marks := proved(text)) == 1:
                 found.proofs[marks[0]].append((index, column.name, text))
                 continue
-            if (key := (column.name, text)) not in in_doubt:
-                in_doubt[key] = len(could_be(text, column)) > 1
-            if in_doubt[key]:
-                found.doubts.append((index, column.name, text))
+            if (key := (column.name, text)) not in is_ambiguous:
+                is_ambiguous[key] = len(could_be(text, column)) > 1
+            if is_ambiguous[key]:
+                found.ambiguous.append((index, column.name, text))
     return found
 
 
@@ -79,31 +79,31 @@ def decimal_mark(
 ) -> str | None:
     """The file's decimal mark, or None if each cell must speak for itself.
 
-    A cell or two could be typos, so they cannot decide how the cells in doubt are read.
+    A cell or two could be typos, so they cannot decide how the ambiguous cells are read.
     """
-    proofs, doubts = found.proofs, len(found.doubts)
+    proofs, ambiguous = found.proofs, len(found.ambiguous)
     mark = max(proofs, key=lambda each: len(proofs[each]))
     count, against = len(proofs[mark]), proofs[_THOUSANDS[mark]]
     # Programs that part cells with commas write decimal points, unless they quote them.
     usual = "." if delimiter == "," else None
     if given:
-        plain = count > max(doubts, 2) or (not doubts and (count > 1 or mark == usual))
+        plain = count > max(ambiguous, 2) or (not ambiguous and (count > 1 or mark == usual))
         if mark == given or not count or against or not plain:
             return given
         report.warn(f"its decimal mark is plainly {mark!r}, so `reading.decimal` is not used here.")
         return mark
-    if against or (count == 1 and usual and mark != usual and not doubts):
+    if against or (count == 1 and usual and mark != usual and not ambiguous):
         index, column, text = (against or proofs[mark])[0]
         report.warn(
             f"{text!r} in {report.where([index])}, column {column}, is read as a decimal, but the "
             "file has another decimal mark. Correct it if it is a typo."
         )
         return None
-    if count and (mark == usual or count > doubts or count >= max(3, doubts / 20)):
+    if count and (mark == usual or count > ambiguous or count >= max(3, ambiguous / 20)):
         return mark
-    if commas := [text for *_, text in found.doubts if "," in text] if usual else []:
+    if commas := [text for *_, text in found.ambiguous if "," in text] if usual else []:
         report.warn(
             f"{commas[0]!r} is read as {commas[0].replace(',', '')}, and the like. If that is "
             f"right, write {setting('decimal', to='.')}. If not, give a comma there."
         )
-    return usual if doubts else None
+    return usual if ambiguous else None

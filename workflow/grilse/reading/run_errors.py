@@ -38,7 +38,7 @@ def _from_limits(table: pd.DataFrame, reading: Reading, report: FileFindings) ->
     return ((rows["upper"] - rows["lower"]).abs() / (2 * parts.map(z))).astype(float)
 
 
-def _doubt_cvs(name: str, table: pd.DataFrame, reading: Reading, report: FileFindings) -> None:
+def _warn_of_cvs(name: str, table: pd.DataFrame, reading: Reading, report: FileFindings) -> None:
     """A cell formatted as a percentage holds a fraction, whatever its heading says."""
     if "cv" in reading.units.get(name, {}):
         return
@@ -54,7 +54,7 @@ def _doubt_cvs(name: str, table: pd.DataFrame, reading: Reading, report: FileFin
 
 def with_sd(name: str, table: pd.DataFrame, reading: Reading, report: FileFindings) -> pd.DataFrame:
     """Each row takes the first that it has of `sd`, `cv` and limits."""
-    _doubt_cvs(name, table, reading, report)
+    _warn_of_cvs(name, table, reading, report)
     sd = table["sd"].fillna(table["cv"] * table["mean"])
     sd = sd.fillna(_from_limits(table[sd.isna()], reading, report))
     for index, column in list(report.refused):

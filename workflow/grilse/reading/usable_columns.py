@@ -41,7 +41,7 @@ def _needed(layout: Layout, schema: Schema) -> Layout:
 
 
 def _sound(block: Block, places: Places, schema: Schema, report: FileFindings) -> Places | None:
-    """The places, less those that are in doubt and can be spared. None if one cannot be."""
+    """The places, less those that are ambiguous and can be spared. None if one cannot be."""
     sound, before = {}, len(report.findings.errors)
     for name, found in places.items():
         column, headings = schema.readable[name], [block.headings[place] for place in found]

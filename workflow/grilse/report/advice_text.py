@@ -159,7 +159,7 @@ class Advice:
         rows = self.results.rows("status_summary").query("quantity != 'returned_smolts'")
         shown = {
             name: rows[name]
-            .map(markdown.rough)
+            .map(markdown.rounded)
             .mask(rows["quantity"] == "survival", rows[name].map(markdown.rate))
             for name in ("recent", "long_term")
         }
@@ -216,7 +216,7 @@ class Advice:
     @property
     def reference_points(self) -> pd.DataFrame:
         """A row for each quantity, with its estimate under each survival as text."""
-        forms = {"eggs_msy": "rough", "catch_msy": "whole", "replacement_ratio": "number"}
+        forms = {"eggs_msy": "rounded", "catch_msy": "whole", "replacement_ratio": "number"}
         rows = self.results.rows("reference_points").query("quantity != 'smolts_msy'")
         rows = rows.dropna(subset="median")
         cells = [

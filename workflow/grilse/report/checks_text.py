@@ -69,7 +69,7 @@ class Checks:
 
     @property
     def clear(self) -> dict[str, Any]:
-        """How many twins were called clear: without inheritance, with it, and with a gene."""
+        """How many replicates were called clear: without inheritance, with it, and with a gene."""
         rows = self.results.rows("validation_verdicts")
         rows = rows.assign(clear_in=(rows["share"] * rows["replicates"]).round())
         null = rows[rows["environment"] != "all three"]

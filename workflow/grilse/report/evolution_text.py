@@ -46,7 +46,7 @@ class Evolution:
         return self.results.row("evolution_basis")
 
     @property
-    def second_look(self) -> dict[str, Any]:
+    def trend_check(self) -> dict[str, Any]:
         return {"converged": False} | self.results.row("second_look")
 
     @property
@@ -110,7 +110,7 @@ class Evolution:
             and not self.basis["h2_from_prior"]
         ):
             return []
-        fitted = self.second_look if self.second_look["converged"] else self.h2
+        fitted = self.trend_check if self.trend_check["converged"] else self.h2
         return [h2 for h2 in wanted if fitted["q05"] <= h2 <= fitted["q95"]] or wanted
 
     def rows(

@@ -62,7 +62,7 @@ def measure(value: float) -> str:
     return number(value, 0 if size >= 100 else 1 if size >= 10 else 2 if size >= 0.1 else 3)
 
 
-def rough(value: float) -> str:
+def rounded(value: float) -> str:
     """A number of fish or eggs, to three figures at most."""
     return number(float(f"{value:.3g}"), int(0 < value < 9.95))
 
@@ -107,8 +107,8 @@ FORMATS: dict[str, Callable[..., str]] = {
     "points": points,
     "auto": auto,
     "measure": measure,
-    "rough": rough,
-    "thousands": lambda value: rough(value / 1000),
+    "rounded": rounded,
+    "thousands": lambda value: rounded(value / 1000),
     "rate": rate,
     "chance": chance,
     "year": year,

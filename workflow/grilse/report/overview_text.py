@@ -105,7 +105,7 @@ class Overview:
         return found | {
             "limit": limit,
             "chance": chance,
-            "forecast": markdown.estimate(advice, "rough", "returns"),
+            "forecast": markdown.estimate(advice, "rounded", "returns"),
             "is_estimated": facts["limit_from"] == "estimate",
             "required": facts["probability"],
             **_advice(facts, advice),

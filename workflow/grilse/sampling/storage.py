@@ -13,7 +13,7 @@ from grilse import __version__
 from grilse.errors import GrilseError
 from grilse.tables.files import atomic, hashes
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _ENGINE: Final = "netcdf4"  # Three times as fast as h5netcdf, which reads the same files
 _PACKAGES = ("pymc", "pytensor", "nutpie", "numba", "arviz", "numpy", "scipy", "pandas", "xarray")
 
@@ -75,6 +75,9 @@ def open_fit(path: str | Path) -> xr.DataTree:
         fit.load()
     if fit.attrs.get("format_version") == 1 and "returns" in fit["posterior"]:
         fit["posterior"] = _with_ages_as_axes(fit["posterior"].to_dataset())
+    if fit.attrs.get("format_version") == 2 and "leaning" in fit["posterior"]:
+        posterior = fit["posterior"].to_dataset()
+        fit["posterior"] = posterior.assign(liability=posterior["leaning"])
     return fit
 
 

@@ -14,7 +14,7 @@ from grilse.lifecycle.forward import Conditions, River, Stock
 from grilse.lifecycle.lineage import Lineage
 from grilse.lifecycle.maturation import Residuals
 from grilse.lifecycle.tails import standard_draws
-from grilse.lifecycle.threshold import Choice, Genes, delays
+from grilse.lifecycle.threshold import Genes, SeaAgeShares, delays
 from grilse.lifecycle.variants import variant_named
 
 RECENT_YEARS = 5  # Future fecundity is the mean of this many last years.
@@ -22,7 +22,7 @@ _YEARLY = (
     *("parr", "cohort_age_shares", "recruitment_deviation", "smolts", "smolt_age_shares"),
     *("female_share", "maturation_deviation", "growth", "survival_effect", "maturation_effect"),
     *("logit_second_maturation", "repeat_survival", "survival_level", "recruitment_level"),
-    *("leaning", "breeding_value", "egg_breeding_value", "log_threshold_gap"),
+    *("liability", "breeding_value", "egg_breeding_value", "log_threshold_gap"),
     *("late_allele", "egg_late_allele", "drift"),
 )
 
@@ -109,8 +109,8 @@ class FittedRiver:
     def _lineage(self, time: int) -> Lineage:
         p, calendar = self.river.parameters, self.river.calendar
 
-        def adults(leaning: Array, smolts: Genes, gap: Array | None) -> Genes:
-            return Choice.of(leaning, delays(p), smolts.late, gap).adults(smolts, p["h2"])
+        def adults(liability: Array, smolts: Genes, gap: Array | None) -> Genes:
+            return SeaAgeShares.of(liability, delays(p), smolts.late, gap).adults(smolts, p["h2"])
 
         founders = Genes(0.0, p.get("first_late_allele"))
         means = np.stack([p[f"maturation_mean_{sex}"] for sex in SEXES])
@@ -123,7 +123,7 @@ class FittedRiver:
             adults(means, founders, usual_gap),
             {year: self.genes(at, "egg_") for at, year in enumerate(calendar.egg_years[:time])},
             {
-                year: adults(self.yearly["leaning"][:, at], self.genes(at), self.gap(at))
+                year: adults(self.yearly["liability"][:, at], self.genes(at), self.gap(at))
                 for at, year in enumerate(calendar.smolt_years[:time])
             },
         )

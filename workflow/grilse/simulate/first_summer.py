@@ -19,7 +19,7 @@ from grilse.simulate.river import SimulatedRiver
 SMOLT_SD = 12.0  # Among the smolts of one river age
 PER_RIVER_YEAR = 28.0
 GROWTH_SD = 26.0  # Among the fish of one year
-_LEANING_PER_MM = 0.017
+_LIABILITY_PER_MM = 0.017
 _LOGIT_SURVIVAL_PER_MM = 0.028
 _CROWD = 20_000
 
@@ -40,10 +40,10 @@ class FirstSummers:
                 smolts = rng.normal(0, SMOLT_SD, _CROWD)
                 alive = smolts[rng.random(_CROWD) < expit(_LOGIT_SURVIVAL_PER_MM * smolts - 2)]
                 growth = rng.normal(0, GROWTH_SD, len(alive))
-                leaning = _LEANING_PER_MM * (alive + growth) + rng.normal(size=len(alive))
+                liability = _LIABILITY_PER_MM * (alive + growth) + rng.normal(size=len(alive))
                 delay = np.take(gene.delay[sex], rng.binomial(2, late, len(alive)))
-                fish = pd.DataFrame({"smolt": alive, "growth": growth, "leaning": leaning})
-                ranked[year, sex] = fish.iloc[np.argsort(leaning - delay)]
+                fish = pd.DataFrame({"smolt": alive, "growth": growth, "liability": liability})
+                ranked[year, sex] = fish.iloc[np.argsort(liability - delay)]
         return cls(river, ranked)
 
     def sampled(self, fish: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
@@ -62,7 +62,7 @@ class FirstSummers:
 
     @property
     def truth(self) -> dict[str, float]:
-        """Under the names of `size_effects`. River age adds to size, but not to the leaning."""
+        """Under the names of `size_effects`. River age adds to size, but not to the liability."""
         fish, design = pd.concat(self.ranked.values()), self.river.design
         of_ages = PER_RIVER_YEAR**2 * np.cov(
             design.calendar.smolt_ages, aweights=design.mix, ddof=0
@@ -70,7 +70,8 @@ class FirstSummers:
         size = fish["smolt"] + fish["growth"]
         size_sd = np.sqrt(size.var() + of_ages)
         return {
-            "maturation_correlation": size.cov(fish["leaning"]) / (size_sd * fish["leaning"].std()),
+            "maturation_correlation": size.cov(fish["liability"])
+            / (size_sd * fish["liability"].std()),
             "size_sd": size_sd,
             "survivors_gain": fish["smolt"].mean(),
         }

@@ -1,6 +1,6 @@
 """The sizes of a simulated river's individual fish, and a collection of their scales.
 
-Sizes are skewed, survival is logistic in size, and a fish's own size adds to its leaning. The fit
+Sizes are skewed, survival is logistic in size, and a fish's own size adds to its liability. The fit
 assumes none of this, and nothing here knows a correlation or a normal integral.
 """
 
@@ -22,7 +22,7 @@ class Sizes:
     growth: float = 1.7  # In the first summer
     growth_sd: float = 0.19
     male_gain: float = 0.0  # How much more a male grows
-    leaning_per_mm: float = 1.45  # In standard deviations of all other causes but a gene
+    liability_per_mm: float = 1.45  # In standard deviations of all other causes but a gene
     logit_survival_per_mm: float = 1.9
 
     def drawn(
@@ -33,8 +33,8 @@ class Sizes:
         growth = self.growth + extra_growth + self.male_gain * is_male
         return entry, entry + rng.gamma((growth / self.growth_sd) ** 2, self.growth_sd**2 / growth)
 
-    def leaning(self, summer: np.ndarray) -> np.ndarray:
-        return self.leaning_per_mm * (summer - self.entry - self.growth)
+    def liability(self, summer: np.ndarray) -> np.ndarray:
+        return self.liability_per_mm * (summer - self.entry - self.growth)
 
     def survival(self, usual: float, entry: np.ndarray) -> np.ndarray:
         return expit(logit(usual) + self.logit_survival_per_mm * (entry - self.entry))

@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 from grilse.arrays import normal_tail
 from grilse.biology import GENOTYPES, SEXES, YEARS_SINCE_SMOLT, egg_year, smolt_year
 from grilse.config.fits import Genetics
-from grilse.lifecycle.threshold import PARR_LAG, Choice
+from grilse.lifecycle.threshold import PARR_LAG, SeaAgeShares
 from grilse.simulate.individuals import like_vgll3
 from grilse.simulate.river import SimulatedRiver
 
@@ -23,28 +23,28 @@ _GENOTYPED = 23  # Of each sea age in each year: 1,200 fish in the default river
 @dataclass(frozen=True)
 class GeneHistory:
     late: np.ndarray  # By smolt year
-    choices: list[Choice]  # By smolt year
+    choices: list[SeaAgeShares]  # By smolt year
     maturing: np.ndarray  # By sex and genotype, in an average year
 
 
 def _choice(
     delay: np.ndarray, late: float, shares: list[float], twice: float
-) -> tuple[Choice, list]:
-    """The choice, and the leanings, that give each sex its share of 1SW fish."""
+) -> tuple[SeaAgeShares, list]:
+    """The choice, and the liabilities, that give each sex its share of 1SW fish."""
 
-    def of(leanings: list[float], gap: float | None) -> Choice:
-        return Choice.of(np.array(leanings)[:, None], delay, np.array([late]), gap)
+    def of(liabilities: list[float], gap: float | None) -> SeaAgeShares:
+        return SeaAgeShares.of(np.array(liabilities)[:, None], delay, np.array([late]), gap)
 
-    leanings = [
+    liabilities = [
         brentq(lambda u, s=sex: of([u, u], None).shares[s, :, 0].sum() - share, -15, 15)  # noqa: B023
         for sex, share in enumerate(np.clip(shares, 1e-9, 1 - 1e-9))
     ]
 
     def too_many_3sw(gap: float) -> float:
-        waiting = of(leanings, gap).shares[:, :, 1:].sum(axis=(0, 1, 3))
+        waiting = of(liabilities, gap).shares[:, :, 1:].sum(axis=(0, 1, 3))
         return waiting[1] / waiting.sum() - twice
 
-    return of(leanings, brentq(too_many_3sw, 1e-6, 7) if twice else None), leanings
+    return of(liabilities, brentq(too_many_3sw, 1e-6, 7) if twice else None), liabilities
 
 
 def gene_in(river: SimulatedRiver) -> GeneHistory:
@@ -52,7 +52,7 @@ def gene_in(river: SimulatedRiver) -> GeneHistory:
     gene, rng = like_vgll3(design.gene_effect), np.random.default_rng([design.seed, 5])
     delay = np.array([gene.delay[sex] for sex in SEXES])[..., None]
     eggs: dict[int, float] = {}
-    late, choices, leanings = [], list[Choice](), []
+    late, choices, liabilities = [], list[SeaAgeShares](), []
     for time, year in enumerate(calendar.smolt_years):
         if time:
             laid = egg_year(year, calendar.smolt_ages[0])
@@ -72,10 +72,10 @@ def gene_in(river: SimulatedRiver) -> GeneHistory:
         cohorts = [eggs.get(egg_year(year, age), gene.frequency) for age in calendar.smolt_ages]
         late.append(river.history.smolt_ages[:, time] @ cohorts)
         shares = [river.history.maturation[sex][time] for sex in SEXES]
-        choice, leaning = _choice(delay, late[-1], shares, design.third_sea_age)
+        choice, liability = _choice(delay, late[-1], shares, design.third_sea_age)
         choices.append(choice)
-        leanings.append(leaning)
-    usual = np.mean(leanings, axis=0)[:, None]
+        liabilities.append(liability)
+    usual = np.mean(liabilities, axis=0)[:, None]
     return GeneHistory(np.array(late), choices, normal_tail(delay[..., 0] - usual))
 
 

@@ -67,7 +67,7 @@ class Weather:
 
     recruitment: np.ndarray  # Multiplies the survival of that year's eggs
     survival: np.ndarray  # Of that year's smolts, through their first summer
-    maturation: np.ndarray  # By sex, what is added to their leaning to mature
+    maturation: np.ndarray  # By sex, what is added to their liability to mature
     exploitation: Mapping[str, np.ndarray]  # The chance of being caught
     released: np.ndarray | None = None  # The chance that a fish caught is put back
     growth: np.ndarray | None = None  # What is added to the smolts' growth, if they have sizes
@@ -97,12 +97,12 @@ def _delay(fish: np.ndarray, river: Population) -> np.ndarray:
 def _first_summer(
     fish: np.ndarray, river: Population, extra_growth: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """The fish grow, and each gets its leaning to mature."""
-    leaning = fish["value"] + rng.normal(0, np.sqrt(1 - river.h2), len(fish))
+    """The fish grow, and each gets its liability to mature."""
+    liability = fish["value"] + rng.normal(0, np.sqrt(1 - river.h2), len(fish))
     if river.sizes:
         fish["entry"], fish["summer"] = river.sizes.drawn(fish["male"], extra_growth, rng)
-        leaning += river.sizes.leaning(fish["summer"])
-    return leaning - _delay(fish, river)
+        liability += river.sizes.liability(fish["summer"])
+    return liability - _delay(fish, river)
 
 
 def _true_norm(
@@ -110,13 +110,13 @@ def _true_norm(
 ) -> dict[str, float]:
     """What the year's survivors would show if there were many. `lead` is over the threshold."""
     assert river.sizes
-    size, slope, males = fish["summer"], river.sizes.leaning_per_mm, fish["male"]
+    size, slope, males = fish["summer"], river.sizes.liability_per_mm, fish["male"]
     pairs = np.stack([size, lead + _delay(fish, river)])
     within_sexes = [np.cov(pairs[:, own], aweights=survival[own]) for own in (~males, males)]
-    (of_size, of_both), (_, of_leaning) = np.mean(within_sexes, axis=0)
+    (of_size, of_both), (_, of_liability) = np.mean(within_sexes, axis=0)
     truth = {
-        "maturation_correlation": of_both / np.sqrt(of_size * of_leaning),
-        "maturation_per_mm": slope / np.sqrt(of_leaning),
+        "maturation_correlation": of_both / np.sqrt(of_size * of_liability),
+        "maturation_per_mm": slope / np.sqrt(of_liability),
         "survival_per_mm": np.polyfit(fish["entry"], np.log(survival), 1)[0],
         "expected_maturation": np.average(lead > 0, weights=survival),
     }
@@ -127,12 +127,12 @@ def _true_norm(
 
 
 def _thresholds(river: Population, rng: np.random.Generator) -> np.ndarray:
-    """By sex, the leanings below which a fish waits once, and twice."""
+    """By sex, the liabilities below which a fish waits once, and twice."""
     fish = _founders(400_000, river, rng)
-    leaning, waiting = _first_summer(fish, river, 0, rng), 1 - np.array(river.maturing)
+    liability, waiting = _first_summer(fish, river, 0, rng), 1 - np.array(river.maturing)
     found = np.array(
         [
-            np.quantile(leaning[fish["male"] == male], [share, share * river.waiting_twice])
+            np.quantile(liability[fish["male"] == male], [share, share * river.waiting_twice])
             for male, share in enumerate(waiting)
         ]
     )
@@ -193,8 +193,8 @@ def lives(
             smolts = np.concatenate([fish[fish["smolt_age"] == age] for age, fish in born])
         sex = smolts["male"].astype(int)
         extra_growth = 0 if weather.growth is None else weather.growth[year]
-        leaning = _first_summer(smolts, river, extra_growth, rng) + weather.maturation[sex, year]
-        waits = (leaning[:, None] < thresholds[sex]).sum(axis=1)
+        liability = _first_summer(smolts, river, extra_growth, rng) + weather.maturation[sex, year]
+        waits = (liability[:, None] < thresholds[sex]).sum(axis=1)
         survival = weather.survival[year]
         if river.sizes:
             survival = river.sizes.survival(survival, smolts["entry"])
@@ -214,7 +214,7 @@ def lives(
         }
         means = {name: x.mean() if len(x) else np.nan for name, x in traits.items()}
         if river.sizes:
-            means |= _true_norm(smolts, leaning - thresholds[sex, 0], survival, river)
+            means |= _true_norm(smolts, liability - thresholds[sex, 0], survival, river)
         rows.append({"stage": "smolt", "year": year} | _census(smolts, river) | means)
 
         spawners = {}

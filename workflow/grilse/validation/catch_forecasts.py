@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from grilse.assessment.current_state import Present
+from grilse.assessment.current_state import CurrentState
 from grilse.assessment.forecast import Forecasts
 from grilse.fits.sample_distributions import caught_draws
 from grilse.fits.share_caught import below_one, catch_cv
@@ -10,10 +10,10 @@ from grilse.lifecycle.tails import standard_draws
 from grilse.prepare.catch_record import CatchRecord
 
 
-def catch_forecasts(present: Present, runs: Forecasts, rng: np.random.Generator) -> Forecasts:
+def catch_forecasts(state: CurrentState, runs: Forecasts, rng: np.random.Generator) -> Forecasts:
     """If the river is open. The share caught drifts on from the last year that was observed."""
-    draws, calendar, year = present.fitted.draws, present.calendar, present.observed_years[-1]
-    record = CatchRecord.of(present.series, draws.settings.priors.share_caught)
+    draws, calendar, year = state.fitted.draws, state.calendar, state.observed_years[-1]
+    record = CatchRecord.of(state.series, draws.settings.priors.share_caught)
     step, year_sd = draws["share_caught_step"], draws["share_caught_year_sd"]
     usual = draws["usual_share_caught"][:, year - calendar.egg_years[0]]
     uncaught = np.array(

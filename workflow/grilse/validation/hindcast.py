@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from grilse.assessment.advice_tables import present_of
+from grilse.assessment.advice_tables import current_state_of
 from grilse.assessment.forecast import Forecasts, forecast_draws
 from grilse.config.fits import ASSESSMENT
 from grilse.config.top_level import Config
@@ -108,11 +108,11 @@ def hindcast(tables: Tables, whole: Series, config: Config, back: int) -> pd.Dat
     if (series := _series(known_in(tables, last_year), whole, config, seed)) is None:
         return pd.DataFrame()
     fit = fit_life_cycle(series, for_refit(settings, config.hindcast.draws, seed), checks=False)
-    present, later = present_of(fit, config.advice), observations(whole, config)
-    forecasts = {"run": forecast_draws(present, seed)}
-    if "share_caught" in present.fitted.draws:
+    state, later = current_state_of(fit, config.advice), observations(whole, config)
+    forecasts = {"run": forecast_draws(state, seed)}
+    if "share_caught" in state.fitted.draws:
         forecasts["catch"] = catch_forecasts(
-            present, forecasts["run"], np.random.default_rng([seed, 1])
+            state, forecasts["run"], np.random.default_rng([seed, 1])
         )
     past, rows = observations(series, config), []
     for name, own in forecasts.items():

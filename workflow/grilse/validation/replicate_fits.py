@@ -1,4 +1,4 @@
-"""Refits of a river's twins: what each model makes of a known truth."""
+"""Refits of a river's replicates: what each model makes of a known truth."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
@@ -13,7 +13,7 @@ from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import flat, series_of, settings_of, standard_from
 from grilse.fits.refits import for_refit
 from grilse.inheritance.inheritance_verdict import by_counts, evidence
-from grilse.inheritance.trend_check import second_look
+from grilse.inheritance.trend_check import trend_check
 from grilse.lifecycle.parents import UNSCALED, Standard
 from grilse.lifecycle.variants import variant_named
 from grilse.prepare.series import Series
@@ -23,7 +23,7 @@ from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
 from grilse.simulate.individuals import like_vgll3
 from grilse.tables.intervals import interval
 from grilse.validation.design import LASTING_CHANGES, THESIS_ESTIMATES, Case
-from grilse.validation.replicates import Twin, twin_of
+from grilse.validation.replicates import Replicate, replicate_of
 
 _GENES = {"none": None, "neutral": like_vgll3(0), "large": like_vgll3()}
 _YEARLY = ("post_smolt_survival", *(f"maturation_{sex}" for sex in SEXES), "late_allele")
@@ -33,13 +33,13 @@ def _h2(fit: xr.DataTree, truth: float) -> dict:
     return {"quantity": "h2", "truth": truth, **interval(flat(fit["posterior"]["h2"]))}
 
 
-def _yearly(fit: xr.DataTree, twin: Twin) -> Iterator[dict]:
+def _yearly(fit: xr.DataTree, replicate: Replicate) -> Iterator[dict]:
     """How the threshold fit's yearly states compare with the truth, on average over the years."""
     posterior = fit["posterior"].to_dataset()
     for sex in SEXES:
         posterior[f"maturation_{sex}"] = posterior["maturation"].sel(sex=sex, drop=True)
     for name in (name for name in _YEARLY if name in posterior):
-        years = twin.smolts.assign(**interval(flat(posterior[name]))).dropna(subset=name)
+        years = replicate.smolts.assign(**interval(flat(posterior[name]))).dropna(subset=name)
         error, held = years["median"] - years[name], years[name].between(years["q05"], years["q95"])
         yield {
             "quantity": name,
@@ -50,15 +50,15 @@ def _yearly(fit: xr.DataTree, twin: Twin) -> Iterator[dict]:
 
 
 def run_case(case: Case, fits: Mapping[str, xr.DataTree], draws: int, seed: int) -> pd.DataFrame:
-    """Simulate a twin of the threshold fit, and fit it as each of `fits` was fitted."""
+    """Simulate a replicate of the threshold fit, and fit it as each of `fits` was fitted."""
     own_seed = seed_for(seed, case.number, case.h2, case.environment, case.gene, case.length)
     rng = np.random.default_rng(own_seed)
     fitted = FittedRiver.of(fits[THRESHOLD], spaced_draws(fits[THRESHOLD], 200))
-    twin = twin_of(fitted, rng, case.h2, case.environment, _GENES[case.gene], case.length)
+    replicate = replicate_of(fitted, rng, case.h2, case.environment, _GENES[case.gene], case.length)
     rows: list[dict] = []
 
     def settings(name: str) -> FitSettings:
-        """A twin has no covariates, its eggs are as given, and its males are equally fecund."""
+        """A replicate has no covariates, its eggs are as given, and its males are equally fecund."""
         refit = for_refit(settings_of(fits[name]), draws, own_seed)
         rates = refit.rates.model_copy(update={"eggs_1sw_multiple": 1, "male_fecundity_ratio": 1})
         return refit.model_copy(update={"covariates": Covariates(), "rates": rates})
@@ -67,16 +67,16 @@ def run_case(case: Case, fits: Mapping[str, xr.DataTree], draws: int, seed: int)
         fit = fit_life_cycle(series, settings(name), standard, checks=False)
         return fit, {"model": name, "converged": bool(fit.attrs["converged"])}
 
-    fit, labels = refit(THRESHOLD, twin.series)
+    fit, labels = refit(THRESHOLD, replicate.series)
     found = evidence(fit, None)
     labels["first_look"] = by_counts(fit).verdict
     if found.basis == "second_look":
-        found = evidence(fit, by_counts(second_look(fit)).verdict)
+        found = evidence(fit, by_counts(trend_check(fit)).verdict)
     rows.append(labels | _h2(fit, case.h2) | {"verdict": found.verdict})
-    rows += [labels | row for row in _yearly(fit, twin)]
+    rows += [labels | row for row in _yearly(fit, replicate)]
     null = (case.h2, case.gene, case.length) == (0, "none", None)
     if case.compared or (null and case.environment not in LASTING_CHANGES):
-        window = twin.series.until(series_of(fits["baseline"]).calendar.last)
+        window = replicate.series.until(series_of(fits["baseline"]).calendar.last)
         baseline, labels = refit("baseline", window)
         shares = flat(baseline["posterior"]["joint_maturation"])
         change = change_along_line(window.calendar.smolt_years, shares, rng)
@@ -85,4 +85,4 @@ def run_case(case: Case, fits: Mapping[str, xr.DataTree], draws: int, seed: int)
             variant = variant_named(settings(name).variant)
             fit, labels = refit(name, window, standard_from(baseline, settings(name), variant))
             rows.append(labels | _h2(fit, case.h2))
-    return pd.DataFrame(asdict(case) | {"years": len(twin.smolts)} | row for row in rows)
+    return pd.DataFrame(asdict(case) | {"years": len(replicate.smolts)} | row for row in rows)

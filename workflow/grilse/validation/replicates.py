@@ -1,4 +1,4 @@
-"""Twins of a fitted river, made of individual fish: like it in size, ages and variation."""
+"""Simulated replicates of a fitted river, made of individual fish: like it in size, ages and variation."""
 
 from dataclasses import dataclass, replace
 
@@ -15,11 +15,13 @@ from grilse.validation.design import LASTING_CHANGES
 from grilse.validation.monitored_like import monitored_like
 
 _MOST_SMOLTS = 100_000  # A larger river is simulated at this size.
-_LEAST_RESILIENCE = 3  # An egg's survival in an empty river over its usual, so that twins persist
+_LEAST_RESILIENCE = (
+    3  # An egg's survival in an empty river over its usual, so that replicates persist
+)
 
 
 @dataclass(frozen=True)
-class Twin:
+class Replicate:
     series: Series
     smolts: pd.DataFrame  # The truth of each smolt year
 
@@ -92,19 +94,19 @@ def _weather(
     )
 
 
-def twin_of(
+def replicate_of(
     fitted: FittedRiver,
     rng: np.random.Generator,
     h2: float = 0.0,
     environment: str = "independent",
     gene: Gene | None = None,
     length: int | None = None,
-) -> Twin:
+) -> Replicate:
     series = stretched(fitted.draws.series, length or fitted.years)
     river, calendar = _population(fitted, h2, gene), series.calendar
     first, last = series.table["year"].agg(["min", "max"])
     weather = _weather(fitted, river.founding_years + last - first + 1, environment, rng)
-    if gene:  # It widens the leanings, so the years must vary more to move the shares as much.
+    if gene:  # It widens the liabilities, so the years must vary more to move the shares as much.
         shares = np.array([(1 - gene.frequency) ** 2, 0, gene.frequency**2])
         shares[1] = 1 - shares.sum()
         widths = [np.sqrt(1 + np.cov(d, aweights=shares, ddof=0)) for d in gene.delay.values()]
@@ -112,4 +114,4 @@ def twin_of(
     census = lives(river, weather, rng)
     census["year"] += first
     smolts = census.query("stage == 'smolt'").set_index("year").loc[calendar.smolt_years]
-    return Twin(monitored_like(series, census, river, rng), smolts)
+    return Replicate(monitored_like(series, census, river, rng), smolts)

@@ -1,4 +1,4 @@
-"""Simulate and refit a batch of the river's twins."""
+"""Simulate and refit a batch of the river's replicates."""
 
 from typing import TYPE_CHECKING
 
