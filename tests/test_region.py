@@ -70,16 +70,16 @@ def mended(region, tmp_path_factory):
     """A copy without the river that fails, in which the overview is a job like any other."""
     if not shutil.which("quarto"):
         unavailable("needs Quarto on the PATH")
-    replicate = copy.deepcopy(region)
-    replicate.folder = shutil.copytree(region.folder, tmp_path_factory.mktemp("mended") / "région")
-    listing = replicate.folder / "raw/river/rivers.csv"
+    copied = copy.deepcopy(region)
+    copied.folder = shutil.copytree(region.folder, tmp_path_factory.mktemp("mended") / "région")
+    listing = copied.folder / "raw/river/rivers.csv"
     rows = pd.read_csv(listing).query("river != 'Lost'").assign(engine="pandoc")
     rows.to_csv(listing, index=False)
-    replicate.configure(engine="quarto")
-    before = times(replicate)
-    replicate.output = replicate.run(succeeds=False)
-    assert times(replicate) == before and "overview.qmd with quarto" in replicate.output
-    return replicate
+    copied.configure(engine="quarto")
+    before = times(copied)
+    copied.output = copied.run(succeeds=False)
+    assert times(copied) == before and "overview.qmd with quarto" in copied.output
+    return copied
 
 
 @pytest.fixture(params=["region", "mended"], ids=["pandoc", "quarto"])

@@ -64,14 +64,12 @@ def rendered(request, analysis, tmp_path_factory):
         return analysis
     if not shutil.which("quarto"):
         unavailable("needs Quarto on the PATH")
-    replicate = copy.deepcopy(analysis)
-    replicate.folder = shutil.copytree(
-        analysis.folder, tmp_path_factory.mktemp("quarto") / "à rendre"
-    )
-    replicate.configure(engine="quarto")
-    replicate.run()
-    assert "rendered it with Quarto" in replicate.prose()
-    return replicate
+    copied = copy.deepcopy(analysis)
+    copied.folder = shutil.copytree(analysis.folder, tmp_path_factory.mktemp("quarto") / "à rendre")
+    copied.configure(engine="quarto")
+    copied.run()
+    assert "rendered it with Quarto" in copied.prose()
+    return copied
 
 
 @pytest.fixture

@@ -52,6 +52,11 @@ def at_most(x: Array, most: float) -> Array:
     return _library(x).minimum(x, most)
 
 
+def in_places(values: Array, chosen: np.ndarray) -> Array:
+    """An array like `chosen`, with the values where it is true, in order, and zero elsewhere."""
+    return values[np.maximum(np.cumsum(chosen) - 1, 0).reshape(chosen.shape)] * chosen
+
+
 def stack(parts: Sequence[Array], axis: int = 0) -> Array:
     if (library := _library(*parts)) is np and axis == 0:
         return np.array(parts)  # The same, in a third of the time

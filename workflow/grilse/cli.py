@@ -46,7 +46,8 @@ def _check(arguments: argparse.Namespace) -> int:
     from grilse.inputs.region_account import check_region
 
     default, raw = Path("config/config.yaml"), arguments.folder
-    given = laid_over(*[default] * default.is_file(), *arguments.configfile)
+    files = [default, *arguments.configfile] if default.is_file() else arguments.configfile
+    given = laid_over(*files)
     config = checked_config(given)
     if region := Region.of(given, config, raw):
         if not region.single:
@@ -58,7 +59,7 @@ def _check(arguments: argparse.Namespace) -> int:
     print(account.text(arguments.details))
     if arguments.export:
         written = export(account.checked, raw, arguments.export)
-        partial = " They lack whatever was refused." * bool(account.errors)
+        partial = " They lack whatever was refused." if account.errors else ""
         print(f"Wrote {len(written)} of the tables to {arguments.export}.{partial}")
     return int(bool(account.errors))
 

@@ -119,7 +119,7 @@ def fecundity_curves(tables: Tables) -> Figure:
 def egg_deposition(tables: Tables) -> Figure:
     table = tables["egg_deposition"]
     has_limit = table["limit"].notna().all()
-    figure, axes = panels(1 + has_limit, height=2.6 + 1.4 * has_limit, sharex=True)
+    figure, axes = panels(2, height=4, sharex=True) if has_limit else panels(height=2.6)
     labels = {
         "constants": "With constant sex ratio and fecundity",
         "trends": "From this river’s data",

@@ -81,7 +81,7 @@ def mean_sizes(tables: Tables) -> Figure:
 def selective_survival(tables: Tables) -> Figure:
     years = tables["entry_sizes"]
     has_survival, measure = "survival_median" in years, _MEASURES[years["measure"].iloc[0]]
-    figure, axes = panels(1, 1 + has_survival, height=2.9)
+    figure, axes = panels(1, 2 if has_survival else 1, height=2.9)
     groups = {
         "smolt": look("smolt"),
         "survivor": look("1SW") | {"label": "Survivors", "marker": "s"},

@@ -72,7 +72,7 @@ def life_cycle(tables: Tables) -> Figure:
     figure, (ax,) = panels(height=4.1)
     series = Series.of_table(tables["series"])
     ages, adults = series.calendar.smolt_ages, series.calendar.adults
-    by_age = f"Smolts of\nage{'s' * (len(ages) > 1)} {', '.join(map(str, ages))}"
+    by_age = f"Smolts of\nage{'s' if len(ages) > 1 else ''} {', '.join(map(str, ages))}"
     older, indices = ("2SW and 3SW\n", "₂,₃") if "3SW" in adults else ("2SW ", "₂")
     returns, spawners = f"{older}returns", f"{older}spawners"
     places: Places = {

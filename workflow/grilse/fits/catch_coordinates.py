@@ -57,7 +57,7 @@ def error(fit: Setup, years: np.ndarray, so_far: Array, year_sd: Array, miscount
 def years(fit: Setup, open_years: np.ndarray, usual: Array, miscount: Array) -> Near:
     counted = _by_year(fit, open_years, fit.catches.record.departure(usual), miscount)
     odd, precision = fit.catches.odd_years(fit.series, open_years)
-    precision = precision * (counted.precision == 0)
+    precision = np.where(counted.precision == 0, precision, 0)
     return Near(counted.estimate + odd * (precision > 0), counted.precision + precision)
 
 

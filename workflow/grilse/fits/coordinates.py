@@ -12,7 +12,7 @@ import pymc as pm
 import pytensor.tensor as pt
 from scipy.special import logit
 
-from grilse.arrays import Array
+from grilse.arrays import Array, in_places
 from grilse.biology import REPEAT, SEXES
 from grilse.fits.initial_values import InitialValues
 from grilse.fits.setup import Setup
@@ -155,7 +155,8 @@ def freshwater(fit: Setup, age_weights: np.ndarray, recruitment_sd: Array) -> Fr
     odds = coordinate("smolt_age_coordinate", odds, 0.1, ("rarer_smolt_age", "smolt_year"))
     rest = coordinate("uncounted_smolts_coordinate", start[uncounted], 0.3, "uncounted_class")
 
-    weights = pt.concatenate([np.ones((1, years)), pt.exp(odds)])[np.argsort([commonest, *others])]
+    younger, older = pt.exp(odds[:commonest]), pt.exp(odds[commonest:])
+    weights = pt.concatenate([younger, np.ones((1, years)), older])
     by_year = weights * (pt.exp(log_smolts) / weights.sum(axis=0))
     # The prior on ages ties an uncounted class to the rest of its cohort. So it moves with them,
     # as far as cohorts differ by more than that prior lets their ages differ.
@@ -165,8 +166,7 @@ def freshwater(fit: Setup, age_weights: np.ndarray, recruitment_sd: Array) -> Fr
     tie = (age_weights @ uncounted) * (age_weights @ ~uncounted) / age_weights.sum()
     following = smolts.var() * tie / (1 + smolts.var() * tie)
     rest = pt.exp(rest + (shift + following * (change - shift))[np.nonzero(uncounted)[1]])
-    place = np.maximum(np.cumsum(uncounted) - 1, 0).reshape(uncounted.shape)
-    by_cohort = counted + rest[place] * uncounted
+    by_cohort = counted + in_places(rest, uncounted)
     early = by_year[:, :first]
     parr, first_smolts = by_cohort.sum(axis=0), early.sum(axis=0)
     return Freshwater(pt.log(parr), (by_cohort / parr).T, first_smolts, (early / first_smolts).T)
@@ -287,7 +287,7 @@ def near_survival_level(yearly: Near) -> Near:
 
 
 def run_sizes(initial: InitialValues, years: Years, fish: ByStage) -> Array:
-    """The fish in these runs. Repeat spawners follow from the fishing, so theirs are initial values."""
+    """The fish in these runs. Repeat spawners depend on fishing, so they keep initial values."""
     calendar = initial.calendar
     sizes = {stage: run.sum(axis=0) for stage, run in fish.items()}
     if REPEAT in years:

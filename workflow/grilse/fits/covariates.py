@@ -4,7 +4,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from grilse.arrays import Array
+from grilse.arrays import Array, in_places
 from grilse.fits.setup import Setup
 from grilse.prepare.series import covariate_column
 from grilse.sampling.distributions import dimension
@@ -22,7 +22,7 @@ def _true_value(fit: Setup, name: str, errors: np.ndarray | float = 0.0) -> Arra
     value, sd = pt.as_tensor(weight * np.nan_to_num(measured)), np.sqrt(variance * (1 - weight))
     if (unsure := sd > 0).any():
         years = dimension(f"{name}_year", fit.calendar.smolt_years[unsure])
-        value += sd * pm.Normal(f"{name}_error", dims=years)[np.cumsum(unsure) - 1]
+        value += sd * in_places(pm.Normal(f"{name}_error", dims=years), unsure)
     return pm.Deterministic(name, value, dims="smolt_year")
 
 

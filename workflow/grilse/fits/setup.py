@@ -43,7 +43,7 @@ class Setup:
 
     @property
     def log_scale(self) -> Array:
-        """Priors that take their scale from the initial runs move with them, or they would fix it."""
+        """Priors that take their scale from the runs must move with them, or would fix them."""
         return (
             0.0
             if self.run_shift is None

@@ -28,7 +28,7 @@ def _to_logit(probit: np.ndarray) -> np.ndarray:
 
 
 def initial_liability(fit: Setup, delay: Array, late: Array) -> Array:
-    """The liabilities that give the initial shares: as if the delays were normal, then corrected."""
+    """Those that give the initial shares: as if the delays were normal, and then corrected."""
     probit = _probit(fit)
     if late is None:
         return probit

@@ -54,7 +54,7 @@ class Projection:
         return [
             replace(
                 self._changed(now, min(time / SHORT, 1)),
-                fewest_parr=floor * (first + time > fitted.river.calendar.last),
+                fewest_parr=floor if first + time > fitted.river.calendar.last else 0.0,
             )
             for time, now in enumerate(future)
         ]

@@ -71,9 +71,10 @@ class Account:
             labels = checked.labels.get(name, [])
             origin = " and ".join(labels) or "counted from fish"
             named = len(labels) == 1 and Path(origin).stem.casefold() == name
-            lines.append(f"  {origin}: {len(table):,} rows" + f" of {name}" * (not named))
+            rows = "rows" if named else f"rows of {name}"
+            lines.append(f"  {origin}: {len(table):,} {rows}")
             for label in dict.fromkeys([*labels, origin]):
-                of = f"{label}: " * (label != origin)
+                of = "" if label == origin else f"{label}: "
                 lines += [f"    {of}{note}" for note in notes.pop(label, [])]
             lines += [f"    {s:<5} {spans(years[name, s])}" for s in STAGES if (name, s) in years]
         return lines + [f"  {label}: {note}" for label, own in notes.items() for note in own]
@@ -82,15 +83,20 @@ class Account:
         if not ((history := self.checked.history) and (assessed := self.checked.all_years)):
             return []
         mix = ", ".join(f"{age} ({share:.0%})" for age, share in history.usual_ages.items())
-        no_smolts = "No smolt counts: survival in the river and at sea cannot be separated."
-        return [
-            *[f"Smolt years to fit: {history.first}–{history.last}"] * self.checked.counts_sea_ages,
+        lines = []
+        if self.checked.counts_sea_ages:
+            lines.append(f"Smolt years to fit: {history.first}–{history.last}")
+        lines += [
             f"Smolt years to assess: {assessed.first}–{assessed.last}",
-            f"Smolt ages{' (a guess)' * (history.ages_from == 'guess')}: {mix}",
+            f"Smolt ages (a guess): {mix}"
+            if history.ages_from == "guess"
+            else f"Smolt ages: {mix}",
             f"Adults: {', '.join(history.adults)}",
             *self._catches(assessed),
-            *[no_smolts] * (not history.counts_smolts),
         ]
+        if not history.counts_smolts:
+            lines.append("No smolt counts: survival in the river and at sea cannot be separated.")
+        return lines
 
     def _catches(self, history: LifeHistory) -> list[str]:
         tables, lines = self.checked.tables, []
@@ -130,11 +136,11 @@ class Account:
             lines.append(f"Genotyped fish: {fish:,.0f}")
         lines += self._analyses(in_detail)
         lines += self.findings
-        warnings = len(self.warnings)
         if count:
-            lines.append(f"{count} problem{'s' * (count > 1)} to put right.")
+            lines.append(f"{count} {'problem' if count == 1 else 'problems'} to put right.")
+        elif self.warnings:
+            warnings = "warning" if len(self.warnings) == 1 else "warnings"
+            lines.append(f"No problems. Read the {warnings} above.")
         else:
-            lines.append(
-                "No problems." + f" Read the warning{'s' * (warnings > 1)} above." * bool(warnings)
-            )
+            lines.append("No problems.")
         return "\n".join(lines)

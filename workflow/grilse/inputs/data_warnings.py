@@ -99,7 +99,7 @@ def _more_than_there_were(tables: Tables, reports: Reports) -> None:
     runs, check = _runs(tables), "Check both numbers."
     if "catches" in tables:
         rows = tables["catches"].join(runs, on=["year", "stage"])
-        most = np.ceil(rows["mean"] + 2 * rows["sd"] * (rows["source"] == "trap"))
+        most = np.ceil(rows["mean"] + 2 * rows["sd"].where(rows["source"] == "trap", 0))
         over = rows[(rows["catch"] > most) & ~_refused(rows, "catch", reports["catches"])]
         case = "a {stage} catch of {catch:g} in {year} is more than its run of {mean:g}"
         _warn(over, case, check, reports["catches"])
@@ -159,9 +159,8 @@ def _odd_years(name: str, column: str, table: pd.DataFrame, report: FileFindings
         rows.loc[run.index, ["low", "usual", "high"]] = around
     value, usual = rows["value"], rows["usual"]
     case = (
-        f"{column} of " * (name == "trap")
-        + "{stage} {year} is {value:g}, among years of about {usual:g}"
-    )
+        f"{column} of " if name == "trap" else ""
+    ) + "{stage} {year} is {value:g}, among years of about {usual:g}"
     above = (value > _FOLD * usual) & (value > _FOLD * 0.75 * rows["high"]) & (value > 2 * many)
     below = (value < usual / _FOLD) & (value < rows["low"] / _FOLD / 0.75) & (usual > 3 * many)
     below &= name not in ("catches", "trap")  # A fishery may close, and a trap may flood.

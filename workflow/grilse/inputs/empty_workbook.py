@@ -96,7 +96,7 @@ def write_empty_workbook(path: Path) -> None:
                 sheet.cell(1, place + 1, column.name),
                 sheet.column_dimensions[column_letters(place)],
             )
-            note = _COLUMNS[column.name] + " It may be left empty." * column.optional
+            note = _COLUMNS[column.name] + (" It may be left empty." if column.optional else "")
             cell.font, whole.width = bold, max(len(column.name) + 4, 12)
             cell.comment = Comment(
                 note if place else f"{_TABLES[name]}\n\n{note}", "grilse", 140, 320

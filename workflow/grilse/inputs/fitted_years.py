@@ -28,7 +28,9 @@ def _smolt_years(
 ) -> tuple[int, int] | None:
     """Where the smolt counts, if there are enough of them, and their 1SW returns overlap."""
     cohort, estimates = smolt_year(runs), runs["stage"].value_counts()
-    needed = [*["smolt"] * int(estimates.get("smolt", 0) >= MIN_ESTIMATES), *USUAL_ADULTS]
+    needed = list(USUAL_ADULTS)
+    if estimates.get("smolt", 0) >= MIN_ESTIMATES:
+        needed.insert(0, "smolt")
     ends = cohort.groupby(runs["stage"]).agg(["min", "max"]).reindex(needed[:-1])
     first = window.first_smolt_year or ends["min"].max()
     last = window.last_smolt_year or ends["max"].min()

@@ -208,8 +208,7 @@ def _against_runs(tables: Tables, reports: Reports) -> None:
                 " + ".join(columns),
                 "{fish:g} fish are more than the {stage} run of {year} can hold "
                 "({mean:g} ± {sd:g} in the abundance table). Correct one of them."
-                + _IF_SPAWNERS
-                * (name == "catches"),
+                + (_IF_SPAWNERS if name == "catches" else ""),
             )
 
 

@@ -11,7 +11,7 @@ from grilse.reading.opening import SharedFolders
 
 
 def _counted(number: int, thing: str) -> str:
-    return f"{number} {thing}{'s' * (number != 1)}"
+    return f"{number} {thing}{'s' if number != 1 else ''}"
 
 
 def _checked(

@@ -19,7 +19,7 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
-from grilse.arrays import Array, log
+from grilse.arrays import Array, in_places, log
 from grilse.config.stages import Traps
 from grilse.sampling.distributions import (
     Near,
@@ -92,12 +92,9 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
         if flow.any():
             has_flow = np.bincount(stage, np.abs(flow)) > 0
             dims = dimension("flow_stage", stages[has_flow])
-            slope = parameter(f"{name}_slope_on_flow", priors.flow_slope, dims)[
-                np.cumsum(has_flow) - 1
-            ]
-            mean += (
-                pm.Deterministic(f"{name}_flow_slope", slope * has_flow, dims="stage")[stage] * flow
-            )
+            slope = parameter(f"{name}_slope_on_flow", priors.flow_slope, dims)
+            slope = pm.Deterministic(f"{name}_flow_slope", in_places(slope, has_flow), dims="stage")
+            mean += slope[stage] * flow
         sd = parameter(f"{name}_sd", priors.efficiency_sd, "stage")[stage]
         return _Sample(name, seen, taken.to_numpy(float), mean, sd)
 

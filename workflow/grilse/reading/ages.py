@@ -29,7 +29,7 @@ def class_of(cell: str, spellings: Mapping[str, str]) -> str | None:
 
 
 def _of_sea_age(winters: int, river_age: int | None = None) -> Age:
-    return Age(SEA_AGES[min(winters, 3) - 1], winters * (winters > 3), river_age)
+    return Age(SEA_AGES[min(winters, 3) - 1], winters if winters > 3 else 0, river_age)
 
 
 def scale_age(cell: str) -> Age | None:

@@ -144,7 +144,7 @@ def _under_captions(header: Block, rows: list[Row], layout_of: LayoutOf) -> Bloc
     for place, (caption, heading) in enumerate(zip_longest(above, header.headings, fillvalue="")):
         if caption.strip() and place and not _is_comment(above):
             found = understood(caption)
-            unit = " (%)" * found.share or " (kg)" * (found.unit == "weight")
+            unit = " (%)" if found.share else " (kg)" if found.unit == "weight" else ""
         headings.append(heading + unit if heading.strip() else heading)
     headings = headings[: len(header.headings)]
     return replace(header, headings=headings, layout=layout_of(headings))

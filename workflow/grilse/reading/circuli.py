@@ -79,7 +79,7 @@ def scale_marks(
         rows = marks[marks["fish_id"].isin(fish)].drop_duplicates("fish_id")
         if len(fish) > marks["fish_id"].nunique() / 2:
             line = setting("units", "scale_marks", "radius_mm", to="um")
-            unit = f", or give their unit, as in {line}" * ("outside" in reason)
+            unit = f", or give their unit, as in {line}" if "outside" in reason else ""
             report.error(
                 f"most scales have one fault: {reason}. Correct them{unit}.", rows.index[0]
             )

@@ -37,7 +37,7 @@ def year_of(cell: str, of_date: bool = False) -> int | None:
     if words:
         is_date = len(rest) <= 1 and any(re.match(_MONTHS, word) for word in words)
     elif len(rest) == 1:
-        month = r"\d\d?[-/]\d{4}" + r"|\d{4}-\d\d" * of_date
+        month = r"\d\d?[-/]\d{4}" + (r"|\d{4}-\d\d" if of_date else "")
         is_date = rest[0] <= 12 and bool(re.fullmatch(month, text))
     else:
         is_date = len(rest) == 2 and min(rest) <= 12

@@ -255,7 +255,7 @@ class Folder:
 
     def _unused_file(self, file: Path) -> None:
         name = str(file.relative_to(self.path) if file.is_relative_to(self.path) else file)
-        report = self.report(name + "/" * file.is_dir())
+        report = self.report(name + ("/" if file.is_dir() else ""))
         if file.suffix.lower() in _NO_DATA or plain(file.stem) in _PROSE:
             report.note("not used.")
         elif file.is_dir():
@@ -285,7 +285,7 @@ class Folder:
             scores = {table: _score(table, self.reading, sheet.grid) for table in SCHEMAS}
             likeliest = max(scores, key=lambda table: (scores[table], table in self.found))
             table = _NAMES.get(plain(sheet.name)) or own or _resembled(sheet.name) or likeliest
-            said = f"this {'hidden ' * sheet.hidden}sheet, {sheet.name!r}, is not used."
+            said = f"this {'hidden ' if sheet.hidden else ''}sheet, {sheet.name!r}, is not used."
             beside = [
                 s.sheet.name for s in self.found.get(table, []) if s.sheet and s.path == source.path
             ]

@@ -91,7 +91,9 @@ def _by_stage(texts: Mapping[int, str], schema: Schema) -> dict[str, Places]:
     stage, last = "", -2
     for place, text in texts.items():
         if named := split_stage(text):
-            stage, rest, last = plain(named[0]) + ">" * understood(text).bound, named[1], place
+            stage, rest, last = plain(named[0]), named[1], place
+            if understood(text).bound:
+                stage += ">"
             words = re.sub(r"[(\[].*[)\]]|[%<>≤≥]", "", without_share(rest))
             bare = not exact(words) or unit_named(words) in ("number", "thousands", "weight")
             rests[stage][place] = f"{schema.by_stage} {rest}" if bare else rest

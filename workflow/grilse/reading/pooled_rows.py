@@ -39,7 +39,9 @@ def _rare(extra: Extra, table: pd.DataFrame) -> list[str]:
 def _repeats_a_column(extra: Extra, table: pd.DataFrame, schema: Schema) -> bool:
     """Whether it only says again what is read, as `2.1+` does of the river and sea ages."""
     classes = [n for n, c in schema.readable.items() if c.kind in ("class", "year") and n in table]
-    choices = [[name] for name in classes] + [["stage", "river_age"]] * ("river_age" in classes)
+    choices = [[name] for name in classes]
+    if "river_age" in classes:
+        choices.append(["stage", "river_age"])
     return any(
         not extra.varies_within(table.groupby(names, dropna=False).ngroup()) for names in choices
     )

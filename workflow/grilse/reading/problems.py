@@ -38,8 +38,8 @@ def rows_named(numbers: Iterable[int], turned: bool = False) -> str:
     distinct = set(numbers)
     if turned:
         letters = some(column_letters(number - 1) for number in sorted(distinct))
-        return f"column{'s' * (len(distinct) > 1)} {letters}"
-    return f"row{'s' * (len(distinct) > 1)} {spans(distinct, _SHOWN)}"
+        return f"column{'s' if len(distinct) > 1 else ''} {letters}"
+    return f"row{'s' if len(distinct) > 1 else ''} {spans(distinct, _SHOWN)}"
 
 
 def setting(*path: str, to: Any) -> str:
@@ -75,7 +75,8 @@ class Findings:
     def notes_by_file(self) -> dict[str, list[str]]:
         found = defaultdict(list, {file: list(notes) for file, notes in self.notes.items()})
         for (file, _), headings in self.unused.items():
-            found[file] += [f"columns not used: {headings}"] * bool(headings)
+            if headings:
+                found[file].append(f"columns not used: {headings}")
         return found
 
 
@@ -104,7 +105,8 @@ class FileFindings:
         for index in indices:
             by_file[self._part(index)[0]].append(index % PART)
         return " and ".join(
-            rows_named(rows, file in self.findings.turned) + f" of {file}" * (file != self.file)
+            rows_named(rows, file in self.findings.turned)
+            + (f" of {file}" if file != self.file else "")
             for file, rows in by_file.items()
         )
 
@@ -112,7 +114,7 @@ class FileFindings:
         file, headings = self._part(row) if row else (self.file, {})
         if column:
             heading = headings.get(column, column)
-            column = column.strip() + f" ({heading!r})" * (plain(heading) != plain(column))
+            column = column.strip() + (f" ({heading!r})" if plain(heading) != plain(column) else "")
         place, turned = [file], file in self.findings.turned
         if row:
             place.append(rows_named([row % PART], turned))

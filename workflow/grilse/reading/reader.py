@@ -159,7 +159,7 @@ class Reader:
             report.error("it has no usable rows. Mend it, or take it out of the folder.")
             return None
         whole = [c.name for c in schema.columns if c.filled and rows[c.name].dtype == float]
-        kept = [*own, *["older"] * ("stage" in own)]
+        kept = [*own, "older"] if "stage" in own else list(own)
         if name == "catches" and rows["released"].isna().all():
             kept.remove("released")
         if name in ("fish", "sizes") and rows["count"].notna().any():

@@ -76,6 +76,6 @@ def read_text(
     if max(scores[mark] for mark in _DELIMITERS[:-1]) > 1 or scores[" "] < 2:
         del scores[" "]
     delimiter = max(
-        scores, key=lambda mark: (scores[mark], opening.count(mark) * (scores[mark] < 2))
+        scores, key=lambda mark: (scores[mark], opening.count(mark) if scores[mark] < 2 else 0)
     )
     return Grid(list(_rows(text, delimiter)), delimiter)

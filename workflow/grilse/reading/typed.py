@@ -127,7 +127,8 @@ def _typed(
             and "river_age" not in schema.readable
             and result["river_age"].notna().any()
         )
-        labels = [text[n] for n in ("date", "period", *["sea_age"] * bool(noted)) if n in text]
+        names = ("date", "period", "sea_age") if noted else ("date", "period")
+        labels = [text[name] for name in names if name in text]
         if labels:
             period = reduce(lambda a, b: a + " " + b, labels).str.strip()
             result["period"] = period.mask(period.str.fullmatch(r"(\d{4})?")).astype("str")

@@ -144,7 +144,7 @@ class Evolution:
                     _columns(self.rows("fishing_effect", years, h2), name), "scenario"
                 )
                 heading = f"{years} years" + (f", if h² is {h2:g}" if h2 else "")
-                headings[heading] = f"{name} points" + " ±" * (not h2 or years != SHORT)
+                headings[heading] = f"{name} points" + (" ±" if not h2 or years != SHORT else "")
         return table, headings
 
     @property

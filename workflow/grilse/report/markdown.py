@@ -25,7 +25,9 @@ def escaped(value: Any) -> str:
     text = _SPECIAL.sub(r"\\\g<0>", " ".join(str(value).split()))
     # Quarto expands a shortcode even if it is escaped. crossref.lua takes the joiner out again.
     text = re.sub(r"(\\[{}])(?=\1)", "\\1\u2060", text)
-    return " " * str(value).startswith(" ") + text + " " * str(value).endswith(" ")
+    before = " " if str(value).startswith(" ") else ""
+    after = " " if str(value).endswith(" ") else ""
+    return before + text + after
 
 
 def _signed(text: str) -> str:

@@ -57,7 +57,7 @@ def _with_pandoc(source: Path, templates: Path) -> None:
         common = (source.name, "--from=markdown", "--standalone", "--output=-")
         return _run(source, _pandoc(), *common, *filters, *options)
 
-    contents = ("--toc", "--toc-depth=2") * (source.stem == "report")
+    contents = ("--toc", "--toc-depth=2") if source.stem == "report" else ()
     for_screens = ("--embed-resources", "--mathml", "--css=style.css", *contents)
     html = converted("--to=html", "--number-sections", *for_screens)
     write_bytes(html, source.with_suffix(".html"))

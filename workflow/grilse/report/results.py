@@ -103,7 +103,7 @@ class Results:
     def resting(self, opening: str) -> str:
         """A sentence on what a claim about selection takes from elsewhere, if it takes anything."""
         older = self.has("series", stage="3SW", eggs_assumed=True)
-        eggs = self.borrowed_fecundity or "an assumed fecundity of 3SW fish" * older
+        eggs = self.borrowed_fecundity or ("an assumed fecundity of 3SW fish" if older else "")
         assumed = {
             eggs: bool(eggs),
             "an assumed sex ratio": self.has("series", sexing_assumed=True),

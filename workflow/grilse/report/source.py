@@ -83,7 +83,8 @@ def fill(
         rows: pd.DataFrame, name: str, caption: str, columns: dict[str, str], data: bool = True
     ) -> Markdown:
         shown = {heading: recipe for heading, recipe in columns.items() if recipe}
-        caption += " Simulated data." * (results.simulated and data)
+        if results.simulated and data:
+            caption += " Simulated data."
         if results.size_names:
             rows, shown = _by_size(results, rows, shown)
         return markdown.table(rows, name, caption, shown)

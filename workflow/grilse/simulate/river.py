@@ -51,11 +51,11 @@ class Design:
 
     @property
     def calendar(self) -> Calendar:
-        adults = (
-            USUAL_ADULTS
-            + ("3SW",) * bool(self.third_sea_age)
-            + (REPEAT,) * bool(self.repeat_survival)
-        )
+        adults: tuple[str, ...] = USUAL_ADULTS
+        if self.third_sea_age:
+            adults += ("3SW",)
+        if self.repeat_survival:
+            adults += (REPEAT,)
         first = self.first_smolt_year
         return Calendar(first, first + self.years - 1, tuple(sorted(self.smolt_ages)), adults)
 

@@ -58,7 +58,7 @@ def run_case(case: Case, fits: Mapping[str, xr.DataTree], draws: int, seed: int)
     rows: list[dict] = []
 
     def settings(name: str) -> FitSettings:
-        """A replicate has no covariates, its eggs are as given, and its males are equally fecund."""
+        """A replicate has no covariates, eggs as given, and males that are equally fecund."""
         refit = for_refit(settings_of(fits[name]), draws, own_seed)
         rates = refit.rates.model_copy(update={"eggs_1sw_multiple": 1, "male_fecundity_ratio": 1})
         return refit.model_copy(update={"covariates": Covariates(), "rates": rates})

@@ -1,4 +1,4 @@
-"""Simulated replicates of a fitted river, made of individual fish: like it in size, ages and variation."""
+"""Replicates of a fitted river, made of individual fish: like it in size, ages and variation."""
 
 from dataclasses import dataclass, replace
 
