@@ -32,8 +32,8 @@ def _init(arguments: argparse.Namespace) -> int:
     write_empty_workbook(workbook)
     print(
         f"Started an analysis in {folder}. In it, `snakemake --cores 8` runs the simulated river.\n"
-        f"For your own, fill in {_WORKBOOK}, or put your files in its place, and add "
-        f"`--config raw={Path(_WORKBOOK).parent}`."
+        f"For your own, fill in {_WORKBOOK}, or put your files in its place. Then edit "
+        f"config/config.yaml, starting with `raw: {Path(_WORKBOOK).parent}`."
     )
     return 0
 

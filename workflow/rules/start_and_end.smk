@@ -1,4 +1,4 @@
-# What a run does before its first job, and after a job has failed.
+# What a run does before its first job, and after its last.
 
 from grilse.pipeline.failures import reason_in
 from grilse.pipeline.locks import share_region, start_run
@@ -49,11 +49,28 @@ def overview_despite_failures():
     logger.error(f"{len(lacking)} of the rivers failed. {overview.output.html} has the others.")
 
 
+def say_where_the_documents_are():
+    """Of many rivers, it names the overview, which links to their pages."""
+    titles = {"render_advice": "page of advice", "render": "report"}
+    if RUN.has_many:
+        titles = {"overview": "overview"}
+    documents = {job.rule.name: job.output.get("html") for job in workflow.dag.jobs}
+    for rule_name, title in titles.items():
+        if rule_name in documents:
+            logger.info(
+                f"The {title} is {documents[rule_name]}, with a .pdf and a .docx beside it."
+            )
+
+
 onstart:
     try:
         start()
     except GrilseError as error:
         raise WorkflowError(str(error)) from None
+
+
+onsuccess:
+    say_where_the_documents_are()
 
 
 onerror:

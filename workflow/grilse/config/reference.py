@@ -1,4 +1,4 @@
-"""Writes config/config.yaml and config/README.md from the typed config.
+"""Writes config/README.md from the typed config.
 
 Run `python -m grilse.config.reference` in the checkout after changing a key.
 """
@@ -15,10 +15,14 @@ from grilse.config.top_level import Config
 
 _INTRODUCTION = """# Configuration
 
-`config.yaml` holds every default. Put what differs for your river in a file of its own and pass it
-with `--configfile`, as `scorff.yaml` does; it is laid over the defaults key by key. Top-level keys
-can also be set with `--config key=value`, where `null` is null. A wrong key or value stops the
-run before any job.
+`config.yaml` has the dozen keys that most rivers need, and this page has them all. A key that you
+leave out has its default, and so follows any upgrade. Edit `config.yaml`, or put a river's settings
+in a file of its own and pass it with `--configfile`, as for `scorff.yaml`. That file overrides
+`config.yaml` key by key. Top-level keys can also be set with `--config key=value`, where `null` is
+null. A wrong key or value stops the run before any job.
+
+An analysis that an earlier release started has every key in its `config.yaml`. It still works, with
+that release's defaults. To take up the new ones, delete the keys that you did not change.
 
 A normal prior takes a standard deviation, not a precision. A fit is a few lines:
 
@@ -61,36 +65,39 @@ def _is_listing(value: Any) -> bool:
     return isinstance(value, dict) and any(isinstance(item, dict) for item in value.values())
 
 
-def config_yaml() -> str:
-    lines = ["# Every default, which runs the simulated river. README.md says how to change them."]
-    plain_fit = Fit(variant="").model_dump()
-    for path, value, description in _keys(Config, Config.defaults(), ()):
-        indent = "  " * (len(path) - 1)
-        lines += [""] * (len(path) == 1) + [f"{indent}# {description}"] * bool(description)
-        if description and not _is_listing(value):
-            lines.append(f"{indent}{path[-1]}: {_inline(value)}")
-            continue
-        lines.append(f"{indent}{path[-1]}:")
-        for name, item in value.items() if description else ():
-            shown = {k: v for k, v in item.items() if k not in plain_fit or v != plain_fit[k]}
-            lines.append(f"{indent}  {_inline(name)}: {_inline(shown)}")
-    return "\n".join(lines) + "\n"
+def _row(name: str, default: str, meaning: str) -> str:
+    return f"| `{name}` | {default} | {meaning} |\n"
+
+
+def _keys_of_a_fit() -> Iterator[str]:
+    for path, value, meaning in _keys(Fit, Fit(variant="baseline").model_dump(), ()):
+        if meaning:
+            default = "required" if path == ("variant",) else f"`{_inline(value)}`"
+            yield _row(".".join(("fits.<name>", *path)), default, meaning)
+
+
+def _listing(name: str, items: dict[str, dict[str, Any]]) -> str:
+    """A fit is shown without the keys that every fit has by default."""
+    plain_fit, lines = Fit(variant="").model_dump(), []
+    for label, item in items.items():
+        shown = {k: v for k, v in item.items() if k not in plain_fit or v != plain_fit[k]}
+        lines.append(f"{_inline(label)}: {_inline(shown)}\n")
+    return f"\n## The default `{name}`\n\n```yaml\n{''.join(lines)}```\n"
 
 
 def readme() -> str:
-    rows = []
-    for path, value, description in _keys(Config, Config.defaults(), ()):
-        if description:
-            default = "see `config.yaml`" if _is_listing(value) else f"`{_inline(value)}`"
-            rows.append(f"| `{'.'.join(path)}` | {default} | {description} |\n")
-        if path == ("fits",):
-            for place, item, meaning in _keys(Fit, Fit(variant="baseline").model_dump(), ()):
-                name = ".".join(place)
-                default = "required" if name == "variant" else f"`{_inline(item)}`"
-                rows += [f"| `fits.<name>.{name}` | {default} | {meaning} |\n"] * bool(meaning)
-    return _INTRODUCTION + "".join(rows)
+    rows, listings = [], []
+    for path, value, meaning in _keys(Config, Config.defaults(), ()):
+        name = ".".join(path)
+        if meaning and _is_listing(value):
+            rows.append(_row(name, "see below", meaning))
+            listings.append(_listing(name, value))
+        elif meaning:
+            rows.append(_row(name, f"`{_inline(value)}`", meaning))
+        if name == "fits":
+            rows += _keys_of_a_fit()
+    return "".join([_INTRODUCTION, *rows, *listings])
 
 
 if __name__ == "__main__":
-    Path("config/config.yaml").write_text(config_yaml(), encoding="utf-8")
     Path("config/README.md").write_text(readme(), encoding="utf-8")
