@@ -2,11 +2,12 @@
 
 
 rule inherit:
-    """The inherited, growth and other parts of maturation, and the gene."""
+    """The trend in maturation, its inherited, growth and other parts, and the gene."""
     input:
         fit="<river>/fits/threshold.nc",
     output:
         tables(
+            "maturation_trends",
             "maturation_parts",
             "maturation_part_changes",
             "genotype_maturation",
@@ -125,7 +126,7 @@ rule verdicts:
         fit=if_fits(THRESHOLD, fit_files(THRESHOLD)),
         tables=together(
             tables("parameters"),
-            if_fits(THRESHOLD, tables("second_look")),
+            if_fits(THRESHOLD, tables("second_look", "maturation_trends")),
             if_runs("lengths", tables("length_trends")),
             if_runs("sex_ratio", tables("sex_ratio_trends")),
         ),

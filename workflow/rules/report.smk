@@ -59,6 +59,7 @@ CHAPTERS = {
     "scenarios": if_projected(rules.project.output, tables("maturation")),
     "advice": if_fits(ASSESSMENT, rules.assess.output),
     "assessment": ASSESSMENT_TABLES,
+    "sea_age": if_fits(THRESHOLD, tables("maturation", "maturation_trends")),
     "sizes": SIZE_TABLES,
     "inheritance": INHERITANCE_TABLES,
     "evolution": EVOLUTION_TABLES,

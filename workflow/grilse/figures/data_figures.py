@@ -121,8 +121,8 @@ def egg_deposition(tables: Tables) -> Figure:
     has_limit = table["limit"].notna().all()
     figure, axes = panels(2, height=4, sharex=True) if has_limit else panels(height=2.6)
     labels = {
-        "constants": "With constant sex ratio and fecundity",
-        "trends": "From this river’s data",
+        "constants": "With the config’s constants",
+        "trends": "With the river’s sex ratios or fecundities",
     }
     for place, (method, rows) in enumerate(table.groupby("method")):
         style = nth_look(place, labels[method])

@@ -1,9 +1,10 @@
 """Convergence, and fit to the data."""
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from grilse.biology import STAGES
-from grilse.config.fits import ASSESSMENT
+from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.figures.style import band, dots, look, needs, panels, stage_names
 from grilse.tables.files import Tables
 from grilse.tables.labels import label
@@ -19,6 +20,7 @@ def convergence(tables: Tables) -> Figure:
         values = [rows[column].dropna() for _, rows in fits]
         ax.boxplot(values, orientation="horizontal", whis=(0, 100), medianprops={"color": "black"})
         ax.set_xlabel(title)
+        ax.xaxis.set_major_locator(MaxNLocator(3))
     axes[1].set_xlim(0)
     axes[2].set_xlim(0)
     axes[0].set_yticks(range(1, len(fits) + 1), [label(fit) for fit, _ in fits])
@@ -65,7 +67,12 @@ def _fit_to_data(tables: Tables, *fits: str) -> Figure | None:
 
 @needs("data_fit")
 def fit_to_data(tables: Tables) -> Figure | None:
-    return _fit_to_data(tables, "growth_heritability", "heritability", "baseline", ASSESSMENT)
+    return _fit_to_data(tables, THRESHOLD, ASSESSMENT, "baseline")
+
+
+@needs("data_fit")
+def regression_fit_to_data(tables: Tables) -> Figure | None:
+    return _fit_to_data(tables, "growth_heritability", "heritability")
 
 
 @needs("data_fit")

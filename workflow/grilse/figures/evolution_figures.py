@@ -15,14 +15,13 @@ from grilse.figures.style import (
 )
 from grilse.tables.files import Tables
 from grilse.tables.intervals import NINETY
-from grilse.tables.labels import label
+from grilse.tables.labels import distinct_scenarios, label
 
 
 @needs("evolution")
 def evolving(tables: Tables) -> Figure:
-    seas = list(
-        tables["evolution"].query("quantity == 'maturation'").groupby("environment", sort=False)
-    )
+    shares = distinct_scenarios(tables["evolution"]).query("quantity == 'maturation'")
+    seas = list(shares.groupby("environment", sort=False))
     rows = (len(seas) + 1) // 2
     figure, axes = panels(
         rows, min(len(seas), 2), height=1.3 + 1.8 * rows, sharex=True, sharey=True
@@ -49,7 +48,7 @@ def by_fecundity(tables: Tables) -> Figure:
     ratio = tables["evolution_basis"]["fecundity_ratio"][0]
     ax.axvline(ratio, color=GREY, ls="--", lw=1, label="The ratio used")
     ax.set(
-        xlabel="Eggs of a 1SW female over those of a 2SW",
+        xlabel="Eggs of a 1SW female, divided by those of a 2SW female",
         ylabel="Inherited change in\nthe 1SW share (points)",
     )
     ax.legend(loc="lower right")

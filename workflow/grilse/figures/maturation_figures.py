@@ -1,4 +1,4 @@
-"""Maturation, and what explains it."""
+"""Maturation and what explains it, by the thesis's models."""
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -6,7 +6,9 @@ from matplotlib.figure import Figure
 from scipy.special import logit
 
 from grilse.biology import ADULTS, SEXES
+from grilse.figures.sea_age_figures import through_the_years
 from grilse.figures.style import (
+    GREY,
     NAMES,
     band,
     dots,
@@ -28,13 +30,7 @@ _QUANTILES = ["median", "q05", "q95"]
 
 @needs("maturation")
 def maturation(tables: Tables) -> Figure:
-    figure, (left, right) = panels(1, 2, sharey=True)
-    for sex, rows in tables["maturation"].query("fit == 'baseline'").groupby("sex"):
-        band(left if sex == "both" else right, rows, "smolt_year", look(sex))
-    left.set(xlabel="Smolt year", ylabel=_RATE)
-    right.set(xlabel="Smolt year", ylim=(None, 1))
-    legend_below(figure)
-    return figure
+    return through_the_years(tables["maturation"].query("fit == 'baseline'"))
 
 
 @needs("rates")
@@ -80,6 +76,10 @@ def _h2(ax: Axes, tables: Tables, labels: dict[str, str], priors: bool = False) 
                 rows["prior"],
                 style | {"linestyle": ":", "label": None, "linewidth": 1},
             )
+    if priors:
+        line(
+            ax, [], [], {"color": GREY, "linestyle": ":", "label": "The prior, in the same colour"}
+        )
     ax.set(xlabel=label("h2"), ylabel="Density", xlim=(0, 1), ylim=(0, None))
     ax.legend(loc="upper right")
 
@@ -90,7 +90,8 @@ def _under_priors(tables: Tables, variant: str) -> Figure | None:
         return None
     fits = fits.sort_values("h2_prior", ascending=False)  # A prior keeps its colour.
     figure, (ax,) = panels(height=2.4)
-    _h2(ax, tables, dict(zip(fits["fit"], fits["h2_prior"], strict=True)), priors=True)
+    labels = "Posterior, from a " + fits["h2_prior"] + " prior"
+    _h2(ax, tables, dict(zip(fits["fit"], labels, strict=True)), priors=True)
     return figure
 
 

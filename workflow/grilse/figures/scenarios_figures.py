@@ -26,6 +26,7 @@ from grilse.figures.style import (
 )
 from grilse.scenarios.horizons import SHORT
 from grilse.tables.files import Tables
+from grilse.tables.labels import distinct_scenarios
 
 _RATE = "Share maturing as 1SW"
 
@@ -87,9 +88,8 @@ def selection_zones(tables: Tables) -> Figure:
         neutral["h_2sw"],
         look("Selects for neither age") | {"linestyle": "--"},
     )
-    for row in tables["scenarios"].itertuples():
-        unfished = row.scenario == "fitted" and row.h_1sw + row.h_2sw == 0
-        if unfished or row.h_1sw > x.max() or row.h_2sw > y.max():
+    for row in distinct_scenarios(tables["scenarios"]).itertuples():
+        if row.h_1sw > x.max() or row.h_2sw > y.max():
             continue
         dots(ax, row.h_1sw, row.h_2sw, look(""), clip_on=False)
         name = row.scenario if row.scenario.isdigit() else row.label
@@ -118,7 +118,8 @@ def _paths(
 ) -> list[tuple[dict, pd.DataFrame]]:
     paths = tables["projections"]
     paths = paths[(paths["quantity"] == quantity) & (paths["years_ahead"] <= horizon)]
-    labels = tables["scenarios"].set_index("scenario")["label"]
+    labels = distinct_scenarios(tables["scenarios"]).set_index("scenario")["label"]
+    paths = paths[paths["scenario"].isin(labels.index)]
     return [
         (nth_look(place, labels[name]), rows)
         for place, (name, rows) in enumerate(paths.groupby("scenario", sort=False))

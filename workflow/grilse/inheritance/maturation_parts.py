@@ -61,6 +61,12 @@ def split(fitted: FittedRiver, years: np.ndarray) -> dict[str, np.ndarray]:
     return parts | {"total": shares[tuple(sorted(PARTS))] - shares[()]}
 
 
+def along_line(yearly: np.ndarray) -> np.ndarray:
+    """The change from first year to last, by least squares. The last axes are years and draws."""
+    time = np.linspace(-0.5, 0.5, yearly.shape[-2])
+    return time @ yearly / (time @ time)
+
+
 def _years_of_change(fitted: FittedRiver, smolt_years: np.ndarray) -> tuple[np.ndarray, bool]:
     """Which years the long-term change is taken over, and whether growth's part in it is known.
 
@@ -83,9 +89,14 @@ def part_tables(fitted: FittedRiver, smolt_years: np.ndarray) -> Tables:
         part: np.stack([*by_sex, female * by_sex[0] + (1 - female) * by_sex[1]])
         for part, by_sex in split(fitted, places).items()
     }
+    # A year with more males has more 1SW fish. That is among the other causes.
+    of_females, of_males = fitted.draws["maturation"][:, places]
+    for part in ("other", "total"):
+        parts[part][-1] += (fitted.yearly["female_share"][places] - female) * (
+            of_females - of_males
+        )
     chosen, knows_growth = _years_of_change(fitted, smolt_years)
-    time = np.linspace(-0.5, 0.5, chosen.sum())
-    changes = {part: time @ draws[:, chosen] / (time @ time) for part, draws in parts.items()}
+    changes = {part: along_line(draws[:, chosen]) for part, draws in parts.items()}
     if not knows_growth:
         changes["other"] += changes.pop("growth")
     if not variant.uses_growth:

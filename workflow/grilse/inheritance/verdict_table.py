@@ -29,15 +29,29 @@ def without_verdicts(size_classes: bool) -> pd.DataFrame:
     return pd.DataFrame(rows | {"basis": basis}).reindex(columns=_COLUMNS)
 
 
+def _maturation_trends(tables: Tables) -> pd.DataFrame:
+    """From the threshold fit or, if that was taken out of the config, from the baseline."""
+    sexes = ["both", *SEXES]
+    if "maturation_trends" in tables:
+        rows = tables["maturation_trends"].set_index("sex").loc[sexes]
+        rows = rows[["trend", "trend_q05", "trend_q95"]].set_axis(NINETY, axis="columns")
+    else:
+        rows = tables["parameters"].query("fit == 'baseline'").set_index("parameter")
+        rows = rows.loc[[f"maturation_change_{sex}" for sex in sexes]]
+    return rows.assign(question=[f"maturation_trend_{sex}" for sex in sexes])
+
+
 def verdict_table(
     tables: Tables, threshold: xr.DataTree | None, ages_guessed: bool
 ) -> pd.DataFrame:
     baseline = tables["parameters"].query("fit == 'baseline'").set_index("parameter")
     looks = tables.get("second_look", pd.DataFrame()).to_dict("records")
     again = next((look["verdict"] for look in looks if look["converged"]), None)
-    found = inheritance(threshold, ages_guessed, baseline["median"]["mean_maturation_both"], again)
-    names = {f"maturation_change_{sex}": f"maturation_trend_{sex}" for sex in ("both", *SEXES)}
-    changes = [baseline.loc[list(names)].assign(question=list(names.values()))]
+    share = baseline["median"]["mean_maturation_both"]
+    if "maturation_trends" in tables:
+        share = tables["maturation_trends"].set_index("sex")["median"]["both"]
+    found = inheritance(threshold, ages_guessed, share, again)
+    changes = [_maturation_trends(tables)]
     changes += [
         rows.assign(question=rows["quantity"] + "_trend_" + rows["stage"].str.lower())
         for name in ("length_trends", "sex_ratio_trends")

@@ -39,7 +39,7 @@ class Checks:
     def power_scaling(self, fit: str) -> tuple[pd.DataFrame, int]:
         """A fit's parameters, and how many are sensitive to the priors."""
         rows = self.results.rows("power_scaling", fit=fit).merge(self.results.rows("parameters"))
-        return rows, sum(rows["reading"] != "robust")
+        return self.results.with_labels(rows), sum(rows["reading"] != "robust")
 
     @property
     def growth_against_truth(self) -> float:

@@ -15,7 +15,7 @@ from grilse.report.results import Results
 from grilse.report.thesis_text import pull
 from grilse.scenarios.horizons import KEPT_YEARS, SHORT
 from grilse.tables.intervals import NINETY
-from grilse.tables.labels import label
+from grilse.tables.labels import distinct_scenarios, label
 
 APART = 0.1  # Two projected shares that differ by more than this disagree.
 _CLOSE = 1.25  # A fecundity ratio within this factor of its tipping point leaves the way unsure.
@@ -56,12 +56,6 @@ class Evolution:
     @property
     def has_growth(self) -> bool:
         return self.results.has("maturation_parts", part=["growth", "size"])
-
-    @property
-    def smolt_years(self) -> str:
-        return "{}–{}".format(
-            *self.results.rows("maturation_parts")["smolt_year"].agg(["min", "max"])
-        )
 
     @property
     def narrowing(self) -> float:
@@ -125,6 +119,14 @@ class Evolution:
         """Under the river's own fishing."""
         return self.rows(quantity, years, h2, scenario="fitted").to_dict("records")[0]
 
+    def strongest(self, h2: float | None) -> dict[str, Any]:
+        """The scenario that moves the share of 1SW fish most, other than the river's own."""
+        rows = self.rows("fishing_effect", self.years, h2).set_index("scenario")
+        rows = rows.drop(["fitted", "no_fishing"])
+        soon = self.rows("fishing_effect", SHORT, h2).set_index("scenario")["median"]
+        rows = rows.assign(soon=soon).sort_values("median", key=abs, ascending=False)
+        return next(iter(rows.to_dict("records")), {})
+
     @property
     def is_fished(self) -> bool:
         rates = self.own("maturation", SHORT)
@@ -153,7 +155,7 @@ class Evolution:
         table, headings = self._scenarios(), {}
         for place, name in enumerate(self.results.rows("evolution")["environment"].unique()):
             share, change = (
-                self.rows(quantity, self.years, environment=name)["median"].to_numpy()
+                distinct_scenarios(self.rows(quantity, self.years, environment=name))["median"]
                 for quantity in ("maturation", "inherited_change")
             )
             table[f"cell{place}"] = [
@@ -257,5 +259,6 @@ class Evolution:
 
 
 def _with_rates(scenarios: pd.DataFrame) -> pd.DataFrame:
+    scenarios = distinct_scenarios(scenarios)
     young, older = (scenarios[name].map(markdown.percent) for name in ("h_1sw", "h_2sw"))
     return scenarios.assign(rates=young + ", " + older)

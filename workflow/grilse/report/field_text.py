@@ -114,19 +114,6 @@ class Field:
             )
         return found
 
-    def eggs(self, method: str | None = None) -> dict[str, Any]:
-        """The eggs laid by one reckoning, or by the better one that the river has."""
-        r = self.results
-        method = method or ("trends" if r.has("egg_deposition", method="trends") else "constants")
-        if not len(rows := r.rows("egg_deposition", method=method)):
-            return {}
-        return {
-            "millions": rows["median"].mean() / 1e6,
-            "years": len(rows),
-            "years_met": (rows["probability_met"] > 0.5).sum(),
-            "latest": rows.to_dict("records")[-1],
-        }
-
     @property
     def input_files(self) -> pd.DataFrame:
         """Each hash is in two halves, so that a narrow page can break it."""

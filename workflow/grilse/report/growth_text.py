@@ -29,6 +29,10 @@ class Growth:
         return self.results.has("reaction_norm")
 
     @property
+    def has_chapter(self) -> bool:
+        return self.has_norm or bool(self.slopes) or self.results.has("entry_sizes")
+
+    @property
     def slopes(self) -> dict[str, dict[str, Any]]:
         """By sex, those on the yearly means. A fit with a reaction norm has none."""
         found = {sex: self.results.parameter(THRESHOLD, f"growth_slope_{sex}") for sex in SEXES}

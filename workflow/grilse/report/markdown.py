@@ -53,6 +53,11 @@ def points(value: float) -> str:
     return _signed(f"{100 * value:+.1f}")
 
 
+def points_apart(value: float) -> str:
+    """The same without its sign."""
+    return f"{100 * abs(value):.1f}"
+
+
 def auto(value: float) -> str:
     """Enough places for the value's size."""
     return number(value, 0 if abs(value) >= 100 else 2 if abs(value) >= 0.1 else 3)
@@ -107,6 +112,7 @@ FORMATS: dict[str, Callable[..., str]] = {
     "fine": lambda value: number(value, 3),
     "percent": percent,
     "points": points,
+    "points_apart": points_apart,
     "auto": auto,
     "measure": measure,
     "rounded": rounded,

@@ -8,6 +8,7 @@ import pandas as pd
 from grilse.biology import SEXES
 from grilse.report import wording
 from grilse.report.results import Results
+from grilse.report.sea_age_text import baseline_means
 
 WORTH_NAMING = 0.05  # A share of the variance
 UNIDENTIFIED = 3  # The width of an interval, in logits
@@ -26,19 +27,7 @@ class Maturation:
 
     @property
     def means(self) -> pd.DataFrame:
-        rows = []
-        for sex in (*SEXES, "both"):
-            mean, change, variance = (
-                self.results.parameter("baseline", f"{name}_{sex}")
-                for name in ("mean_maturation", "maturation_change", "maturation_variance")
-            )
-            rows.append(
-                mean
-                | {"sex": sex, "variance": variance.get("median"), "change": change["median"]}
-                | {f"change_{end}": change[end] for end in ("q05", "q95")}
-                | {"verdict": wording.direction(change, "rose", "fell", "cannot tell")}
-            )
-        return pd.DataFrame(rows)
+        return baseline_means(self.results)
 
     @property
     def growth_slopes(self) -> dict[str, dict[str, Any]]:

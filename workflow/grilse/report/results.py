@@ -10,11 +10,13 @@ from typing import Any, Literal
 import pandas as pd
 
 from grilse.biology import USUAL_ADULTS, size_names
+from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.config.top_level import PUBLIC_SCORFF, Config
 from grilse.inheritance.verdict_table import rose_or_fell
 from grilse.inputs.life_history import LifeHistory
 from grilse.report import wording
 from grilse.tables.files import Tables, hashes, read_json, read_tables
+from grilse.tables.labels import label, liability_label, size_label
 
 
 def _slow_check(files: list[str]) -> tuple[dict[str, Any], Tables]:
@@ -90,11 +92,20 @@ class Results:
 
     @property
     def borrowed_fecundity(self) -> str | None:
-        """Where the fecundities come from, if the river did not give them."""
+        """What the fecundities are, if they were not measured year by year."""
         if self.has("series", stage=list(USUAL_ADULTS), eggs_assumed=True):
             return "assumed fecundities"
         curve = self.row("fecundity_curves", used=True, records=0)
-        return f"a published fecundity curve for {curve['region']}" if curve else None
+        if curve:
+            return f"a published fecundity curve for {curve['region']}"
+        is_measured = self.has("fecundity_curves", used=True)
+        return "fixed fecundities" if self.has_fixed_fecundity and not is_measured else None
+
+    @property
+    def has_fixed_fecundity(self) -> bool:
+        """Whether eggs per female are the same in every year."""
+        eggs = self.rows("series", stage=list(USUAL_ADULTS)).groupby("stage")["eggs_per_female"]
+        return bool(eggs.nunique().max() == 1)
 
     @property
     def knows_catches(self) -> bool:
@@ -119,9 +130,26 @@ class Results:
         return rows[rows["parameter"].str.contains("^(?:maturation|survival)_slope_|_persistence$")]
 
     @property
+    def main_fit(self) -> str:
+        """The fit behind most of the report."""
+        return next(fit for fit in (THRESHOLD, ASSESSMENT, "baseline") if self.has("fits", fit=fit))
+
+    def with_labels(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Rows of the main fit's parameters, each with what a reader sees for it."""
+        if self.size_names:
+            return rows.assign(label=rows["parameter"].map(size_label).map(self.named))
+        words = liability_label if self.main_fit == THRESHOLD else label
+        return rows.assign(label=rows["parameter"].map(words))
+
+    @property
     def priors(self) -> pd.DataFrame:
-        """Each parameter's, from the first fit that has it."""
-        return self.rows("priors").drop_duplicates("parameter")
+        return self.with_labels(self.rows("priors", fit=self.main_fit))
+
+    @property
+    def thesis_priors(self) -> pd.DataFrame:
+        """Each parameter's, from the first of the thesis's fits that has it."""
+        fits = list(self.rows("fits", all_years=False)["fit"])
+        return self.rows("priors", fit=fits).drop_duplicates("parameter")
 
     @property
     def has_catches(self) -> bool:
@@ -135,10 +163,6 @@ class Results:
     def left_out(self) -> list[str]:
         found = self.checked["left_out"]
         return [f"{title[0].lower()}{title[1:]} (it needs {needs})" for title, needs in found]
-
-    @property
-    def some_persist(self) -> bool:
-        return bool(self.rows("fits")["persistent"].ne("no").any())
 
     @property
     def versions(self) -> dict[str, str]:

@@ -13,14 +13,17 @@ from grilse.inheritance import inheritance_verdict
 from grilse.report import markdown, wording
 from grilse.report.advice_text import Advice
 from grilse.report.checks_text import Checks, held
+from grilse.report.eggs_text import Eggs
 from grilse.report.evolution_text import Evolution
 from grilse.report.field_text import Field
+from grilse.report.further_data import most_helpful
 from grilse.report.growth_text import Growth
 from grilse.report.markdown import Markdown
 from grilse.report.maturation_text import Maturation
 from grilse.report.published import published_and_reproduced
 from grilse.report.render import render
 from grilse.report.results import Results
+from grilse.report.sea_age_text import SeaAge
 from grilse.report.templates import filled_in, template_environment
 from grilse.report.thesis_text import Thesis
 from grilse.scenarios import horizons
@@ -108,7 +111,10 @@ def fill(
         "document": document,
         "advice": Advice(results),
         "evolution": Evolution(results),
+        "eggs_laid": Eggs(results),
+        "sea_age": SeaAge(results),
         "growth": Growth(results),
+        "most_helpful": lambda: most_helpful(results),
         "field": Field(results),
         "maturation": Maturation(results),
         "thesis": Thesis(results),

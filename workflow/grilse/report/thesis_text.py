@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.report.results import Results
-from grilse.tables.labels import label
+from grilse.tables.labels import distinct_scenarios, label
 
 NEARLY_ALL, NEARLY_NONE = 0.95, 0.05
 BALANCED = 0.01  # A mean log differential too small to have a direction
@@ -25,8 +25,18 @@ class Thesis:
     NEARLY_ALL, NEARLY_NONE = NEARLY_ALL, NEARLY_NONE
 
     @property
+    def scenarios(self) -> pd.DataFrame:
+        return distinct_scenarios(self.results.rows("scenarios"))
+
+    @property
     def fished(self) -> dict[str, Any]:
-        return self.results.row("scenarios", scenario="fitted")
+        """The river's own fishing, which may be none."""
+        own = self.results.row("scenarios", scenario="fitted")
+        return (
+            own
+            if own["h_1sw"] + own["h_2sw"]
+            else self.results.row("scenarios", scenario="no_fishing")
+        )
 
     @property
     def favoured(self) -> int:
@@ -54,20 +64,20 @@ class Thesis:
 
     @property
     def ends(self) -> dict[str, int]:
-        last = self.results.rows("scenarios")["maturation_1000y"]
+        last = self.scenarios["maturation_1000y"]
         return {"all": len(last), "high": sum(last > NEARLY_ALL), "low": sum(last < NEARLY_NONE)}
 
     @property
     def against_selection(self) -> list[str]:
         """The scenarios whose median goes the other way in the long run."""
-        rows = self.results.rows("scenarios")
+        rows = self.scenarios
         moved = rows["maturation_1000y"] - rows["maturation_15y"]
         return rows.loc[moved * np.sign(rows["mean_log_differential"]) < -MOVED, "label"].tolist()
 
     def _compared(self, column: str) -> pd.DataFrame:
         rows = self.results.rows("scenario_comparison")
         wide = rows.pivot(index="scenario", columns="fit", values=column)
-        return wide.loc[self.results.rows("scenarios")["scenario"], rows["fit"].unique()]
+        return wide.loc[self.scenarios["scenario"], rows["fit"].unique()]
 
     @property
     def others(self) -> list[dict[str, Any]]:
@@ -81,13 +91,14 @@ class Thesis:
             assumes = self.results.row("fits", fit=fit)["assumes"]
             turned = ways[fit] * ways[main] < 0
             name = assumes if isinstance(assumes, str) else label(fit)
-            found.append({"fit": fit, "name": name, "turned": sum(turned), "own": turned["fitted"]})
+            own = turned[self.fished["scenario"]]
+            found.append({"fit": fit, "name": name, "turned": sum(turned), "own": own})
         return found
 
     @property
     def compared(self) -> tuple[pd.DataFrame, dict[str, str]]:
         """Where each of those fits ends, and the table's headings."""
-        labels = self.results.rows("scenarios")["label"].to_numpy()
+        labels = self.scenarios["label"].to_numpy()
         table = self._compared("maturation_1000y").add_prefix("by_").assign(label=labels)
         columns = {"Scenario": "label text"}
         columns["As configured"] = f"by_{self.results.config.scenarios.fit} percent"

@@ -8,6 +8,7 @@ from grilse.inheritance.inheritance_verdict import SMALL_H2
 type Estimate = Mapping[str, Any]
 
 UNMOVED = 0.75  # A posterior that overlaps its prior by more than this was hardly moved.
+COMPETING = 1 / 3  # Growth competes with inheritance if it takes over this share of h².
 MISFIT = 0.05  # A posterior predictive p-value below this is a misfit.
 _ONE_SEA_AGE = "nearly all the fish mature {}, which leaves too little variation to follow"
 UNANSWERABLE = {
@@ -34,11 +35,6 @@ def by_sex(estimates: Mapping[str, Estimate], up: str, down: str, unclear: str) 
 
 def small(h2: Estimate) -> bool:
     return h2["q95"] < SMALL_H2
-
-
-def confounded(alone: Estimate, with_growth: Estimate) -> bool:
-    """Whether allowing for growth takes away a third or more of an h² that was not small."""
-    return not small(alone) and with_growth["median"] < alone["median"] * 2 / 3
 
 
 def listed(items: Iterable[Any]) -> str:

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from grilse.config.fits import THRESHOLD
 from grilse.tables.files import Tables
 
 
@@ -26,6 +27,15 @@ def _parameters(truth: dict[str, Any], tables: Tables) -> pd.DataFrame:
     return rows
 
 
+def _yearly_shares(tables: Tables) -> pd.DataFrame:
+    """Those that the report gives."""
+    shares = tables["maturation"]
+    if not len(span := tables.get("maturation_trends", pd.DataFrame())):
+        return shares[shares["fit"] == "baseline"]
+    years = shares["smolt_year"].between(*span.iloc[0][["first_year", "last_year"]])
+    return shares[years & (shares["fit"] == THRESHOLD)]
+
+
 def truth_tables(truth: dict[str, Any], tables: Tables) -> Tables:
     if "maturation" not in truth:  # A river that is known from its catches
         returns = pd.DataFrame(truth["runs"]).groupby("year")["run"].sum().rename("truth")
@@ -39,7 +49,7 @@ def truth_tables(truth: dict[str, Any], tables: Tables) -> Tables:
     )
     result = {
         "truth_parameters": _parameters(truth, tables),
-        "truth_maturation": tables["maturation"].query("fit == 'baseline'").merge(maturation),
+        "truth_maturation": _yearly_shares(tables).merge(maturation),
     }
     if len(growth := tables.get("growth_anomalies", pd.DataFrame())):
         result["truth_growth"] = growth.join(

@@ -1,5 +1,7 @@
 """What readers see in place of the names in the tables."""
 
+import pandas as pd
+
 from grilse.biology import ADULTS
 
 BACK_CALCULATION = {
@@ -80,14 +82,20 @@ _LABELS = BACK_CALCULATION | {
     "threshold_fecundity": "Threshold, other fecundity",
     "threshold_gap_mean": "Mean log gap between the thresholds",
     "threshold_gap_sd": "SD of that log gap",
+    "size_mean": "Mean size of all years (mm)",
+    "size_year_sd": "SD of mean size between years (mm)",
+    "size_persistence": "Persistence of mean size",
+    "back_calculation_error": "Error in the lengths’ gap between sea ages (sd)",
+    **{f"gene_effect_{sex}": f"The gene’s effect, {sex}s" for sex in ("female", "male")},
+    **{f"gene_dominance_{sex}": f"Its dominance, {sex}s" for sex in ("female", "male")},
     "size": "Size after the first summer",
     "other": "Other causes",
     "maturation_correlation": "Correlation of size with the liability, ρ",
     "midpoint_female": "Size at which half of females mature (mm)",
     "midpoint_male": "Size at which half of males mature (mm)",
-    "maturation_per_mm": "Slope of the liability on size, ρ/σ (per mm)",
+    "maturation_per_mm": "Slope of the liability on size (per mm)",
     "logit_maturation_per_mm": "Slope of logit maturation, both sexes (per mm)",
-    "size_sd": "SD of size within a year, σ (mm)",
+    "size_sd": "SD of size within a year (mm)",
     "size_sex_gap": "Males’ mean size less females’ (mm)",
     "size_change": "Mean size, last five years less first five (mm)",
     "size_change_effect": "What that change adds to the mean liability",
@@ -158,14 +166,21 @@ def size_label(name: str) -> str:
     return _OF_SIZES.get(name) or label(name)
 
 
+def liability_label(name: str) -> str:
+    """In the threshold fit, maturation is on the scale of the liability, and not the logit."""
+    return label(name).replace("logit maturation", "liability")
+
+
 def scenario_label(name: str, catches_known: bool) -> str:
     """A user's own scenario keeps its name as typed."""
     if name == "fitted" and not catches_known:
         return "As assumed"
-    return (
-        label(name)
-        if name in ("fitted", "no_fishing")
-        else f"Scenario {name}"
-        if name.isdigit()
-        else name
-    )
+    if name in ("fitted", "no_fishing"):
+        return label(name)
+    return f"Scenario {name}" if name.isdigit() else name
+
+
+def distinct_scenarios(rows: pd.DataFrame) -> pd.DataFrame:
+    """Without the river's own fishing if it has none, since `no_fishing` is then the same."""
+    is_unfished = rows["h_1sw"] + rows["h_2sw"] == 0
+    return rows[~(is_unfished & (rows["scenario"] == "fitted"))]

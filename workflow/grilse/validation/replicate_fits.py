@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from grilse.assessment.advice_tables import current_state_of
 from grilse.biology import SEXES
 from grilse.config.fits import THRESHOLD, Covariates, FitSettings
+from grilse.config.stages import Advice
 from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import flat, series_of, settings_of, standard_from
 from grilse.fits.refits import for_refit
@@ -74,14 +76,16 @@ def run_case(case: Case, fits: Mapping[str, xr.DataTree], draws: int, seed: int)
         found = evidence(fit, by_counts(trend_check(fit)).verdict)
     rows.append(labels | _h2(fit, case.h2) | {"verdict": found.verdict})
     rows += [labels | row for row in _yearly(fit, replicate)]
-    null = (case.h2, case.gene, case.length) == (0, "none", None)
-    if case.compared or (null and case.environment not in LASTING_CHANGES):
-        window = replicate.series.until(series_of(fits["baseline"]).calendar.last)
-        baseline, labels = refit("baseline", window)
-        shares = flat(baseline["posterior"]["joint_maturation"])
-        change = change_along_line(window.calendar.smolt_years, shares, rng)
+    is_null = (case.h2, case.gene, case.length) == (0, "none", None)
+    if is_null and case.environment not in LASTING_CHANGES:
+        years = current_state_of(fit, Advice()).returned
+        shares = flat(fit["posterior"]["joint_maturation"].sel(smolt_year=years))
+        change = change_along_line(years, shares, rng)
         rows.append(labels | {"quantity": "maturation_change", **interval(change)})
-        for name in (name for name in THESIS_ESTIMATES if case.compared and name in fits):
+    if case.compared:
+        window = replicate.series.until(series_of(fits["baseline"]).calendar.last)
+        baseline = refit("baseline", window)[0]
+        for name in (name for name in THESIS_ESTIMATES if name in fits):
             variant = variant_named(settings(name).variant)
             fit, labels = refit(name, window, standard_from(baseline, settings(name), variant))
             rows.append(labels | _h2(fit, case.h2))
