@@ -117,7 +117,7 @@ def h2_with_growth(tables: Tables) -> Figure | None:
 
 @needs("prior_posterior")
 def h2_by_assumption(tables: Tables) -> Figure | None:
-    fits = tables["fits"].dropna(subset="h2_prior")
+    fits = tables["fits"].query("not all_years").dropna(subset="h2_prior")
     changed = list(fits.dropna(subset="assumes").groupby("variant", sort=False))
     if not changed:
         return None

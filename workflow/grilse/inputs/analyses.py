@@ -21,7 +21,10 @@ ANALYSES = {
         "runs by sea age, in abundance, trap or spawners",
     ),
     "traps": ("Abundance from trap counts", "trap, with recaptures"),
-    "scales": ("Growth from scales", "fish and scale_marks, with an adult’s usable scale"),
+    "scales": (
+        "Growth from the marks on scales",
+        "fish and scale_marks, with an adult’s usable scale",
+    ),
     "back_calculation": (
         "Back-calculation of lengths",
         f"fish and scale_marks, with lengths and scale radii of {MIN_GROUP} smolts and "

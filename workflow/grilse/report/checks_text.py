@@ -39,7 +39,11 @@ class Checks:
     def power_scaling(self, fit: str) -> tuple[pd.DataFrame, int]:
         """A fit's parameters, and how many are sensitive to the priors."""
         rows = self.results.rows("power_scaling", fit=fit).merge(self.results.rows("parameters"))
-        return self.results.with_labels(rows), sum(rows["reading"] != "robust")
+        sensitive = sum(rows["reading"] != "robust")
+        # No power changes a uniform prior, so h² would pass for robust whatever the data said.
+        if self.results.row("priors", fit=fit, parameter="h2").get("prior", "").startswith("Unif"):
+            rows.loc[rows["parameter"] == "h2", "reading"] = "not tested"
+        return self.results.with_labels(rows), sensitive
 
     @property
     def growth_against_truth(self) -> float:

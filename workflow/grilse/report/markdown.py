@@ -44,7 +44,8 @@ def percent(value: float, places: int = 0) -> str:
     margin = min(abs(value), abs(1 - value))
     if 0 < value < 1 and margin < 0.0005:
         return "<0.1%" if value < 0.5 else ">99.9%"
-    places = max(places, int(0.0005 <= margin < 0.015))
+    if 0.0005 <= margin < 0.015 and round(1000 * value) % 10:
+        places = max(places, 1)
     return _MISSING if pd.isna(value) else _signed(f"{value:.{places}%}")
 
 
@@ -101,6 +102,7 @@ def with_keys(text: str) -> Markdown:
 
 FORMATS: dict[str, Callable[..., str]] = {
     "text": lambda value: _MISSING if pd.isna(value) else str(value),
+    "unbroken": lambda text: text.replace(" ", "\u00a0"),  # Words that must stay on one line
     "figure": lambda text: _MISSING if pd.isna(text) else text,  # A number that is text already
     "markup": Markdown,  # Its maker has escaped it.
     "label": label,
@@ -121,7 +123,7 @@ FORMATS: dict[str, Callable[..., str]] = {
     "chance": chance,
     "year": year,
 }
-_WORDS = ("text", "markup", "label", "model", "yes")
+_WORDS = ("text", "unbroken", "markup", "label", "model", "yes")
 
 
 def estimate(row: Mapping[str, Any], form: str = "number", column: str = "median") -> str:

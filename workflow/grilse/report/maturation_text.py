@@ -64,9 +64,9 @@ class Maturation:
 
     @property
     def h2(self) -> pd.DataFrame:
-        """Every fit's heritability, beside its prior."""
+        """The heritability in each of the thesis's fits, beside its prior."""
         shifts = self.results.rows("prior_shift", parameter="h2")
-        return shifts.merge(self.results.rows("fits")) if len(shifts) else shifts
+        return shifts.merge(self.results.rows("fits", all_years=False)) if len(shifts) else shifts
 
     def by_prior(self, variant: str) -> dict[str, Any]:
         runs = self.h2[self.h2["assumes"].isna() & (self.h2["variant"] == variant)]

@@ -99,7 +99,8 @@ class Results:
         if curve:
             return f"a published fecundity curve for {curve['region']}"
         is_measured = self.has("fecundity_curves", used=True)
-        return "fixed fecundities" if self.has_fixed_fecundity and not is_measured else None
+        is_constant = self.has_fixed_fecundity and not is_measured
+        return "one assumed fecundity for each sea age" if is_constant else None
 
     @property
     def has_fixed_fecundity(self) -> bool:
@@ -158,11 +159,6 @@ class Results:
     @property
     def is_scorff(self) -> bool:
         return self.config.raw == PUBLIC_SCORFF
-
-    @property
-    def left_out(self) -> list[str]:
-        found = self.checked["left_out"]
-        return [f"{title[0].lower()}{title[1:]} (it needs {needs})" for title, needs in found]
 
     @property
     def versions(self) -> dict[str, str]:

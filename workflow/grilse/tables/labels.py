@@ -70,7 +70,7 @@ _LABELS = BACK_CALCULATION | {
     "repeat": "Repeat spawners",
     "female_share": "Share of females in smolts",
     "female_share_mean": "Mean logit share of females in smolts",
-    "female_share_sd": "SD of that logit share",
+    "female_share_sd": "SD of the logit share of females in smolts",
     "assessment_priors": "Assessment, other priors",
     "first_smolts": "First smolt runs",
     "first_1sw": "First 1SW runs",
@@ -149,7 +149,7 @@ _LABELS = BACK_CALCULATION | {
 
 _OF_SIZES = {
     "maturation_mean": "Mean logit share of small fish",
-    "maturation_sd": "SD of that logit share",
+    "maturation_sd": "SD of the logit share of small fish",
     "maturation_persistence": "Persistence of the share of small fish",
     "second_maturation_mean": "Mean logit share of medium fish among the rest",
     "second_maturation_sd": "SD of the logit share of medium fish",
