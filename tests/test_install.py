@@ -9,6 +9,7 @@ import pytest
 
 from analysis import BIN, Analysis, only_fits
 from rivers import ROOT, annual_tables
+from small_region import small_region, write_region
 
 pytestmark = pytest.mark.slow
 
@@ -41,7 +42,9 @@ def installed(package, folder):
     return {file.relative_to(folder): file.read_bytes() for file in files}
 
 
-def test_a_wheel_and_a_git_url_install_the_same_files_which_give_a_report(source, tmp_path):
+def test_a_wheel_and_a_git_url_install_the_same_files_that_give_a_report_and_an_overview(
+    source, tmp_path
+):
     call(BIN / "hatchling", "build", "--target", "wheel", "--directory", tmp_path, folder=source)
     (package,) = tmp_path.glob("*.whl")
     from_git = installed(f"git+{source.as_uri()}", tmp_path / "from_git")
@@ -72,3 +75,9 @@ def test_a_wheel_and_a_git_url_install_the_same_files_which_give_a_report(source
     analysis.run()
     assert "fishing scenarios" in (analysis.results / "report/report.html").read_text()
     assert (analysis.results / "report/report.pdf").read_bytes().startswith(b"%PDF")
+
+    tables = {name: rows.query("river == 'Alder'") for name, rows in small_region().items()}
+    write_region(folder / "raw/list", tables)
+    analysis.configure(raw="raw/list")
+    assert "The overview is results/list/overview/overview.html" in analysis.run()
+    assert "Alder" in (analysis.results / "overview/overview.html").read_text()

@@ -9,6 +9,7 @@ from pypdf import PdfReader
 from analysis import Analysis, only_fits
 from grilse.config.fits import Sampler
 from grilse.tables.files import read_table
+from leftovers import leftovers_in
 from rivers import SHORT
 
 SAYS = {
@@ -47,6 +48,8 @@ def test_to_a_report(other_rivers, tmp_path, river, fits):
     assert SAYS[river] in prose
     assert "rests on assumed fecundities" in prose or river == "nivelle"
     assert not re.search("(?i)as fished|river [iw]a?s fished", prose) or river == "nivelle"
+    is_repeated = "As assumed" in prose and "| No fishing |" in prose
+    assert not is_repeated and not leftovers_in(analysis.results / "report/report")
     assert len(PdfReader(analysis.results / "advice/advice.pdf").pages) == 1
     assert "No limit is set" in prose or "none can be estimated" in prose
     assert not re.search(r"\b(nan|None|inf)\b", prose)

@@ -17,6 +17,7 @@ import grilse
 from analysis import Analysis, started
 from grilse.inputs.region import folder_of
 from grilse.tables.files import hashes, read_table
+from leftovers import leftovers_in
 from pages import as_read, in_a_browser
 from rivers import unavailable
 from small_region import FOLDERS, NAMES, ODD, small_region, write_region
@@ -203,6 +204,7 @@ def test_the_overview_in_pdf_and_word_opens_on_its_table_and_keeps_names_as_text
     assert ODD in text and not re.search(
         r"\?@|@sec|\b(nan|inf)\b|querySelector", text + " ".join(pages)
     )
+    assert not leftovers_in(folder / "overview")
     figures = (folder / "overview.qmd").read_text().count("{#fig-")
     assert len(root.findall(".//{*}drawing")) == figures >= 10
 

@@ -26,6 +26,7 @@ from grilse.sampling.storage import save_fit
 from grilse.summaries.collect import diagnostic_tables, life_cycle_tables
 from grilse.tables.files import read_tables, write_tables
 from grilse.tables.intervals import NINETY
+from leftovers import leftovers_in, markup_in_values
 from rivers import ROOT, SHORT, annual_tables, fit_after
 
 TEMPLATES = ROOT / "report"
@@ -55,6 +56,7 @@ def results_of(folder, tables, fits, **sampler):
         draw_chapter(chapter, found, folder / "figures" / chapter, False)
     summary = {
         "life_history": asdict(history),
+        "all_years": asdict(history),
         "warnings": [],
         "left_out": [ANALYSES["growth"]] * ("growth" not in tables),
         "rows": dict.fromkeys(tables, 1),
@@ -69,6 +71,7 @@ def prose_of(results):
     prose = (results.folder / "report/report.qmd").read_text()
     assert "Scorff" not in prose and "imulated" not in prose
     assert not re.search(r"\b(nan|None|inf)\b", prose)
+    assert not leftovers_in(results.folder / "report/report")
     assert not re.search(r"\((\S+) to \1\)", prose), "an interval of no width"
     assert not re.search(r"(?m)^(## .*\n\n#|# .*\n\n# )", prose), "an empty section"
     return prose
@@ -82,9 +85,8 @@ def test_a_river_where_growth_delays_maturity_and_nothing_is_inherited(tmp_path)
     tables = annual_tables(years=60, size=5, h2=0, growth_slope_female=-0.7, growth_slope_male=-0.9)
     results = results_of(tmp_path, tables, FITS)
     prose = prose_of(results)
-    assert "The share rose over these years" in prose
-    assert "Fewer fish of both sexes matured early after a summer of good growth" in prose
-    assert "does not bear that out" not in prose
+    assert "The share rose over the smolt years" in prose
+    assert "maturation fell with growth in fish of both sexes" in prose
     assert "Males matured early more often than females" in prose
     assert results.parameter("growth_heritability", "h2")["q95"] < 0.2
 
@@ -96,8 +98,8 @@ def test_a_river_with_the_opposite_truth(tmp_path):
         years=60, size=5, maturation_mean_female=1.5, maturation_mean_male=0, **design
     )
     prose = prose_of(results_of(tmp_path, tables, FITS))
-    assert "The share fell over these years" in prose
-    assert "More fish of both sexes matured early after a summer of good growth" in prose
+    assert "The share fell over the smolt years" in prose
+    assert "maturation rose with growth in fish of both sexes" in prose
     assert "Females matured early more often than males" in prose
     # However high its h², the thesis's regression earns no verdict.
     assert "It keeps most of its value" in prose
@@ -119,11 +121,21 @@ def test_missing_tables_and_an_unconverged_fit_are_owned_up_to(bare):
         "No smolts were aged",
         "No 1SW fish were sexed",
         "exploitation is fixed at 0%",
-        "For want of catches, exploitation is assumed",
-        "Left out: the effect of growth",
+        "No catches were given, so exploitation is assumed",
+        "- The effect of growth on maturation: scales or growth",
+        "There is no verdict on growth, because the fit that gives it, `threshold`, was taken out",
     ):
         assert words in prose
-    assert "**Growth at sea.**" not in prose and "fishing scenarios {#" not in prose
+    assert "fishing scenarios {#" not in prose
+
+
+def test_the_discussion_asks_for_the_data_that_this_river_lacks(bare):
+    wanted = prose_of(bare).split("## Which further data")[1].split("## Limits")[0]
+    assert re.findall(r"\*\*(.*?),?\*\*", wanted)[:3] == [
+        "The ages of smolts",
+        "Genotypes",
+        "The sizes of single fish",
+    ]
 
 
 def test_guessed_smolt_ages_head_the_report_and_allow_no_verdict(bare):
@@ -136,6 +148,21 @@ def test_guessed_smolt_ages_head_the_report_and_allow_no_verdict(bare):
         "Inherited or plastic",
     ):
         assert verdict not in prose
+
+
+def test_a_reference_that_is_printed_as_it_stands_is_found(bare, tmp_path):
+    shutil.copytree(TEMPLATES, tmp_path / "templates")
+    with (tmp_path / "templates/chapters/introduction.qmd").open("a") as file:
+        file.write('\n[[ "See (@sec-data)." ]]\n')
+    write_report(bare, tmp_path / "templates", tmp_path / "report")
+    assert leftovers_in(tmp_path / "report/report") == {
+        kind: ["@sec-data"] for kind in ("qmd", "html", "pdf", "docx")
+    }
+    assert markup_in_values(tmp_path / "templates") == ["See (@sec-data)."]
+
+
+def test_no_branch_of_a_template_has_markup_where_it_would_be_escaped():
+    assert not markup_in_values(TEMPLATES)
 
 
 def test_a_broken_reference_fails_the_render(bare, tmp_path):
@@ -202,6 +229,8 @@ def test_the_thesis_gets_no_direction_from_selection_that_cancels(tmp_path):
         {
             "scenario": ["fitted", "weak", "strong", "later"],
             "label": ["As fished", "Weak", "Strong", "Later"],
+            "h_1sw": 0.1,
+            "h_2sw": 0.2,
             "mean_log_differential": [0.001, 0.05, 0.5, -0.3],
             "maturation_15y": 0.98,
             "maturation_1000y": [0.97, 0.8, 1.0, 0.01],

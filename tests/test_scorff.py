@@ -64,6 +64,16 @@ def test_its_counts_leave_inheritance_open_and_the_two_projections_disagree(anal
     assert re.search(r"\| As fished \|.*\| earlier \|.*\| later \| in direction", analysis.prose())
 
 
+def test_a_second_figure_is_explained_and_assumed_constants_are_printed(analysis):
+    for words in (
+        "the two fall on opposite sides of the conservation limit",
+        "That is the arithmetic mean of 1996–2018, whereas the advice gives the geometric mean",
+        "3,485 for 1SW fish and 5,569 for 2SW fish",
+        "even an interval that excludes zero is no evidence of inheritance",
+    ):
+        assert words in analysis.prose()
+
+
 def test_its_single_fish_give_what_separate_analyses_of_them_found(analysis):
     """A maximum-likelihood fit, and the logit slopes of Boulaire, Nevoux and Rivot."""
     effects = table(analysis, "size_effects").set_index("effect")
@@ -80,7 +90,7 @@ def test_its_single_fish_give_what_separate_analyses_of_them_found(analysis):
     }.items():
         assert effects.loc[name, "q05"] < value < effects.loc[name, "q95"], name
     assert table(analysis, "verdicts").set_index("question")["verdict"]["growth"] == "clear"
-    assert "the change in size is more than enough to explain the fall" in analysis.prose()
+    assert "So size is more than enough to explain that fall" in analysis.prose()
     assert "At nearly every size that was measured, most males mature as 1SW" in analysis.prose()
     assert re.search(r"If the adults were read 0\.07\d mm too large", analysis.prose())
 

@@ -17,6 +17,7 @@ from analysis import Analysis, only_fits
 from grilse.sampling import draws
 from grilse.sampling.storage import open_fit
 from grilse.tables.files import hashes, read_table
+from leftovers import leftovers_in
 from pages import as_read, in_a_browser
 from rivers import ROOT, unavailable
 
@@ -101,6 +102,7 @@ CONTRACT = {
     "reference_points": "survival quantity median q05 q95",
     "status": "quantity year median q05 q95",
     "verdicts": "question verdict",
+    "size_effects": "effect median q05 q95",
     "genotype_maturation": "sex genotype median q05 q95",
     "allele_frequency": "smolt_year median q05 q95",
     "decisions": "scenario h_1sw h_2sw maturation_change",
@@ -120,6 +122,16 @@ def test_the_simulated_gene_is_found_and_only_the_prior_sizes_the_rest(analysis)
     assert verdicts.loc["inheritance", ["verdict", "basis"]].tolist() == ["clear", "gene"]
     for words in ("Sea age is inherited in this river", "If h² is about", "Breeder | Females"):
         assert words in analysis.prose()
+
+
+def test_the_discussion_does_not_ask_for_data_that_the_river_has(analysis):
+    wanted = analysis.prose().split("## Which further data")[1].split("## Limits")[0]
+    assert "Survival in the second year" in wanted
+    assert "Genotypes" not in wanted and "sizes of single fish" not in wanted
+
+
+def test_a_run_ends_by_saying_where_the_report_is(analysis):
+    assert "The report is results/demo/report/report.html" in analysis.output[-1500:]
 
 
 def test_a_fit_records_where_it_came_from(analysis):
@@ -323,6 +335,11 @@ def test_the_word_version_has_the_text_tables_figures_and_equations(rendered):
         assert len(root.findall(f".//{{*}}{tag}")) == prose.count(mark) > 10
     widest = max(int(extent.get("cx")) for extent in root.findall(".//{*}extent")) / 36_000
     assert widest < 210 - 2 * (21 + 1.9), "in mm: A4, less the margins of the page and of a cell"
+
+
+@pytest.mark.parametrize("document", ["report/report", "advice/advice"])
+def test_no_markup_is_printed_in_any_format(rendered, document):
+    assert not leftovers_in(rendered.results / document)
 
 
 def test_users_text_stays_text_in_the_pdf_and_tables(rendered):
