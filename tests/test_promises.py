@@ -10,8 +10,10 @@ import yaml
 import grilse
 from analysis import Analysis, only_fits
 from grilse.assessment.advice_tables import assessment_tables, current_state_of
+from grilse.cli import main
 from grilse.config.loading import read_config
 from grilse.config.stages import Evolution, Scenarios
+from grilse.growth.size_tables import size_tables
 from grilse.inheritance.evolution_tables import evolution_tables
 from grilse.inheritance.gene_tables import gene_tables
 from grilse.sampling.storage import FORMAT_VERSION
@@ -21,6 +23,7 @@ from rivers import ROOT, annual_tables, short_fit
 
 STORED = ROOT / "tests" / "stored" / "format_1"
 FORMAT_2 = STORED.with_name("format_2")
+FORMAT_3 = STORED.with_name("format_3")
 # Groups are handed out first, so these long tests do not end the run on one core.
 EARLY = pytest.mark.xdist_group("promises")
 
@@ -55,6 +58,21 @@ def test_a_fit_of_format_2_still_summarises_and_projects():
     assert len(gene_tables(state.fitted, state.returned)["genotype_maturation"]) == 6
 
 
+def test_the_list_of_rivers_and_the_fits_of_format_3_still_work(capsys):
+    config = read_config(FORMAT_3 / "config.yaml")
+    assert (
+        main(["check", str(FORMAT_3 / "raw"), "--configfile", str(FORMAT_3 / "config.yaml")]) == 0
+    )
+    assert "2 rivers, of which none refused" in capsys.readouterr().out
+    state = current_state_of(grilse.open_fit(FORMAT_3 / "threshold.nc"), config.advice)
+    effects = size_tables(state, grilse.read_table(FORMAT_3 / "raw/sizes.csv"))["size_effects"]
+    assert {"maturation_correlation", "survival_per_mm"} <= set(effects.dropna()["effect"])
+    from_catches = grilse.open_fit(FORMAT_3 / "assessment.nc")
+    assert assessment_tables(from_catches, config.advice, 7e5, 1)["assessment"][
+        "uses_catches"
+    ].item()
+
+
 @pytest.mark.slow
 @EARLY
 def test_an_analysis_folder_of_the_first_release_runs_to_its_report(tmp_path):
@@ -77,7 +95,7 @@ def test_the_first_releases_snakefile_and_tables_give_every_target(tmp_path):
     assert analysis.pending(*targets) >= {*targets, "threshold", "scales", "fit_juveniles"}
 
 
-@pytest.mark.parametrize("file", [STORED / "baseline.nc", FORMAT_2 / "threshold.nc"])
+@pytest.mark.parametrize("file", sorted(STORED.parent.glob("*/*.nc")), ids=lambda f: f.parent.name)
 def test_a_stored_fit_opens_whole(file):
     fit = grilse.open_fit(file)
     with xr.open_datatree(file, engine="h5netcdf") as stored:
