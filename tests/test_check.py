@@ -30,7 +30,7 @@ def test_a_good_folder_is_described(tmp_path, capsys):
     for words in (
         "smolt 1996–1999, 2002–2007",
         "Smolt years to fit: 1996–2007",
-        "Analyses: 5 of 13 will run.",
+        "Analyses: 5 of 15 will run.",
     ):
         assert words in out
 

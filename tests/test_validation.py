@@ -23,7 +23,7 @@ def fitted():
 
 def test_the_truth_shares_no_code_with_the_fit():
     used = {file.stem for file, _ in reached("grilse.simulate.individuals")}
-    assert used == {"individuals", "biology"}
+    assert used == {"individuals", "fish_sizes", "biology"}
 
 
 def test_a_replicate_has_the_rivers_design_and_new_data(fitted):
