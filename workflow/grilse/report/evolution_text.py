@@ -255,6 +255,8 @@ class Evolution:
             "span": f"{first}–{last}",
             "start": last - SHORT + 1,
             "has_limit": rows["probability_limit_met"].notna().all(),
+            # Where only a level shifts, the long run is the current state.
+            "survival_settles": not rows["recent_catch"].equals(rows["catch"]),
         }
 
 

@@ -120,7 +120,7 @@ _LABELS = BACK_CALCULATION | {
     "catch_msy": "Catch at MSY (fish)",
     "exploitation_msy": "Exploitation at MSY",
     "replacement_survival": "Survival at sea needed for replacement",
-    "replacement_ratio": "Eggs from an egg, in an empty and unfished river",
+    "replacement_ratio": "Eggs that one egg gives, in an empty and unfished river",
     "probability_not_replacing": "Chance that the stock cannot replace itself",
     "geometric_mean": "The geometric mean of five years",
     "five_year_mean": "The arithmetic mean of five years",
