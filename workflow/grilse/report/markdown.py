@@ -55,8 +55,8 @@ def points(value: float) -> str:
 
 
 def points_apart(value: float) -> str:
-    """The same without its sign."""
-    return f"{100 * abs(value):.1f}"
+    """The same without its sign, for a figure that is only rough."""
+    return number(100 * abs(value), int(abs(value) < 0.0995))
 
 
 def auto(value: float) -> str:
@@ -102,7 +102,7 @@ def with_keys(text: str) -> Markdown:
 
 FORMATS: dict[str, Callable[..., str]] = {
     "text": lambda value: _MISSING if pd.isna(value) else str(value),
-    "unbroken": lambda text: text.replace(" ", "\u00a0"),  # Words that must stay on one line
+    "unbroken": lambda text: Markdown(escaped(text).replace(" ", "&nbsp;")),  # On one line
     "figure": lambda text: _MISSING if pd.isna(text) else text,  # A number that is text already
     "markup": Markdown,  # Its maker has escaped it.
     "label": label,
