@@ -247,6 +247,15 @@ def test_a_sure_change_is_never_called_little(tmp_path, lowest, highest, words):
     assert f"{words}: an estimated" in page_of(tmp_path, found, tables_of(), CONFIG)[1]
 
 
+@pytest.mark.parametrize(("share", "is_said"), [(0.5, False), (1, True)])
+def test_the_box_says_if_the_advised_rate_would_take_all_of_a_sea_age(tmp_path, share, is_said):
+    run = assessed()["forecast"].query("quantity == '2SW'")["median"].iloc[0]
+    changes = {"exploitation": 0.3, "catch": 500, "probability_unfished": 1}
+    advice = assessed()["advice"].assign(catch_1sw=10, catch_2sw=share * run, **changes)
+    box = page_of(tmp_path, assessed() | {"advice": advice}, tables_of(), CONFIG)[0]
+    assert "at most 30%" in box and ("nearly all the 2SW fish" in box) == is_said
+
+
 def test_the_last_smolt_count_moves_the_forecast_with_it():
     tables = tables_of()
     runs = tables["abundance"]

@@ -237,6 +237,7 @@ def test_the_thesis_gets_no_direction_from_selection_that_cancels(tmp_path):
         }
     )
     other = scenarios.assign(fit="other", mean_log_differential=[-0.2, -0.05, 0.4, -0.3])
+    other["maturation_1000y"] = [0.01, 0.2, 1.0, 0.01]
     tables = {
         "scenarios": scenarios,
         "scenario_comparison": pd.concat([scenarios.assign(fit="breeder"), other]),
@@ -245,4 +246,6 @@ def test_the_thesis_gets_no_direction_from_selection_that_cancels(tmp_path):
     thesis = Thesis(Results(checked_config({}), tmp_path, tables, {}, False))
     assert thesis.favoured == 0
     assert thesis.against_selection == ["Weak"]
-    assert thesis.others == [{"fit": "other", "name": "Another", "turned": 1, "own": False}]
+    assert thesis.others == [
+        {"fit": "other", "name": "Another", "turned": 1, "own": False, "crossed": ["As fished"]}
+    ]

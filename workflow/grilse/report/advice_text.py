@@ -11,6 +11,7 @@ from grilse.reading.problems import spans
 from grilse.report import markdown
 from grilse.report.results import Results
 
+_NEARLY_ALL = 0.9
 _SHOWN_RATES = [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.6]
 _LAST_YEARS = 5
 _MOVED = 0.1  # A chance rests on the priors if others move it by this much.
@@ -101,6 +102,13 @@ class Advice:
         return [
             f"{self.results.named(stage)}: {n:,.0f}" for stage, n in catches.items() if n >= 0.5
         ]
+
+    @property
+    def fished_out(self) -> list[str]:
+        """The stages of which the advised catch would leave next to none."""
+        runs = self.results.rows("forecast", year=self.next["year"]).set_index("quantity")["median"]
+        catches = {s: self.next[f"catch_{s.lower()}"] for s in self.results.all_years.adults}
+        return [stage for stage, n in catches.items() if n >= max(_NEARLY_ALL * runs[stage], 1)]
 
     @property
     def by_share(self) -> dict[str, dict[str, Any]]:

@@ -42,7 +42,7 @@ class Checks:
         sensitive = sum(rows["reading"] != "robust")
         # No power changes a uniform prior, so h² would pass for robust whatever the data said.
         if self.results.row("priors", fit=fit, parameter="h2").get("prior", "").startswith("Unif"):
-            rows.loc[rows["parameter"] == "h2", "reading"] = "not tested"
+            rows.loc[rows["parameter"] == "h2", "reading"] = "not testable: a uniform prior"
         return self.results.with_labels(rows), sensitive
 
     @property

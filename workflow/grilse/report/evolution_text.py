@@ -128,6 +128,10 @@ class Evolution:
         return next(iter(rows.to_dict("records")), {})
 
     @property
+    def hardly_moves(self) -> bool:
+        return self.rows("inherited_change", self.years)["median"].abs().max() < 0.01
+
+    @property
     def is_fished(self) -> bool:
         rates = self.own("maturation", SHORT)
         return rates["h_1sw"] + rates["h_2sw"] >= 0.001

@@ -86,13 +86,18 @@ class Thesis:
             self.results.config.scenarios.fit,
             pull(self._compared("mean_log_differential")),
         )
+        mostly_1sw = self._compared("maturation_1000y") > 0.5
         found = []
         for fit in ways.columns.drop(main):
             assumes = self.results.row("fits", fit=fit)["assumes"]
             turned = ways[fit] * ways[main] < 0
             name = assumes if isinstance(assumes, str) else label(fit)
             own = turned[self.fished["scenario"]]
-            found.append({"fit": fit, "name": name, "turned": sum(turned), "own": own})
+            crossed = (mostly_1sw[fit] != mostly_1sw[main]) & ~turned
+            found.append(
+                {"fit": fit, "name": name, "turned": sum(turned), "own": own}
+                | {"crossed": self.scenarios.loc[crossed.to_numpy(), "label"].tolist()}
+            )
         return found
 
     @property
