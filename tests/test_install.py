@@ -78,6 +78,7 @@ def test_a_wheel_and_a_git_url_install_the_same_files_that_give_a_report_and_an_
 
     tables = {name: rows.query("river == 'Alder'") for name, rows in small_region().items()}
     write_region(folder / "raw/list", tables)
+    del analysis.config["fits"]
     analysis.configure(raw="raw/list")
     assert "The overview is results/list/overview/overview.html" in analysis.run()
     assert "Alder" in (analysis.results / "overview/overview.html").read_text()

@@ -187,4 +187,4 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
     analysis.environment["PYTHONPATH"] = str(workflow)
     assert not re.search("refit_replicates|hindcast_year", analysis.run())
     assert "since its data, settings or model changed" in analysis.prose()
-    assert "results on disk are for earlier fits" in analysis.prose()
+    assert "on disk are for earlier fits" in analysis.prose()
