@@ -9,7 +9,6 @@ import pytest
 
 from analysis import BIN, Analysis, only_fits
 from rivers import ROOT, annual_tables
-from small_region import small_region, write_region
 
 pytestmark = pytest.mark.slow
 
@@ -76,9 +75,7 @@ def test_a_wheel_and_a_git_url_install_the_same_files_that_give_a_report_and_an_
     assert "fishing scenarios" in (analysis.results / "report/report.html").read_text()
     assert (analysis.results / "report/report.pdf").read_bytes().startswith(b"%PDF")
 
-    tables = {name: rows.query("river == 'Alder'") for name, rows in small_region().items()}
-    write_region(folder / "raw/list", tables)
     del analysis.config["fits"]
-    analysis.configure(raw="raw/list")
-    assert "The overview is results/list/overview/overview.html" in analysis.run()
-    assert "Alder" in (analysis.results / "overview/overview.html").read_text()
+    analysis.configure(raw="raw/region", rivers=["Furuelva"])
+    assert "The overview is results/region/overview/overview.html" in analysis.run()
+    assert "Furuelva" in (analysis.results / "overview/overview.html").read_text()
