@@ -96,19 +96,19 @@ class Advice:
         return {s: self.facts[f"selectivity_{s.lower()}"] for s in self.results.all_years.adults}
 
     @property
+    def _catches(self) -> dict[str, float]:
+        return {s: self.next[f"catch_{s.lower()}"] for s in self.results.all_years.adults}
+
+    @property
     def advised_catches(self) -> list[str]:
         """Next year's catch by stage, for the stages that give a fish."""
-        catches = {s: self.next[f"catch_{s.lower()}"] for s in self.results.all_years.adults}
-        return [
-            f"{self.results.named(stage)}: {n:,.0f}" for stage, n in catches.items() if n >= 0.5
-        ]
+        return [f"{self.results.named(s)}: {n:,.0f}" for s, n in self._catches.items() if n >= 0.5]
 
     @property
     def fished_out(self) -> list[str]:
         """The stages of which the advised catch would leave next to none."""
         runs = self.results.rows("forecast", year=self.next["year"]).set_index("quantity")["median"]
-        catches = {s: self.next[f"catch_{s.lower()}"] for s in self.results.all_years.adults}
-        return [stage for stage, n in catches.items() if n >= max(_NEARLY_ALL * runs[stage], 1)]
+        return [s for s, n in self._catches.items() if n >= max(_NEARLY_ALL * runs[s], 1)]
 
     @property
     def by_share(self) -> dict[str, dict[str, Any]]:

@@ -52,7 +52,6 @@ class Growth:
             "last_year": fish["smolt_year"].max(),
             "years": fish["smolt_year"].nunique(),
             "sexed": fish["sex"].count(),
-            "genotyped": fish["genotype"].count() if self.results.has("gene") else 0,
             "measure": fish["measure"].iloc[0],
             "mean": fish[SUMMER].mean(),
             "is_back_calculated": OFFSET_SD[SUMMER] in fish,
