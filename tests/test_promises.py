@@ -33,6 +33,20 @@ def test_a_stored_config_still_reads():
     assert config.fit_settings("breeder").priors.h2.b == 9
 
 
+@pytest.mark.parametrize("folder", [FORMAT_2, FORMAT_3], ids=lambda folder: folder.name)
+def test_the_config_that_a_run_stored_gives_the_same_sensitivity_runs(folder):
+    """It has `persistent: []` and `all_years: false` where these were not set."""
+    config = read_config(folder / "config.json")
+    assert config.fits["assessment"].all_years
+    for name, parent in {
+        "assessment_priors": "assessment",
+        "threshold_fecundity": "threshold",
+    }.items():
+        run, own = config.fit_settings(name), config.fit_settings(parent)
+        assert run.all_years and run.persistent
+        assert (run.persistent, run.shifting) == (own.persistent, own.shifting)
+
+
 def test_a_stored_fit_still_opens_summarises_and_projects():
     fit = grilse.open_fit(STORED / "baseline.nc")
     assert fit["posterior"]["maturation"].sizes == {

@@ -52,7 +52,8 @@ class CurrentState:
         """The year after the last count of adults, or the last year of a closure."""
         table = self.series.table
         reported = table.loc[table["catch"].notna() & self.series.uses_catches, "year"]
-        return 1 + int(max([self.observed_years[-1], *reported]))
+        # A fit that is not of `all_years` has its last 2SW run in a year without a 1SW run.
+        return 1 + min(int(max([self.observed_years[-1], *reported])), self.calendar.last + 1)
 
     def recent(self, years: np.ndarray) -> np.ndarray:
         """The last years, but never more than half of them."""

@@ -1,6 +1,7 @@
 """The settings of one life-cycle fit."""
 
 import math
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
@@ -131,14 +132,45 @@ class Sampler(Section):
 type SexWeights = Literal["equal", "sd"]
 type Shifting = Literal["survival", "recruitment"]
 type Process = Literal["maturation", "survival", "recruitment"]
+_SWITCHES = ("persistent", "shifting", "all_years")
 
 
 class Covariates(Section):
-    maturation: list[str] = key([], "Columns of the `covariates` table that act on maturation.")
-    survival: list[str] = key([], "Those that act on post-smolt survival.")
+    maturation: list[str] = Field([])
+    survival: list[str] = Field([])
+
+
+class CovariateOptions(Section):
+    maturation: list[str] | None = key(
+        None, "Columns of the `covariates` table that act on maturation."
+    )
+    survival: list[str] | None = key(None, "Columns that act on post-smolt survival.")
+
+
+def options_of(fit: dict[str, Any]) -> list[Any]:
+    """The values of the options that a sensitivity run inherits. A missing one is None."""
+    covariates = fit.get("covariates")
+    covariates = covariates if isinstance(covariates, dict) else {}
+    return [
+        *(fit.get(name) for name in _SWITCHES),
+        *(covariates.get(name) for name in Covariates.model_fields),
+    ]
+
+
+def with_empty_options_unset(fit: dict[str, Any]) -> dict[str, Any]:
+    """The same fit, with null in place of each option that is `[]` or `false`."""
+
+    def unset(values: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+        return values | {name: None for name in names if values.get(name) in ([], False)}
+
+    if isinstance(covariates := fit.get("covariates"), dict):
+        fit = fit | {"covariates": unset(covariates, Covariates.model_fields)}
+    return unset(fit, _SWITCHES)
 
 
 class Fit(Section):
+    """An option that is null is not set: it is off, or a sensitivity run takes it from its fit."""
+
     variant: str = key(..., "The model of maturation.")
     priors: dict[str, Any] = key({}, "Priors that differ in this fit.")
     rates: dict[str, Any] = key({}, "Rates that differ in this fit.")
@@ -146,23 +178,23 @@ class Fit(Section):
     sex_weights: SexWeights = key(
         "equal", "Breeder's equation: weigh the sexes `equal` or by `sd`."
     )
-    covariates: Covariates = Covariates()
-    persistent: list[Process] = key(
-        [], "Residuals that persist between years: `maturation`, `survival`, `recruitment`."
+    covariates: CovariateOptions = CovariateOptions()
+    persistent: list[Process] | None = key(
+        None, "Residuals that persist between years: `maturation`, `survival`, `recruitment`."
     )
-    shifting: list[Shifting] = key(
-        [], "Those that also have a level which shifts for good, and heavy-tailed years."
+    shifting: list[Shifting] | None = key(
+        None, "Processes whose mean follows a random walk, with heavy-tailed years around it."
     )
     as_thesis: bool | None = key(None, "This fit's own `as_thesis`. Null: the analysis's.")
-    all_years: bool = key(
-        False,
-        "Fit every count up to the last, whatever `last_smolt_year` is.",
+    all_years: bool | None = key(
+        None, "If true, fit every count up to the last, whatever `last_smolt_year` is."
     )
     sensitivity_of: str | None = key(
         None,
         "The fit that this one is a sensitivity run of. It has that fit's `covariates`, "
-        "`persistent`, `shifting`, `as_thesis` and `all_years`, unless it gives its own. A run "
-        "of a threshold fit also starts from its `priors`, `rates` and `genetics`.",
+        "`persistent`, `shifting`, `as_thesis` and `all_years`, unless it gives its own: `[]` "
+        "or `false` switches one off. A run of a threshold fit also starts from its `priors`, "
+        "`rates` and `genetics`.",
     )
 
 

@@ -17,6 +17,8 @@ from grilse.config.fits import (
     Observation,
     Rates,
     Sampler,
+    options_of,
+    with_empty_options_unset,
 )
 from grilse.config.priors import Priors
 from grilse.config.stages import (
@@ -41,6 +43,34 @@ def _with_text_keys(value: Any) -> Any:
     if isinstance(value, dict):
         return {str(name): _with_text_keys(item) for name, item in value.items()}
     return value
+
+
+def _stored_by_earlier_release(given: Any) -> bool:
+    """Up to format 3, a run's `config.json` spelt out every key, with `[]` or `false` for unset."""
+    fits = [fit for fit in given.values() if fit] if isinstance(given, dict) else []
+    keys = set(Fit.model_fields) - {"genetics", "shifting"}  # Format 2 may lack these two.
+    return bool(fits) and all(
+        isinstance(fit, dict)
+        and keys <= set(fit)
+        and None not in options_of({"shifting": []} | fit)
+        for fit in fits
+    )
+
+
+def _with_unset_options(fits: dict[str, Any], is_earlier: bool) -> dict[str, Any]:
+    """Only a sensitivity run can switch an option off. In any other fit, off is stored as null.
+
+    Those nulls tell a config that this release stored from one that an earlier release did.
+    """
+    return fits | {
+        name: with_empty_options_unset(fit)
+        for name, fit in fits.items()
+        if isinstance(fit, dict) and (is_earlier or not fit.get("sensitivity_of"))
+    }
+
+
+def _first_set[T](*options: T | None, default: T) -> T:
+    return next((option for option in options if option is not None), default)
 
 
 class Config(Section):
@@ -100,6 +130,9 @@ class Config(Section):
     @classmethod
     def _over_defaults(cls, given: dict[str, Any]) -> dict[str, Any]:
         values = merged(cls.defaults(), _with_text_keys(given))
+        if isinstance(values["fits"], dict):
+            is_earlier = _stored_by_earlier_release(given.get("fits"))
+            values["fits"] = _with_unset_options(values["fits"], is_earlier)
         if values["name"] is None:
             values["name"] = re.sub(
                 r"\W+", "_", re.split(r"[/\\:]", str(values["raw"]).rstrip("/"))[-1]
@@ -141,7 +174,6 @@ class Config(Section):
     def fit_settings(self, name: str) -> FitSettings:
         fit = self.active_fits[name]
         parent = self.active_fits.get(fit.sensitivity_of or name, fit)
-        as_thesis = (x for x in (fit.as_thesis, parent.as_thesis, self.as_thesis) if x is not None)
 
         def laid_over(part: str) -> dict[str, Any]:
             shared = getattr(parent, part) if parent.variant == fit.variant == THRESHOLD else {}
@@ -156,13 +188,13 @@ class Config(Section):
                 "sampler": self.sampler,
                 "seed": self.seed,
                 "covariates": {
-                    process: names or getattr(parent.covariates, process)
+                    process: _first_set(names, getattr(parent.covariates, process), default=[])
                     for process, names in fit.covariates
                 },
-                "persistent": fit.persistent or parent.persistent,
-                "shifting": fit.shifting or parent.shifting,
-                "as_thesis": next(as_thesis),
-                "all_years": fit.all_years or parent.all_years,
+                "persistent": _first_set(fit.persistent, parent.persistent, default=[]),
+                "shifting": _first_set(fit.shifting, parent.shifting, default=[]),
+                "as_thesis": _first_set(fit.as_thesis, parent.as_thesis, default=self.as_thesis),
+                "all_years": _first_set(fit.all_years, parent.all_years, default=False),
                 "assumed_survival": self.fallback.post_smolt_survival,
             }
         )

@@ -24,7 +24,7 @@ def _covariates(checked: Checked, fits: Mapping[str, Fit], findings: Findings) -
         remedy = "There is no covariates table: add one, with `smolt_year` and a column for each."
     for name, fit in fits.items():
         for process, headings in fit.covariates:
-            for heading in (h for h in headings if covariate_name(h) not in usable):
+            for heading in (h for h in headings or () if covariate_name(h) not in usable):
                 FileFindings(findings, f"fits.{name}.covariates.{process}").error(
                     f"the covariates table has no column `{heading}` that varies over the fitted "
                     f"years. {remedy}"
