@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from grilse.biology import SEXES, USUAL_ADULTS
-from grilse.fits.observed_rows import abundance_errors, observed_rows
+from grilse.fits.observations.abundance import abundance_errors
 from grilse.fits.posterior import series_of, settings_of
 
 
@@ -33,7 +33,11 @@ def comparable(fit: xr.DataTree) -> dict[str, np.ndarray]:
 
 def data_of(fit: xr.DataTree, file: Path) -> dict[str, Any]:
     series, settings = series_of(fit), settings_of(fit)
-    table, rows = series.table, observed_rows(series, settings.observation)
+    table, observed = series.table, fit["observed_data"]
+    rows = {
+        name: np.flatnonzero(np.isin(series.labels, observed[f"{name}_row"]))
+        for name in observed.data_vars
+    }
     if rows.keys() & {"sexed_females", "aged_fish", "empty_runs"} or not settings.as_thesis:
         raise ValueError(f"{file.name} is the thesis's model, with binomial sex counts.")
     years, survival = len(series.calendar.smolt_years), settings.rates.sea_survival()

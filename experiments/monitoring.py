@@ -8,10 +8,10 @@ from typing import Any
 import xarray as xr
 
 from grilse.config.top_level import Config
+from grilse.fits.assemble import assemble, choose_abundance
 from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.refits import for_refit
 from grilse.inputs.fitted_years import fitted_years
-from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.prepare.series import Series
 from grilse.reading.problems import FileFindings, Findings
 from grilse.tables.files import Tables

@@ -15,7 +15,7 @@ from experiments.monitoring import on_two_cores, series_of_all_years, short_fit
 from grilse.config.fits import ASSESSMENT
 from grilse.config.stages import Hindcast
 from grilse.config.top_level import Config
-from grilse.fits.miscounts import stated_errors
+from grilse.fits.observations.spawner_counts import stated_errors
 from grilse.fits.posterior import flat
 from grilse.tables.files import Tables, read_table
 from grilse.tables.intervals import interval

@@ -10,13 +10,13 @@ import pytest
 from grilse.config.fits import Fallback, FitSettings, Sampler
 from grilse.config.loading import checked_config
 from grilse.config.stages import Reading, Window
+from grilse.fits.assemble import assemble, choose_abundance
 from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import standard_from
 from grilse.inputs.check import check_folder
 from grilse.inputs.life_history import Evidence
 from grilse.lifecycle.variants import variant_named
 from grilse.pipeline.plan import Plan
-from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.simulate.counts import count_tables
 from grilse.simulate.gene_history import genotype_table
 from grilse.simulate.river import Design, simulate_river

@@ -10,7 +10,7 @@ from scipy import stats
 
 import grilse
 from grilse.fits.posterior import series_of
-from grilse.prepare.series import log_normal
+from grilse.prepare.series import log_normal_moments
 from grilse.sampling.storage import save_fit
 from rivers import ROOT, short_fit
 
@@ -66,7 +66,7 @@ def test_loo_has_a_point_for_every_observation(fit):
 
 def test_a_points_log_likelihood_is_scipys(fit):
     row = series_of(fit).table.query("stage == 'repeat' and year == 2003")
-    centre, error = log_normal(row["mean"].to_numpy(), row["sd"].to_numpy(), 0)
+    centre, error = log_normal_moments(row["mean"].to_numpy(), row["sd"].to_numpy(), 0)
     run = fit["posterior"]["returns"].sel(sea_age="repeat", year=2003).sum("sex")
     found = fit["log_likelihood"]["observations"].sel(observation="log_abundance repeat 2003")
     np.testing.assert_allclose(found, stats.norm.logpdf(centre, np.log(run), error), atol=1e-5)

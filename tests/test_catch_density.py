@@ -177,5 +177,5 @@ def test_a_run_that_the_prior_makes_smaller_than_its_catch_still_has_spawners():
     config = checked_config({"sampler": {"chains": 2, "tune": 50, "draws": 300, "attempts": 1}})
     series = series_of_all_years(tables, config)
     fit = fit_life_cycle(series, config.fit_settings("threshold"))
-    assert series.uses_catches and (fit["prior"]["eggs"] > 0).all()
+    assert series.kind == "from_catches" and (fit["prior"]["eggs"] > 0).all()
     assert fit["prior_predictive"]["fish_caught"].notnull().all()

@@ -6,8 +6,8 @@ import pytest
 
 from grilse.cli import main
 from grilse.config.loading import checked_config
+from grilse.fits.assemble import series_tables
 from grilse.inputs.account import Account
-from grilse.prepare.assemble import series_tables
 from grilse.prepare.catch_record import CatchRecord
 from grilse.prepare.deposition import egg_deposition, with_deaths
 from grilse.prepare.series import Series
@@ -211,4 +211,4 @@ def test_a_few_smolt_counts_neither_refuse_a_river_nor_take_its_fits_away(tmp_pa
     runs = pd.concat([smolts, catches().drop(columns="catch").assign(mean=300, sd=30)])
     window = {"first_smolt_year": 2001, "last_smolt_year": 2010}
     found = account(tmp_path / "b", {"catches": catches(), "abundance": runs}, **window)
-    assert "life_cycle" in found.analyses and not found.checked.history.uses_catches
+    assert "life_cycle" in found.analyses and found.checked.history.kind == "counted"

@@ -8,6 +8,9 @@ MODULE = '''"""Eggs."""
 import numpy as np
 from grilse.lengths import LONGEST
 
+if TYPE_CHECKING:
+    from grilse.lengths import SHORTEST
+
 SCALE = 2
 
 def eggs(length):

@@ -8,7 +8,7 @@ from grilse.cli import main
 from grilse.config.fits import Fallback
 from grilse.config.loading import checked_config
 from grilse.errors import GrilseError
-from grilse.prepare.assemble import assemble, choose_abundance
+from grilse.fits.assemble import assemble, choose_abundance
 from rivers import NORTHERN, annual_tables, checked, plan_of, write_folder
 
 RUNS = annual_tables(years=10)["abundance"]

@@ -12,11 +12,11 @@ import yaml
 from grilse.config.loading import checked_config
 from grilse.errors import GrilseError
 from grilse.figures.chapters import draw_chapter
+from grilse.fits.assemble import series_tables
 from grilse.inheritance.verdict_table import verdict_table
 from grilse.inputs.analyses import ANALYSES
 from grilse.inputs.check import coverage
 from grilse.inputs.life_history import Evidence
-from grilse.prepare.assemble import series_tables
 from grilse.prepare.series import Series
 from grilse.report.markdown import estimate
 from grilse.report.results import Results

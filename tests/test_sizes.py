@@ -17,8 +17,8 @@ from grilse.config.fits import Fallback, FitSettings
 from grilse.config.stages import Advice, Environment, Reading, Scales, Window
 from grilse.config.top_level import Config
 from grilse.fits.fitting import model_of
+from grilse.fits.observations.size_samples import quadrature
 from grilse.fits.posterior import series_of
-from grilse.fits.size_samples import quadrature
 from grilse.growth.growth_verdict import growth_verdict
 from grilse.growth.norm_tables import AverageNorm
 from grilse.growth.selective_survival import Selection

@@ -49,7 +49,12 @@ def test_the_library_never_imports_snakemake():
 
 @pytest.mark.parametrize(
     ("module", "heavy"),
-    [("grilse.pipeline.run", "pandas"), ("grilse.summaries.collect", "numba")],
+    [
+        ("grilse.pipeline.run", "pandas"),
+        ("grilse.pipeline.series_inputs", "pandas"),
+        ("grilse.summaries.collect", "numba"),
+        ("grilse.fits.assemble", "pytensor"),
+    ],
 )
 def test_heavy_libraries_stay_out_of_light_jobs(module, heavy):
     code = f"import sys, {module}; sys.exit({heavy!r} in sys.modules)"

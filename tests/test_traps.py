@@ -6,8 +6,8 @@ from scipy import special, stats
 
 from grilse.config.fits import Sampler
 from grilse.config.stages import Traps
+from grilse.fits.assemble import choose_abundance
 from grilse.inputs.evidence import informative
-from grilse.prepare.assemble import choose_abundance
 from grilse.prepare.trap_model import trap_model
 from grilse.prepare.traps import fit_traps, trap_tables
 from grilse.sampling.density import Density, split

@@ -14,8 +14,8 @@ from grilse.config.fits import Fallback
 from grilse.config.stages import Fecundity
 from grilse.errors import GrilseError
 from grilse.inputs.egg_counts import egg_records
-from grilse.prepare.assemble import known_eggs
 from grilse.prepare.deposition import egg_deposition
+from grilse.prepare.eggs_per_female import known_eggs
 from grilse.prepare.fecundity import choose_curve, egg_model, fecundity_tables, fit_curves
 from grilse.prepare.gam import best
 from grilse.prepare.sex_ratio import sex_ratio_gams, sex_ratio_tables

@@ -1,6 +1,7 @@
 """Simulated replicates of a fitted river, and the tables that sum up their refits."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 
 from grilse.config.stages import Validation
 from grilse.pipeline.code import reached
+from grilse.prepare.series import Series
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.simulate.individuals import like_vgll3
 from grilse.validation.design import ENVIRONMENTS, LASTING_CHANGES, cases
@@ -35,6 +37,20 @@ def test_a_replicate_has_the_rivers_design_and_new_data(fitted):
     assert (runs[0] / runs[1]).between(0.5, 2).all()
     true = (replicate.smolts["females"] + replicate.smolts["males"]).to_numpy()
     assert 0.04 < np.log(replicate.series.of("smolt", "mean") / true).std() < 0.12
+
+
+def test_a_replicate_has_spawners_and_releases_of_its_own_fish(fitted):
+    table = fitted.draws.series.table
+    adults = table["mean"].where(table["stage"] != "smolt")
+    real = table.assign(
+        spawners=100 * adults, spawners_sd=adults, catch=adults, released=3 * adults, closed=0
+    )
+    draws = replace(fitted.draws)
+    vars(draws)["series"] = Series(real)
+    replicate = replicate_of(replace(fitted, draws=draws), np.random.default_rng(0)).series
+    runs = replicate.table.assign(deaths=replicate.deaths(0.07)).query("stage == '1SW'")
+    assert (runs["spawners"] + runs["deaths"]).sum() == pytest.approx(runs["mean"].sum(), rel=0.05)
+    np.testing.assert_allclose(runs["released"], 3 * runs["catch"])
 
 
 def test_a_longer_replicate_has_a_gene_and_the_environment_asked_for(fitted):

@@ -12,7 +12,8 @@ import scipy  # It loads each of its parts on first use.
 
 _LARGEST_LOG = 709.0
 
-type Array = Any  # A number, a NumPy array or a PyTensor variable.
+type Numbers = np.ndarray | float  # For code that never meets a PyTensor variable
+type Array = Any  # For an equation that serves both: it takes `Numbers` or PyTensor variables.
 
 
 def _library(*values: Array) -> Any:

@@ -3,6 +3,7 @@
 from typing import Any
 
 SEXES = ("female", "male")
+MALES_LESS_FEMALES = (-0.5, 0.5)  # Times a gap between the sexes, each one's offset from their mean
 SMOLT_AGES = (1, 2, 3, 4, 5, 6)
 SEA_AGES = ("1SW", "2SW", "3SW")  # Of first-time spawners. Older ones count as 3SW.
 REPEAT = "repeat"
@@ -31,3 +32,8 @@ def size_names(adults: tuple[str, ...]) -> dict[str, str]:
     """What the stages are called where they are size classes."""
     names = ("small", "medium", "large") if "3SW" in adults else ("small", "larger")
     return dict(zip(SEA_AGES, names, strict=False))
+
+
+def stage_adjective(stage: str) -> str:
+    """The stage as it stands before a noun, as in "repeat-spawning fish"."""
+    return "repeat-spawning" if stage == REPEAT else stage

@@ -79,7 +79,7 @@ def hindcast_years(wildcards):
     return [f"<river>/hindcast/{back}.csv" for back in range(1, years + 1)]
 
 
-HINDCAST_TABLES = checked(*SERIES_TABLES, "trap", "fecundity")
+HINDCAST_TABLES = together(observed(), checked("trap", "fecundity"))
 HINDCAST_INPUTS = together(HINDCAST_TABLES, if_fits(ASSESSMENT, own_variant_of_assessment))
 
 

@@ -1,5 +1,7 @@
 # Checked tables to annual series.
 
+from grilse.pipeline.series_inputs import series_inputs
+
 
 rule traps:
     """Abundance from mark-recapture counts."""
@@ -141,19 +143,12 @@ rule fecundity:
         "../scripts/fecundity.py"
 
 
-SERIES_TABLES = (
-    "abundance",
-    "spawners",
-    "catches",
-    "catch_rates",
-    "sexing",
-    "smolt_age",
-    "eggs",
-    "fish",
-    "covariates",
-)
-COUNTS = [
-    checked(*SERIES_TABLES),
+def observed(for_threshold=False):
+    """The checked tables that the kinds of observation name."""
+    return lambda wildcards: checked(*series_inputs(for_threshold))(wildcards)
+
+
+FROM_FIELD_DATA = [
     if_runs("traps", tables("trap_abundance")),
     if_runs("lengths", tables("eggs_per_female")),
 ]
@@ -163,7 +158,7 @@ GROWTH = [checked("growth"), if_runs("scales", tables("growth_anomalies"))]
 rule series:
     """The series that the life-cycle fits read, and what had to be assumed."""
     input:
-        tables=together(COUNTS, GROWTH),
+        tables=together(observed(), FROM_FIELD_DATA, GROWTH),
         history="<river>/checked/life_history.json",
     output:
         tables("runs", "series", "assumptions", "trap_comparison"),
@@ -184,8 +179,8 @@ rule series:
 
 def tables_of_span(wildcards):
     if wildcards.span == "all_data":
-        return together(COUNTS, GROWTH, checked("genotypes", "sizes"))
-    return together(COUNTS)
+        return together(observed(for_threshold=True), FROM_FIELD_DATA, GROWTH)
+    return together(observed(), FROM_FIELD_DATA)
 
 
 rule series_all_years:

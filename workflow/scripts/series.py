@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from grilse.fits.assemble import series_tables
 from grilse.inputs.life_history import LifeHistory
 from grilse.pipeline.jobs import job
-from grilse.prepare.assemble import series_tables
 from grilse.tables.files import read_json, read_tables, write_tables
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from grilse.fits.assemble import assemble, choose_abundance
 from grilse.inputs.life_history import LifeHistory
 from grilse.pipeline.jobs import job
-from grilse.prepare.assemble import assemble, choose_abundance
 from grilse.tables.files import read_json, read_tables, write_table
 
 if TYPE_CHECKING:

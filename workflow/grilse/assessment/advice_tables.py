@@ -21,6 +21,7 @@ from grilse.assessment.reference_points import (
 from grilse.assessment.status import cause, status_tables
 from grilse.config.stages import Advice
 from grilse.inputs.evidence import counted_years
+from grilse.inputs.river_kind import RiverKind
 from grilse.reading.problems import spans
 from grilse.scenarios.fitted_river import FittedRiver
 from grilse.tables.files import Tables
@@ -47,7 +48,7 @@ def _basis(state: CurrentState, angling: Angling) -> dict[str, Any]:
         "recent_exploitation": np.median(caught),
         "recent_catches_known": bool(rows["catch"].notna().any()),
         "separable": state.separable,
-        "uses_catches": state.series.uses_catches,
+        "uses_catches": state.series.kind is RiverKind.FROM_CATCHES,
         "size_classes": state.series.size_classes,
         "counted_years": len(counted),
         "last_counted_year": max(counted, default=None),

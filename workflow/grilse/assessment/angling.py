@@ -9,6 +9,7 @@ import pandas as pd
 
 from grilse.arrays import Array
 from grilse.assessment.current_state import CurrentState
+from grilse.inputs.river_kind import RiverKind
 from grilse.prepare.catch_record import CatchRecord
 from grilse.scenarios.selection import MOST_EXPLOITATION
 from grilse.tables.intervals import interval
@@ -52,7 +53,7 @@ class Angling:
     @cached_property
     def _released_share(self) -> np.ndarray:
         draws, series = self.state.fitted.draws, self.state.series
-        if not series.uses_catches:
+        if np.isnan(series.column("released")).all():
             return np.zeros((len(self.table), 1))
         record = CatchRecord.of(series, draws.settings.priors.share_caught)
         return record.released(draws.earlier_releases[:, None]).T[self.table.index]
@@ -102,7 +103,7 @@ class Angling:
 
     def yearly(self) -> pd.DataFrame:
         """The fish killed and released, and the share caught beside the experts' range."""
-        if not self.state.series.uses_catches:
+        if self.state.series.kind is RiverKind.COUNTED:
             return pd.DataFrame()
         rows = []
         for year in range(self.state.observed_years[0], self.state.next_year):

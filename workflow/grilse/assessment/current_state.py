@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from grilse.arrays import Array
+from grilse.inputs.river_kind import RiverKind
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.forward import Conditions, Outcome, Stock, advance
 from grilse.prepare.series import Series
@@ -51,9 +52,13 @@ class CurrentState:
     def next_year(self) -> int:
         """The year after the last count of adults, or the last year of a closure."""
         table = self.series.table
-        reported = table.loc[table["catch"].notna() & self.series.uses_catches, "year"]
+        closed = table.loc[table["catch"].notna() & (self.series.column("closed") == 1), "year"]
         # A fit that is not of `all_years` has its last 2SW run in a year without a 1SW run.
-        return 1 + min(int(max([self.observed_years[-1], *reported])), self.calendar.last + 1)
+        return 1 + min(int(max([self.observed_years[-1], *closed])), self.calendar.last + 1)
+
+    def has_data(self, years: np.ndarray) -> np.ndarray:
+        """On a river known from catches, a year without a catch or a count says nothing."""
+        return np.isin(years, self.observed_years) | (self.series.kind is RiverKind.COUNTED)
 
     def recent(self, years: np.ndarray) -> np.ndarray:
         """The last years, but never more than half of them."""

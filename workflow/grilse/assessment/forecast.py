@@ -89,7 +89,7 @@ def forecast_tables(
     if angling.releases:
         costs = replace(options, releases=angling.releases).release_only(unfished)
         tables["advice"] = tables["advice"].join(costs)
-    if state.series.uses_catches and angling.releases:
+    if state.series.catch_is_evidence.any() and angling.releases:
         tables["advice_by_share"] = _by_share_caught(
             options, angling.recent_share(), unfished[0], probability
         )

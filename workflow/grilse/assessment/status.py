@@ -69,11 +69,10 @@ def _summary(
     state: CurrentState, name: str, years: np.ndarray, draws: np.ndarray, counts: pd.Series
 ) -> dict:
     """Estimates are compared with estimates, and counts with counts."""
-    recent, usable = state.recent(years), years
     if name in _OF_SMOLTS:
-        usable = state.without_suspect(years)
-    elif state.series.uses_catches:  # A closed year without a count says nothing.
-        usable = np.intersect1d(years, state.observed_years)
+        recent, usable = state.recent(years), state.without_suspect(years)
+    else:
+        usable = years[state.has_data(years)]
         recent = state.recent(usable)
     late = np.intersect1d(recent, usable) if np.isin(recent, usable).any() else recent
     level, usual = typical(draws[late - years[0]]), typical(draws[usable - years[0]])
@@ -115,9 +114,7 @@ def status_tables(state: CurrentState, limit: float | None) -> Tables:
             probability_limit_met=(draws >= limit).mean(axis=1)
             if limit and name == "eggs"
             else np.nan,
-            has_data=np.isin(years, state.observed_years)
-            | (name in _OF_SMOLTS)
-            | (not state.series.uses_catches),
+            has_data=state.has_data(years) | (name in _OF_SMOLTS),
         )
         for name, (years, draws, counts) in yearly.items()
         if name != "returned_smolts"

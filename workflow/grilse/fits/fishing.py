@@ -6,6 +6,7 @@ import pytensor.tensor as pt
 from grilse.biology import USUAL_ADULTS
 from grilse.fits import coordinates
 from grilse.fits.setup import Setup
+from grilse.inputs.river_kind import RiverKind
 from grilse.lifecycle.calendar import ByStage, split
 from grilse.sampling.distributions import dimension, logit_beta, normal
 
@@ -18,7 +19,7 @@ def exploitation_rates(fit: Setup, fish: ByStage) -> ByStage:
     for stage in calendar.adults:
         if np.isfinite(fixed := series.of(stage, "exploitation")).any():
             rates[stage] = fixed
-        elif series.uses_catches:  # It was closed in all of these years.
+        elif series.kind is RiverKind.FROM_CATCHES:  # It was closed in all of these years.
             rates[stage] = np.zeros(len(fixed))
         elif stage in USUAL_ADULTS or np.isfinite(series.of(stage, "catch")).any():
             estimated.append(stage)

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import expit
 
 from grilse.config.fits import FitSettings
-from grilse.fits.observed_rows import abundance_errors
+from grilse.fits.observations.abundance import abundance_errors
 from grilse.prepare.catch_record import CatchRecord
 from grilse.prepare.series import Series
 

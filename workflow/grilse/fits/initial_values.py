@@ -12,6 +12,7 @@ from grilse.arrays import Array
 from grilse.biology import REPEAT
 from grilse.config.fits import FitSettings
 from grilse.fits.initial_catches import InitialCatches, counted_runs
+from grilse.inputs.river_kind import RiverKind
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Residuals
@@ -42,7 +43,9 @@ class InitialValues:
     def of(cls, series: Series, settings: FitSettings) -> "InitialValues":
         calendar, table = series.calendar, series.table
         run, variance = counted_runs(series, settings)
-        catches = InitialCatches.of(series, settings) if series.uses_catches else None
+        catches = (
+            InitialCatches.of(series, settings) if series.kind is RiverKind.FROM_CATCHES else None
+        )
         if catches:
             run, variance = catches.run.copy(), catches.variance
         females, males = table[["females", "males"]].fillna(0).to_numpy().T

@@ -10,6 +10,7 @@ import pytensor.tensor as pt
 from grilse.arrays import Array
 from grilse.biology import SEXES, YEARS_SINCE_SMOLT
 from grilse.fits import coordinates, covariates
+from grilse.fits.reaction_norm import ReactionNorm
 from grilse.fits.setup import Setup
 from grilse.lifecycle.calendar import ByStage
 from grilse.lifecycle.maturation import (
@@ -38,7 +39,7 @@ class Maturation:
     inherit: Callable[[ByStage, Spawners], None]
     logit_second: Array | None = None  # Where this model settles that too
     genotypes: Array | None = None  # Shares by sex, genotype, sea age and smolt year
-    observe_sizes: Callable[[Array], None] | None = None  # It takes the smolts by sex.
+    reaction_norm: ReactionNorm | None = None
 
 
 @dataclass(frozen=True)

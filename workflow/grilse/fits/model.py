@@ -21,13 +21,14 @@ from grilse.fits.fishing import exploitation_rates
 from grilse.fits.initial_values import InitialValues
 from grilse.fits.levels import shifting_level
 from grilse.fits.logit_maturation import Maturation, maturation
-from grilse.fits.miscounts import miscounts
-from grilse.fits.observation_model import Truth, observe, observe_genotypes
+from grilse.fits.observation_model import States, observe
+from grilse.fits.observations.spawner_counts import shared_count_error
 from grilse.fits.scaled_priors import first_run_prior
 from grilse.fits.setup import Setup
-from grilse.fits.share_caught import ExpectedShare
+from grilse.fits.share_caught import CatchRate
 from grilse.fits.size_classes import share_of_small_fish
 from grilse.fits.threshold_maturation import threshold_maturation
+from grilse.inputs.river_kind import RiverKind
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import ByStage, Calendar, split
 from grilse.lifecycle.maturation import Variant
@@ -56,8 +57,8 @@ def life_cycle_model(
 
         # Where catches tell of the runs, all else turns on the share caught.
         share, miscount = None, 0.0
-        if series.uses_catches and fit.catches.record.is_open.any():
-            miscount = miscounts(fit)
+        if series.kind is RiverKind.FROM_CATCHES and fit.catches.record.is_open.any():
+            miscount = shared_count_error(fit)
             share = share_caught.expected_share(fit, miscount)
             fit = _with_runs_from_catches(fit, share, miscount)
 
@@ -83,18 +84,21 @@ def life_cycle_model(
         # What was observed of all this
         _record_runs(calendar, fish, exploitation)
         ages = _smolt_ages_of_runs(fit, smolt_ages, maturing.logit_by_age)
-        truth = Truth(*map(calendar.as_rows, (fish, exploitation, ages)))
-        observe(truth, series, settings.observation, miscount)
-        if share:
-            share_caught.observe_catches(fit, share, truth.fish.sum(axis=0))
-        if maturing.genotypes is not None:
-            observe_genotypes(maturing.genotypes, truth.fish, series)
-        if maturing.observe_sizes:
-            maturing.observe_sizes(fish["smolt"])
+        states = States(
+            fish=calendar.as_rows(fish),
+            smolts=smolts,
+            exploitation=calendar.as_rows(exploitation),
+            smolt_ages=calendar.as_rows(ages),
+            count_error=miscount,
+            catch_rate=share,
+            genotypes=maturing.genotypes,
+            reaction_norm=maturing.reaction_norm,
+        )
+        observe(fit, states)
     return model
 
 
-def _with_runs_from_catches(fit: Setup, share: ExpectedShare, miscount: Array) -> Setup:
+def _with_runs_from_catches(fit: Setup, share: CatchRate, miscount: Array) -> Setup:
     shift = catch_coordinates.run_shift(fit, share.if_open, share.earlier_releases, miscount)
     fit = replace(fit, run_shift=shift)
     pm.Deterministic("log_scale", fit.log_scale)

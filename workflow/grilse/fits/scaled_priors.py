@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from grilse.config.fits import FitSettings
 from grilse.config.priors import LogNormal, Priors, Uniform
 from grilse.fits.initial_values import InitialValues
+from grilse.inputs.river_kind import RiverKind
 from grilse.prepare.series import Series
 
 # The thesis's prior median of capacity is about six times the Scorff's usual smolt run.
@@ -39,7 +40,7 @@ def scaled_to(series: Series, settings: FitSettings) -> FitSettings:
     priors = settings.priors
     priors = priors.model_copy(update={n: p for n, p in scaled.items() if not getattr(priors, n)})
     is_default = priors.recruitment_sd == Priors().recruitment_sd
-    if series.uses_catches and not series.counts_smolts and is_default:
+    if series.kind is RiverKind.FROM_CATCHES and not series.counts_smolts and is_default:
         priors = priors.model_copy(update={"recruitment_sd": _FROM_EGG_TO_ADULT})
     capacity = priors.named("capacity")
     assert isinstance(capacity, LogNormal)

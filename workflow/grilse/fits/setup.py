@@ -8,6 +8,7 @@ import pytensor.tensor as pt
 
 from grilse.arrays import Array
 from grilse.config.fits import FitSettings, Process
+from grilse.config.priors import HalfNormal
 from grilse.fits.initial_catches import InitialCatches
 from grilse.fits.initial_values import InitialValues
 from grilse.lifecycle.calendar import Calendar
@@ -17,13 +18,14 @@ from grilse.prepare.series import Series
 from grilse.sampling.distributions import (
     Dims,
     Near,
+    dimension,
     distribution,
     follows,
     normal,
     numbers_of,
     parameter,
 )
-from grilse.sampling.spreads import spread
+from grilse.sampling.spreads import half_normal_spread, spread
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,15 @@ class Setup:
     def spread(self, name: str, persistence: Array | None, prior: str | None = None) -> Array:
         beside_level = name.removesuffix("_sd") in self.settings.shifting
         return spread(name, self.settings.priors.named(prior or name), persistence, beside_level)
+
+    def small_standard_deviation(self, name: str, prior: str | None = None) -> Array:
+        """One with a half-normal prior, which may be nearly zero."""
+        half_normal = self.settings.priors.named(prior or name)
+        assert isinstance(half_normal, HalfNormal)
+        return half_normal_spread(name, half_normal)
+
+    def standard_normal(self, name: str, dim: str, labels: np.ndarray) -> Array:
+        return pm.Normal(name, dims=dimension(dim, labels))
 
     def logit_rate(self, name: str, near: Near, dims: str) -> Array:
         """A logit rate whose years are normal around a mean."""

@@ -15,27 +15,27 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from grilse.arrays import Array, sqrt
-from grilse.config.fits import FitSettings
 from grilse.fits import catch_coordinates as near
 from grilse.fits.levels import random_walk
-from grilse.fits.sample_distributions import caught_sample
 from grilse.fits.setup import Setup
 from grilse.lifecycle.calendar import ByStage
+from grilse.prepare.catch_record import CatchRecord
 from grilse.sampling.distributions import dimension, normal, numbers_of
 
 _LEAST_RUN = 1e-3  # Only the prior goes lower, where rounding would let no fish at all escape.
 
 
 @dataclass(frozen=True)
-class ExpectedShare:
+class CatchRate:
     """By row of the series."""
 
+    record: CatchRecord
     if_open: Array
-    share: Array  # It is zero where the river was closed.
+    actual: Array  # It is zero where the river was closed.
     earlier_releases: Array
 
 
-def expected_share(fit: Setup, miscount: Array) -> ExpectedShare:
+def expected_share(fit: Setup, miscount: Array) -> CatchRate:
     """All that does not depend on the runs. The `miscount` of spawners only places the sampler."""
     record, table, priors = fit.catches.record, fit.series.table, fit.settings.priors
     fished = table.loc[record.is_open & fit.series.is_observed, "year"].unique()
@@ -71,13 +71,13 @@ def expected_share(fit: Setup, miscount: Array) -> ExpectedShare:
     for name, shares in {"share_caught": share, "usual_share_caught": usual}.items():
         by_stage = fit.calendar.side_by_side(fit.calendar.by_stage(shares))
         pm.Deterministic(name, by_stage, dims=("sea_age", "year"))
-    return ExpectedShare(if_open, share, earlier_releases)
+    return CatchRate(record, if_open, share, earlier_releases)
 
 
-def exploitation_rates(fit: Setup, expected: ExpectedShare, fish: ByStage) -> ByStage:
+def exploitation_rates(fit: Setup, expected: CatchRate, fish: ByStage) -> ByStage:
     """The share of each run that is killed, or dies after its release."""
     calendar, record = fit.calendar, fit.catches.record
-    caught = calendar.by_stage(expected.share)
+    caught = calendar.by_stage(expected.actual)
     dying = record.dying(expected.earlier_releases, fit.settings.rates.release_mortality)
     deaths = (
         np.nan_to_num(fit.series.fish_caught) / record.reported(expected.earlier_releases) * dying
@@ -96,19 +96,3 @@ def exploitation_rates(fit: Setup, expected: ExpectedShare, fish: ByStage) -> By
 def below_one(share: Array) -> Array:
     """Some fish always escape. It lowers a share of 0.7 by 1%, and one of 1 by 7%."""
     return 2 * share / (1 + share + sqrt((1 - share) ** 2 + 0.02 * share))
-
-
-def catch_cv(share_sd: Array, uncaught: np.ndarray, settings: FitSettings) -> Array:
-    """That of a catch beyond chance: from its stage's own share, and from its reporting."""
-    return sqrt((share_sd * uncaught) ** 2 + settings.observation.catch_log_sd**2)
-
-
-def observe_catches(fit: Setup, expected: ExpectedShare, runs: Array) -> None:
-    """The fish caught, killed or not. Chance rules a small catch, and the CV a large one."""
-    record, caught = fit.catches.record, fit.series.fish_caught
-    cv = catch_cv(fit.parameter("share_caught_sd"), record.uncaught, fit.settings)
-    mean = runs * expected.share * record.reported(expected.earlier_releases)
-    if len(rows := np.flatnonzero(np.isfinite(caught))):
-        caught_sample(
-            "fish_caught", mean[rows], cv[rows], observed=caught[rows], dims="fish_caught_row"
-        )

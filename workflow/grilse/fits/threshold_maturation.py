@@ -9,7 +9,7 @@ from grilse.biology import SEXES
 from grilse.fits import threshold_coordinates
 from grilse.fits.logit_maturation import Maturation, environment
 from grilse.fits.pedigree import Pedigree
-from grilse.fits.reaction_norm import observe_sizes, reaction_norm
+from grilse.fits.reaction_norm import ReactionNorm, reaction_norm
 from grilse.fits.setup import Setup
 from grilse.lifecycle import threshold
 from grilse.lifecycle.calendar import ByStage
@@ -85,11 +85,6 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
             )
             pm.Deterministic("drift", (logit_late - centre) / sd, dims="egg_year")
 
-    def measured(by_sex: Array) -> None:
-        assert norm
-        by_genotype = (by_sex / smolts)[:, None] * threshold.genotype_shares(late)
-        observe_sizes(fit, norm, liability[:, None] - delay, by_genotype, gap)
-
     second = None
     if gap is not None:
         second = choice.logit_second_maturation
@@ -98,7 +93,13 @@ def threshold_maturation(fit: Setup, smolts: Array, smolt_ages: Array) -> Matura
             "logit_second_maturation", pt.log(waiting[0] / waiting[1]), dims="smolt_year"
         )
     genotypes = None if late is None else choice.shares
-    sizes = measured if norm else None
+    sizes = norm and ReactionNorm(
+        norm.parameters,
+        norm.mean_size,
+        liability[:, None] - delay,
+        threshold.genotype_shares(late),
+        gap,
+    )
     return Maturation(choice.logit_maturation, None, inherit, second, genotypes, sizes)
 
 

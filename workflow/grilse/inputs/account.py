@@ -14,6 +14,7 @@ from grilse.inputs.analyses import ANALYSES, supported
 from grilse.inputs.check import Checked, check_folder, coverage
 from grilse.inputs.genotypes import genotyped
 from grilse.inputs.life_history import LifeHistory
+from grilse.inputs.river_kind import RiverKind
 from grilse.reading.opening import SharedFolders
 from grilse.reading.problems import Findings, spans
 
@@ -103,7 +104,7 @@ class Account:
         if history.size_classes:
             names = size_names(history.adults)
             lines.append(f"Size classes: {', '.join(f'{s} is {n}' for s, n in names.items())}")
-        if history.uses_catches:
+        if history.kind is RiverKind.FROM_CATCHES:
             lines.append("The catches are evidence of the runs.")
             if closed := evidence.closed_years(tables):
                 lines.append(f"Taken as closed, since nothing was caught: {spans(closed)}")

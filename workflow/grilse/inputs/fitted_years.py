@@ -1,4 +1,4 @@
-"""Which years can be fitted, and whether the runs are counted or must be told from the catches."""
+"""Which years can be fitted, and whether they can tell of maturation."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from grilse.config.fits import Fallback
 from grilse.config.stages import Window
 from grilse.inputs import evidence
 from grilse.inputs.life_history import MIN_ESTIMATES, Evidence, LifeHistory
+from grilse.inputs.river_kind import RiverKind
 from grilse.reading.problems import FileFindings, Findings
 from grilse.tables.files import Tables
 
@@ -79,24 +80,23 @@ def fitted_years(
     tables: Tables, window: Window, fallback: Fallback, size_classes: bool, report: FileFindings
 ) -> FittedYears | None:
     has_estimates = _counted_years(estimates := evidence.estimated(tables), window) is not None
-    is_asked_for = evidence.has_releases(tables) or bool({"spawners", "catch_rates"} & set(tables))
-    uses_catches = evidence.has_catches(tables) and (is_asked_for or not has_estimates)
-    known = Evidence(tables, fallback, uses_catches, size_classes)
+    kind = RiverKind.of(tables, has_estimates)
+    known = Evidence(tables, fallback, kind, size_classes)
     is_counted = has_estimates or _is_mostly_counted(tables)
     if known.runs.empty:
         report.error("no fish is counted or caught in any of its tables. Add some.")
         return None
     runs = evidence.counted(tables)
-    if uses_catches and not is_counted:
+    if rests_on_catches := kind is RiverKind.FROM_CATCHES and not is_counted:
         runs = known.runs[known.runs["stage"] != "smolt"]
     if not (years := _smolt_years(runs, window, report)):
         return None
-    if uses_catches and not is_counted and estimates["stage"].isin(USUAL_ADULTS).any():
+    if rests_on_catches and estimates["stage"].isin(USUAL_ADULTS).any():
         report.warn(
             "the 1SW and 2SW runs are estimated in too few years to follow maturation, so the "
             "river is only assessed, with the help of its catches."
         )
-    if "catch_rates" in tables and not uses_catches:
+    if "catch_rates" in tables and not evidence.has_catches(tables):
         report.warn("the catch_rates table is not used, since no fish was caught. Add catches.")
     if "spawners" in tables and "catches" not in tables:
         report.warn(

@@ -10,6 +10,7 @@ import pandas as pd
 from grilse.biology import ADULTS, SEA_AGES, SMOLT_AGES, USUAL_ADULTS, smolt_year
 from grilse.config.fits import GUESSED_AGE1_SHARE, Fallback
 from grilse.inputs import evidence
+from grilse.inputs.river_kind import RiverKind
 from grilse.lifecycle.calendar import Calendar
 from grilse.tables.files import Tables
 from grilse.tables.schemas import AGE_COLUMNS
@@ -37,14 +38,15 @@ class LifeHistory:
     usual_ages: dict[int, float]
     # `sample`: fish were aged, but too few can be placed in a fitted smolt year.
     ages_from: Literal["years", "sample", "config", "guess"]
-    uses_catches: bool = False  # Whether they are evidence of the runs
+    kind: RiverKind = RiverKind.COUNTED
     size_classes: bool = False
 
     @classmethod
     def read(cls, facts: dict[str, Any]) -> "LifeHistory":
         """From its fields, as JSON holds them."""
         ages = {int(age): share for age, share in facts["usual_ages"].items()}
-        return replace(cls(**facts), adults=tuple(facts["adults"]), usual_ages=ages)
+        adults, kind = tuple(facts["adults"]), RiverKind(facts["kind"])
+        return replace(cls(**facts), adults=adults, usual_ages=ages, kind=kind)
 
     @property
     def calendar(self) -> Calendar:
@@ -93,19 +95,19 @@ class Evidence:
 
     tables: Tables
     fallback: Fallback
-    uses_catches: bool = False
+    kind: RiverKind = RiverKind.COUNTED
     size_classes: bool = False
 
     @cached_property
     def runs(self) -> pd.DataFrame:
         """The `stage` and `year` of every run that is told of, with any `mean`."""
-        return (evidence.with_catches if self.uses_catches else evidence.counted)(self.tables)
+        return self.kind.observed_runs(self.tables)
 
     def _is_modelled(self, stage: str, years: np.ndarray) -> bool:
         rows = self.runs[(self.runs["stage"] == stage) & self.runs["year"].isin(years)]
         if len(rows) < MIN_ESTIMATES or (rows["mean"] == 0).all():
             return False
-        if stage == "smolt" or not self.uses_catches:
+        if stage == "smolt" or self.kind is RiverKind.COUNTED:
             return True
         estimates, counts = evidence.estimated(self.tables), evidence.counted(self.tables)
         if (estimates["stage"] == stage).sum() >= MIN_ESTIMATES:
@@ -124,9 +126,7 @@ class Evidence:
         )
         usual = {age: share / sum(mix.values()) for age, share in mix.items()}
         smolts = self._is_modelled("smolt", whole.smolt_years)
-        return LifeHistory(
-            first, last, adults, smolts, usual, source, self.uses_catches, self.size_classes
-        )
+        return LifeHistory(first, last, adults, smolts, usual, source, self.kind, self.size_classes)
 
     def history_of_all_years(self, first: int | None) -> LifeHistory:
         """One whose rows hold every count, or every one from the smolt year `first`."""
@@ -136,7 +136,7 @@ class Evidence:
         # Every stage has a row in the year after the last smolt year.
         reach = runs["year"] - (runs["stage"] != "smolt")
         start, last = int(reach[runs["stage"].isin(["smolt", "1SW"])].min()), int(reach.max())
-        if self.uses_catches:  # The river may be closed by now.
+        if self.kind is RiverKind.FROM_CATCHES:  # The river may be closed by now.
             last = max([last, *(year - 1 for year in evidence.closed_years(self.tables))])
         history = self.history(first or start, last)
         if first or not history.counts_smolts:

@@ -32,3 +32,10 @@ def with_3sw_as_2sw(table: pd.DataFrame) -> pd.DataFrame:
     key = [column for column in ("year", "stage", "river_age") if column in table]
     older, is_sample = table["stage"] == "3SW", "females" in table
     return pooled(table.replace({"stage": {"3SW": "2SW"}}), older, key, alone=is_sample)
+
+
+def as_modelled(table: pd.DataFrame, adults: tuple[str, ...]) -> pd.DataFrame:
+    """A table of counts, with its 3SW fish among the 2SW unless they have a class of their own."""
+    if "3SW" in adults or not (table["stage"] == "3SW").any():
+        return table
+    return with_3sw_as_2sw(table)

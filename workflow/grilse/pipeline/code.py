@@ -45,6 +45,8 @@ def _bindings(statement: ast.stmt) -> Iterator[tuple[str, ast.stmt]]:
             yield from ((a.asname or a.name.split(".")[0], ast.Import([a])) for a in aliases)
         case ast.ImportFrom(module=module, names=aliases):
             yield from ((a.asname or a.name, ast.ImportFrom(module, [a], 0)) for a in aliases)
+        case ast.If(test=ast.Name(id="TYPE_CHECKING"), orelse=[]):
+            pass  # It never runs.
         case _:
             yield _ALWAYS, statement
 

@@ -5,8 +5,9 @@ import pandas as pd
 
 from grilse.biology import REPEAT, USUAL_ADULTS
 from grilse.config.fits import Fallback
-from grilse.prepare.assemble import as_modelled, known_eggs, lays_as_2sw
-from grilse.prepare.series import log_normal
+from grilse.inputs.pooling import as_modelled
+from grilse.prepare.eggs_per_female import known_eggs, lays_as_2sw
+from grilse.prepare.series import log_normal_moments
 from grilse.prepare.yearly_draws import DRAWS, draws_at
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
@@ -34,7 +35,7 @@ def _spawners(
     rows: pd.DataFrame, tables: Tables, fallback: Fallback, rng: np.random.Generator
 ) -> np.ndarray:
     """Returns less the catch. A year without a catch has its sea age's mean exploitation."""
-    mean, sd = log_normal(rows["mean"].to_numpy(), rows["sd"].to_numpy(), 0)
+    mean, sd = log_normal_moments(rows["mean"].to_numpy(), rows["sd"].to_numpy(), 0)
     returns = rng.lognormal(mean, sd, (DRAWS, len(rows)))
     catch = pd.Series(np.nan, rows.index)
     if "catches" in tables:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from grilse.biology import ADULTS, GENOTYPES, SEXES, SMOLT_AGES, smolt_year
 from grilse.inputs.measured_fish import ENTRY, OFFSET_SD, after_first_summer
+from grilse.inputs.river_kind import RiverKind
 from grilse.lifecycle.calendar import Calendar
 from grilse.tables.files import read_table
 from grilse.tables.vocabulary import covariate_name
@@ -26,8 +27,8 @@ COLUMNS = (
     "eggs_per_female",
 )
 ASSUMED = ("sexing_assumed", "ages_assumed", "eggs_assumed", "catch_assumed")
-# A river has these only if it needs them: `spawners` and `spawners_sd`; `size_class` and a fixed
-# `female_share`; and the columns of `prepare.catches`.
+# Every series has the columns above. Each kind in `fits.observations` may add its own.
+_LEAST_SD = 0.5  # Whole fish cannot show a run more finely than this.
 SAMPLE_SEXES = (*SEXES, "unsexed")
 # Where there are any, these count the genotyped fish.
 GENOTYPE_COLUMNS = [f"{genotype}_{sex}" for sex in SAMPLE_SEXES for genotype in GENOTYPES]
@@ -38,7 +39,9 @@ def covariate_column(heading: str) -> str:
     return f"covariate_{covariate_name(heading)}"
 
 
-def log_normal(mean: np.ndarray, sd: np.ndarray, least_cv: float) -> tuple[np.ndarray, np.ndarray]:
+def log_normal_moments(
+    mean: np.ndarray, sd: np.ndarray, least_cv: float
+) -> tuple[np.ndarray, np.ndarray]:
     """An abundance's log-normal parameters, by moments. A run of zero is 0.5 ± 0.5 fish."""
     empty = mean == 0
     mean = np.where(empty, 0.5, mean)
@@ -83,6 +86,12 @@ class Series:
         own = pd.MultiIndex.from_frame(self.table[["stage", "year"]])
         self.table[columns] = rows.reindex(own).to_numpy(float)
 
+    def log_normal(self, mean: str, sd: str, least_cv: float) -> tuple[np.ndarray, np.ndarray]:
+        """The log mean and log sd of the estimates in two columns (docs/model.md, eq. 22)."""
+        return log_normal_moments(
+            self.column(mean), np.maximum(self.column(sd), _LEAST_SD), least_cv
+        )
+
     def of(self, stage: str, column: str) -> np.ndarray:
         return self.table[column].to_numpy()[self.table["stage"].to_numpy() == stage]
 
@@ -116,8 +125,9 @@ class Series:
         return not self.table.loc[self.table["stage"].isin(ADULTS[:2]), "catch_assumed"].any()
 
     @property
-    def uses_catches(self) -> bool:
-        return "closed" in self.table
+    def kind(self) -> RiverKind:
+        """A stored series shows its kind by `closed`, which only one kind of river has."""
+        return RiverKind.FROM_CATCHES if "closed" in self.table else RiverKind.COUNTED
 
     @property
     def size_classes(self) -> bool:
@@ -135,6 +145,11 @@ class Series:
         caught = self.column("catch") + np.nan_to_num(self.column("released"))
         return np.where(self.column("closed") == 1, np.nan, caught)
 
+    @property
+    def catch_is_evidence(self) -> np.ndarray:
+        """Whether each row's catch tells of its run. On a counted river, none does."""
+        return np.isfinite(self.fish_caught) & (self.column("closed") == 0)
+
     def deaths(self, release_mortality: float) -> np.ndarray:
         """The fish that the fishery is known to have cost."""
         return self.column("catch") + release_mortality * np.nan_to_num(self.column("released"))
@@ -148,13 +163,17 @@ class Series:
         return np.where(np.isnan(self.column("mean")), run, self.column("mean"))
 
     @property
+    def is_adult(self) -> np.ndarray:
+        return (self.table["stage"] != "smolt").to_numpy()
+
+    @property
     def is_counted(self) -> np.ndarray:
         return np.isfinite(self.column("mean")) | np.isfinite(self.column("spawners"))
 
     @property
     def is_observed(self) -> np.ndarray:
         """Whether anything tells of each row's run."""
-        return self.is_counted | (np.isfinite(self.fish_caught) & self.uses_catches)
+        return self.is_counted | self.catch_is_evidence
 
     @property
     def counts_smolts(self) -> bool:

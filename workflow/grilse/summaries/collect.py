@@ -8,6 +8,7 @@ import xarray as xr
 
 from grilse.config.fits import THRESHOLD
 from grilse.fits.posterior import series_of, settings_of
+from grilse.inputs.river_kind import RiverKind
 from grilse.lifecycle.variants import variant_named
 from grilse.prepare.smolt_ages import has_thesis_ages, smolt_age_prior
 from grilse.sampling.storage import open_fits, open_groups
@@ -58,12 +59,12 @@ def diagnostic_tables(paths: Iterable[str]) -> Tables:
 def _priors_used(fit: xr.DataTree) -> dict[str, object]:
     settings, series, posterior = settings_of(fit), series_of(fit), fit["posterior"]
     variant, parameters = variant_named(settings.variant), " ".join(reported_parameters(fit))
-    fished = series.table["catch"].notna().any()
+    fished = series.kind is RiverKind.COUNTED and series.table["catch"].notna().any()
     used = {
         "age1_share": has_thesis_ages(series, settings),
         "first_smolts": series.counts_smolts and len(series.calendar.smolt_ages) > 1,
-        "exploitation": fished and not (settings.pools_exploitation or series.uses_catches),
-        "share_caught": series.uses_catches and series.table["rate"].isna().all(),
+        "exploitation": fished and not settings.pools_exploitation,
+        "share_caught": "share_caught" in posterior and series.table["rate"].isna().all(),
         "covariate_slope": "maturation_slope" in posterior or "survival_slope" in posterior,
         "sex_effect": variant.has_mean and not series.size_classes,
         "survival_mean": series.counts_smolts,

@@ -4,8 +4,9 @@ import numpy as np
 
 from grilse.assessment.current_state import CurrentState
 from grilse.assessment.forecast import Forecasts
+from grilse.fits.observations.fish_caught import catch_cv
 from grilse.fits.sample_distributions import caught_draws
-from grilse.fits.share_caught import below_one, catch_cv
+from grilse.fits.share_caught import below_one
 from grilse.lifecycle.tails import standard_draws
 from grilse.prepare.catch_record import CatchRecord
 
@@ -19,7 +20,7 @@ def catch_forecasts(state: CurrentState, runs: Forecasts, rng: np.random.Generat
     uncaught = np.array(
         [record.uncaught[calendar.rows(stage, [year])] for stage in calendar.adults]
     )
-    cv = catch_cv(draws["share_caught_sd"], uncaught, draws.settings)
+    cv = catch_cv(draws["share_caught_sd"], uncaught, draws.settings.observation)
     found: Forecasts = {}
     for ahead, fish in runs.items():
         usual, year = usual * np.exp(uncaught * rng.normal(0, step * np.sqrt(ahead - year))), ahead

@@ -10,12 +10,13 @@ from grilse.assessment.forecast import Forecasts, forecast_draws
 from grilse.config.fits import ASSESSMENT
 from grilse.config.top_level import Config
 from grilse.errors import GrilseError
+from grilse.fits.assemble import assemble, choose_abundance
 from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.refits import for_refit
 from grilse.inputs import evidence
 from grilse.inputs.life_history import MIN_ESTIMATES, Evidence
+from grilse.inputs.pooling import as_modelled
 from grilse.lifecycle.variants import variant_named
-from grilse.prepare.assemble import as_modelled, assemble, choose_abundance
 from grilse.prepare.fecundity import fecundity_tables
 from grilse.prepare.series import Series
 from grilse.prepare.traps import fit_traps, trap_tables
@@ -42,8 +43,7 @@ def known_in(tables: Tables, last_year: int) -> Tables:
 def _series(tables: Tables, whole: Series, config: Config, seed: int) -> Series | None:
     """The workflow's own preparation, since its models of traps and lengths pool over years."""
     tables = {name: table for name, table in tables.items() if name != "growth"}
-    uses_catches = whole.uses_catches and evidence.has_catches(tables)
-    known = Evidence(tables, config.fallback, uses_catches, whole.size_classes)
+    known = Evidence(tables, config.fallback, whole.kind.limited_to(tables), whole.size_classes)
     first = config.first_smolt_year
     usable = known.runs.loc[known.runs["year"] > (first or 0), "stage"].value_counts()
     if usable.get("1SW", 0) < LEAST_YEARS or usable.get("2SW", 0) < MIN_ESTIMATES:
@@ -68,10 +68,10 @@ def observations(series: Series, config: Config) -> Tables:
     sd = np.where(
         np.isnan(series.column("mean")), series.column("spawners_sd"), series.column("sd")
     )
-    found = {"run": rows.assign(mean=counted, sd=sd)}
-    if series.uses_catches:
-        found["catch"] = rows.assign(mean=series.fish_caught, sd=np.nan)
-    return {name: table.dropna(subset="mean") for name, table in found.items()}
+    return {
+        "run": rows.assign(mean=counted, sd=sd).dropna(subset="mean"),
+        "catch": rows.assign(mean=series.fish_caught, sd=np.nan)[series.catch_is_evidence],
+    }
 
 
 def _marked(

@@ -114,4 +114,5 @@ def replicate_of(
     census = lives(river, weather, rng)
     census["year"] += first
     smolts = census.query("stage == 'smolt'").set_index("year").loc[calendar.smolt_years]
-    return Replicate(monitored_like(series, census, river, rng), smolts)
+    mortality = fitted.draws.settings.rates.release_mortality
+    return Replicate(monitored_like(series, census, river, mortality, rng), smolts)

@@ -1,12 +1,26 @@
-"""Catches as evidence of the runs: the columns for releases, closures and experts' rates."""
+"""The fish caught, whether killed or released, on a river whose catches are evidence of its runs.
 
+The experts' rates and the closed years are read here too, though they enter the catch rate's prior.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
 import pandas as pd
 
+from grilse.arrays import Array, sqrt
+from grilse.config.fits import Observation
+from grilse.fits.observations.kind import Comparison, Fitted, Kind, Sources
 from grilse.inputs import evidence
+from grilse.inputs.pooling import as_modelled
+from grilse.inputs.river_kind import RiverKind
+from grilse.prepare.catch_record import CatchRecord
 from grilse.prepare.series import Series
 from grilse.reading.problems import spans
-from grilse.tables.files import Tables
 from grilse.tables.schemas import RATE_COLUMNS
+
+if TYPE_CHECKING:
+    from grilse.fits.observation_model import Likelihood, States
 
 _RATES = ["rate", "rate_lower", "rate_upper"]
 
@@ -23,9 +37,10 @@ def _rates(series: Series, table: pd.DataFrame) -> None:
         )
 
 
-def add_catches(series: Series, catches: pd.DataFrame, tables: Tables) -> list[str]:
-    """`catches` has the stages as they are modelled. Gives what had to be assumed."""
-    table, notes = series.table, []
+def add_to_series(series: Series, sources: Sources) -> list[str]:
+    table, tables, notes = series.table, sources.tables, []
+    catches = as_modelled(evidence.known_catches(tables), sources.history.adults)
+    series.put(catches, ["catch"])
     table[["released", *_RATES]] = float("nan")
     if evidence.has_releases(tables):
         series.put(catches, ["released"])
@@ -66,3 +81,40 @@ def add_catches(series: Series, catches: pd.DataFrame, tables: Tables) -> list[s
             "large (`priors.share_caught`)."
         )
     return notes
+
+
+def catch_cv(stage_sd: Array, uncaught: np.ndarray, settings: Observation) -> Array:
+    """The CV of a catch beyond sampling error: that of its stage's rate, and of its reporting."""
+    return sqrt((stage_sd * uncaught) ** 2 + settings.catch_log_sd**2)
+
+
+def likelihood(observe: "Likelihood", states: "States") -> None:
+    """docs/model.md, eq. 28. Sampling error rules a small catch, and the CV a large one."""
+    if (catch_rate := states.catch_rate) is None:  # The river was closed in every fitted year.
+        return
+    series, record = observe.series, catch_rate.record
+    cv = catch_cv(observe.parameter("share_caught_sd"), record.uncaught, observe.settings)
+    mean = states.runs * catch_rate.actual * record.reported(catch_rate.earlier_releases)
+    observe.negative_binomial("fish_caught", series.catch_is_evidence, series.fish_caught, mean, cv)
+
+
+def comparison(fitted: Fitted) -> Comparison:
+    draws, series, expected = fitted.draws, fitted.draws.series, fitted.deaths
+    if "share_caught" in draws:
+        rates, calendar = draws["share_caught"], draws.calendar
+        by_row = [rates[at, : len(calendar.years(s))] for at, s in enumerate(calendar.adults)]
+        record = CatchRecord.of(series, draws.settings.priors.share_caught)
+        expected = np.vstack([0 * draws["smolts"], *by_row]).T * fitted.runs
+        expected *= record.reported(draws.earlier_releases[:, None])
+    replicated = fitted.replicates("fish_caught")
+    return Comparison("catch", series.is_adult, series.fish_caught, replicated, expected)
+
+
+KIND = Kind(
+    tables=("catches", "catch_rates"),
+    columns=("catch", "released", *_RATES, "closed"),
+    add_to_series=add_to_series,
+    likelihood=likelihood,
+    comparison=comparison,
+    rivers=(RiverKind.FROM_CATCHES,),
+)
