@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 
 from grilse.config.loading import checked_config
 from grilse.fits.fitting import as_fitted, fit_life_cycle, model_of
-from grilse.fits.scaled_priors import first_run_prior
+from grilse.fits.process.scaled_priors import first_run_prior
 from grilse.sampling import draws
 from grilse.sampling.density import Density, split
 from grilse.sampling.recording import record

@@ -10,7 +10,7 @@ from scipy.special import logit
 from grilse.config.fits import Fallback, FitSettings
 from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import flat
-from grilse.fits.scaled_priors import scaled_to
+from grilse.fits.process.scaled_priors import scaled_to
 from grilse.simulate.river import simulate_river
 from grilse.summaries.estimates import mean_exploitation
 from rivers import NORTHERN, SHORT, annual_tables, design_of, fit_after, series_of_tables, short_fit

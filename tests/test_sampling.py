@@ -12,9 +12,10 @@ from scipy import linalg, stats
 from grilse.config.fits import Sampler
 from grilse.errors import GrilseError
 from grilse.sampling import draws, nuts
+from grilse.sampling.centring import Centring, Transformed, coordinate
 from grilse.sampling.convergence import sample
 from grilse.sampling.density import Density
-from grilse.sampling.distributions import Near, coordinate, follows, normal, yearly
+from grilse.sampling.distributions import follows, normal, yearly
 from grilse.sampling.mixing import mixing_of
 from grilse.sampling.recording import record
 from rivers import SHORT
@@ -174,16 +175,21 @@ def test_with_normal_data_the_coordinates_of_persistent_years_are_standard_norma
     estimate, precision = np.linspace(-2, 3, 12).reshape(2, 6), np.tile([0, 0, 0, 9, 0, 4], (2, 1))
     with pm.Model(coords={"sex": range(2), "year": range(6)}) as model:
         x = normal(
-            "x", 1.0, np.array([[2.0], [0.5]]), Near(estimate, precision), ("sex", "year"), 0.9
+            "x",
+            1.0,
+            np.array([[2.0], [0.5]]),
+            ("sex", "year"),
+            0.9,
+            centring=Centring(estimate, precision),
         )
         pm.Potential("data", -precision * (x - estimate) ** 2 / 2)
     position = np.random.default_rng(0).normal(size=12)
     np.testing.assert_allclose(record(Density(model)).function()(position)[1], -position, rtol=1e-5)
 
 
-def test_a_poor_placing_does_not_change_a_persistent_variable():
+def test_a_poor_centring_does_not_change_a_persistent_variable():
     with pm.Model(coords={"year": range(5)}) as model:
-        normal("x", 1.0, 2.0, Near(np.full(5, 3.0), np.linspace(0, 1, 5)), "year", 0.7)
+        normal("x", 1.0, 2.0, "year", 0.7, centring=Centring(np.full(5, 3.0), np.linspace(0, 1, 5)))
     covariance = 4 * linalg.toeplitz(0.7 ** np.arange(5))
     for x in (
         sample(model, Sampler(draws=3000), 1)["posterior"]["x"].to_numpy().reshape(-1, 5),
@@ -197,7 +203,7 @@ def test_prior_draws_obey_a_law_that_loops():
     """Each year is its predecessor plus noise, so the variance grows by one a year."""
     with pm.Model(coords={"year": range(12), "row": [0]}) as model:
         x = pm.Deterministic("x", coordinate("x_coordinate", np.zeros(12), 1, "year"), dims="year")
-        follows("walk", x, yearly(pt.concatenate([[0], x[:-1]]), 1.0, None, 12))
+        follows("walk", Transformed(x), yearly(pt.concatenate([[0], x[:-1]]), 1.0, None, 12))
         pm.Normal("last", x[-1:], 1, observed=[0.0], dims="row")
     like = draws.labelled(model, {"x_coordinate": np.zeros((1, 1, 12))})
     states, replicates = draws.prior(model, like, 4000, 1)

@@ -11,6 +11,7 @@ from experiments import sizes as experiment
 from experiments.monitoring import short_fit
 from scipy import stats
 
+from awkward_rivers import awkward, states_at
 from grilse.assessment.advice_tables import current_state_of
 from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import Fallback, FitSettings
@@ -35,7 +36,6 @@ from grilse.simulate.fish import fish_tables, sampled_fish
 from grilse.simulate.river import Design, simulate_river
 from grilse.tables.intervals import Z90
 from rivers import NORTHERN, annual_tables, checked, write_folder
-from test_density import awkward, states_at
 
 
 def read(folder, text, **reading):

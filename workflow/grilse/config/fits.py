@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from grilse.biology import SMOLT_AGES
@@ -35,6 +36,10 @@ class Rates(Section):
         later = self.monthly_mortality if later is None else later
         months = {"1SW": self.months_1sw, "2SW": self.months_2sw, "3SW": self.months_3sw}
         return {age: math.exp(first - later * (n - self.months_1sw)) for age, n in months.items()}
+
+    def survival_to(self, sea_ages: Iterable[str]) -> np.ndarray:
+        """From the end of the first summer to each of these returns (docs/model.md, eq. 13)."""
+        return np.array([self.sea_survival()[age] for age in sea_ages])
 
 
 class Genetics(Section):

@@ -10,7 +10,7 @@ from grilse.config.fits import THRESHOLD, WITH_SIZES, WITHOUT_GROWTH, FitSetting
 from grilse.errors import GrilseError
 from grilse.fits.model import life_cycle_model
 from grilse.fits.posterior import parameter_names, stored_sizes
-from grilse.fits.scaled_priors import scaled_to
+from grilse.fits.process.scaled_priors import scaled_to
 from grilse.lifecycle.parents import UNSCALED, Standard
 from grilse.lifecycle.variants import BUILT_IN, OWN, fault_in, variant_file, variant_named
 from grilse.prepare.series import Series, covariate_column

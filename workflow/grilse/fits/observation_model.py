@@ -11,9 +11,9 @@ import pytensor.tensor as pt
 
 from grilse.fits import sample_distributions
 from grilse.fits.observations import kinds_for
-from grilse.fits.reaction_norm import ReactionNorm
+from grilse.fits.process.catch_rate import CatchRate
+from grilse.fits.process.reaction_norm import ReactionNorm
 from grilse.fits.setup import Setup
-from grilse.fits.share_caught import CatchRate
 from grilse.sampling.distributions import dimension, observed_terms
 from grilse.sampling.tensors import Tensor, TensorLike
 
@@ -25,7 +25,7 @@ class States:
     """The true states of the river. The last axis is the rows of its series, unless stated."""
 
     fish: Tensor  # By sex
-    smolts: Tensor  # By smolt year
+    smolt_sexes: Tensor  # Shares by sex and smolt year
     exploitation: TensorLike
     smolt_ages: Tensor  # Shares by smolt age, in the rows of smolts and first-time spawners
     count_error: TensorLike  # The log error that a year's counts of spawners share

@@ -127,7 +127,7 @@ class Draws:
         )
         return KnownRuns(
             calendar,
-            np.array([rates.sea_survival()[age] for age in calendar.sea_ages]),
+            rates.survival_to(calendar.sea_ages),
             rates.male_fecundity_ratio,
             runs,
             dict(zip(calendar.spawning_years, repeat, strict=False)),

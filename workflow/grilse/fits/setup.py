@@ -4,20 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import pymc as pm
-import pytensor.tensor as pt
 
-from grilse.arrays import Array
 from grilse.config.fits import FitSettings, Process
 from grilse.config.priors import HalfNormal
-from grilse.fits.initial_catches import InitialCatches
-from grilse.fits.initial_values import InitialValues
+from grilse.fits.parameterisation.initial_values import InitialValues
+from grilse.fits.process.rough_runs import RoughRuns
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.parents import Standard
+from grilse.prepare.catch_record import CatchRecord
 from grilse.prepare.series import Series
+from grilse.sampling.centring import Centring, Transformed
 from grilse.sampling.distributions import (
-    Dims,
-    Near,
     dimension,
     distribution,
     follows,
@@ -25,7 +23,9 @@ from grilse.sampling.distributions import (
     numbers_of,
     parameter,
 )
-from grilse.sampling.spreads import half_normal_spread, spread
+from grilse.sampling.random_walks import WalkCentring, random_walk
+from grilse.sampling.standard_deviations import half_normal_sd, standard_deviation
+from grilse.sampling.tensors import Dims, Tensor, TensorLike
 
 
 @dataclass(frozen=True)
@@ -34,66 +34,95 @@ class Setup:
     settings: FitSettings
     variant: Variant
     standard: Standard
-    initial: InitialValues
-    # Where catches tell of the runs: by row, how far the share caught moves each initial log run
-    run_shift: Array = None
-
-    @property
-    def catches(self) -> InitialCatches:
-        assert self.initial.catches
-        return self.initial.catches
-
-    @property
-    def log_scale(self) -> Array:
-        """Priors that take their scale from the runs must move with them, or would fix them."""
-        return (
-            0.0
-            if self.run_shift is None
-            else self.run_shift[self.column("stage") != "smolt"].mean()
-        )
+    rough: RoughRuns
+    initial: InitialValues  # Only `parameterisation` reads them.
+    # Where catches are evidence: by row, how far the catch rate moves the log of each rough run
+    run_shift: Tensor | None = None
 
     @property
     def calendar(self) -> Calendar:
         return self.series.calendar
 
+    @property
+    def sea_survival(self) -> np.ndarray:
+        return self.settings.rates.survival_to(self.calendar.sea_ages)
+
+    @property
+    def catch_record(self) -> CatchRecord:
+        assert self.rough.catches
+        return self.rough.catches.record
+
+    @property
+    def log_scale(self) -> TensorLike:
+        """Some priors are scaled to the typical run (docs/model.md, eq. 21).
+
+        They are rescaled with the catch rate, because otherwise they would count as data on it.
+        """
+        if self.run_shift is None:
+            return 0.0
+        return self.run_shift[self.series.is_adult].mean()
+
     def column(self, name: str) -> np.ndarray:
         return self.series.table[name].to_numpy()
 
-    def parameter(self, name: str, prior: str | None = None, dims: Dims = None) -> Array:
+    def parameter(self, name: str, prior: str | None = None, dims: Dims = None) -> Tensor:
         """A variable with the config's prior of that name."""
         return parameter(name, self.settings.priors.named(prior or name), dims)
 
-    def follows_prior(self, name: str, value: Array, log_jacobian: Array, *shape: int) -> None:
-        follows(name, value, distribution(self.settings.priors.named(name), shape), log_jacobian)
+    def normal_parameter(
+        self, name: str, dims: Dims = None, *, centring: Centring | None
+    ) -> Tensor:
+        """The same, where that prior is normal."""
+        if centring is None:
+            return self.parameter(name, dims=dims)
+        mean, sd = numbers_of(self.settings.priors.named(name))
+        return normal(name, mean, sd, dims, centring=centring)
 
-    def follows_scaled_prior(self, name: str, value: Array, *shape: int) -> None:
+    def standard_normal(self, name: str, dim: str, labels: np.ndarray) -> Tensor:
+        return pm.Normal(name, dims=dimension(dim, labels))
+
+    def follows_prior(self, name: str, quantity: Transformed) -> None:
+        follows(name, quantity, distribution(self.settings.priors.named(name), ()))
+
+    def follows_scaled_prior(self, name: str, quantity: Transformed, *shape: int) -> None:
         """For a number of young fish, with a log-normal prior."""
         log_mean, log_sd = numbers_of(self.settings.priors.named(name))
-        log_mean = log_mean + (0 if self.series.counts_smolts else self.log_scale)
-        follows(name, value, pm.LogNormal.dist(log_mean, log_sd, shape=shape), pt.log(value))
+        scale = 0 if self.series.counts_smolts else self.log_scale
+        follows(name, quantity, pm.LogNormal.dist(log_mean + scale, log_sd, shape=shape))
 
-    def persistence(self, process: Process) -> Array | None:
+    def persistence(self, process: Process) -> Tensor | None:
         if process not in self.settings.persistent:
             return None
         return self.parameter(f"{process}_persistence", "persistence")
 
-    def shifts(self, process: Process) -> bool:
+    def has_random_walk(self, process: str) -> bool:
+        """Such a process also has heavy-tailed years."""
         return process in self.settings.shifting
 
-    def spread(self, name: str, persistence: Array | None, prior: str | None = None) -> Array:
-        beside_level = name.removesuffix("_sd") in self.settings.shifting
-        return spread(name, self.settings.priors.named(prior or name), persistence, beside_level)
+    def level(self, process: Process, dims: str, *, centring: WalkCentring) -> TensorLike:
+        """The process's random walk, or zero if it has none."""
+        if not self.has_random_walk(process):
+            return 0
+        step_sd = self.small_standard_deviation(f"{process}_level_step", "level_step")
+        walk = random_walk(process, step_sd, len(self.calendar.smolt_years), centring=centring)
+        return pm.Deterministic(f"{process}_level", walk, dims=dims)
 
-    def small_standard_deviation(self, name: str, prior: str | None = None) -> Array:
-        """One with a half-normal prior, which may be nearly zero."""
+    def standard_deviation(
+        self, name: str, persistence: Tensor | None, prior: str | None = None
+    ) -> Tensor:
+        """That of a process between years."""
+        has_walk = self.has_random_walk(name.removesuffix("_sd"))
+        return standard_deviation(
+            name, self.settings.priors.named(prior or name), persistence, has_walk
+        )
+
+    def small_standard_deviation(self, name: str, prior: str | None = None) -> Tensor:
+        """One that may be nearly zero, with a half-normal prior."""
         half_normal = self.settings.priors.named(prior or name)
         assert isinstance(half_normal, HalfNormal)
-        return half_normal_spread(name, half_normal)
+        return half_normal_sd(name, half_normal)
 
-    def standard_normal(self, name: str, dim: str, labels: np.ndarray) -> Array:
-        return pm.Normal(name, dims=dimension(dim, labels))
-
-    def logit_rate(self, name: str, near: Near, dims: str) -> Array:
+    def logit_rate(self, name: str, dims: str, *, centring: Centring) -> Tensor:
         """A logit rate whose years are normal around a mean."""
         mean, sd = self.parameter(f"{name}_mean"), self.parameter(f"{name}_sd")
-        return normal(f"logit_{name}", mean, sd, near, dims)
+        return normal(f"logit_{name}", mean, sd, dims, centring=centring)

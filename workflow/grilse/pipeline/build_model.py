@@ -11,7 +11,7 @@ from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.fits.fitting import fit_life_cycle, model_of
 from grilse.fits.posterior import series_of, settings_of, standard_from
-from grilse.fits.scaled_priors import scaled_to
+from grilse.fits.process.scaled_priors import scaled_to
 from grilse.inputs.evidence import informative
 from grilse.juveniles.fit import juvenile_model
 from grilse.lifecycle.parents import UNSCALED

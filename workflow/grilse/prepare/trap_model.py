@@ -21,14 +21,16 @@ import pytensor.tensor as pt
 
 from grilse.arrays import Array, in_places, log
 from grilse.config.stages import Traps
+from grilse.sampling.centring import Centring, Transformed
 from grilse.sampling.distributions import (
-    Near,
+    centred_coordinate,
     dimension,
     follows,
     normal,
     numbers_of,
     parameter,
 )
+from grilse.sampling.tensors import Tensor, TensorLike
 
 SAMPLES = ("first", "second")
 
@@ -40,36 +42,41 @@ class _Sample:
     name: str
     seen: np.ndarray
     taken: np.ndarray
-    mean: Array
-    sd: Array
+    mean: Tensor
+    sd: Tensor
 
-    def near(self, run: Array) -> Near:
+    def centring(self, run: Array) -> Centring:
         """Given the run, the count all but fixes the logit efficiency."""
-        found, missed = self.seen + 0.5, run - self.seen + 0.5
-        return Near(log(found / missed), self.taken * found * missed / (run + 1))
+        seen, missed = self.seen + 0.5, run - self.seen + 0.5
+        return Centring(log(seen / missed), self.taken * seen * missed / (run + 1))
 
-    def efficiency(self, run: Array) -> Array:
-        logit = normal(f"logit_{self.name}_efficiency", self.mean, self.sd, self.near(run), "row")
+    def efficiency(self, run: Tensor) -> Tensor:
+        logit = normal(
+            f"logit_{self.name}_efficiency", self.mean, self.sd, "row", centring=self.centring(run)
+        )
         return pm.Deterministic(f"{self.name}_efficiency", pt.sigmoid(logit), dims="row")
 
 
 def _log_unseen(
     initial: np.ndarray, least: np.ndarray, recaptured: np.ndarray, samples: tuple[_Sample, ...]
-) -> Array:
+) -> Tensor:
     """The sampler's coordinate: the log of the fish that no sample saw.
 
-    An efficiency that hardly varies ties the run to its count, so the coordinate is placed between
+    An efficiency that hardly varies ties the run to its count, so the coordinate is centred between
     Petersen's estimate and those of the usual efficiencies. Otherwise it would make a funnel.
     """
     start, pull, precision = np.log(initial - least), 0, 1e-6
     for sample in samples:
-        near, slope = sample.near(initial), (initial - least) / (initial - sample.seen + 0.5)
-        weight = near.precision / (1 + near.precision * sample.sd**2)
-        pull += weight * slope * (near.estimate - sample.mean)
+        centring, slope = (
+            sample.centring(initial),
+            (initial - least) / (initial - sample.seen + 0.5),
+        )
+        weight = centring.precision / (1 + centring.precision * sample.sd**2)
+        pull += weight * slope * (centring.estimate - sample.mean)
         precision += weight * slope**2
     sd = np.sqrt(initial / (initial - least) / (recaptured + 2)).clip(max=1)
-    near = Near(start + pull / precision, precision)
-    return normal("log_unseen_coordinate", start, sd, near, "row", stand_in=True)
+    centring = Centring(start + pull / precision, precision)
+    return centred_coordinate("log_unseen_coordinate", start, sd, "row", centring=centring)
 
 
 def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
@@ -81,10 +88,10 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
     flow, priors = _flow(trap) * settings.flow_effect, settings.priors
     least, initial = np.maximum(caught, marked + unmarked), _petersen(counts, stage)
 
-    def mean_by_stage(name: str, prior: Any, values: np.ndarray) -> Array:
-        near = Near(pd.Series(values).groupby(stage).mean().to_numpy(), 1)
+    def mean_by_stage(name: str, prior: Any, values: np.ndarray) -> Tensor:
+        centring = Centring(pd.Series(values).groupby(stage).mean().to_numpy(), 1)
         mean, sd = numbers_of(prior)
-        return normal(name, mean, sd, near, "stage")[stage]
+        return normal(name, mean, sd, "stage", centring=centring)[stage]
 
     def usual_efficiency(name: str, seen: np.ndarray, taken: pd.Series) -> _Sample:
         logit = np.log((seen + 0.5) / (initial - seen))
@@ -98,7 +105,7 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
         sd = parameter(f"{name}_sd", priors.efficiency_sd, "stage")[stage]
         return _Sample(name, seen, taken.to_numpy(float), mean, sd)
 
-    def observe(name: str, fish: Array, chance: Array) -> None:
+    def observe(name: str, fish: TensorLike, chance: Tensor) -> None:
         if len(at := np.flatnonzero(trap[name].notna())):
             options = {
                 "observed": counts[name].to_numpy()[at],
@@ -113,7 +120,7 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
         run = pm.Deterministic("run", least + pt.exp(log_unseen), dims="row")
         mean = mean_by_stage("run_mean", priors.run, np.log(initial))
         sd = parameter("run_sd", priors.run_sd, "stage")[stage]
-        follows("run", run, pm.LogNormal.dist(mean, sd), log_unseen)
+        follows("run", Transformed(run, log_unseen), pm.LogNormal.dist(mean, sd))
 
         observe("caught", run, first.efficiency(run))
         efficiency = second.efficiency(run)
@@ -122,10 +129,10 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
     return model
 
 
-def _binomial(name: str, fish: Array, chance: Array, **options: Any) -> Array:
+def _binomial(name: str, fish: TensorLike, chance: Tensor, **options: Any) -> Tensor:
     """A binomial count from a run that need not be a whole number."""
 
-    def density(seen: Array, fish: Array, chance: Array) -> Array:
+    def density(seen: Tensor, fish: Tensor, chance: Tensor) -> Tensor:
         ways = pt.gammaln(fish + 1) - pt.gammaln(fish - seen + 1) - pt.gammaln(seen + 1)
         return ways + seen * pt.log(chance) + (fish - seen) * pt.log1p(-chance)
 
@@ -142,8 +149,8 @@ def _flow(trap: pd.DataFrame) -> np.ndarray:
     """Log flow, standardised within each stage. An unknown flow is the usual one."""
     flow = np.log(trap["flow"].astype(float))
     by_stage = flow.groupby(trap["stage"])
-    spread = by_stage.transform("std")
-    return ((flow - by_stage.transform("mean")) / spread.where(spread > 1e-9)).fillna(0).to_numpy()
+    sd = by_stage.transform("std")
+    return ((flow - by_stage.transform("mean")) / sd.where(sd > 1e-9)).fillna(0).to_numpy()
 
 
 def _petersen(counts: pd.DataFrame, stage: np.ndarray) -> np.ndarray:

@@ -1,8 +1,4 @@
-"""The distributions that the models share, and the coordinates in which they are sampled.
-
-An `estimate` and its `precision` say roughly what the data will make of a variable. They place
-the sampler's coordinate, and never change the posterior.
-"""
+"""The distributions that the models share. A `centring` only helps the sampler."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,15 +8,12 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
-from pymc.logprob.transforms import Transform
 from scipy.special import betaln, logit
 
-from grilse.arrays import Array
 from grilse.config.priors import Beta, HalfNormal, LogNormal, Normal, Prior, Uniform
 from grilse.lifecycle.tails import log_density, standard_draws
-from grilse.sampling.recursion import carried_over, recursion
-
-type Dims = str | tuple[str, ...] | None
+from grilse.sampling.centring import Centring, Transformed, partly_centred, previous_year
+from grilse.sampling.tensors import Dims, Tensor, TensorLike
 
 _FAMILIES = {
     Normal: pm.Normal,
@@ -40,84 +33,25 @@ def numbers_of(prior: Prior) -> list[np.float64]:
     return [np.float64(value) for _, value in prior]  # PyTensor would make some of them 32-bit.
 
 
-def distribution(prior: Prior, shape: tuple[int, ...]) -> Array:
+def distribution(prior: Prior, shape: tuple[int, ...]) -> Tensor:
     return _FAMILIES[type(prior)].dist(*numbers_of(prior), shape=shape)
 
 
-def parameter(name: str, prior: Prior, dims: Dims = None) -> Array:
+def parameter(name: str, prior: Prior, dims: Dims = None) -> Tensor:
     """A variable with a prior from the config."""
     return _FAMILIES[type(prior)](name, *numbers_of(prior), dims=dims)
 
 
-def _previous(x: Array) -> Array:
-    return pt.concatenate([x[..., :1], x[..., :-1]], axis=-1)
-
-
-def _next(x: Array) -> Array:
-    return pt.concatenate([x[..., 1:], pt.zeros_like(x[..., :1])], axis=-1)
-
-
-def _pivots(diagonal: Array, link: Array) -> Array:
-    """p[t] = diagonal[t] − link[t + 1]² / p[t + 1] along the last axis. The first link must be 0.
-
-    They are ratios of determinants, whose recursion is linear.
-    """
-    coupling = _next(link**2 / diagonal) / diagonal
-    slopes = pt.concatenate([[0.0], -coupling.ravel()[::-1]])
-    start = pt.concatenate([[1.0], pt.zeros_like(slopes[1:])])
-    determinants = recursion(start, pt.stack([pt.ones_like(slopes), slopes]))[::-1]
-    return diagonal * (determinants[:-1] / determinants[1:]).reshape(diagonal.shape)
-
-
-class Placed(Transform):
-    """A normal variable, placed where it would be if its data were the normal `estimate`.
-
-    That is the non-centred form in a year without data, and the centred form in a year with
-    plenty, so the coordinate is near N(0, 1) in both.
-    """
-
-    name = "placed"
-    ndim_supp = 0
-
-    @staticmethod
-    def _parts(inputs: tuple[Array, ...]) -> tuple[Array, Array, Array, Array]:
-        mean, sd, estimate, precision, *persistent = inputs[2:]
-        gap = estimate - mean
-        if not persistent:
-            variance = 1 / (1 / sd**2 + precision)
-            return mean, variance * precision * gap, pt.sqrt(variance), None
-        # Persistent years have a tridiagonal precision. Each is placed given the year before it
-        # and the data of all later years, as in the backward pass of a Kalman smoother.
-        (persistence,) = persistent
-        own = 1 / (sd**2 * (1 - persistence**2)) + pt.zeros_like(gap)
-        link = persistence * own
-        variance = 1 / _pivots(own + precision + _next(persistence * link), link)
-        carried = variance * link
-        passed_back = carried_over((precision * gap)[..., ::-1], _next(carried)[..., ::-1])
-        return mean, variance * passed_back[..., ::-1], pt.sqrt(variance), carried
-
-    def backward(self, value: Array, *inputs: Array) -> Array:
-        mean, pull, scale, carried = self._parts(inputs)
-        own = pull + scale * value
-        return mean + (own if carried is None else carried_over(own, carried))
-
-    def forward(self, value: Array, *inputs: Array) -> Array:
-        mean, pull, scale, carried = self._parts(inputs)
-        own = value - mean
-        return (own - pull - (0 if carried is None else carried * _previous(own))) / scale
-
-    def log_jac_det(self, value: Array, *inputs: Array) -> Array:
-        return pt.log(self._parts(inputs)[2]) + pt.zeros_like(value)
-
-
-def _normal_density(x: Array, mean: Array, sd: Array, *rest: Array, heavy: bool = False) -> Array:
+def _normal_density(
+    x: Tensor, mean: Tensor, sd: Tensor, *rest: Tensor, heavy: bool = False
+) -> Tensor:
     if len(rest) % 2:  # The last is the persistence.
-        mean, sd = mean + rest[-1] * _previous(x - mean), sd * pt.sqrt(1 - rest[-1] ** 2)
+        mean, sd = mean + rest[-1] * previous_year(x - mean), sd * pt.sqrt(1 - rest[-1] ** 2)
     return log_density((x - mean) / sd, heavy) - pt.log(sd)
 
 
 def _normal_draws(
-    mean: Array, sd: Array, *rest: Array, rng: Any, size: Any, heavy: bool = False
+    mean: np.ndarray, sd: np.ndarray, *rest: np.ndarray, rng: Any, size: Any, heavy: bool = False
 ) -> np.ndarray:
     shape = size if size is not None else np.broadcast(mean, sd, *rest).shape
     residuals = standard_draws(rng, shape, heavy)
@@ -136,144 +70,119 @@ def _methods(heavy: bool) -> dict[str, Callable]:
     }
 
 
-def _after_the_first_year(persistence: Array | None, years: int) -> list[Array]:
+def _after_the_first_year(persistence: TensorLike | None, years: int) -> list[TensorLike]:
     return [] if persistence is None else [persistence * (np.arange(years) > 0).astype(float)]
 
 
 def yearly(
-    mean: Array, sd: Array, persistence: Array | None, years: int, heavy: bool = False
-) -> Array:
-    """Years around `mean`: independent, or a stationary AR(1) along the last axis.
+    mean: TensorLike, sd: TensorLike, persistence: Tensor | None, years: int, heavy: bool = False
+) -> Tensor:
+    """Years around `mean`: independent, or a stationary AR(1) (docs/model.md, eq. 5).
 
-    Their new parts are normal, or with `heavy` have heavy tails and the same sd.
+    The years are on the last axis. Their innovations are normal or, with `heavy`, Student's t.
     """
     parameters = mean, sd, *_after_the_first_year(persistence, years)
     return pm.CustomDist.dist(*parameters, **_methods(heavy), class_name="Yearly")
 
 
-def _placed(name: str, family: str, parameters: list[Array], dims: Dims, **methods: Any) -> Array:
-    def centre(variable: Array, size: Array, *inputs: Array) -> Array:
-        return Placed().backward(pt.zeros_like(variable), None, None, *inputs)
-
-    return pm.CustomDist(
-        name,
-        *parameters,
-        **methods,
-        support_point=centre,
-        default_transform=Placed(),
-        class_name=family,
-        dims=dims,
-    )
-
-
-@dataclass(frozen=True)
-class Near:
-    """Roughly what the data will say of a variable."""
-
-    estimate: Array
-    precision: Array
+def _with_centring(
+    mean: TensorLike, sd: TensorLike, persistence: TensorLike | None, centring: Centring
+) -> list[TensorLike]:
+    years = np.shape(centring.precision)[-1] if persistence is not None else 0
+    return [
+        mean,
+        sd,
+        centring.estimate,
+        centring.precision,
+        *_after_the_first_year(persistence, years),
+    ]
 
 
 def normal(
     name: str,
-    mean: Array,
-    sd: Array,
-    near: Near,
+    mean: TensorLike,
+    sd: TensorLike,
     dims: Dims = None,
-    persistence: Array | None = None,
-    stand_in: bool = False,
+    persistence: TensorLike | None = None,
     heavy: bool = False,
-) -> Array:
-    """A normal variable, or with `persistence` an AR(1) along its last axis.
+    *,
+    centring: Centring,
+) -> Tensor:
+    """A normal variable. With `persistence` or `heavy`, it has the distribution of `yearly`."""
+    family = "Normal" if persistence is None else "AR1"
+    parameters = _with_centring(mean, sd, persistence, centring)
+    return partly_centred(name, family, parameters, dims, **_methods(heavy))
 
-    A `stand_in` has no density of its own: `follows` gives it one when its real mean is known.
+
+def centred_coordinate(
+    name: str,
+    mean: TensorLike,
+    sd: TensorLike,
+    dims: Dims,
+    persistence: TensorLike | None = None,
+    *,
+    centring: Centring,
+) -> Tensor:
+    """A coordinate that is centred as that `normal` would be, but has no density of its own.
+
+    `follows` gives it one later, when its real mean is known.
     """
-    years = np.shape(near.precision)[-1] if persistence is not None else 0
-    parameters = [mean, sd, near.estimate, near.precision]
-    parameters += _after_the_first_year(persistence, years)
-    methods = _methods(heavy)
-    if stand_in:
-        methods["logp"] = lambda x, *_: pt.zeros_like(x)
-    family = "Coordinate" if stand_in else "Normal" if persistence is None else "AR1"
-    return _placed(name, family, parameters, dims, **methods)
+    methods = _methods(heavy=False) | {"logp": lambda x, *_: pt.zeros_like(x)}
+    parameters = _with_centring(mean, sd, persistence, centring)
+    return partly_centred(name, "Coordinate", parameters, dims, **methods)
 
 
-def coordinate(name: str, start: Array, scatter: float, dims: Dims = None) -> Array:
-    """An unknown that the sampler moves, and from which others follow. Chains start at `start`."""
-    return pm.CustomDist(
-        name,
-        start,
-        logp=lambda x, start: pt.zeros_like(x),
-        random=lambda start, rng, size: rng.normal(start, scatter, size),
-        support_point=lambda variable, size, start: start + pt.zeros_like(variable),
-        default_transform=_Scaled(scatter),
-        class_name="Coordinate",
-        dims=dims,
-    )
+def log_normal(
+    name: str, log_mean: TensorLike, log_sd: TensorLike, dims: Dims, *, centring: Centring | None
+) -> Tensor:
+    """Any `centring` is that of its logarithm."""
+    if centring is None:
+        return pm.LogNormal(name, log_mean, log_sd, dims=dims)
+    logs = normal(f"{name}_coordinate", log_mean, log_sd, dims, centring=centring)
+    return pm.Deterministic(name, pt.exp(logs), dims=dims)
 
 
-class _Scaled(Transform):
-    """Chains are scattered by one unit of the coordinate, which is too much for a count."""
-
-    name = "scaled"
-    ndim_supp = 0
-
-    def __init__(self, scale: float) -> None:
-        self.scale = scale
-
-    def backward(self, value: Array, *inputs: Array) -> Array:
-        return value * self.scale
-
-    def forward(self, value: Array, *inputs: Array) -> Array:
-        return value / self.scale
-
-    def log_jac_det(self, value: Array, *inputs: Array) -> Array:
-        return pt.zeros_like(value)  # It is a constant.
-
-
-def precision_of_mean(sd: Array, persistence: Array, years: int) -> Array:
-    """What an AR(1) of so many years says of its own mean."""
-    return (years * (1 - persistence) + 2 * persistence) / ((1 + persistence) * sd**2)
-
-
-def logit_beta(name: str, prior: Beta, near: Near, dims: Dims) -> Array:
+def logit_beta(name: str, prior: Beta, dims: Dims, *, centring: Centring) -> Tensor:
     """The logit of a beta variable."""
     a, b = numbers_of(prior)
 
-    def density(x: Array, *_: Array) -> Array:
+    def density(x: Tensor, *_: Tensor) -> Tensor:
         return a * x - (a + b) * pt.softplus(x) - betaln(a, b)
 
-    def draws(*inputs: Array, rng: Any, size: Any) -> np.ndarray:
+    def draws(*inputs: np.ndarray, rng: Any, size: Any) -> np.ndarray:
         shape = size if size is not None else np.broadcast(*inputs).shape
         return logit(rng.beta(a, b, shape).clip(1e-12, 1 - 1e-12))
 
-    parameters = [np.log(a / b), np.sqrt(1 / a + 1 / b), near.estimate, near.precision]
-    return _placed(name, "LogitBeta", parameters, dims, logp=density, random=draws)
+    parameters = [np.log(a / b), np.sqrt(1 / a + 1 / b), centring.estimate, centring.precision]
+    return partly_centred(name, "LogitBeta", parameters, dims, logp=density, random=draws)
 
 
-def follows(name: str, value: Array, dist: Array, log_jacobian: Array = 0) -> None:
-    """State that `value ~ dist`, where the value comes from coordinates and not from a draw.
+def follows(name: str, quantity: Transformed, dist: Tensor) -> None:
+    """State that `quantity ~ dist`, where the quantity is computed from the sampler's coordinates.
 
-    A life cycle is a loop, which PyMC's variables cannot form, so some of its laws are
-    potentials. The Jacobian is that of the value on the coordinates.
+    A life cycle is a loop, which PyMC's variables cannot form, so some of its distributions are
+    potentials. Their names end in `_law`, as they always have in `build_model`.
     """
-    density = pm.logp(dist, value)
-    potential = pm.Potential(f"{name}_law", density.sum() + pt.sum(log_jacobian))
-    potential.tag.law = Law(name, value, dist, density)
+    density = pm.logp(dist, quantity.value)
+    potential = pm.Potential(f"{name}_law", density.sum() + pt.sum(quantity.log_jacobian))
+    potential.tag.stated = StatedDistribution(name, quantity.value, dist, density)
 
 
-def observed_terms(name: str, log_likelihood: Array, labels: list[str]) -> None:
+def observed_terms(name: str, log_likelihood: Tensor, labels: list[str]) -> None:
     """Add observations by their log likelihood. A fit stores it, but cannot replicate them."""
     pm.Potential(name, log_likelihood).tag.observations = labels
 
 
 @dataclass(frozen=True)
-class Law:
+class StatedDistribution:
+    """What `follows` stated."""
+
     name: str
-    value: Array
-    dist: Array
-    density: Array
+    value: Tensor
+    dist: Tensor
+    density: Tensor
 
 
-def laws_of(model: pm.Model) -> list[Law]:
-    return [potential.tag.law for potential in model.potentials if hasattr(potential.tag, "law")]
+def stated_distributions(model: pm.Model) -> list[StatedDistribution]:
+    tags = (potential.tag for potential in model.potentials)
+    return [tag.stated for tag in tags if hasattr(tag, "stated")]

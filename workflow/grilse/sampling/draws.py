@@ -10,18 +10,18 @@ from pymc.distributions.shape_utils import change_dist_size
 from pymc.pytensorf import find_rng_nodes
 from pytensor.graph.traversal import ancestors
 
-from grilse.arrays import Array
 from grilse.sampling.density import Point
-from grilse.sampling.distributions import laws_of
+from grilse.sampling.distributions import stated_distributions
 from grilse.sampling.graphs import Graph
 from grilse.sampling.over_draws import OverDraws
+from grilse.sampling.tensors import Tensor
 
 DRAWS = ("chain", "draw")
 _FARTHEST = 250  # A log or logit that runs away under the prior stops here, short of underflow.
 
 
 def evaluated(
-    outputs: Mapping[str, Array], given: Mapping[Array, np.ndarray], seed: int = 0
+    outputs: Mapping[str, Tensor], given: Mapping[Tensor, np.ndarray], seed: int = 0
 ) -> dict[str, np.ndarray]:
     """The outputs by chain and draw, where these variables have these draws."""
     function = OverDraws({variable: x[0, 0] for variable, x in given.items()}, outputs.values())
@@ -36,7 +36,7 @@ def labelled(model: pm.Model, values: Mapping[str, np.ndarray], first: tuple = D
     return dataset.assign_coords(own)
 
 
-def _named(variables: Iterable[Array]) -> dict[str, Array]:
+def _named(variables: Iterable[Tensor]) -> dict[str, Tensor]:
     return {variable.name: variable for variable in variables}
 
 
@@ -53,7 +53,7 @@ def posterior_function(model: pm.Model, start: Point) -> Callable[[Point], xr.Da
     return posterior
 
 
-def _free(model: pm.Model, draws: xr.Dataset) -> dict[Array, np.ndarray]:
+def _free(model: pm.Model, draws: xr.Dataset) -> dict[Tensor, np.ndarray]:
     dims = {v: (*DRAWS, *model.named_vars_to_dims.get(v.name, ())) for v in model.free_RVs}
     return {v: draws[v.name].transpose(*order).to_numpy() for v, order in dims.items()}
 
@@ -86,33 +86,33 @@ def log_likelihood(model: pm.Model, draws: xr.Dataset) -> xr.Dataset:
 
 def log_prior(model: pm.Model, draws: xr.Dataset, parameters: Iterable[str]) -> xr.Dataset:
     """The log prior of each of these parameters, on its own scale, for power-scaling."""
-    laws = {law.name: law.density for law in laws_of(model)}
-    terms = {n: laws[n] if n in laws else pm.logp(model[n], model[n]) for n in parameters}
+    stated = {entry.name: entry.density for entry in stated_distributions(model)}
+    terms = {n: stated[n] if n in stated else pm.logp(model[n], model[n]) for n in parameters}
     return labelled(model, evaluated(terms, _free(model, draws)))
 
 
 def prior(
     model: pm.Model, posterior: xr.Dataset, draws: int, seed: int
 ) -> tuple[xr.Dataset, xr.Dataset]:
-    """Draws of the states and the observations from the prior, the model's laws included.
+    """Draws of the states and the observations from the prior, including those of `follows`.
 
-    A law of the loop depends on its own earlier years. Drawing it again and again with the same
-    random numbers settles one more generation each time, until nothing changes. The posterior
-    gives only the shapes.
+    A distribution within the life cycle depends on its own earlier years. Drawing it again and
+    again with the same random numbers settles one more generation each time, until nothing
+    changes. The posterior gives only the shapes.
     """
-    laws = {law.value: law.dist for law in laws_of(model)}
-    dists = {variable: variable for variable in model.free_RVs} | laws
+    stated = {entry.value: entry.dist for entry in stated_distributions(model)}
+    dists = {variable: variable for variable in model.free_RVs} | stated
     roots = [v for v, dist in dists.items() if not dists.keys() & ancestors(dist.owner.inputs)]
     sized = [change_dist_size(dists[variable], draws, expand=True) for variable in roots]
     generators = find_rng_nodes(sized)
     streams = np.random.default_rng(seed).spawn(len(generators))
     known = dict(zip(roots, Graph(generators, sized)(*streams), strict=True))
-    looped = [value for value in laws if value not in known]
-    drawn = [variable for variable in dists if variable not in known and variable not in laws]
+    looped = [value for value in stated if value not in known]
+    drawn = [variable for variable in dists if variable not in known and variable not in stated]
     one_draw = (x[0, 0] for x in _free(model, posterior).values())
     state = [np.zeros((draws, *x.shape)) for x in Graph(model.free_RVs, looped)(*one_draw)]
     first = {v: x[0] for v, x in (known | dict(zip(looped, state, strict=True))).items()}
-    step = OverDraws(first, [*(laws[value] for value in looped), *drawn])
+    step = OverDraws(first, [*(stated[value] for value in looped), *drawn])
     for _ in range(max((x.shape[-1] for x in state), default=0) + 1):
         found = step([seed, 1], *known.values(), *state)
         state, earlier = [x.clip(-_FARTHEST, _FARTHEST) for x in found[: len(looped)]], state

@@ -6,3 +6,4 @@ from grilse.arrays import Numbers
 
 type Tensor = TensorVariable  # It depends on the model's unknowns.
 type TensorLike = Tensor | Numbers  # It is a constant in some fits.
+type Dims = str | tuple[str, ...] | None

@@ -141,7 +141,7 @@ def _first_runs(design: Design, rows: pd.DataFrame, rng: np.random.Generator) ->
         repeat[year] = (
             runs[REPEAT, year].returns[:, None] * classes / classes.sum(axis=1, keepdims=True)
         )
-    survival = np.array([Rates().sea_survival()[age] for age in calendar.sea_ages])
+    survival = Rates().survival_to(calendar.sea_ages)
     return KnownRuns(calendar, survival, 1.0, runs, repeat)
 
 

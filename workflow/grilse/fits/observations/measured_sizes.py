@@ -74,8 +74,7 @@ def likelihood(observe: "Likelihood", states: "States") -> None:
     classes = _classes(samples, len(GENOTYPES) if series.has_genotypes else 1)
     classes = classes.join(samples[["year", "stage"]], on="sample")
     pairs = nodes.reset_index(names="node").merge(classes, on="sample")
-    sex_shares = states.fish[:, : len(series.calendar.smolt_years)] / states.smolts
-    smolts = sex_shares[:, None] * norm.genotype_shares
+    smolts = states.smolt_sexes[:, None] * norm.genotype_shares
 
     def of(rows: pd.DataFrame, values: "Tensor") -> "Tensor":
         return values[tuple(rows[axis].to_numpy() for axis in ("sex", "genotype", "year"))]

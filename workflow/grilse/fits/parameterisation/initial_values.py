@@ -1,6 +1,6 @@
-"""Initial estimates from the data, which place the sampler's coordinates and start its chains.
+"""Initial estimates from the data, which centre the coordinates and start the chains.
 
-Starting from the data keeps chains out of false modes. Nothing here changes the posterior.
+Starting from the data keeps chains out of false modes.
 """
 
 from dataclasses import dataclass
@@ -8,16 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit
 
-from grilse.arrays import Array
 from grilse.biology import REPEAT
 from grilse.config.fits import FitSettings
-from grilse.fits.initial_catches import InitialCatches, counted_runs
-from grilse.inputs.river_kind import RiverKind
+from grilse.fits.process.rough_runs import RoughRuns
 from grilse.lifecycle import transitions
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.maturation import Residuals
 from grilse.prepare.series import Series
-from grilse.sampling.distributions import Near
+from grilse.sampling.centring import Centring
+from grilse.sampling.tensors import TensorLike
 
 
 def _shrunk_logit(successes: np.ndarray, failures: np.ndarray, weight: float = 4) -> np.ndarray:
@@ -37,46 +36,35 @@ class InitialValues:
     female_share: np.ndarray
     sex_variance: np.ndarray  # Of each sex's log share
     exploitation: np.ndarray
-    catches: InitialCatches | None = None
+    departure: np.ndarray  # Of the catch rate from the experts', where counts show it
+    departure_precision: np.ndarray
 
     @classmethod
-    def of(cls, series: Series, settings: FitSettings) -> "InitialValues":
-        calendar, table = series.calendar, series.table
-        run, variance = counted_runs(series, settings)
-        catches = (
-            InitialCatches.of(series, settings) if series.kind is RiverKind.FROM_CATCHES else None
-        )
-        if catches:
-            run, variance = catches.run.copy(), catches.variance
+    def of(cls, series: Series, settings: FitSettings, rough: RoughRuns) -> "InitialValues":
+        calendar, table, run = series.calendar, series.table, rough.run
         females, males = table[["females", "males"]].fillna(0).to_numpy().T
         sexed, odds = females + males + 1, np.zeros(len(table))
-        seen = np.fmax(sexed * ~table["sexing_assumed"].to_numpy(), table["catch"] * 1.2)
         for stage in calendar.stages:
             at = calendar.rows(stage)
-            usual = np.nanmedian(run[at]) if np.isfinite(run[at]).any() else 1.0
-            run[at] = np.where(np.isnan(run[at]), np.maximum(usual, seen[at]), run[at])
             odds[at] = _shrunk_logit(females[at], males[at])
         for stage in set(calendar.adults[2:]) - set(table["stage"][sexed > 1]):
             like = "2SW" if stage != REPEAT or _mostly_late(calendar, run) else "1SW"
             odds[calendar.rows(stage)] = odds[calendar.rows(like)].mean()
         rate = (table["catch"] / run).clip(1e-3, 0.9)
-        rate = rate.fillna(table["exploitation"]).fillna(
-            rate.groupby(table["stage"]).transform("mean")
+        usual_rate = rate.groupby(table["stage"]).transform("mean")
+        rate = rate.fillna(table["exploitation"]).fillna(usual_rate)
+        catches, nothing = rough.catches, np.zeros(len(table))
+        return cls(
+            calendar=calendar,
+            sea_survival=settings.rates.survival_to(calendar.sea_ages),
+            run=run,
+            variance=rough.variance,
+            female_share=expit(odds),
+            sex_variance=np.exp([-odds, odds]) / sexed,
+            exploitation=rate.fillna(rate.mean()).fillna(0).to_numpy(),
+            departure=catches.departure if catches else nothing,
+            departure_precision=catches.departure_precision if catches else nothing,
         )
-        survival = settings.rates.sea_survival()
-        initial = cls(
-            calendar,
-            np.array([survival[age] for age in calendar.sea_ages]),
-            run,
-            variance,
-            expit(odds),
-            np.exp([-odds, odds]) / sexed,
-            rate.fillna(rate.mean()).fillna(0).to_numpy(),
-            catches,
-        )
-        if not series.counts_smolts:
-            run[calendar.rows("smolt")] = initial.post_smolts / settings.assumed_survival
-        return initial
 
     @property
     def fish(self) -> np.ndarray:
@@ -99,7 +87,7 @@ class InitialValues:
     def usual_maturation(self) -> np.ndarray:
         return self.logit_maturation.mean(axis=1, keepdims=True)
 
-    def maturation(self, residuals: Residuals, shift: Array) -> Near:
+    def maturation(self, residuals: Residuals, shift: TensorLike) -> Centring:
         """Each residual's part of logit maturation, less `shift`."""
         variance = self.variance + self.sex_variance
         if residuals.shared and residuals.sexed:
@@ -108,9 +96,9 @@ class InitialValues:
             variance = np.stack([self.variance, np.full_like(self.variance, np.inf)])
         commonest_later = 1 + self.run[self._returns[1:]].sum(axis=1).argmax()
         variance = variance[:, self._returns[[0, commonest_later]]].sum(axis=1)
-        return Near(residuals.of(self.logit_maturation - shift), 1 / variance)
+        return Centring(residuals.of(self.logit_maturation - shift), 1 / variance)
 
-    def smolt_sexes(self, adults_sexed: bool) -> Near:
+    def smolt_sexes(self, adults_sexed: bool) -> Centring:
         """The logit share of females, from the sexed smolts and the adults that they became."""
         at, precision = self.calendar.rows("smolt"), 1 / self.sex_variance.sum(axis=0)
         females, males = self.fish[:, self._returns] / self.sea_survival[:, None]
@@ -118,12 +106,12 @@ class InitialValues:
         later = adults_sexed / (weights**2 / precision[self._returns]).sum(axis=0)
         both = precision[at] * logit(self.female_share[at])
         both += later * np.log(females.sum(axis=0) / males.sum(axis=0))
-        return Near(both / (precision[at] + later), (precision[at] + later) / 2)
+        return Centring(both / (precision[at] + later), (precision[at] + later) / 2)
 
     @property
-    def second_maturation(self) -> Near:
+    def second_maturation(self) -> Centring:
         _, second, third = self.run[self._returns] / self.sea_survival[:, None]
-        return Near(np.log(second / third), 1 / self.variance[self._returns[1:]].sum(axis=0))
+        return Centring(np.log(second / third), 1 / self.variance[self._returns[1:]].sum(axis=0))
 
 
 def _mostly_late(calendar: Calendar, run: np.ndarray) -> bool:

@@ -5,14 +5,14 @@ from numpy.typing import ArrayLike
 
 from grilse.config.fits import FitSettings
 from grilse.config.priors import LogNormal, Priors, Uniform
-from grilse.fits.initial_values import InitialValues
+from grilse.fits.process.rough_runs import RoughRuns
 from grilse.inputs.river_kind import RiverKind
 from grilse.prepare.series import Series
 
 # The thesis's prior median of capacity is about six times the Scorff's usual smolt run.
 _CAPACITY_IN_SMOLT_RUNS = 6
 # Without smolt counts, recruitment varies with survival at sea too. Catches alone cannot tell that
-# from variation in the share caught, and would let it vanish.
+# from variation in the catch rate, and would let it vanish.
 _FROM_EGG_TO_ADULT = Uniform(lower=0.25, upper=5)
 
 
@@ -21,15 +21,15 @@ def _around(runs: np.ndarray) -> LogNormal:
 
 
 def _runs(series: Series, settings: FitSettings, stage: str) -> np.ndarray:
-    """A stage's estimates or, where other data tell of it too, its initial runs."""
+    """A stage's estimates or, where other data tell of it too, its rough runs."""
     estimates = series.of(stage, "mean")
     if np.isfinite(estimates).sum() == series.is_observed[series.calendar.rows(stage)].sum() > 0:
         return estimates
-    return InitialValues.of(series, settings).run[series.calendar.rows(stage)]
+    return RoughRuns.of(series, settings).run[series.calendar.rows(stage)]
 
 
 def scaled_to(series: Series, settings: FitSettings) -> FitSettings:
-    """Give each prior that was left null the river's own scale."""
+    """Give each prior that was left null the river's own scale (docs/model.md, eq. 21)."""
     smolts = _runs(series, settings, "smolt")
     scaled = {
         "capacity": _around(_CAPACITY_IN_SMOLT_RUNS * smolts),

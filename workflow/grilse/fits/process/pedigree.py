@@ -62,11 +62,13 @@ class Pedigree:
         """Each year's eggs have what is `new` in them, and the mean of their parents' own eggs."""
         calendar = self.fit.calendar
         lags = threshold.parent_classes(calendar)[1] + np.array(calendar.smolt_ages)[:, None] + 1
-        each = np.arange(1, lags.max() + 1)
+        all_lags = np.arange(1, lags.max() + 1)
         mix = self.smolt_ages[:, np.maximum(self._smolt_places, 0)]
         paths = mix * self.shares.sum(axis=0)  # By smolt age, class of parents and egg year
-        slopes = ((lags == each[:, None, None]).astype(float)[..., None] * paths).sum(axis=(1, 2))
-        parr = self.fit.settings.genetics.parr_share / 2 * (each == PARR_LAG)
+        slopes = ((lags == all_lags[:, None, None]).astype(float)[..., None] * paths).sum(
+            axis=(1, 2)
+        )
+        parr = self.fit.settings.genetics.parr_share / 2 * (all_lags == PARR_LAG)
         return recursion(new, slopes + parr[:, None])
 
     def drift(self, late: Array) -> tuple[Array, Array]:
