@@ -8,12 +8,12 @@ import numpy as np
 from grilse.config.stages import THESIS_SCENARIOS
 from grilse.tables.intervals import interval
 from grilse.sampling.storage import open_fit
-from grilse.scenarios.fitted_river import FittedRiver
-from grilse.scenarios.horizons import KEPT_YEARS
-from grilse.scenarios.thesis_projection import project
+from grilse.projection.fitted_river import FittedRiver
+from grilse.projection.horizons import KEPT_YEARS
+from grilse.scenarios.thesis_projection import scenario_years
 fitted = FittedRiver.of(open_fit(sys.argv[1]), np.arange(4000))
 rates = np.array([(s.h_1sw, s.h_2sw) for s in THESIS_SCENARIOS.values()])
-for year in project(fitted, rates, KEPT_YEARS, 1):
+for year in scenario_years(fitted, rates, KEPT_YEARS, 1):
     interval(year.logit_maturation.T)
 """
 

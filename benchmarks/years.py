@@ -8,7 +8,7 @@ import numpy as np
 from grilse.config.fits import FitSettings
 from grilse.fits.fitting import fit_life_cycle
 from grilse.sampling.storage import open_fit
-from grilse.scenarios.fitted_river import FittedRiver
+from grilse.projection.fitted_river import FittedRiver
 from grilse.validation.replicates import replicate_of
 river = FittedRiver.of(open_fit(sys.argv[1]), np.arange(200))
 replicate = replicate_of(river, np.random.default_rng(1), length=int(sys.argv[2]))

@@ -15,7 +15,7 @@ from grilse.assessment.angling import Angling
 from grilse.assessment.decisions import decision_table
 from grilse.assessment.fishery import Fishery, selectivity
 from grilse.assessment.forecast import forecast_draws
-from grilse.assessment.reference_points import Lifetime, estimated_limit, lifetime
+from grilse.assessment.reference_points import equilibrium, estimated_limit
 from grilse.biology import ADULTS
 from grilse.config.fits import Fallback
 from grilse.config.loading import checked_config
@@ -23,10 +23,12 @@ from grilse.config.stages import Advice
 from grilse.fits.posterior import flat
 from grilse.inputs.life_history import Evidence
 from grilse.lifecycle.forward import advance
+from grilse.projection.managers import FixedRates
+from grilse.projection.per_recruit import Equilibrium, PerRecruit
 from grilse.simulate.individuals import Population, Weather, lives
 from grilse.simulate.monitoring import monitored
 from pages import page_of
-from test_projection import EGGS, START, SURVIVAL, steady
+from steady_river import EGGS, START, SURVIVAL, steady
 
 CONFIG = checked_config({"hindcast": {"draws": 200}})
 YEARS, LIMIT = 24, 300_000
@@ -62,7 +64,8 @@ def as_drawn(values):
 
 def test_msy_is_the_closed_form_and_zero_without_a_surplus():
     eggs = np.array([200, 1000, 50.001, 50, 10])
-    found = Lifetime(0.02, 10_000, 0.1, eggs).msy()
+    recruit = PerRecruit(np.ones((2, 2, 1)) * eggs / 10_000, {"1SW": 4000, "2SW": 6000})
+    found = Equilibrium(np.full(5, 0.02), np.full(5, 10_000), recruit).msy()
     root = np.sqrt(np.maximum(0.02 * eggs, 1))
     assert [found[name][0] for name in ("eggs_msy", "smolts_msy", "exploitation_msy")] == (
         pytest.approx([500_000, 5000, 0.5])
@@ -76,9 +79,8 @@ def test_msy_is_the_closed_form_and_zero_without_a_surplus():
 def test_a_long_projection_yields_most_at_the_msy_rate(adults):
     second, early = 0.8 if "3SW" in adults else 1, expit(START)
     returns = 0.05 * np.hstack([early, (1 - early) * second, (1 - early) * (1 - second)]) * SURVIVAL
-    eggs = returns[0] @ [EGGS[age] for age in ADULTS[:3]]
-    repeats = (0.25, returns[0].sum() * EGGS["repeat"]) if "repeat" in adults else ()
-    msy = Lifetime(0.02, 1e4, returns.sum(), eggs, *repeats).msy()
+    recruit = PerRecruit(returns[..., None], EGGS, 0.25 if "repeat" in adults else 0)
+    msy = Equilibrium(np.array([0.02]), np.array([1e4]), recruit).msy()
 
     def settled(rate):
         river, stock, calm = steady(0, rate, rate, (2, 3), adults)
@@ -93,7 +95,7 @@ def test_a_long_projection_yields_most_at_the_msy_rate(adults):
 
 def test_a_fits_reference_points_are_those_of_its_own_long_projection():
     state = current_state_of(fit_of(), Advice(), 40)
-    life, fitted = lifetime(state, "long_term"), state.fitted
+    life, fitted = equilibrium(state, "long_term"), state.fitted
     msy, p = life.msy(), fitted.river.parameters
     females = fitted.yearly["female_share"][state.returned - 1995]
     sexes, maturation = np.stack([females, 1 - females]), fitted.draws["maturation"]
@@ -107,7 +109,7 @@ def test_a_fits_reference_points_are_those_of_its_own_long_projection():
         survival_deviation=logit(state.survival("long_term")) - p["survival_mean"],
         maturation_deviation=usual - [p["maturation_mean_female"], p["maturation_mean_male"]],
     )
-    *_, last = state.fished([calm] * 600, dict.fromkeys(ADULTS[:2], msy["exploitation_msy"]))
+    *_, last = state.project([calm] * 600, FixedRates({"2SW": msy["exploitation_msy"]}))
     thriving = life.replacement > 1.5
     assert thriving.sum() > 20
     np.testing.assert_allclose(last.eggs[thriving], msy["eggs_msy"][thriving], rtol=0.02)

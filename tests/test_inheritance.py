@@ -169,6 +169,13 @@ def test_without_evolution_the_genes_stay_still():
     assert change.loc[True, "returns_2sw"] < change.loc[False, "returns_2sw"]
 
 
+def test_a_sensitivity_run_of_the_thesiss_years_can_be_projected():
+    """With `all_years: false`, the last 2SW run comes a year after the last 1SW run."""
+    state = current_state_of(fit_of_simulated_river("baseline"), Advice(), 20)
+    assert state.next_year == state.calendar.last + 2
+    assert np.isfinite(Projection(state, 20, 1).fished(0.1, 0.2)["maturation"]).all()
+
+
 def test_changes_at_sea_act_as_they_should():
     state = current_state_of(fit_of_simulated_river("threshold", True), Advice(), 300)
 

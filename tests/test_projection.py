@@ -5,60 +5,20 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy.special import expit, logit
+from scipy.special import logit
 
 from grilse.biology import ADULTS
 from grilse.config.stages import Exploitation, Scenarios
 from grilse.fits.posterior import flat
-from grilse.lifecycle.calendar import Calendar
-from grilse.lifecycle.forward import Conditions, River, Run, advance
-from grilse.lifecycle.known import KnownRuns
-from grilse.lifecycle.parents import UNSCALED, Standard
-from grilse.lifecycle.variants import variant_named
+from grilse.lifecycle.forward import advance
+from grilse.projection.driver import project
+from grilse.projection.fitted_river import FittedRiver
+from grilse.projection.process_error import random_year
 from grilse.scenarios import selection
-from grilse.scenarios.fitted_river import FittedRiver
 from grilse.scenarios.scenario_tables import scenario_tables
-from grilse.scenarios.thesis_projection import project
+from grilse.scenarios.thesis_projection import scenario_years
 from rivers import short_fit
-
-SEXES = ("female", "male")
-SURVIVAL = np.exp([-0.27, -0.51, -0.87])
-EGGS = {"1SW": 3500, "2SW": 6000, "3SW": 9000, "repeat": 7000}
-START = np.array([[0.8], [2.5]])
-
-
-def steady(h2, h_1sw, h_2sw, ages=(1, 2), adults=("1SW", "2SW")):
-    """A river without noise, held at 5000 smolts, and a stock that has always been so."""
-    calendar, mix = Calendar(2000, 2009, ages, adults), np.full((len(ages), 1), 1 / len(ages))
-    survival, second = SURVIVAL[: len(calendar.sea_ages)], 0.8 if "3SW" in adults else 1
-    parameters = {"h2": h2, "egg_survival": 0.02, "capacity": 1e4, "survival_mean": logit(0.1)}
-    standard = Standard(dict(zip(SEXES, START, strict=True)), UNSCALED.sd)
-    river = River(calendar, variant_named("breeder"), parameters, standard, survival, mix[:, 0])
-    rates = dict.fromkeys(adults, h_2sw) | {"1SW": h_1sw}
-    eggs, zero = {stage: np.array([n]) for stage, n in EGGS.items()}, np.zeros(1)
-    calm = Conditions(
-        zero, mix, zero + 0.5, zero, zero, zero, rates, eggs, smolts=zero + 5000, smolt_ages=mix,
-        logit_second_maturation=zero + logit(0.8) if "3SW" in adults else None,
-        repeat_survival=0.25,
-    )  # fmt: skip
-    shares = [expit(START), expit(-START) * second, expit(-START) * (1 - second)]
-    returns = {
-        age: 250 * n * s for age, n, s in zip(calendar.sea_ages, shares, survival, strict=False)
-    }
-    spawners = [returns[age] * (1 - rates[age]) for age in calendar.sea_ages]
-    repeat = np.stack([spawners[0], sum(spawners[1:])], axis=1) * 0.25 / (1 - 0.25 * (1 - h_2sw))
-    returns["repeat"] = repeat.sum(axis=1)
-    runs = {(s, y): Run(returns[s], rates[s], eggs[s]) for s in adults for y in calendar.years(s)}
-    known = KnownRuns(calendar, survival, 1.0, runs, dict.fromkeys(calendar.spawning_years, repeat))
-    return river, known.stock(2000, dict.fromkeys(range(1990, 2000), 5000 * mix)), calm
-
-
-def outcomes(river, stock, conditions):
-    found = []
-    for year in conditions:
-        stock, outcome = advance(river, stock, year)
-        found.append(outcome)
-    return found
+from steady_river import SEXES, START, SURVIVAL, outcomes, steady
 
 
 @pytest.mark.parametrize(("h2", "h_1sw", "h_2sw"), [(0.25, 0.06, 0.5), (0.6, 0.5, 0.06)])
@@ -91,7 +51,9 @@ def test_nothing_drifts_with_noise_either(fitted):
         (fitted, neutral),
         (replace(fitted, river=still), np.array([[0.06, 0.5]])),
     ):
-        early, late = (year.logit_maturation[0] for year in project(river, rates, [50, 1000], 1))
+        early, late = (
+            year.logit_maturation[0] for year in scenario_years(river, rates, [50, 1000], 1)
+        )
         assert abs(np.mean(late > early) - 0.5) < 4 * 0.5 / np.sqrt(len(late))
 
 
@@ -155,7 +117,7 @@ def test_replaying_the_fitted_years_returns_the_fitted_states(variant, northern)
                 run.returns.T, flat(posterior["returns"].sel(sea_age=stage, year=year + lag))
             )
     # Projections start from the fitted final state, which must be the replayed one.
-    now = fitted.chance(None, fitted.past(0).exploitation, np.random.default_rng(0))
+    now = random_year(fitted, fitted.past(0), np.random.default_rng(0))
     replayed, final = (
         outcomes(fitted.river, s, [now] * 8)[-1] for s in (stock, fitted.stock(fitted.years))
     )
@@ -167,13 +129,35 @@ def test_a_persistent_residual_is_carried_into_the_next_year(fitted):
     parameters = fitted.river.parameters | {"survival_persistence": np.array([0.8])}
     persistent = replace(fitted, river=replace(fitted.river, parameters=parameters))
     before = replace(fitted.past(0), survival_deviation=np.full(3000, 2.0))
-    after = persistent.chance(before, {}, np.random.default_rng(0)).survival_deviation
+    after = random_year(persistent, before, np.random.default_rng(0)).survival_deviation
     assert after.mean() == pytest.approx(1.6, abs=0.02)
     assert np.std((after - 1.6) / parameters["survival_sd"]) == pytest.approx(0.6, abs=0.03)
 
 
+class EveryOtherYear:
+    """A manager with a state: it closes the river in the year after it has fished."""
+
+    def __init__(self):
+        self.years, self.has_fished = [], False
+
+    def exploitation(self, year, runs):
+        self.years.append(year)
+        self.has_fished = not self.has_fished
+        return dict.fromkeys(runs, 0.4 * self.has_fished)
+
+
+def test_a_manager_is_asked_once_a_year_and_may_keep_a_state():
+    river, stock, calm = steady(0, 0, 0, (3, 4, 5), ADULTS)
+    manager = EveryOtherYear()
+    fished = list(project(river, stock, [calm] * 4, manager))
+    assert manager.years == [2001, 2002, 2003, 2004]
+    for outcome, rate in zip(fished, [0.4, 0, 0.4, 0], strict=True):
+        eggs = sum(run.returns[0] * run.eggs_per_female for run in outcome.home.values())
+        assert outcome.eggs == pytest.approx(eggs * (1 - rate))
+
+
 def test_scenarios_share_their_random_numbers(fitted):
-    (year,) = project(fitted, np.array([[0.1, 0.2], [0.4, 0.1], [0.1, 0.2]]), [20], 1)
+    (year,) = scenario_years(fitted, np.array([[0.1, 0.2], [0.4, 0.1], [0.1, 0.2]]), [20], 1)
     assert (year.logit_maturation[0] == year.logit_maturation[2]).all()
     assert (year.logit_maturation[0] > year.logit_maturation[1]).mean() > 0.99
 

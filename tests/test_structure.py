@@ -12,9 +12,9 @@ from grilse.pipeline.paths import PACKAGE, TEMPLATES
 # Each may import only from itself and those before it.
 LAYERS = [
     *("errors", "biology", "arrays", "tables", "lifecycle", "config", "reading", "inputs"),
-    *("sampling", "prepare", "fits", "juveniles", "summaries", "scenarios", "assessment"),
-    *("growth", "inheritance", "simulate", "validation", "region", "figures", "report", "pipeline"),
-    *("cli", "project", "__init__"),
+    *("sampling", "prepare", "fits", "juveniles", "summaries", "projection", "scenarios"),
+    *("assessment", "growth", "inheritance", "simulate", "validation", "region", "figures"),
+    *("report", "pipeline", "cli", "project", "__init__"),
 ]
 
 

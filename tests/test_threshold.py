@@ -13,7 +13,7 @@ from grilse.lifecycle.lineage import Lineage
 from grilse.lifecycle.threshold import Breeding, Genes, SeaAgeShares, delays
 from grilse.lifecycle.variants import variant_named
 from grilse.simulate.individuals import Population, Weather, like_vgll3, lives
-from test_projection import outcomes, steady
+from steady_river import outcomes, steady
 
 NORTHERN = {
     "smolt_ages": {3: 0.5, 4: 0.5},

@@ -10,7 +10,7 @@ import pytest
 from grilse.config.stages import Validation
 from grilse.pipeline.code import reached
 from grilse.prepare.series import Series
-from grilse.scenarios.fitted_river import FittedRiver
+from grilse.projection.fitted_river import FittedRiver
 from grilse.simulate.individuals import like_vgll3
 from grilse.validation.design import ENVIRONMENTS, LASTING_CHANGES, cases
 from grilse.validation.replicates import replicate_of

@@ -9,7 +9,6 @@ import xarray as xr
 from grilse.assessment.advice_warnings import warning_table
 from grilse.assessment.angling import Angling
 from grilse.assessment.anomalies import anomalies
-from grilse.assessment.current_state import CurrentState
 from grilse.assessment.fishery import selectivity
 from grilse.assessment.forecast import forecast_tables
 from grilse.assessment.prior_dependence import kept_variance, not_replacing_by_prior
@@ -22,8 +21,9 @@ from grilse.assessment.status import cause, status_tables
 from grilse.config.stages import Advice
 from grilse.inputs.evidence import counted_years
 from grilse.inputs.river_kind import RiverKind
+from grilse.projection.current_state import CurrentState
+from grilse.projection.fitted_river import FittedRiver
 from grilse.reading.problems import spans
-from grilse.scenarios.fitted_river import FittedRiver
 from grilse.tables.files import Tables
 
 DRAWS = 4000  # A fit with fewer is used more than once, with new chance each time.

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from grilse.assessment.current_state import CurrentState
 from grilse.assessment.status import change
 from grilse.biology import USUAL_ADULTS
 from grilse.fits.posterior import flat
+from grilse.projection.current_state import CurrentState
 from grilse.reading.problems import spans
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from grilse.arrays import Array
-from grilse.assessment.current_state import CurrentState
 from grilse.inputs.river_kind import RiverKind
 from grilse.prepare.catch_record import CatchRecord
-from grilse.scenarios.selection import MOST_EXPLOITATION
+from grilse.projection.current_state import CurrentState
+from grilse.projection.managers import MOST_EXPLOITATION
 from grilse.tables.intervals import interval
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from grilse.assessment.current_state import CurrentState
+from grilse.projection.current_state import CurrentState
 from grilse.tables.intervals import interval
 
 

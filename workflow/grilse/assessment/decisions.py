@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from grilse.assessment.current_state import CurrentState
 from grilse.lifecycle.forward import Conditions
-from grilse.scenarios.horizons import DECISION_YEARS, SHORT
+from grilse.projection.current_state import CurrentState
+from grilse.projection.horizons import DECISION_YEARS, SHORT
+from grilse.projection.managers import FixedRates
 from grilse.scenarios.scenario_tables import labelled
 from grilse.tables.intervals import interval
 
@@ -16,8 +17,8 @@ def _outcomes(
 ) -> pd.DataFrame:
     found = {}
     for scenario, (young, older) in rates.iterrows():
-        fishing = state.by_stage(young, older)
-        years = list(state.fished(future, fishing))[DECISION_YEARS[0] - 1 :]
+        fishing = FixedRates.of(young, older)
+        years = list(state.project(future, fishing))[DECISION_YEARS[0] - 1 :]
         found[scenario] = np.mean(
             [
                 [

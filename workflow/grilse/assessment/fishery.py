@@ -9,7 +9,7 @@ from grilse.arrays import Array
 from grilse.assessment.angling import Angling
 from grilse.config.stages import Advice
 from grilse.errors import GrilseError
-from grilse.scenarios.selection import MOST_EXPLOITATION
+from grilse.projection.managers import MOST_EXPLOITATION
 
 _PRIOR_FISH = 2  # A stage's relative rate is drawn towards one, as if by so many fish caught.
 

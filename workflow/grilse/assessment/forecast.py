@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment.angling import Angling
-from grilse.assessment.current_state import CurrentState
 from grilse.assessment.options import Options, chance_of_meeting, returns_by_stage
 from grilse.lifecycle.forward import Conditions, Outcome
+from grilse.projection.current_state import CurrentState
+from grilse.projection.managers import NO_FISHING
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 
@@ -30,7 +31,7 @@ def _future(state: CurrentState, seed: int) -> list[Conditions]:
 
 
 def _under_recent_fishing(state: CurrentState, future: list[Conditions]) -> Forecasts:
-    outcomes = enumerate(state.fished(future, state.recent_fishing), state.next_year)
+    outcomes = enumerate(state.project(future, state.recent_fishing), state.next_year)
     return {year: returns_by_stage(outcome) | {"eggs": outcome.eggs} for year, outcome in outcomes}
 
 
@@ -82,10 +83,12 @@ def forecast_tables(
     draws = _under_recent_fishing(state, future)
     releases = angling.releases if angling.recently_released > 0 else None
     options = Options(state, future, relative, limit, releases)
-    grilse = replace(options, relative=state.by_stage(1, 0), of_1sw=True)
+    grilse = replace(
+        options, relative={stage: float(stage == "1SW") for stage in relative}, of_1sw=True
+    )
     tables = _advice(options, grilse, probability, withheld)
 
-    unfished = list(state.fished(future, state.by_stage(0, 0)))
+    unfished = list(state.project(future, NO_FISHING))
     if angling.releases:
         costs = replace(options, releases=angling.releases).release_only(unfished)
         tables["advice"] = tables["advice"].join(costs)
@@ -94,7 +97,7 @@ def forecast_tables(
             options, angling.recent_share(), unfished[0], probability
         )
     low = state.future(_horizon(state), np.random.default_rng(seed), stays=True)
-    if_low = state.fished(low, state.by_stage(0, 0))
+    if_low = state.project(low, NO_FISHING)
     adults = np.array([sum(d[stage] for stage in state.calendar.adults) for d in draws.values()])
     returns = interval(adults.T)
     advice = tables["advice"].assign(

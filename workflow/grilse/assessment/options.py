@@ -8,9 +8,10 @@ import pandas as pd
 
 from grilse.arrays import Array
 from grilse.assessment.angling import Releases
-from grilse.assessment.current_state import CurrentState
 from grilse.assessment.fishery import Fishery
 from grilse.lifecycle.forward import Conditions, Outcome
+from grilse.projection.current_state import CurrentState
+from grilse.projection.managers import RatesFromRuns
 from grilse.tables.intervals import interval
 
 RATES = np.arange(100) / 100
@@ -57,13 +58,17 @@ class Options:
     of_1sw: bool = False  # Whether a rate is a share of the 1SW fish, and no other is killed
 
     def _killed(self, rate: float, runs: Mapping[str, Array]) -> Mapping[str, Array]:
-        return self.state.by_stage(rate, 0) if self.of_1sw else Fishery(self.relative, rate)(runs)
+        if self.of_1sw:
+            return {stage: rate if stage == "1SW" else 0 for stage in runs}
+        return Fishery(self.relative, rate)(runs)
 
     def _outcomes(self, rate: float) -> Iterator[tuple[int, Outcome]]:
         def fishery(runs: Mapping[str, Array]) -> Mapping[str, Array]:
             return _deaths(self._killed(rate, runs), self.releases)
 
-        return enumerate(self.state.fished(self.future, fishery), self.state.next_year)
+        return enumerate(
+            self.state.project(self.future, RatesFromRuns(fishery)), self.state.next_year
+        )
 
     def _row(self, year: int, rate: float, outcome: Outcome) -> dict[str, float]:
         fish = returns_by_stage(outcome)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from grilse.assessment.current_state import CurrentState
-from grilse.assessment.reference_points import estimated_limit, lifetime, reference_points
+from grilse.assessment.reference_points import equilibrium, estimated_limit, reference_points
+from grilse.projection.current_state import CurrentState
 
 # It comes mostly from them if capacity keeps this share of its prior variance,
 KEPT_VARIANCE = 0.5
@@ -44,7 +44,7 @@ def not_replacing_by_prior(state: CurrentState) -> tuple[float, float]:
         shift * (log_capacity - capacity["log_mean"]) / capacity["log_sd"] ** 2
         for shift in (-np.log(3), 0, np.log(3))
     ]
-    failing = lifetime(state, "recent").replacement <= 1
+    failing = equilibrium(state, "recent").replacement <= 1
     chances = [float(softmax(each) @ failing) for each in log_weights]
     return min(chances), max(chances)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from grilse.assessment.current_state import CurrentState, typical
+from grilse.projection.current_state import CurrentState, typical
 from grilse.reading.problems import spans
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval

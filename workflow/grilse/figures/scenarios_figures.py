@@ -24,7 +24,7 @@ from grilse.figures.style import (
     panels,
     tint,
 )
-from grilse.scenarios.horizons import SHORT
+from grilse.projection.horizons import SHORT
 from grilse.tables.files import Tables
 from grilse.tables.labels import distinct_scenarios
 

@@ -81,6 +81,21 @@ def _with_earlier_names(draws: xr.Dataset) -> xr.Dataset:
     )
 
 
+def with_its_data(fit: xr.DataTree, series: Series, standard: Standard) -> xr.DataTree:
+    """Store with a fit all that is needed to summarise it and to run it forward."""
+    table = series.table.astype({"stage": object}).rename_axis("row").to_xarray()
+    # As coordinates, the series' columns are at hand, but ArviZ does not take them for variables.
+    fit["observed_data"] = fit["observed_data"].to_dataset().assign_coords(table.variables)
+    constants = {"parent_mean": standard.mean, "parent_sd": standard.sd}
+    fit["constant_data"] = xr.Dataset(
+        {name: ("sex", [by_sex[sex] for sex in SEXES]) for name, by_sex in constants.items()},
+        coords={"sex": list(SEXES)},
+    )
+    if "mean_size" in fit["posterior"]:
+        fit["constant_data"] = fit["constant_data"].to_dataset().merge(stored_sizes(series))
+    return fit
+
+
 def fit_life_cycle(
     series: Series,
     settings: FitSettings,
@@ -97,14 +112,4 @@ def fit_life_cycle(
         add_checks(fit, model, parameter_names(fit), seed)
     for group in {"posterior", "prior"} & set(fit.children):
         fit[group] = _with_earlier_names(fit[group].to_dataset())
-    table = series.table.astype({"stage": object}).rename_axis("row").to_xarray()
-    # As coordinates, the series' columns are at hand, but ArviZ does not take them for variables.
-    fit["observed_data"] = fit["observed_data"].to_dataset().assign_coords(table.variables)
-    constants = {"parent_mean": standard.mean, "parent_sd": standard.sd}
-    fit["constant_data"] = xr.Dataset(
-        {name: ("sex", [by_sex[sex] for sex in SEXES]) for name, by_sex in constants.items()},
-        coords={"sex": list(SEXES)},
-    )
-    if settings.variant == WITH_SIZES:
-        fit["constant_data"] = fit["constant_data"].to_dataset().merge(stored_sizes(series))
-    return fit
+    return with_its_data(fit, series, standard)

@@ -12,7 +12,7 @@ from grilse.growth.growth_verdict import sign_is_sure
 from grilse.inputs.measured_fish import SUMMER, is_length
 from grilse.lifecycle.threshold import delays, genotype_shares
 from grilse.lifecycle.variants.threshold_sizes import liability_per_mm
-from grilse.scenarios.fitted_river import FittedRiver
+from grilse.projection.fitted_river import FittedRiver
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 

@@ -13,7 +13,7 @@ from scipy.special import softmax
 from grilse.biology import ANY_SEA_AGE
 from grilse.inputs.measured_fish import ENTRY, at_sea_entry, is_length, offset_sd
 from grilse.prepare.trends import MIN_YEARS
-from grilse.scenarios.fitted_river import FittedRiver
+from grilse.projection.fitted_river import FittedRiver
 from grilse.tables.files import Tables
 from grilse.tables.intervals import Z90, interval
 

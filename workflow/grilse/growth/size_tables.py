@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from grilse.assessment.current_state import CurrentState
 from grilse.growth.norm_tables import norm_effects, norm_tables
 from grilse.growth.selective_survival import selective_survival
+from grilse.projection.current_state import CurrentState
 from grilse.tables.files import Tables
 from grilse.tables.intervals import NINETY, intervals
 

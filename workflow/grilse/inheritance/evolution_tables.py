@@ -13,7 +13,7 @@ from grilse.config.stages import UNCHANGED, Environment
 from grilse.config.top_level import Config
 from grilse.inheritance.inheritance_verdict import h2_from_prior
 from grilse.inheritance.threshold_projection import Projection, with_h2
-from grilse.scenarios.horizons import KEPT_YEARS, SHORT
+from grilse.projection.horizons import KEPT_YEARS, SHORT
 from grilse.scenarios.scenario_tables import exploitation_rates, labelled
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval

@@ -8,7 +8,7 @@ from grilse.biology import GENOTYPES, SEXES, smolt_year
 from grilse.inheritance.inheritance_verdict import KEPT_VARIANCE
 from grilse.lifecycle.threshold import delays, genotype_shares
 from grilse.prepare.trends import MIN_YEARS
-from grilse.scenarios.fitted_river import FittedRiver
+from grilse.projection.fitted_river import FittedRiver
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 

@@ -14,7 +14,7 @@ from grilse.growth.norm_tables import measured_years
 from grilse.lifecycle.threshold import SeaAgeShares, delays
 from grilse.lifecycle.variants.threshold_sizes import liability_per_mm
 from grilse.prepare.trends import MIN_YEARS
-from grilse.scenarios.fitted_river import FittedRiver
+from grilse.projection.fitted_river import FittedRiver
 from grilse.tables.files import Tables
 from grilse.tables.intervals import NINETY, interval
 

@@ -8,7 +8,7 @@ import pandas as pd
 from grilse.biology import SEXES
 from grilse.inheritance.maturation_parts import along_line, split
 from grilse.prepare.trends import change_along_line
-from grilse.scenarios.fitted_river import FittedRiver
+from grilse.projection.fitted_river import FittedRiver
 from grilse.tables.intervals import interval
 
 HIGH_H2 = 0.5

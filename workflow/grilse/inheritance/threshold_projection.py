@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from grilse.assessment.current_state import CurrentState, typical
 from grilse.biology import SEXES
 from grilse.config.stages import Environment
 from grilse.growth.norm_tables import measured_years
 from grilse.lifecycle.forward import Conditions
-from grilse.scenarios.horizons import SHORT
+from grilse.projection.current_state import CurrentState, typical
+from grilse.projection.horizons import SHORT
+from grilse.projection.managers import FixedRates
 
 # A stock that shrank without end would go on favouring its older spawners, even with no fish left.
 LEAST_STOCK = 0.1
@@ -19,7 +20,7 @@ LEAST_STOCK = 0.1
 
 @dataclass(frozen=True)
 class Projection:
-    """Every pattern of fishing meets the same chance, so their differences are not noise."""
+    """Every pattern of fishing meets the same process error, so their differences are not noise."""
 
     state: CurrentState
     years: int
@@ -61,7 +62,7 @@ class Projection:
 
     def _run(self, future: list[Conditions], young: float, older: float) -> dict[str, np.ndarray]:
         years = []
-        for outcome in self.state.fished(future, self.state.by_stage(young, older)):
+        for outcome in self.state.project(future, FixedRates.of(young, older)):
             by_sex = zip(SEXES, expit(outcome.logit_maturation), strict=True)
             year = {"maturation": expit(outcome.logit_joint_maturation)}
             year |= {f"maturation_{sex}": share for sex, share in by_sex}

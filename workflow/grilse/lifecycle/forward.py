@@ -1,11 +1,11 @@
 """The life cycle run forward, one smolt year at a time, with draws on the last axis."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from grilse.arrays import Array, inverse_logit, stack
+from grilse.arrays import Array, Numbers, inverse_logit, stack
 from grilse.biology import REPEAT, YEARS_SINCE_SMOLT, egg_year
 from grilse.lifecycle import threshold, transitions
 from grilse.lifecycle.calendar import Calendar
@@ -69,6 +69,9 @@ class Run:
         return _stacked(escaped, axis=1), _stacked([run.eggs_per_female for run in runs])
 
 
+type Fishery = Callable[[Mapping[str, Run]], Mapping[str, Numbers]]  # From a year's runs to rates
+
+
 @dataclass(frozen=True)
 class Spawning:
     """A year's eggs, and its parents' traits by sex."""
@@ -92,9 +95,9 @@ class Stock:
     lineage: Lineage | None = None  # In the threshold model
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Conditions:
-    """Chance and fishing as one smolt year meets them. Deviations are from the expected logit."""
+    """The process error that one smolt year meets. Deviations are from the expected logit."""
 
     recruitment_deviation: Array
     cohort_ages: Array
@@ -102,7 +105,7 @@ class Conditions:
     survival_deviation: Array
     maturation_deviation: Array  # By sex
     growth: Array
-    exploitation: Mapping[str, Array]  # By stage
+    exploitation: Mapping[str, Array]  # By stage. A `Fishery` replaces it when the runs come home.
     eggs_per_female: Mapping[str, Array]
     # What the covariates add to the logits
     survival_effect: Array = 0.0
@@ -123,8 +126,6 @@ class Conditions:
     # The parts of the deviations that last
     survival_level: Array = 0.0
     recruitment_level: Array = 0.0
-    # Where given, it sets the rates of next year's runs from their sizes, by stage.
-    fishery: Callable[[Mapping[str, Array]], Mapping[str, Array]] | None = None
 
 
 @dataclass(frozen=True)
@@ -135,9 +136,9 @@ class Outcome:
     smolt_ages: Array
     post_smolt_survival: Array
     logit_maturation: Array  # By sex
-    runs: dict[str, Run]
+    runs: dict[str, Run]  # Those of its own fish, before any `Fishery` has set their rates
     eggs: Array
-    home: dict[str, Run]  # Every run of the next calendar year
+    home: dict[str, Run]  # Every run of the next calendar year, as it was fished
     genes: Genes | None = None
 
     @property
@@ -178,7 +179,7 @@ def _inherited(
 
 
 def _homecoming(
-    river: River, stock: Stock, now: Conditions, first_time: dict[str, Run]
+    river: River, stock: Stock, now: Conditions, first_time: dict[str, Run], fishery: Fishery | None
 ) -> tuple[dict[str, Run], Spawners]:
     """Next year's runs, with any repeat spawners, and what the fishery leaves of them."""
     home, repeat = dict(first_time), None
@@ -188,9 +189,9 @@ def _homecoming(
         home[REPEAT] = Run(
             repeat.sum(axis=1), now.exploitation[REPEAT], now.eggs_per_female[REPEAT]
         )
-    if now.fishery:
-        rates = now.fishery({stage: run.returns.sum(axis=0) for stage, run in home.items()})
-        home = {stage: replace(run, exploitation=rates[stage]) for stage, run in home.items()}
+    if fishery:
+        rates = fishery(home)
+        home = {s: Run(run.returns, rates[s], run.eggs_per_female) for s, run in home.items()}
     spawners = Run.spawners([home[age] for age in first_time])
     if repeat is None:
         return home, Spawners(*spawners)
@@ -198,7 +199,10 @@ def _homecoming(
     return home, Spawners(*spawners, escaped, home[REPEAT].eggs_per_female)
 
 
-def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome]:
+def advance(
+    river: River, stock: Stock, now: Conditions, fishery: Fishery | None = None
+) -> tuple[Stock, Outcome]:
+    """One smolt year, and the fishing and spawning of the calendar year after it."""
     calendar, p, year = river.calendar, river.parameters, stock.year
     laid = egg_year(year, np.array(calendar.smolt_ages)).tolist()
     parr = transitions.beverton_holt(
@@ -234,7 +238,7 @@ def advance(river: River, stock: Stock, now: Conditions) -> tuple[Stock, Outcome
 
     at_sea = {**stock.at_sea, **{(a, year + YEARS_SINCE_SMOLT[a]): run for a, run in runs.items()}}
     home = {age: at_sea.pop((age, year + 1)) for age in calendar.sea_ages}
-    home, spawners = _homecoming(river, stock, now, home)
+    home, spawners = _homecoming(river, stock, now, home, fishery)
     repeat = {REPEAT: home[REPEAT]} if REPEAT in home else {}
     ratio, earlier = river.male_fecundity_ratio, stock.spawners.first_time
     weights = threshold.parent_weights(calendar, spawners, earlier, ratio) if lineage else None

@@ -10,10 +10,10 @@ from grilse.biology import SEXES
 from grilse.config.fits import THRESHOLD
 from grilse.config.stages import UNCHANGED
 from grilse.inheritance.threshold_projection import LEAST_STOCK
+from grilse.projection.horizons import KEPT_YEARS, SHORT
 from grilse.report import markdown, wording
 from grilse.report.results import Results
 from grilse.report.thesis_text import pull
-from grilse.scenarios.horizons import KEPT_YEARS, SHORT
 from grilse.tables.intervals import NINETY
 from grilse.tables.labels import distinct_scenarios, label
 

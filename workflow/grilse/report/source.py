@@ -10,6 +10,7 @@ import yaml
 
 from grilse.biology import egg_year
 from grilse.inheritance import inheritance_verdict
+from grilse.projection import horizons
 from grilse.report import markdown, wording
 from grilse.report.advice_text import Advice
 from grilse.report.checks_text import Checks, held
@@ -26,7 +27,6 @@ from grilse.report.results import Results
 from grilse.report.sea_age_text import SeaAge
 from grilse.report.templates import filled_in, template_environment
 from grilse.report.thesis_text import Thesis
-from grilse.scenarios import horizons
 from grilse.tables.labels import size_label
 
 

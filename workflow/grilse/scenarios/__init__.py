@@ -1,1 +1,1 @@
-"""Projections of the fitted river under fishing."""
+"""The fishing scenarios of the thesis, and the selection that they cause."""

@@ -10,10 +10,10 @@ from scipy.special import expit
 from grilse.config.stages import Scenarios
 from grilse.fits.posterior import series_of
 from grilse.prepare.series import Series
+from grilse.projection.fitted_river import FittedRiver, spaced_draws
+from grilse.projection.horizons import KEPT_YEARS, LONG, SHORT
 from grilse.scenarios import selection
-from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
-from grilse.scenarios.horizons import KEPT_YEARS, LONG, SHORT
-from grilse.scenarios.thesis_projection import Year, project
+from grilse.scenarios.thesis_projection import Year, scenario_years
 from grilse.summaries.estimates import mean_exploitation
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
@@ -86,7 +86,7 @@ def _projected(
     last = int(fit["posterior"]["smolt_year"].max())
     paths = pd.concat(
         _trajectory(year, rates.index, last)
-        for year in project(fitted, rates.to_numpy(), years, seed)
+        for year in scenario_years(fitted, rates.to_numpy(), years, seed)
     )
     return {
         "scenarios": labelled(_outcomes(fitted, rates, paths), series_of(fit)),

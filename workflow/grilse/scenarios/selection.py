@@ -2,43 +2,39 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, logit
 
-from grilse.arrays import Array
-from grilse.biology import REPEAT
-from grilse.lifecycle.parents import BySex
-from grilse.scenarios.fitted_river import FittedRiver
+from grilse.arrays import Numbers
+from grilse.biology import SEXES
+from grilse.lifecycle import transitions
+from grilse.projection.fitted_river import FittedRiver
+from grilse.projection.managers import MOST_EXPLOITATION
+from grilse.projection.per_recruit import PerRecruit
 
-MOST_EXPLOITATION = 1 - 1e-9  # Taking every last fish would leave no logarithm.
 _GRID = np.linspace(0, 0.6, 61)
 
 
-def log_differentials(fitted: FittedRiver, h_1sw: Array, h_2sw: Array) -> BySex:
+def log_differentials(fitted: FittedRiver, h_1sw: Numbers, h_2sw: Numbers) -> dict[str, np.ndarray]:
     """Log fitness of maturing as 1SW over that of waiting, at the fit's mean rates.
 
     Fitness is a lifetime's offspring, those of repeat spawnings included.
     """
     river, yearly = fitted.river, fitted.yearly
-    young, old = (1 - np.minimum(h, MOST_EXPLOITATION) for h in (h_1sw, h_2sw))
-    second = expit(yearly.get("logit_second_maturation", np.array(np.inf))).mean()
-    again = yearly.get("repeat_survival", np.array(0)).mean() * old
-    eggs = {stage: each.item() for stage, each in fitted.recent_fecundity.items()}
-
-    def differential(offspring: dict[str, float]) -> Array:
-        repeats = again / (1 - again) * offspring.get(REPEAT, 0)
-        early, *later = (
-            survival * share * (offspring[age] + repeats)
-            for age, survival, share in zip(
-                river.calendar.sea_ages, river.sea_survival, (1, second, 1 - second), strict=False
-            )
-        )
-        return np.log(young * early / (old * sum(later)))
-
-    male = differential(dict.fromkeys(eggs, 1.0)) - np.log(river.male_fecundity_ratio)
-    return {"female": differential(eggs), "male": male}
+    second = yearly.get("logit_second_maturation")
+    second = None if second is None else logit(expit(second).mean()) + np.zeros((len(SEXES), 1))
+    # As many post-smolts mature as wait, so the odds among their offspring are those of fitness.
+    shares = transitions.sea_age_shares(np.zeros((len(SEXES), 1)), second)
+    recruit = PerRecruit(
+        transitions.returning(np.ones((len(SEXES), 1)), shares, river.sea_survival),
+        fitted.recent_fecundity,
+        yearly.get("repeat_survival", np.array(0)).mean(),
+    )
+    spawners = recruit.spawners(*np.minimum([h_1sw, h_2sw], MOST_EXPLOITATION))
+    by_sex = spawners.after_selection(river.male_fecundity_ratio).reshape(-1, *np.shape(h_1sw))
+    return dict(zip(SEXES, by_sex, strict=True))
 
 
-def mean_log_differential(fitted: FittedRiver, h_1sw: Array, h_2sw: Array) -> Array:
+def mean_log_differential(fitted: FittedRiver, h_1sw: Numbers, h_2sw: Numbers) -> Numbers:
     """The sexes' mean, weighted as the fit's midparent weighs them."""
     by_sex, sd = log_differentials(fitted, h_1sw, h_2sw), fitted.river.standard.sd
     return sum(by_sex[sex] / sd[sex] for sex in sd) / sum(1 / value for value in sd.values())
@@ -64,8 +60,7 @@ def selection_surface(fitted: FittedRiver) -> pd.DataFrame:
 def neutral_line(fitted: FittedRiver) -> pd.DataFrame:
     """The pairs of exploitation rates whose mean log differential is zero."""
     h_2sw = 0 * _GRID
-    for _ in range(
-        20
-    ):  # One step is exact, but for the repeat spawners that older rates also take.
+    # One step is exact, but for the repeat spawners that the older fish's rate also takes.
+    for _ in range(20):
         h_2sw = np.maximum(1 - (1 - h_2sw) * np.exp(mean_log_differential(fitted, _GRID, h_2sw)), 0)
     return pd.DataFrame({"h_1sw": _GRID, "h_2sw": h_2sw}).query("h_2sw > 0")

@@ -6,8 +6,10 @@ import numpy as np
 from scipy.special import expit
 
 from grilse.biology import SEXES
-from grilse.lifecycle.forward import Conditions, River, Stock, advance
+from grilse.lifecycle.forward import Conditions, River, Stock
 from grilse.lifecycle.known import KnownRuns
+from grilse.projection.driver import project
+from grilse.projection.managers import AsScheduled
 
 
 @dataclass(frozen=True)
@@ -22,10 +24,7 @@ class History:
 
 def live(river: River, stock: Stock, known: KnownRuns, years: list[Conditions]) -> History:
     """`known` gives the runs that come before those of the first smolt year."""
-    outcomes = []
-    for conditions in years:
-        stock, outcome = advance(river, stock, conditions)
-        outcomes.append(outcome)
+    outcomes = list(project(river, stock, years, AsScheduled()))
     runs = [
         run
         for stage in river.calendar.adults

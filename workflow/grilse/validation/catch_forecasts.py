@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from grilse.assessment.current_state import CurrentState
 from grilse.assessment.forecast import Forecasts
 from grilse.fits.observations.fish_caught import catch_cv
 from grilse.fits.process.catch_rate import below_one
 from grilse.fits.sample_distributions import caught_draws
 from grilse.lifecycle.tails import standard_draws
 from grilse.prepare.catch_record import CatchRecord
+from grilse.projection.current_state import CurrentState
 
 
 def catch_forecasts(state: CurrentState, runs: Forecasts, rng: np.random.Generator) -> Forecasts:

@@ -20,8 +20,8 @@ from grilse.lifecycle.parents import UNSCALED, Standard
 from grilse.lifecycle.variants import variant_named
 from grilse.prepare.series import Series
 from grilse.prepare.trends import change_along_line
+from grilse.projection.fitted_river import FittedRiver, spaced_draws
 from grilse.sampling.seeds import seed_for
-from grilse.scenarios.fitted_river import FittedRiver, spaced_draws
 from grilse.simulate.individuals import like_vgll3
 from grilse.tables.intervals import interval
 from grilse.validation.design import LASTING_CHANGES, THESIS_ESTIMATES, Case

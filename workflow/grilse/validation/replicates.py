@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtri
 
-from grilse.assessment.current_state import typical
 from grilse.biology import REPEAT
 from grilse.prepare.series import Series
-from grilse.scenarios.fitted_river import FittedRiver
+from grilse.projection.current_state import typical
+from grilse.projection.fitted_river import FittedRiver
 from grilse.simulate.individuals import Gene, Population, Weather, lives, wander
 from grilse.validation.design import LASTING_CHANGES
 from grilse.validation.monitored_like import monitored_like

@@ -5,15 +5,12 @@ from functools import cached_property
 
 import numpy as np
 import xarray as xr
-from scipy.special import expit, logit
+from scipy.special import logit
 
-from grilse.arrays import Array
-from grilse.biology import REPEAT, SEXES, YEARS_SINCE_SMOLT
+from grilse.biology import SEXES, YEARS_SINCE_SMOLT
 from grilse.fits.posterior import Draws, parameter_names, standard_of
 from grilse.lifecycle.forward import Conditions, River, Stock
 from grilse.lifecycle.lineage import Lineage
-from grilse.lifecycle.maturation import Residuals
-from grilse.lifecycle.tails import standard_draws
 from grilse.lifecycle.threshold import Genes, SeaAgeShares, delays
 from grilse.lifecycle.variants import variant_named
 
@@ -102,14 +99,14 @@ class FittedRiver:
         late = self.yearly.get(f"{of}late_allele")
         return Genes(self.yearly[f"{of}breeding_value"][time], None if late is None else late[time])
 
-    def gap(self, time: int) -> Array | None:
+    def gap(self, time: int) -> np.ndarray | None:
         gaps = self.yearly.get("log_threshold_gap")
         return None if gaps is None else np.exp(gaps[time])
 
     def _lineage(self, time: int) -> Lineage:
         p, calendar = self.river.parameters, self.river.calendar
 
-        def adults(liability: Array, smolts: Genes, gap: Array | None) -> Genes:
+        def adults(liability: np.ndarray, smolts: Genes, gap: np.ndarray | None) -> Genes:
             return SeaAgeShares.of(liability, delays(p), smolts.late, gap).adults(smolts, p["h2"])
 
         founders = Genes(0.0, p.get("first_late_allele"))
@@ -140,87 +137,24 @@ class FittedRiver:
         direct = time < len(calendar.first_smolt_years)
         repeat = self.yearly.get("repeat_survival")
         return Conditions(
-            now["recruitment_deviation"],
-            now["cohort_age_shares"],
-            now["female_share"],
-            now["survival_deviation"],
-            now["maturation_deviation"],
-            now["growth"],
-            {stage: run.exploitation for stage, run in runs.items()},
-            {stage: run.eggs_per_female for stage, run in runs.items()},
-            now["survival_effect"],
-            now["maturation_effect"],
-            now.get("logit_second_maturation"),
-            None if repeat is None else repeat[year - calendar.egg_years[0]],
-            now["smolts"] if direct else None,
-            now["smolt_age_shares"] if direct else None,
+            recruitment_deviation=now["recruitment_deviation"],
+            cohort_ages=now["cohort_age_shares"],
+            female_share=now["female_share"],
+            survival_deviation=now["survival_deviation"],
+            maturation_deviation=now["maturation_deviation"],
+            growth=now["growth"],
+            exploitation={stage: run.exploitation for stage, run in runs.items()},
+            eggs_per_female={stage: run.eggs_per_female for stage, run in runs.items()},
+            survival_effect=now["survival_effect"],
+            maturation_effect=now["maturation_effect"],
+            logit_second_maturation=now.get("logit_second_maturation"),
+            repeat_survival=None if repeat is None else repeat[year - calendar.egg_years[0]],
+            smolts=now["smolts"] if direct else None,
+            smolt_ages=now["smolt_age_shares"] if direct else None,
             threshold_gap=self.gap(time),
             drift=now.get("drift", 0.0),
             survival_level=now["survival_level"],
             recruitment_level=now["recruitment_level"],
-        )
-
-    def chance(
-        self,
-        before: Conditions | None,
-        exploitation: dict[str, Array],
-        rng: np.random.Generator,
-        levels_shift: bool = False,
-    ) -> Conditions:
-        """New conditions for each draw, in the year after `before`.
-
-        What the model gives a fitted spread is drawn from it. The shares of smolt ages and sexes
-        have only a prior, so they are taken, with the covariates, from a fitted year at random.
-        A random walk has no long run, so the levels stay as they are unless `levels_shift`.
-        """
-        p, calendar = self.river.parameters, self.river.calendar
-        draws = self.yearly["smolts"].shape[-1]
-        year = rng.integers(self.years, size=draws)
-        residuals = Residuals(shared="maturation_sd" in p)
-
-        def picked(name: str) -> np.ndarray:
-            return self.yearly[name][..., year, np.arange(draws)]
-
-        def level_before(process: str) -> Array:
-            if before is None:
-                return self.yearly[f"{process}_level"][-1]
-            return getattr(before, f"{process}_level")
-
-        levels = {process: level_before(process) for process in ("recruitment", "survival")}
-        for process in (each for each in levels if levels_shift and f"{each}_level_step" in p):
-            levels[process] = rng.normal(levels[process], p[f"{process}_level_step"])
-
-        def carried_on(process: str, new: Array, level: Array = 0) -> Array:
-            if before is None or (carried := p.get(f"{process}_persistence")) is None:
-                return new
-            last = getattr(before, f"{process}_deviation") - level
-            return carried * last + np.sqrt(1 - carried**2) * new
-
-        def deviation(process: str) -> Array:
-            heavy = process in self.draws.settings.shifting
-            new = p[f"{process}_sd"] * standard_draws(rng, draws, heavy)
-            return levels[process] + carried_on(process, new, level_before(process))
-
-        def logit_rate(name: str) -> Array:
-            return rng.normal(p[f"{name}_mean"], p[f"{name}_sd"])
-
-        return Conditions(
-            deviation("recruitment"),
-            picked("cohort_age_shares"),
-            picked("female_share"),
-            deviation("survival"),
-            carried_on("maturation", residuals.by_sex(rng.normal(0, residuals.sd(p)))),
-            picked("growth"),
-            exploitation,
-            self.recent_fecundity,
-            picked("survival_effect"),
-            picked("maturation_effect"),
-            logit_rate("second_maturation") if "second_maturation_mean" in p else None,
-            expit(logit_rate("repeat_survival")) if REPEAT in calendar.adults else None,
-            threshold_gap=np.exp(logit_rate("threshold_gap")) if "threshold_gap_sd" in p else None,
-            drift=rng.normal(size=draws) if "first_late_allele" in p else 0.0,
-            survival_level=levels["survival"],
-            recruitment_level=levels["recruitment"],
         )
 
 

@@ -1,6 +1,6 @@
 """A fitted river as it stands after its last count, and the years that follow."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -8,13 +8,14 @@ from typing import Literal
 import numpy as np
 from scipy.special import expit, logit
 
-from grilse.arrays import Array
 from grilse.inputs.river_kind import RiverKind
 from grilse.lifecycle.calendar import Calendar
-from grilse.lifecycle.forward import Conditions, Outcome, Stock, advance
+from grilse.lifecycle.forward import Conditions, Outcome, Stock
 from grilse.prepare.series import Series
-from grilse.scenarios.fitted_river import FittedRiver
-from grilse.scenarios.selection import MOST_EXPLOITATION
+from grilse.projection.driver import Manager, project
+from grilse.projection.fitted_river import FittedRiver
+from grilse.projection.managers import FixedRates
+from grilse.projection.process_error import random_year
 
 type Period = Literal["long_term", "recent"]
 PERIODS: tuple[Period, ...] = ("long_term", "recent")
@@ -96,7 +97,7 @@ class CurrentState:
         kept = years[~np.isin(years, self.suspect)]
         return kept if 2 * len(kept) >= len(years) else years
 
-    def _expected(self, process: str, seen: int, ahead: int = 1) -> Array:
+    def _expected(self, process: str, seen: int, ahead: int = 1) -> np.ndarray:
         """The deviation to expect after the year `seen`: its level, and what carries over."""
         yearly, p = self.fitted.yearly, self.fitted.river.parameters
         level, carried = yearly[f"{process}_level"][seen], p.get(f"{process}_persistence", 0)
@@ -130,13 +131,15 @@ class CurrentState:
         )
 
     @cached_property
-    def recent_fishing(self) -> dict[str, np.ndarray]:
+    def recent_fishing(self) -> FixedRates:
         runs = self.fitted.draws.known.runs
         years = self.recent(np.arange(self.calendar.egg_years[0], self.next_year))
-        return {
-            stage: np.mean([runs[stage, year].exploitation for year in years], axis=0)
-            for stage in self.calendar.adults
-        }
+        return FixedRates(
+            {
+                stage: np.mean([runs[stage, year].exploitation for year in years], axis=0)
+                for stage in self.calendar.adults
+            }
+        )
 
     def future(
         self, years: int, rng: np.random.Generator, levels_shift: bool = False, stays: bool = False
@@ -148,7 +151,7 @@ class CurrentState:
         """
         fitted, first = self.fitted, self.calendar.first
         p, start = fitted.river.parameters, self.next_year - 1 - first
-        now, found = fitted.past(start - 1), []
+        now, future = fitted.past(start - 1), []
         # Each process: where it stands over the fitted mean, and the last year that was seen.
         standing = {
             "survival": (
@@ -161,7 +164,7 @@ class CurrentState:
             if time < fitted.years:
                 now = fitted.past(time)
             else:
-                now = fitted.chance(now, {}, rng, levels_shift)
+                now = random_year(fitted, now, rng, levels_shift)
             held = {}
             for name, (deviation, seen) in standing.items():
                 if stays and (name == "survival" or time >= self._uncounted):
@@ -169,8 +172,8 @@ class CurrentState:
                     held[f"{name}_deviation"] = (
                         getattr(now, f"{name}_deviation") - expected + deviation
                     )
-            found.append(replace(now, **held))
-        return found
+            future.append(replace(now, **held))
+        return future
 
     def without_evolution(self, future: list[Conditions]) -> list[Conditions]:
         """Every smolt year has the breeding value and allele frequency of the first of them."""
@@ -184,31 +187,9 @@ class CurrentState:
         """The place of the first smolt year after the counted ones."""
         return int(self.counted("smolt").max(initial=0)) + 1 - self.calendar.first
 
-    def fished(
-        self, future: list[Conditions], rates: Mapping[str, Array] | Callable
-    ) -> Iterator[Outcome]:
-        """An outcome for each calendar year from the next, whose runs are its `home`.
-
-        The rates are given by stage, or by a fishery that sets them from each year's runs.
-        """
-        if callable(rates):
-            yield from self.fished(
-                [replace(now, fishery=rates) for now in future], self.by_stage(0, 0)
-            )
-            return
-        rates = {stage: np.minimum(rate, MOST_EXPLOITATION) for stage, rate in rates.items()}
-        stock = self._stock
-        at_sea = {
-            key: replace(run, exploitation=rates[key[0]]) for key, run in stock.at_sea.items()
-        }
-        stock = replace(stock, at_sea=at_sea)
-        for now in future:
-            stock, outcome = advance(self.fitted.river, stock, replace(now, exploitation=rates))
-            yield outcome
-
-    def by_stage(self, young: float, older: float) -> dict[str, float]:
-        """A scenario's exploitation rates. That of the 2SW applies to every fish but the 1SW."""
-        return dict.fromkeys(self.calendar.adults, older) | {"1SW": young}
+    def project(self, future: list[Conditions], manager: Manager) -> Iterator[Outcome]:
+        """An outcome for each calendar year from the next, whose runs are its `home`."""
+        return project(self.fitted.river, self._stock, future, manager)
 
     @cached_property
     def _stock(self) -> Stock:

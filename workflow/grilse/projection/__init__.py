@@ -1,0 +1,1 @@
+"""A fitted river run forward: the one driver, its managers, and the life of one recruit."""
