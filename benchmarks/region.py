@@ -35,10 +35,9 @@ def _runs(kept: Path, sizes: list[int]) -> None:
     for size in sizes:
         rivers = names[:: len(names) // size][:size]
         cost = _whole_run(rivers, kept / f"norway_{size}")
-        each = cost.cpu_seconds / size
-        print(
-            f"{size} rivers: {cost}. Each took {each:.0f}, or {each / reference:.0%} of `advice`."
-        )
+        per_river = cost.cpu_seconds / size
+        share = per_river / reference
+        print(f"{size} rivers: {cost}. Each took {per_river:.0f}, or {share:.0%} of `advice`.")
 
 
 def _copied_rivers(count: int, raw: Path) -> None:

@@ -102,12 +102,12 @@ def main() -> None:
         with Chains(nuts, seed=seed, threads=one_thread, longest=length, **options) as chains:
             chains.run_to(length)
         our_seconds = time.process_time() - start
-        found = {name: run(fit, Path(scratch)) for name, (_, run) in rivals.items()}
+        results = {name: run(fit, Path(scratch)) for name, (_, run) in rivals.items()}
 
     if fit.attrs["attempts"] > 1:
         sys.exit("The fit needed a retry, so one attempt's time does not describe it.")
     ours, rates, worst = comparable(fit), {}, 0.0
-    for name, (draws, seconds) in ({"grilse": (ours, our_seconds)} | found).items():
+    for name, (draws, seconds) in ({"grilse": (ours, our_seconds)} | results).items():
         ess, slowest = worst_ess(draws)
         rates[name] = ess / seconds
         print(
@@ -115,7 +115,7 @@ def main() -> None:
             f"{rates[name]:.2f} a second"
         )
     print(f"A whole job of grilse takes {job}.")
-    for name, (draws, _) in found.items():
+    for name, (draws, _) in results.items():
         scores = disagreement(ours, draws)
         typical, largest = np.sqrt(np.mean(scores**2)), np.abs(scores).max()
         worst = max(worst, largest)

@@ -22,7 +22,7 @@ def _start(fit: xr.DataTree, chain: int) -> dict[str, Any]:
     runs = draw["returns"].sum("sex", skipna=False).transpose("sea_age", "year").to_numpy()
     rates = logit(start.pop("maturation")).reshape(len(SEXES), -1)
     z = (rates - start["maturation_mean"][:, None]) / start["maturation_sd"][:, None]
-    start |= {f"z_{sex}": own for sex, own in zip(SEXES, z, strict=True)}
+    start |= {f"z_{sex}": of_sex for sex, of_sex in zip(SEXES, z, strict=True)}
     start["log_parr"] = np.log(start.pop("parr"))
     start["survivors"] = logit(start.pop("post_smolt_survival")) + np.log(draw["smolts"])
     start["takings"] = logit(start.pop("exploitation")) + np.log(runs[np.isfinite(runs)])

@@ -1,7 +1,7 @@
 """Does the advised catch meet the limit as often as promised? Give the number of rivers.
 
 Each simulated river is assessed, and then fished as advised in the year that the fit did not see.
-Its fishery takes 2SW fish twice as hard as 1SW fish. In half of them, survival has fallen for good.
+Its fishery takes 2SW fish twice as hard as 1SW fish. In half of them, survival is lastingly low.
 """
 
 import sys

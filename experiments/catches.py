@@ -57,13 +57,13 @@ if __name__ == "__main__":
         print(f"Counted every {count_every} years" if count_every else "Never counted")
         print("  Fits that met their criteria:", years.groupby("river")["converged"].all().sum())
         last = years["year"] == years["year"].max()
-        for name, own in {
+        for name, subset in {
             "All years": years,
             "Uncounted": years[~years["counted"]],
             "Last": years[last],
         }.items():
-            by_river = own.groupby("river")["held"].mean()
+            by_river = subset.groupby("river")["held"].mean()
             print(
-                f"  {name}: {own['held'].mean():.1%} (± {by_river.sem():.1%}) held, error "
-                f"{np.sqrt((own['error'] ** 2).mean()):.2f}, bias {own['error'].mean():+.2f}"
+                f"  {name}: {subset['held'].mean():.1%} (± {by_river.sem():.1%}) held, error "
+                f"{np.sqrt((subset['error'] ** 2).mean()):.2f}, bias {subset['error'].mean():+.2f}"
             )

@@ -64,9 +64,11 @@ def predict(river: str) -> pd.DataFrame:
 
     true = np.array([spawners_in(fit, year).sum(axis=1) for year in hidden.index]).T
     stated = stated_errors(whole, config.observation).reindex(hidden.index).fillna(0).to_numpy()
-    own = np.log1p(hidden["variance"] / hidden["mean"].clip(lower=1) ** 2).to_numpy()
+    count_variance = np.log1p(hidden["variance"] / hidden["mean"].clip(lower=1) ** 2).to_numpy()
     shared = flat(fit["posterior"]["shared_count_error"])[:, None] * stated
-    hidden = hidden.assign(**interval(true * rng.lognormal(own / 2, np.sqrt(own + shared**2))))
+    hidden = hidden.assign(
+        **interval(true * rng.lognormal(count_variance / 2, np.sqrt(count_variance + shared**2)))
+    )
     fished = kept[kept["caught"] > 0]
     share = np.exp(np.log(fished["caught"] / fished["run"]).mean())
     return hidden.assign(

@@ -26,12 +26,12 @@ def region(kind: str, loadings: np.ndarray, seed: int) -> tuple[pd.DataFrame, np
     rng = np.random.default_rng([seed, KINDS.index(kind)])
     trend, rivers = wander(kind, YEARS, 0.4, rng), []
     for number, loading in enumerate(loadings):
-        own = rng.choice([-1, 1]) * wander(kind, YEARS, rng.uniform(0.2, 0.4), rng)
+        remainder = rng.choice([-1, 1]) * wander(kind, YEARS, rng.uniform(0.2, 0.4), rng)
         errors = rng.uniform(0.05, 0.25, YEARS)
         rows = pd.DataFrame(
             {"river": f"R{number:02}", "year": np.arange(YEARS), "anomaly_sd": errors}
         )
-        rows["anomaly"] = rng.normal(loading * trend + own, errors)
+        rows["anomaly"] = rng.normal(loading * trend + remainder, errors)
         rivers.append(rows[(rows["year"] >= rng.integers(8)) & (rng.random(YEARS) > 0.1)])
     return pd.concat(rivers), trend
 
@@ -72,6 +72,6 @@ if __name__ == "__main__":
         ("Independent", independent, count),
         ("Shared", shared, count // 4),
     ):
-        found = pd.DataFrame(on_two_cores(job, product(KINDS, range(regions))))
+        claims = pd.DataFrame(on_two_cores(job, product(KINDS, range(regions))))
         print(f"{title}: {regions} regions of each kind")
-        print(found.groupby("kind", sort=False).mean().round(3).to_string())
+        print(claims.groupby("kind", sort=False).mean().round(3).to_string())

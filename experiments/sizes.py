@@ -87,7 +87,7 @@ def tried(arguments: tuple[str, int]) -> list[dict]:
     tables, truth = simulated(CASES[name], seed)
     fit = short_fit(tables, THRESHOLD, config, seed)
     converged = bool(fit.attrs["converged"])
-    fit.attrs["converged"] = True  # A short fit is marked whether or not it met its criteria.
+    fit.attrs["converged"] = True  # A short fit is scored whether or not it met its criteria.
     river = {"case": name, "seed": seed, "converged": converged}
     river["verdict"] = growth_verdict(fit)["verdict"]
     if "sizes" not in tables:

@@ -17,7 +17,7 @@ CURVE = choose_curve([], Fecundity().region)
 
 
 def fecundity_verdict(change: float, years: str, rng: np.random.Generator) -> str:
-    """Adults of both sea ages, with a year effect of 15 mm and a spread of 32 mm within a year."""
+    """Adults of both sea ages, with a year effect of 15 mm and an sd of 32 mm within a year."""
     effect = wander(years, YEARS, 15, rng)
     trend = 1 + ((1 + change) ** (1 / CURVE.coefficients[1]) - 1) * np.linspace(0, 1, YEARS)
     year = np.repeat(np.arange(YEARS), SAMPLED)
@@ -27,17 +27,17 @@ def fecundity_verdict(change: float, years: str, rng: np.random.Generator) -> st
         )
         for age, mm in {"1SW": 660, "2SW": 790}.items()
     ).reset_index(drop=True)
-    found = length_trends(lengths, CURVE, int(rng.integers(2**32)))
-    return rose_or_fell(found.query("quantity == 'fecundity' and stage == 'adult'")).item()
+    trends = length_trends(lengths, CURVE, int(rng.integers(2**32)))
+    return rose_or_fell(trends.query("quantity == 'fecundity' and stage == 'adult'")).item()
 
 
 def sex_ratio_verdict(change: float, years: str, rng: np.random.Generator) -> str:
-    """Fifty fish are sexed a year, and the logit share of males has a spread of 0.3."""
+    """Fifty fish are sexed a year, and the logit share of males has an sd of 0.3."""
     share = expit(wander(years, YEARS, 0.3, rng)) + change * np.linspace(-0.5, 0.5, YEARS)
     males = rng.binomial(50, share.clip(0, 1))
     sexing = pd.DataFrame({"year": range(YEARS), "stage": "1SW", "males": males})
-    found = sex_ratio_trends(sexing.assign(females=50 - males), int(rng.integers(2**32)))
-    return rose_or_fell(found).item()
+    trends = sex_ratio_trends(sexing.assign(females=50 - males), int(rng.integers(2**32)))
+    return rose_or_fell(trends).item()
 
 
 VERDICTS = {"fecundity": fecundity_verdict, "sex ratio": sex_ratio_verdict}

@@ -26,7 +26,7 @@ def test_the_sampler_agrees_with_a_sum_over_draws_from_the_prior():
     weights, is_shared, own_change = [], [], []
     for _ in range(12_000):
         trend, *own = (
-            rng.choice(trend_model.SPREADS) ** 2 * kinds[rng.integers(len(kinds))] for _ in range(3)
+            rng.choice(trend_model.SDS) ** 2 * kinds[rng.integers(len(kinds))] for _ in range(3)
         )
         loadings = rng.normal(1, trend_model.LOADING_SD, 2) * (rng.random(2) < 0.5)
         shared = np.kron(np.outer(loadings, loadings), trend) * (rng.random() < 0.5)

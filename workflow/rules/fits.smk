@@ -2,7 +2,7 @@
 
 
 def baseline_if_needed(wildcards):
-    """A model with a midparent takes its means and spreads from the baseline fit."""
+    """A model with a midparent takes its means and standard deviations from the baseline fit."""
     return fit_files("baseline") if plan(wildcards).needs_baseline(wildcards.fit) else []
 
 

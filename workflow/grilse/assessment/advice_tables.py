@@ -26,7 +26,7 @@ from grilse.projection.fitted_river import FittedRiver
 from grilse.reading.problems import spans
 from grilse.tables.files import Tables
 
-DRAWS = 4000  # A fit with fewer is used more than once, with new chance each time.
+DRAWS = 4000  # A fit with fewer is used more than once, with new process error each time.
 
 
 def current_state_of(fit: xr.DataTree, settings: Advice, draws: int = DRAWS) -> CurrentState:

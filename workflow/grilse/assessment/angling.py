@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from grilse.arrays import Array
+from grilse.arrays import Numbers
 from grilse.inputs.river_kind import RiverKind
 from grilse.prepare.catch_record import CatchRecord
 from grilse.projection.current_state import CurrentState
@@ -19,13 +19,13 @@ from grilse.tables.intervals import interval
 class Releases:
     """Anglers go on catching these shares of the stages, and put back what they may not kill."""
 
-    caught: Mapping[str, Array]
+    caught: Mapping[str, Numbers]
     mortality: float
 
-    def released(self, killed: Mapping[str, Array]) -> dict[str, Array]:
+    def released(self, killed: Mapping[str, Numbers]) -> dict[str, Numbers]:
         return {stage: np.maximum(self.caught[stage] - rate, 0) for stage, rate in killed.items()}
 
-    def deaths(self, killed: Mapping[str, Array]) -> dict[str, Array]:
+    def deaths(self, killed: Mapping[str, Numbers]) -> dict[str, Numbers]:
         return {s: killed[s] + self.mortality * share for s, share in self.released(killed).items()}
 
 
@@ -107,13 +107,15 @@ class Angling:
             return pd.DataFrame()
         rows = []
         for year in range(self.state.observed_years[0], self.state.next_year):
-            own = self.table[is_own := (self.table["year"] == year).to_numpy()]
+            of_year = self.table[is_own := (self.table["year"] == year).to_numpy()]
             share = self.caught[is_own].sum(axis=0) / self.runs[is_own].sum(axis=0)
-            weights = pd.Series(np.median(self.runs[is_own], axis=1), own.index)[
-                own["rate"].notna()
+            weights = pd.Series(np.median(self.runs[is_own], axis=1), of_year.index)[
+                of_year["rate"].notna()
             ]
-            experts = own[["rate", "rate_lower", "rate_upper"]].mul(weights / weights.sum(), axis=0)
-            found = own[["catch", "released"]].join(experts).sum(min_count=1).to_dict()
-            closed = {"closed": bool(own["closed"].all())}
-            rows.append({"year": year} | closed | found | interval(np.minimum(share, 1)))
+            experts = of_year[["rate", "rate_lower", "rate_upper"]].mul(
+                weights / weights.sum(), axis=0
+            )
+            totals = of_year[["catch", "released"]].join(experts).sum(min_count=1).to_dict()
+            closed = {"closed": bool(of_year["closed"].all())}
+            rows.append({"year": year} | closed | totals | interval(np.minimum(share, 1)))
         return pd.DataFrame(rows)

@@ -19,15 +19,15 @@ def _yearly(state: CurrentState) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     draws, first, years = state.fitted.draws, state.calendar.first, state.counted("1SW")
     adults = state.calendar.adults
     returns = [sum(draws.known.runs[s, year].returns.sum(axis=0) for s in adults) for year in years]
-    found = {"returns": (years, np.array(returns))}
+    quantities = {"returns": (years, np.array(returns))}
     years = np.intersect1d(state.without_suspect(state.returned), state.counted("smolt"))
     years = np.intersect1d(years, state.counted("1SW") - 1)
-    found["survival"] = (years, state.yearly_survival[years - first])
+    quantities["survival"] = (years, state.yearly_survival[years - first])
     if not state.series.size_classes:
         years = np.intersect1d(_counted(state, "1SW") - 1, _counted(state, "2SW") - 2)
         years = np.intersect1d(years, state.calendar.smolt_years)
-        found["maturation"] = (years, draws["joint_maturation"][years - first])
-    return {name: (years, values) for name, (years, values) in found.items() if len(years)}
+        quantities["maturation"] = (years, draws["joint_maturation"][years - first])
+    return {name: (years, values) for name, (years, values) in quantities.items() if len(years)}
 
 
 def anomalies(state: CurrentState) -> pd.DataFrame:

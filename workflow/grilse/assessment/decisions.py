@@ -15,11 +15,11 @@ from grilse.tables.intervals import interval
 def _outcomes(
     state: CurrentState, rates: pd.DataFrame, future: list[Conditions], limit: float | None
 ) -> pd.DataFrame:
-    found = {}
+    by_scenario = {}
     for scenario, (young, older) in rates.iterrows():
         fishing = FixedRates.of(young, older)
         years = list(state.project(future, fishing))[DECISION_YEARS[0] - 1 :]
-        found[scenario] = np.mean(
+        by_scenario[scenario] = np.mean(
             [
                 [
                     expit(year.logit_joint_maturation),
@@ -31,9 +31,9 @@ def _outcomes(
             ],
             axis=0,
         )
-    maturation, returns, catch, met = np.stack(list(found.values()), axis=-1)
+    maturation, returns, catch, met = np.stack(list(by_scenario.values()), axis=-1)
     quantities = {
-        "maturation_change": maturation - found["no_fishing"][0][:, None],
+        "maturation_change": maturation - by_scenario["no_fishing"][0][:, None],
         "returns_2sw": returns,
         "catch": catch,
     }

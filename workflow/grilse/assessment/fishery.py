@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grilse.arrays import Array
+from grilse.arrays import Numbers
 from grilse.assessment.angling import Angling
 from grilse.config.stages import Advice
 from grilse.errors import GrilseError
@@ -19,9 +19,9 @@ class Fishery:
     """It kills a `share` of all the returning adults, with these `relative` rates by stage."""
 
     relative: Mapping[str, float]
-    share: Array
+    share: Numbers
 
-    def __call__(self, runs: Mapping[str, Array]) -> dict[str, Array]:
+    def __call__(self, runs: Mapping[str, Numbers]) -> dict[str, Numbers]:
         """Each stage's rate. What a stage that is fished out cannot give falls on the others."""
         fish = np.stack(np.broadcast_arrays(*runs.values()))
         relative = np.array([self.relative[stage] for stage in runs])[:, None]

@@ -101,9 +101,9 @@ def forecast_tables(
     adults = np.array([sum(d[stage] for stage in state.calendar.adults) for d in draws.values()])
     returns = interval(adults.T)
     advice = tables["advice"].assign(
-        probability_unfished=[chance_of_meeting(each.eggs, limit) for each in unfished],
+        probability_unfished=[chance_of_meeting(outcome.eggs, limit) for outcome in unfished],
         probability_unfished_recent_survival=[
-            chance_of_meeting(each.eggs, limit) for each in if_low
+            chance_of_meeting(outcome.eggs, limit) for outcome in if_low
         ],
         probability_recent_fishing=[chance_of_meeting(d["eggs"], limit) for d in draws.values()],
         returns=returns["median"],
@@ -112,7 +112,7 @@ def forecast_tables(
     )
     forecast = pd.DataFrame(
         {"year": year, "quantity": name, **interval(values)}
-        for year, found in draws.items()
-        for name, values in found.items()
+        for year, quantities in draws.items()
+        for name, values in quantities.items()
     )
     return tables | {"forecast": forecast, "advice": advice.reset_index()}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from grilse.arrays import Array
+from grilse.arrays import Numbers
 from grilse.assessment.angling import Releases
 from grilse.assessment.fishery import Fishery
 from grilse.lifecycle.forward import Conditions, Outcome
@@ -26,7 +26,7 @@ def returns_by_stage(outcome: Outcome) -> dict[str, np.ndarray]:
     return {stage: run.returns.sum(axis=0) for stage, run in outcome.home.items()}
 
 
-def _deaths(killed: Mapping[str, Array], releases: Releases | None) -> Mapping[str, Array]:
+def _deaths(killed: Mapping[str, Numbers], releases: Releases | None) -> Mapping[str, Numbers]:
     return releases.deaths(killed) if releases else killed
 
 
@@ -57,13 +57,13 @@ class Options:
     releases: Releases | None = None  # Where anglers put fish back
     of_1sw: bool = False  # Whether a rate is a share of the 1SW fish, and no other is killed
 
-    def _killed(self, rate: float, runs: Mapping[str, Array]) -> Mapping[str, Array]:
+    def _killed(self, rate: float, runs: Mapping[str, Numbers]) -> Mapping[str, Numbers]:
         if self.of_1sw:
             return {stage: rate if stage == "1SW" else 0 for stage in runs}
         return Fishery(self.relative, rate)(runs)
 
     def _outcomes(self, rate: float) -> Iterator[tuple[int, Outcome]]:
-        def fishery(runs: Mapping[str, Array]) -> Mapping[str, Array]:
+        def fishery(runs: Mapping[str, Numbers]) -> Mapping[str, Numbers]:
             return _deaths(self._killed(rate, runs), self.releases)
 
         return enumerate(
@@ -76,7 +76,7 @@ class Options:
         catches = {stage: run * killed[stage] for stage, run in fish.items()}
         catch = interval(np.sum(list(catches.values()), axis=0))
         # Medians do not add up, so the whole is shared out by each stage's median.
-        medians = {stage: np.median(each) for stage, each in catches.items()}
+        medians = {stage: np.median(caught) for stage, caught in catches.items()}
         scale = catch["median"] / max(sum(medians.values()), 1e-300)
         row = {
             "year": year,
@@ -85,7 +85,7 @@ class Options:
             "probability_limit_met": chance_of_meeting(outcome.eggs, self.limit),
             "catch_q05": catch["q05"],
             "catch_q95": catch["q95"],
-            **{f"catch_{stage.lower()}": each * scale for stage, each in medians.items()},
+            **{f"catch_{stage.lower()}": caught * scale for stage, caught in medians.items()},
         }
         if self.releases:
             shares = self.releases.released(killed)
@@ -95,7 +95,9 @@ class Options:
 
     def table(self) -> pd.DataFrame:
         rows = [
-            self._row(year, rate, each) for rate in RATES for year, each in self._outcomes(rate)
+            self._row(year, rate, outcome)
+            for rate in RATES
+            for year, outcome in self._outcomes(rate)
         ]
         return pd.DataFrame(rows).sort_values(["year", "exploitation"], ignore_index=True)
 
@@ -103,25 +105,27 @@ class Options:
         """What it costs each year if anglers catch as they have done, and kill nothing."""
         rows = []
         for (year, outcome), whole in zip(self._outcomes(0), unfished, strict=True):
-            found = self._row(year, 0, outcome)
+            row = self._row(year, 0, outcome)
             rows.append(
                 {
                     "year": year,
-                    "release_only_caught": found["released"],
-                    "release_only_deaths": found["release_deaths"],
+                    "release_only_caught": row["released"],
+                    "release_only_deaths": row["release_deaths"],
                     "release_only_egg_loss": np.median(1 - outcome.eggs / whole.eggs),
-                    "probability_release_only": found["probability_limit_met"],
+                    "probability_release_only": row["probability_limit_met"],
                 }
             )
         return pd.DataFrame(rows).set_index("year")
 
-    def quotas(self, year: int, rate: float, probability: float, *draws: Array) -> list[float]:
+    def quotas(
+        self, year: int, rate: float, probability: float, *draws: np.ndarray | slice
+    ) -> list[float]:
         """The highest fixed catch, for each of these sets of draws."""
         if not self.limit:
             return [0.0] * len(draws)
-        outcome = next(each for at, each in self._outcomes(rate) if at == year)
+        outcome = next(fished for at, fished in self._outcomes(rate) if at == year)
         spare = spare_fish(outcome, self.relative, self.limit, self.releases)
-        return [float(np.floor(np.quantile(spare[own], 1 - probability))) for own in draws]
+        return [float(np.floor(np.quantile(spare[chosen], 1 - probability))) for chosen in draws]
 
     def advice(self, table: pd.DataFrame, probability: float) -> pd.DataFrame:
         """The highest rate, and the highest fixed catch, that meet the limit with `probability`.
@@ -130,12 +134,12 @@ class Options:
         """
         safe = table[table["probability_limit_met"] >= probability]
         best = safe.groupby("year").last().reindex(table["year"].unique())
-        found = best[["exploitation", "catch"]].fillna(0)
+        advised = best[["exploitation", "catch"]].fillna(0)
         quotas = [
             self.quotas(year, rate, probability, slice(None))[0] if rate else 0.0
-            for year, rate in zip(found.index, found["exploitation"], strict=True)
+            for year, rate in zip(advised.index, advised["exploitation"], strict=True)
         ]
         by_stage = [f"catch_{stage.lower()}" for stage in self.state.calendar.adults]
-        return found.assign(quota=quotas, limit_can_be_met=best["exploitation"].notna()).join(
+        return advised.assign(quota=quotas, limit_can_be_met=best["exploitation"].notna()).join(
             best[by_stage].fillna(0)
         )

@@ -38,14 +38,14 @@ def not_replacing_by_prior(state: CurrentState) -> tuple[float, float]:
     p, priors = state.fitted.river.parameters, state.fitted.draws.settings.priors
     capacity, log_capacity = dict(priors.named("capacity")), _log_capacity(state)
     survival = p["egg_survival"].clip(1e-12, 1 - 1e-12)
-    own = _log_beta(survival, priors.egg_survival.a, priors.egg_survival.b)
-    log_weights = [_log_beta(survival, 1, b) - own for b in (1, 49)]
+    fitted_prior = _log_beta(survival, priors.egg_survival.a, priors.egg_survival.b)
+    log_weights = [_log_beta(survival, 1, b) - fitted_prior for b in (1, 49)]
     log_weights += [
         shift * (log_capacity - capacity["log_mean"]) / capacity["log_sd"] ** 2
         for shift in (-np.log(3), 0, np.log(3))
     ]
     failing = equilibrium(state, "recent").replacement <= 1
-    chances = [float(softmax(each) @ failing) for each in log_weights]
+    chances = [float(softmax(log_weight) @ failing) for log_weight in log_weights]
     return min(chances), max(chances)
 
 

@@ -11,7 +11,8 @@ from grilse.reading.problems import spans
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 
-# The recent level counts as changed if it is surely off the long-term one, and probably this far.
+# The recent level counts as changed if it is on one side of the long-term level with at least 95%
+# probability, and the median of their ratio is below this or above its inverse.
 MATERIAL = 0.8
 _OF_SMOLTS = ("smolts", "returned_smolts", "survival")
 
@@ -31,7 +32,7 @@ def _yearly(state: CurrentState) -> dict[str, tuple[np.ndarray, np.ndarray, pd.S
         stage: np.array([known.runs[stage, year].returns.sum(axis=0) for year in years])
         for stage in calendar.adults
     }
-    found = {
+    quantities = {
         "returns": (
             years,
             np.sum(list(runs.values()), axis=0),
@@ -47,13 +48,13 @@ def _yearly(state: CurrentState) -> dict[str, tuple[np.ndarray, np.ndarray, pd.S
     }
     if len(counted := state.counted("smolt")):
         years, smolts = np.arange(counted[0], counted[-1] + 1), state.fitted.yearly["smolts"]
-        found["smolts"] = (years, smolts[years - calendar.first], counts["smolt"])
+        quantities["smolts"] = (years, smolts[years - calendar.first], counts["smolt"])
         years = state.returned[state.returned <= counted[-1]]
         years = state.returned if state.separable else years
-        found["survival"] = (years, state.yearly_survival[years - calendar.first], nothing)
+        quantities["survival"] = (years, state.yearly_survival[years - calendar.first], nothing)
         # The smolts behind the returns, without those still at sea
-        found["returned_smolts"] = (years, smolts[years - calendar.first], counts["smolt"])
-    return found
+        quantities["returned_smolts"] = (years, smolts[years - calendar.first], counts["smolt"])
+    return quantities
 
 
 def change(ratio: Mapping[str, Any]) -> str:
@@ -126,7 +127,8 @@ def status_tables(state: CurrentState, limit: float | None) -> Tables:
 def cause(state: CurrentState, summary: pd.DataFrame) -> str | None:
     """What changed the returns: `survival`, `smolts`, `both` or `neither`.
 
-    A cause surely moved the same way as they did, and by at least a quarter as much.
+    A cause moved the same way as the returns with at least 95% probability, and by at least a
+    quarter as much.
     """
     rows = summary.set_index("quantity")
     if not state.separable or rows.loc["returns", "change"] not in ("lower", "higher"):

@@ -141,8 +141,8 @@ _SWITCHES = ("persistent", "shifting", "all_years")
 
 
 class Covariates(Section):
-    maturation: list[str] = Field([])
-    survival: list[str] = Field([])
+    maturation: list[str] = Field(default=[])
+    survival: list[str] = Field(default=[])
 
 
 class CovariateOptions(Section):

@@ -42,15 +42,16 @@ def _keys_at(place: tuple[Any, ...]) -> set[str]:
 
 
 def _explained(error: ValidationError, prefix: str = "") -> Iterator[str]:
-    for found in error.errors():
-        place = found["loc"]
+    for problem in error.errors():
+        place = problem["loc"]
         key = prefix + ".".join(map(str, place))
-        if found["type"] == "extra_forbidden":
+        if problem["type"] == "extra_forbidden":
             yield f"{key}: no such key. {_suggestion(str(place[-1]), _keys_at(place[:-1]))}"
-        elif found["type"] == "missing":
+        elif problem["type"] == "missing":
             yield f"{key}: it is required."
         else:
-            yield f"{key}: {found['msg'].removeprefix('Value error, ')} (it is {found['input']!r})."
+            message = problem["msg"].removeprefix("Value error, ")
+            yield f"{key}: {message} (it is {problem['input']!r})."
 
 
 def _fit_problems(config: Config, variants: Path) -> Iterator[str]:
@@ -74,8 +75,8 @@ def _fit_problems(config: Config, variants: Path) -> Iterator[str]:
         if fit.variant not in (known := variant_names(variants)):
             yield f"fits.{name}.variant: no such variant. {_suggestion(fit.variant, known)}"
             continue
-        if fit.variant in BUILT_IN and (own := variants / f"{fit.variant}.py").exists():
-            yield f"fits.{name}.variant: {own} has the name of a built-in variant. Rename it."
+        if fit.variant in BUILT_IN and (file := variants / f"{fit.variant}.py").exists():
+            yield f"fits.{name}.variant: {file} has the name of a built-in variant. Rename it."
         try:
             priors = config.fit_settings(name).priors
         except ValidationError as error:
@@ -195,13 +196,13 @@ def read_settings(file: Path) -> dict[str, Any]:
 
 def with_nulls(values: dict[str, Any], typed: Mapping[str, Any]) -> dict[str, Any]:
     """Snakemake leaves a `null` that was typed after `--config` as text."""
-    found = dict(values)
+    cleaned = dict(values)
     for name, value in typed.items():
         if isinstance(value, Mapping) and isinstance(values.get(name), dict):
-            found[name] = with_nulls(values[name], value)
+            cleaned[name] = with_nulls(values[name], value)
         elif value in ("null", "Null", "NULL", "~"):
-            found[name] = None
-    return found
+            cleaned[name] = None
+    return cleaned
 
 
 def laid_over(*files: Path) -> dict[str, Any]:

@@ -80,7 +80,7 @@ class Priors(Section):
     female_share_mean: Normal = key(
         Normal(mean=0, sd=0.5), "In a fit of `all_years`, the mean logit of that share."
     )
-    female_share_sd: Uniform = key(Uniform(lower=0.05, upper=0.6), "Its spread between years.")
+    female_share_sd: Uniform = key(Uniform(lower=0.05, upper=0.6), "Its sd between years.")
     first_smolts: LogNormal | None = key(
         None, "Smolt runs with parents before the fit. Null: the typical run."
     )
@@ -96,7 +96,7 @@ class Priors(Section):
         "Each year's own exploitation rate. Used with `as_thesis`, or if you change it.",
     )
     exploitation_mean: Normal = key(Normal(mean=-2, sd=2), "Otherwise, a stage's mean logit rate.")
-    exploitation_sd: Uniform = key(_YEARLY_SD, "Its spread between years.")
+    exploitation_sd: Uniform = key(_YEARLY_SD, "Its sd between years.")
     share_caught: Normal = key(
         Normal(mean=-0.66, sd=1), "Mean logit share of the run caught, without `catch_rates`."
     )
@@ -105,10 +105,10 @@ class Priors(Section):
         LogNormal(log_mean=-1.6, log_sd=0.2), "The sd of its yearly drift."
     )
     share_caught_year_sd: LogNormal = key(
-        LogNormal(log_mean=-0.7, log_sd=0.25), "Its spread between years, common to the stages."
+        LogNormal(log_mean=-0.7, log_sd=0.25), "The sd of its year effect, which the stages share."
     )
     share_caught_sd: LogNormal = key(
-        LogNormal(log_mean=-1.0, log_sd=0.3), "Its further spread within a stage."
+        LogNormal(log_mean=-1.0, log_sd=0.3), "Its further sd within a stage."
     )
     shared_count_error: HalfNormal = key(
         HalfNormal(sd=2), "The error that a year's spawner counts share, in their stated errors."
@@ -122,7 +122,7 @@ class Priors(Section):
     sex_effect: Normal = key(_LOGIT, "Each sex's addition to logit maturation.")
     maturation_sd: Uniform = key(
         Uniform(lower=0.1, upper=5),
-        "Residual sd of logit maturation. Chance alone gives about 0.1.",
+        "Residual sd of logit maturation. Sampling error alone gives about 0.1.",
     )
     growth_slope: Normal = key(_LOGIT, "Slope of logit maturation on the growth anomaly.")
     h2: Beta = key(Beta(a=1, b=1), "Heritability. `{a: 1, b: 1}` is uniform.")
@@ -132,11 +132,11 @@ class Priors(Section):
     second_maturation_mean: Normal = key(
         Normal(mean=2, sd=2), "Mean logit share of the waiting fish that mature as 2SW, not 3SW."
     )
-    second_maturation_sd: Uniform = key(_YEARLY_SD, "Its spread between years.")
+    second_maturation_sd: Uniform = key(_YEARLY_SD, "Its sd between years.")
     threshold_gap_mean: Normal = key(
         Normal(mean=0.3, sd=1), "Threshold model: mean log gap between the 1SW and 2SW thresholds."
     )
-    threshold_gap_sd: Uniform = key(Uniform(lower=0.03, upper=1), "Its spread between years.")
+    threshold_gap_sd: Uniform = key(Uniform(lower=0.03, upper=1), "Its sd between years.")
     gene_effect: Normal = key(
         Normal(mean=0, sd=1), "Half of how far the genotype LL holds a fish back, against EE: a."
     )
@@ -145,10 +145,10 @@ class Priors(Section):
     repeat_survival_mean: Normal = key(
         Normal(mean=-2, sd=2), "Mean logit share of spawners that return the next year."
     )
-    repeat_survival_sd: Uniform = key(_YEARLY_SD, "Its spread between years.")
+    repeat_survival_sd: Uniform = key(_YEARLY_SD, "Its sd between years.")
     covariate_slope: Normal = key(Normal(mean=0, sd=1), "Logit slope on a standardised covariate.")
     persistence: Beta = key(Beta(a=2, b=2), "Correlation of a residual with the year before's.")
-    level_step: HalfNormal = key(HalfNormal(sd=0.2), "The sd of a shifting level's yearly step.")
+    level_step: HalfNormal = key(HalfNormal(sd=0.2), "The sd of a random walk's yearly step.")
     other: dict[str, Normal] = key({}, "Priors that a variant of your own names.")
 
     def named(self, name: str) -> Prior:
@@ -158,10 +158,10 @@ class Priors(Section):
 
 class TrapPriors(Section):
     efficiency: Normal = key(Normal(mean=0, sd=2.5), "Mean logit efficiency of a sample.")
-    efficiency_sd: Uniform = key(Uniform(lower=0, upper=3), "Its spread between years.")
+    efficiency_sd: Uniform = key(Uniform(lower=0, upper=3), "Its sd between years.")
     flow_slope: Normal = key(Normal(mean=0, sd=1), "Its slope on standardised log flow.")
     run: Normal = key(Normal(mean=6, sd=5), "Mean log run of a stage.")
-    run_sd: Uniform = key(Uniform(lower=0.1, upper=3), "Spread of the log run between years.")
+    run_sd: Uniform = key(Uniform(lower=0.1, upper=3), "The sd of the log run between years.")
 
 
 class JuvenilePriors(Section):

@@ -107,8 +107,10 @@ def fecundity_curves(tables: Tables) -> Figure:
     records = tables["fecundity_records"]
     lengths = np.linspace(records["total_length_mm"].min(), records["total_length_mm"].max())
     for place, curve in enumerate(tables["fecundity_curves"].itertuples()):
-        style, own = nth_look(place, curve.region), records[records["region"] == curve.region]
-        dots(ax, own["total_length_mm"], own["eggs"], style, alpha=0.3, markeredgewidth=0)
+        style, of_region = nth_look(place, curve.region), records[records["region"] == curve.region]
+        dots(
+            ax, of_region["total_length_mm"], of_region["eggs"], style, alpha=0.3, markeredgewidth=0
+        )
         line(ax, lengths, np.exp(curve.intercept) * lengths**curve.slope, style)
     ax.set(xlabel="Total length (mm)", ylabel="Eggs")
     ax.legend()

@@ -101,10 +101,10 @@ def _limits_met(ax: Axes, rows: pd.DataFrame) -> None:
 
 def _by_class(column: str, y: str = "median") -> Panel:
     def panel(ax: Axes, rows: pd.DataFrame) -> None:
-        for name, own in rows.groupby(column):
-            band(ax, own, "year", look(name), y)
-            if "observed" in own:
-                dots(ax, own["year"], own["observed"], look(name), markersize=2)
+        for name, of_class in rows.groupby(column):
+            band(ax, of_class, "year", look(name), y)
+            if "observed" in of_class:
+                dots(ax, of_class["year"], of_class["observed"], look(name), markersize=2)
 
     return panel
 
@@ -144,9 +144,9 @@ def _positions(rivers: pd.DataFrame, titles: dict[str, str]) -> Iterator[Figure]
     figure, (ax,) = panels(height=float(np.clip(1 + 5.5 * tall / wide, 2.6, tallest)))
     kinds = placed["limit"].where(placed["limit"].isin(list(_ON_MAP)), "Not known")
     for kind, (colour, marker) in _ON_MAP.items():
-        if len(own := placed[kinds == kind]):
+        if len(of_kind := placed[kinds == kind]):
             style = {"color": colour, "marker": marker, "markersize": 6 if len(placed) < 60 else 4}
-            dots(ax, own["longitude"], own["latitude"], style, label=kind, alpha=0.85)
+            dots(ax, of_kind["longitude"], of_kind["latitude"], style, label=kind, alpha=0.85)
     if len(placed) <= _MOST_NAMES_ON_MAP:
         named = placed.assign(name=placed["river"].map(titles))
     else:  # A region's name stands to the right of its rivers.
@@ -178,14 +178,14 @@ def _figures(tables: Tables) -> dict[str, Iterator[Figure]]:
     of_fits = titles | {name: f"* {titles[name]}" for name in unconverged}
 
     def rows(table: str, **equal: str) -> pd.DataFrame:
-        found = tables.get(table, pd.DataFrame(columns=["river", *equal]))
+        selected = tables.get(table, pd.DataFrame(columns=["river", *equal]))
         for column, value in equal.items():
-            found = found[found[column] == value]
-        return found
+            selected = selected[selected[column] == value]
+        return selected
 
-    def by_river(own: pd.DataFrame, panel: Panel, label: str, same_y: bool = True) -> Iterator:
+    def by_river(series: pd.DataFrame, panel: Panel, label: str, same_y: bool = True) -> Iterator:
         return _grids(
-            own, of_fits if panel in (_returns, _rate) else titles, "river", panel, label, same_y
+            series, of_fits if panel in (_returns, _rate) else titles, "river", panel, label, same_y
         )
 
     names = {"returns": "median", "returns_q05": "q05", "returns_q95": "q95"}
@@ -195,7 +195,7 @@ def _figures(tables: Tables) -> dict[str, Iterator[Figure]]:
     growth = rows("series_all_data", stage="smolt")
     shared = rows("trend_verdicts", verdict="shared")[["region", "quantity"]]
     trends = tables["shared_trends"].merge(shared)
-    found = {
+    selected = {
         "positions": _positions(rivers, titles),
         "returns": by_river(returns, _returns, "Adults returning", same_y=False),
         "limits": _grids(
@@ -216,10 +216,10 @@ def _figures(tables: Tables) -> dict[str, Iterator[Figure]]:
         "maturation": by_river(rows("anomalies", quantity="maturation"), _rate, "Maturing as 1SW"),
         "growth": by_river(growth, _growth, "Growth anomaly (sd)"),
     }
-    for quantity, own in trends.groupby("quantity"):
+    for quantity, series in trends.groupby("quantity"):
         label = "Returns" if quantity == "returns" else f"Odds of {quantity}"
-        found[f"trend_{quantity}"] = _grids(own, regions, "region", _trend, label, True)
-    return found
+        selected[f"trend_{quantity}"] = _grids(series, regions, "region", _trend, label, True)
+    return selected
 
 
 def draw_overview(tables: Tables, folder: Path) -> dict[str, list[Path]]:

@@ -43,10 +43,10 @@ def maturation_norm(tables: Tables) -> Figure:
             "Fish of this sex": (fish[fish["sex"] == sex], "#0072B2"),
             "Fish of unknown sex": (fish[fish["sex"].isna()], GREY),
         }
-        for label, (own, colour) in groups.items():
-            if len(own):
+        for label, (of_group, colour) in groups.items():
+            if len(of_group):
                 style = {"color": colour, "marker": "o", "markersize": 1.6, "alpha": 0.5, "mew": 0}
-                dots(ax, own[SUMMER], own["height"], style, label=label)
+                dots(ax, of_group[SUMMER], of_group["height"], style, label=label)
         points = ax.scatter(
             years[f"size_{sex}"],
             years[f"maturation_{sex}"],

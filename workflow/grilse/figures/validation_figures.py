@@ -13,9 +13,15 @@ def estimated_h2(tables: Tables) -> Figure:
     models = list(rivers.groupby("model"))
     figure, axes = panels(1, len(models), height=3, sharey=True)
     for ax, (model, rows) in zip(axes, models, strict=True):
-        for place, (name, found) in enumerate(rows.groupby("environment", sort=False)):
+        for place, (name, estimates) in enumerate(rows.groupby("environment", sort=False)):
             style = nth_look(place, label(name)) | {"marker": "os^"[place]}
-            dots(ax, found["h2"] + 0.04 * (place - 1), found["median"], style, label=label(name))
+            dots(
+                ax,
+                estimates["h2"] + 0.04 * (place - 1),
+                estimates["median"],
+                style,
+                label=label(name),
+            )
         diagonal(ax, 0.25)
         observed = tables["validation_estimates"].query("model == @model")["observed"].iloc[0]
         ax.axhline(observed, color="#D55E00", lw=1, ls="--", label="This river")

@@ -126,12 +126,12 @@ def rule_graph(tables: Tables) -> Figure:
     arrows = []
     for rule in TopologicalSorter(feeds).static_order():
         before = feeds.get(rule, set())
-        implied = set().union(*(upstream[each] for each in before))
+        implied = set().union(*(upstream[earlier] for earlier in before))
         level[rule], upstream[rule] = (
-            1 + max((level[each] for each in before), default=-1),
+            1 + max((level[earlier] for earlier in before), default=-1),
             implied | before,
         )
-        arrows += [(each, rule, "") for each in sorted(before - implied)]
+        arrows += [(earlier, rule, "") for earlier in sorted(before - implied)]
     for rule in set(level) - set(feeds):  # One without inputs sits just above its first user.
         level[rule] = min(level[after] for after in feeds if rule in feeds[after]) - 1
     places: Places = {}

@@ -28,9 +28,11 @@ def choose_abundance(tables: Tables, prefer: str) -> pd.DataFrame:
     """One estimate for each stage and year, from the `prefer`red source where both have one."""
     sources = {"table": "abundance", "trap": "trap_abundance"}
     order = sorted(sources, key=lambda source: source != prefer)
-    found = [tables[sources[s]].assign(source=s) for s in order if len(tables.get(sources[s], ()))]
+    estimates = [
+        tables[sources[s]].assign(source=s) for s in order if len(tables.get(sources[s], ()))
+    ]
     columns = ["year", "stage", "mean", "sd", "source"]
-    chosen = pd.concat(found) if found else pd.DataFrame(columns=columns)
+    chosen = pd.concat(estimates) if estimates else pd.DataFrame(columns=columns)
     return chosen.dropna(subset=["mean"]).drop_duplicates(_KEY).sort_values(_KEY)[columns]
 
 

@@ -149,7 +149,7 @@ class Draws:
 
 
 def standard_from(baseline: xr.DataTree, settings: FitSettings, variant: Variant) -> Standard:
-    """The means and spreads of A8–A9: those over the years, averaged over a fit's draws."""
+    """The means and sds of A8–A9: those over the years, averaged over a fit's draws."""
     if not variant.uses_parents:
         return UNSCALED
     trait = Draws(baseline, settings, slice(None)).traits()[variant.uses_parents]

@@ -61,7 +61,7 @@ class Selection:
     def of(
         cls, fish: pd.DataFrame, maturing: pd.Series, draws: int, rng: np.random.Generator
     ) -> "Selection":
-        """The gain may differ between years by more than chance, which widens its interval."""
+        """The true gain may differ between years, which widens its interval."""
         smolts = fish[fish["stage"] == "smolt"]
         variance, freedom = _within_groups(smolts)
         years = smolts.groupby("smolt_year")[ENTRY].agg(smolts="size", smolt_mean="mean")
@@ -70,7 +70,7 @@ class Selection:
         gains = (years["survivor_mean"] - years["smolt_mean"]).to_numpy()
         errors = (years["smolt_variance"] + years["survivor_variance"]).to_numpy()
 
-        # The spread between years is summed out over a grid.
+        # The standard deviation between years is summed out over a grid.
         weights = 1 / (errors + variance * _SPREADS[:, None] ** 2)
         precision = weights.sum(axis=1)
         mean = weights @ gains / precision
@@ -101,14 +101,17 @@ def selective_survival(
         return {}, {}
     rng, shares = np.random.default_rng(draws.settings.seed), draws["joint_maturation"]
     maturing = pd.Series(np.median(shares, axis=-1), calendar.smolt_years)
-    found = Selection.of(fish, maturing, shares.shape[-1], rng)
-    effects, years = {"survival_per_mm": found.per_mm, "survivors_gain": found.gain}, found.years
+    selection = Selection.of(fish, maturing, shares.shape[-1], rng)
+    effects, years = (
+        {"survival_per_mm": selection.per_mm, "survivors_gain": selection.gain},
+        selection.years,
+    )
 
     counted = calendar.smolt_years[np.isfinite(draws.series.of("smolt", "mean"))]
     known = years[years.index.isin(counted) & years.index.isin(returned)]
     if len(known) >= MIN_YEARS:
         survival = draws["post_smolt_survival"][known.index - calendar.first]
-        of_known = Selection(known, found.gain, found.per_mm)
+        of_known = Selection(known, selection.gain, selection.per_mm)
         effects["survival_variance_explained"] = of_known.explained(np.log(survival), rng)
         years = years.join(pd.DataFrame(interval(survival.T), known.index).add_prefix("survival_"))
     for group in ("smolt", "survivor"):

@@ -63,7 +63,7 @@ def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
     }
     main, horizons = projections.pop(THRESHOLD), [SHORT, settings.years]
     kept = [*(year for year in KEPT_YEARS if year < settings.years), settings.years]
-    fitted, own = main.state.fitted, rates.loc[["fitted"]]
+    fitted, as_fished = main.state.fitted, rates.loc[["fitted"]]
     changes = {name: change for name, change in settings.environments.items() if change}
     if not fitted.river.variant.uses_growth:
         changes = {
@@ -82,7 +82,7 @@ def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
     refits = [
         _paths(other, rates, horizons).assign(fit=name) for name, other in projections.items()
     ]
-    by_fecundity, eggs = _by_fecundity(main, own), fitted.recent_fecundity
+    by_fecundity, eggs = _by_fecundity(main, as_fished), fitted.recent_fecundity
     basis = {
         "h2_from_prior": h2_from_prior(fits[THRESHOLD]),
         "fecundity_ratio": (eggs["1SW"] / eggs["2SW"]).item(),

@@ -44,14 +44,14 @@ def gene_tables(fitted: FittedRiver, smolt_years: np.ndarray) -> Tables:
     maturation = []
     gene = [{"sex": "both", "quantity": "late_allele_change", **interval(last - first), **span}]
     sexed = dict(zip(SEXES, series.genotypes.any(axis=(1, 2)), strict=False))
-    for sex, own_delay, own in zip(SEXES, delay, chances, strict=True):
-        maturation.append(pd.DataFrame({"sex": sex, "genotype": GENOTYPES, **interval(own.T)}))
-        found = {"effect": own_delay[2], "dominance": own_delay[1]}
-        found |= variance_explained(own_delay, late.mean(axis=0), own)
-        informed = sexed[sex] and found["effect"].var() < KEPT_VARIANCE * prior.sd**2
+    for sex, own_delay, of_sex in zip(SEXES, delay, chances, strict=True):
+        maturation.append(pd.DataFrame({"sex": sex, "genotype": GENOTYPES, **interval(of_sex.T)}))
+        effects = {"effect": own_delay[2], "dominance": own_delay[1]}
+        effects |= variance_explained(own_delay, late.mean(axis=0), of_sex)
+        informed = sexed[sex] and effects["effect"].var() < KEPT_VARIANCE * prior.sd**2
         gene += [
             {"sex": sex, "quantity": quantity, **interval(draws), "from_data": informed}
-            for quantity, draws in found.items()
+            for quantity, draws in effects.items()
         ]
     return {
         "genotype_maturation": pd.concat(maturation),

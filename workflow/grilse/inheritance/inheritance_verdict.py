@@ -15,7 +15,7 @@ SMALL_H2 = 0.2  # and show it to be small when they rule out one above this.
 EVIDENCE = 10  # To rule out is to cut the odds by this factor, and leave a chance under 5%.
 GENE_SURE = 0.995  # A gene is clear when its effect in either sex is this sure of its sign,
 GENE_EVIDENCE = 100  # and the odds of the other sign were cut by this factor.
-SMALL_EFFECT = 0.5  # With a gene, `small` needs its effect to be surely below this in size.
+SMALL_EFFECT = 0.5  # With a gene, `small` needs the whole interval of its effect within this.
 ONE_SEA_AGE = 0.97  # A river with this share in one class cannot show inheritance.
 KEPT_VARIANCE = 0.5  # An h² that keeps more of its prior's variance comes from the prior.
 
@@ -57,18 +57,18 @@ def h2_from_prior(fit: xr.DataTree) -> bool:
 
 def evidence(fit: xr.DataTree, at_trend_check: str | None) -> Verdict:
     """What a threshold fit shows. A verdict from counts must be that of `trend_check` too."""
-    found, prior = by_counts(fit), settings_of(fit).priors.gene_effect
-    if found.verdict not in ("open", at_trend_check):
-        found = Verdict("open", "second_look")
+    judged, prior = by_counts(fit), settings_of(fit).priors.gene_effect
+    if judged.verdict not in ("open", at_trend_check):
+        judged = Verdict("open", "second_look")
     if "gene_effect_female" not in fit["posterior"]:
-        return found
+        return judged
     effects = [flat(fit["posterior"][f"gene_effect_{sex}"]) for sex in SEXES]
     for effect, sign in product(effects, (1, -1)):
         before = scipy.stats.norm.sf(0, sign * prior.mean, prior.sd)
         if _ruled_out(before, _chance(sign * effect > 0), 1 - GENE_SURE, GENE_EVIDENCE):
             return Verdict("clear", "gene")
     may_be_large = any(_chance(abs(effect) > SMALL_EFFECT) > 0.05 for effect in effects)
-    return Verdict("open", "gene_unsure") if found.verdict == "small" and may_be_large else found
+    return Verdict("open", "gene_unsure") if judged.verdict == "small" and may_be_large else judged
 
 
 def inheritance(

@@ -24,15 +24,15 @@ def _response_to_selection(fitted: FittedRiver, places: np.ndarray) -> np.ndarra
 
 
 def _named(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:
-    found = interval(draws)
-    return {name: found["median"], f"{name}_q05": found["q05"], f"{name}_q95": found["q95"]}
+    summary = interval(draws)
+    return {name: summary["median"], f"{name}_q05": summary["q05"], f"{name}_q95": summary["q95"]}
 
 
 def maturation_trends(fitted: FittedRiver, smolt_years: np.ndarray) -> pd.DataFrame:
     """A row for each sex and for both, with the mean share of 1SW fish.
 
     `change` describes these years by a straight line. `trend` also allows for the runs of high and
-    low years that chance can bring, and so gives the verdict.
+    low years that process error can bring, and so gives the verdict.
     """
     draws, places = fitted.draws, smolt_years - fitted.river.calendar.first
     shares = (*draws["maturation"][:, places], draws["joint_maturation"][places])

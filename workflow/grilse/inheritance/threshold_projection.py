@@ -81,14 +81,14 @@ class Projection:
 
     def evolving(self, young: float, older: float) -> dict[str, np.ndarray]:
         """Each quantity by year and draw. The first year's smolts are those now at sea."""
-        found = self._run(self._future, young, older) if young or older else self.unfished
-        inherited = found["maturation"] - self.without_evolution["maturation"]
-        return found | {"inherited_change": inherited}
+        paths = self._run(self._future, young, older) if young or older else self.unfished
+        inherited = paths["maturation"] - self.without_evolution["maturation"]
+        return paths | {"inherited_change": inherited}
 
     def fished(self, young: float, older: float) -> dict[str, np.ndarray]:
         """The same, with the difference from no fishing."""
-        found = self.evolving(young, older)
-        return found | {"fishing_effect": found["maturation"] - self.unfished["maturation"]}
+        paths = self.evolving(young, older)
+        return paths | {"fishing_effect": paths["maturation"] - self.unfished["maturation"]}
 
 
 def with_h2(state: CurrentState, h2: float) -> CurrentState:

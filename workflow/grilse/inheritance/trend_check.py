@@ -40,5 +40,5 @@ def trend_check_table(fit: xr.DataTree, threads: Threads = one_thread) -> pd.Dat
     if h2_from_prior(fit) or not fit.attrs["converged"]:
         return pd.DataFrame()
     again = trend_check(fit, threads)
-    found = {"verdict": by_counts(again).verdict, "converged": bool(again.attrs["converged"])}
-    return pd.DataFrame([found | interval(flat(again["posterior"]["h2"]))])
+    row = {"verdict": by_counts(again).verdict, "converged": bool(again.attrs["converged"])}
+    return pd.DataFrame([row | interval(flat(again["posterior"]["h2"]))])

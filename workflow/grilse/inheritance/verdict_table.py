@@ -50,7 +50,7 @@ def verdict_table(
     share = baseline["median"]["mean_maturation_both"]
     if "maturation_trends" in tables:
         share = tables["maturation_trends"].set_index("sex")["median"]["both"]
-    found = inheritance(threshold, ages_guessed, share, again)
+    inherited = inheritance(threshold, ages_guessed, share, again)
     changes = [_maturation_trends(tables)]
     changes += [
         rows.assign(question=rows["quantity"] + "_trend_" + rows["stage"].str.lower())
@@ -59,9 +59,9 @@ def verdict_table(
     ]
     trends = pd.concat(changes)
     trends = trends.assign(verdict=rose_or_fell(trends), basis="trend")
-    one_sea_age = found.basis if found.basis in ("all_1sw", "all_later") else None
+    one_sea_age = inherited.basis if inherited.basis in ("all_1sw", "all_later") else None
     first = [
-        {"question": "inheritance", **asdict(found)},
+        {"question": "inheritance", **asdict(inherited)},
         {"question": "growth", **growth_verdict(threshold, one_sea_age)},
     ]
     return pd.concat([pd.DataFrame(first), trends], ignore_index=True)[_COLUMNS]

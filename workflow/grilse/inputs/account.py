@@ -78,7 +78,9 @@ class Account:
                 of = "" if label == origin else f"{label}: "
                 lines += [f"    {of}{note}" for note in notes.pop(label, [])]
             lines += [f"    {s:<5} {spans(years[name, s])}" for s in STAGES if (name, s) in years]
-        return lines + [f"  {label}: {note}" for label, own in notes.items() for note in own]
+        return lines + [
+            f"  {label}: {note}" for label, of_table in notes.items() for note in of_table
+        ]
 
     def _life_history(self) -> list[str]:
         if not ((history := self.checked.history) and (assessed := self.checked.all_years)):

@@ -33,9 +33,9 @@ def _covariates(checked: Checked, fits: Mapping[str, Fit], findings: Findings) -
 
 def _region(checked: Checked, settings: Fecundity, is_used: bool, findings: Findings) -> None:
     report = FileFindings(findings, "fecundity.region")
-    own = egg_counts.own_regions(checked.tables.get("fecundity"), settings)
+    users_regions = egg_counts.own_regions(checked.tables.get("fecundity"), settings)
     try:
-        chosen = egg_counts.chosen_region(own, settings.region)
+        chosen = egg_counts.chosen_region(users_regions, settings.region)
     except GrilseError as error:
         (report.error if is_used else report.warn)(str(error))
         return

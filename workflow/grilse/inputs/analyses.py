@@ -86,8 +86,8 @@ def _of_scales(checked: Checked, config: Config) -> dict[str, bool]:
         return {}
     fish = read_scales(tables["fish"], tables["scale_marks"], config.scales.by_sea_age)
     read = fish[(fish["stage"] != "smolt") & (fish["no_growth"] == "")]
-    found = {"scales": len(read) > 0, "back_calculation": (read["no_lengths"] == "").any()}
-    return found | _of_sizes(checked, measured_fish.sizes_on_scales(fish))
+    is_supported = {"scales": len(read) > 0, "back_calculation": (read["no_lengths"] == "").any()}
+    return is_supported | _of_sizes(checked, measured_fish.sizes_on_scales(fish))
 
 
 def _of_lengths(checked: Checked, config: Config) -> dict[str, bool]:
@@ -97,9 +97,9 @@ def _of_lengths(checked: Checked, config: Config) -> dict[str, bool]:
         or (lengths := egg_counts.adult_lengths(tables["fish"], settings)).empty
     ):
         return {}
-    own = egg_counts.own_regions(tables.get("fecundity"), settings)
+    users_regions = egg_counts.own_regions(tables.get("fecundity"), settings)
     try:
-        has_curve = egg_counts.chosen_region(own, settings.region) in own
+        has_curve = egg_counts.chosen_region(users_regions, settings.region) in users_regions
     except GrilseError:
         has_curve = False
     trends = _most_years(lengths, "age") >= MIN_TREND_YEARS
@@ -108,19 +108,19 @@ def _of_lengths(checked: Checked, config: Config) -> dict[str, bool]:
 
 def supported(checked: Checked, config: Config) -> list[str]:
     tables, history, span = checked.tables, checked.history, checked.all_years
-    found = _of_scales(checked, config) | _of_lengths(checked, config)
+    is_supported = _of_scales(checked, config) | _of_lengths(checked, config)
     if "sizes" in tables:
-        found |= _of_sizes(checked, tables["sizes"])
-    found["traps"] = "trap" in tables and len(informative(tables["trap"])) > 0
-    found["growth"] = checked.growth_years >= MIN_ESTIMATES and checked.counts_sea_ages
-    found["juveniles"] = "juveniles" in tables
+        is_supported |= _of_sizes(checked, tables["sizes"])
+    is_supported["traps"] = "trap" in tables and len(informative(tables["trap"])) > 0
+    is_supported["growth"] = checked.growth_years >= MIN_ESTIMATES and checked.counts_sea_ages
+    is_supported["juveniles"] = "juveniles" in tables
     if "sexing" in tables:
         sexed = tables["sexing"].query("females + males > 0")
-        found["sex_ratio"] = enough = sexed[["females", "males"]].sum(axis=None) >= MIN_SEXED
-        found["sex_ratio_trends"] = enough and _most_years(sexed, "stage") >= MIN_TREND_YEARS
+        is_supported["sex_ratio"] = enough = sexed[["females", "males"]].sum(axis=None) >= MIN_SEXED
+        is_supported["sex_ratio_trends"] = enough and _most_years(sexed, "stage") >= MIN_TREND_YEARS
     if history and span and checked.counts_sea_ages:
         varied = history.ages_from == "years" and len(history.usual_ages) > 1
-        found["life_cycle"] = True
-        found["smolt_age"] = "smolt_age" in tables and varied
-        found["gene"] = smolt_year(genotyped(tables)).between(span.first, span.last).any()
-    return [name for name in ANALYSES if found.get(name)]
+        is_supported["life_cycle"] = True
+        is_supported["smolt_age"] = "smolt_age" in tables and varied
+        is_supported["gene"] = smolt_year(genotyped(tables)).between(span.first, span.last).any()
+    return [name for name in ANALYSES if is_supported.get(name)]

@@ -103,9 +103,9 @@ def _growth(checked: Checked, reports: dict[str, FileFindings]) -> None:
 def _read(folder: OpenFolder, reader: Reader, checked: Checked) -> dict[str, FileFindings]:
     sources, reports = folder.sources, {}
     checked.findings.add(folder.findings)
-    for name, own in sources.items():
-        checked.files[name] = list(dict.fromkeys(source.path for source in own))
-        checked.labels[name] = [source.label for source in own]
+    for name, of_table in sources.items():
+        checked.files[name] = list(dict.fromkeys(source.path for source in of_table))
+        checked.labels[name] = [source.label for source in of_table]
         reports[name] = FileFindings(checked.findings, " and ".join(checked.labels[name]) or name)
         if (table := reader.read(name, reports[name])) is not None:
             checked.tables[name] = table
@@ -151,10 +151,10 @@ def check_folder(
             "it has no abundance, trap, spawners or catches table. Add one (docs/your-river.md)."
         )
     elif given <= set(tables) and (
-        found := fitted_years(tables, window, fallback, size_classes, whole)
+        years := fitted_years(tables, window, fallback, size_classes, whole)
     ):
-        checked.history, checked.all_years = found.history, found.all_years
-        checked.counts_sea_ages = found.counts_sea_ages
+        checked.history, checked.all_years = years.history, years.all_years
+        checked.counts_sea_ages = years.counts_sea_ages
     if checked.history and checked.history.ages_from == "guess":
         FileFindings(checked.findings, "Smolt ages").warn(GUESSED_AGES)
     if span := checked.all_years:
@@ -175,6 +175,6 @@ def coverage(tables: Tables) -> pd.DataFrame:
             table = table.dropna(subset="year").astype({"year": int})
             values = table.drop(columns=["year", "stage", "river_age", "flow"], errors="ignore")
             table = table[values.notna().any(axis="columns")]
-            found = table.assign(table=name, stage=table.get("stage", "smolt"))
-            rows.append(found[["table", "stage", "year"]].drop_duplicates())
+            labelled = table.assign(table=name, stage=table.get("stage", "smolt"))
+            rows.append(labelled[["table", "stage", "year"]].drop_duplicates())
     return pd.concat(rows) if rows else pd.DataFrame(columns=["table", "stage", "year"])

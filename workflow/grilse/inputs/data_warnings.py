@@ -9,7 +9,7 @@ from grilse.tables.files import Tables
 
 _NEIGHBOURS = 6  # The nearest years, against which a year is judged
 _FOLD = 6  # A slip of one digit is tenfold, on top of a year's own departure.
-_MANY = 30  # Fish. Below this, chance alone gives zeros and large ratios.
+_MANY = 30  # Fish. Below this, sampling error alone gives zeros and large ratios.
 _MARKED_ELSEWHERE = 1.25  # Some fish may be marked away from the trap.
 _CAUGHT_AGAIN = 1.5  # Some released fish are caught twice.
 _SERIES = {
@@ -83,14 +83,14 @@ def _releases(catches: pd.DataFrame, report: FileFindings) -> None:
 def _runs(tables: Tables) -> pd.DataFrame:
     """Each run's estimate, or else Chapman's from the trap."""
     given = [tables["abundance"]] if "abundance" in tables else []
-    found = [runs.dropna(subset="mean").assign(source="table") for runs in given]
+    estimates = [runs.dropna(subset="mean").assign(source="table") for runs in given]
     if "trap" in tables:
         trap = tables["trap"].query("recaptured >= 5")
         seen = trap["recaptured"] + trap["unmarked"]
         mean = (trap["marked"] + 1) * (seen + 1) / (trap["recaptured"] + 1) - 1
         sd = mean * np.sqrt(trap["unmarked"] / (seen + 1) / (trap["recaptured"] + 2))
-        found.append(trap.assign(mean=mean.round(), sd=sd, source="trap"))
-    runs = pd.concat(found).reindex(columns=["year", "stage", "older", "mean", "sd", "source"])
+        estimates.append(trap.assign(mean=mean.round(), sd=sd, source="trap"))
+    runs = pd.concat(estimates).reindex(columns=["year", "stage", "older", "mean", "sd", "source"])
     runs = runs.drop_duplicates(["year", "stage", "older"])
     return runs.groupby(["year", "stage"]).agg({"mean": "sum", "sd": "sum", "source": "first"})
 
@@ -139,13 +139,13 @@ def warn_of_sexes(sexing: pd.DataFrame, report: FileFindings) -> None:
 
 def _around(years: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Of each year's neighbours: the second lowest, the median and the second highest."""
-    found = np.full((len(years), 3), np.nan)
+    neighbours = np.full((len(years), 3), np.nan)
     for place, year in enumerate(years):
         others = np.flatnonzero((years != year) & (values > 0))
         nearest = others[np.argsort(abs(years[others] - year), kind="stable")[:_NEIGHBOURS]]
-        if len(near := np.sort(values[nearest])) > _NEIGHBOURS // 2:
-            found[place] = near[1], np.median(near), near[-2]
-    return found
+        if len(nearby := np.sort(values[nearest])) > _NEIGHBOURS // 2:
+            neighbours[place] = nearby[1], np.median(nearby), nearby[-2]
+    return neighbours
 
 
 def _odd_years(name: str, column: str, table: pd.DataFrame, report: FileFindings) -> None:

@@ -62,10 +62,10 @@ def own_regions(table: pd.DataFrame | None, settings: Fecundity) -> list[str]:
     return list(enough_for_a_curve(egg_records(table, settings))["region"].unique())
 
 
-def chosen_region(own: Sequence[str], region: str) -> str:
+def chosen_region(users_regions: Sequence[str], region: str) -> str:
     """The region's own records, else the only region in the records, else a published curve."""
-    for name in (*own, *PUBLISHED):
-        if region_key(name) == region_key(region) or len(own) == 1:
+    for name in (*users_regions, *PUBLISHED):
+        if region_key(name) == region_key(region) or len(users_regions) == 1:
             return name
-    known = ", ".join(dict.fromkeys([*own, *PUBLISHED]))
+    known = ", ".join(dict.fromkeys([*users_regions, *PUBLISHED]))
     raise GrilseError(f"No fecundity curve for {region!r}. Set `fecundity.region` to: {known}.")

@@ -9,8 +9,8 @@ _KEY = ["year", "stage"]
 
 
 def _first_of(*tables: pd.DataFrame) -> pd.DataFrame:
-    found = [table for table in tables if len(table)] or [pd.DataFrame()]
-    rows = pd.concat(found).reindex(columns=[*_KEY, "mean"])
+    filled = [table for table in tables if len(table)] or [pd.DataFrame()]
+    rows = pd.concat(filled).reindex(columns=[*_KEY, "mean"])
     return rows.drop_duplicates(_KEY, ignore_index=True)
 
 

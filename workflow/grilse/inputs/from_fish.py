@@ -29,16 +29,16 @@ def _smolt_ages(fish: pd.DataFrame) -> pd.DataFrame:
 
 def counted_from_fish(fish: pd.DataFrame, lacking: set[str], report: FileFindings) -> Tables:
     counts = {"sexing": _sexing, "smolt_age": _smolt_ages}
-    found = {name: count(fish) for name, count in counts.items() if name in lacking}
-    if found := {name: table for name, table in found.items() if len(table)}:
+    counted = {name: count(fish) for name, count in counts.items() if name in lacking}
+    if counted := {name: table for name, table in counted.items() if len(table)}:
         report.warn(
-            f"there is no {' or '.join(found)} table, so these fish are counted instead. If they "
+            f"there is no {' or '.join(counted)} table, so these fish are counted instead. If they "
             f"are not a fair sample of their runs, write {setting('from_fish', to=False)}."
         )
-    sexed = fish.loc[fish["sex"].notna() & ("sexing" in found), "stage"].value_counts()
+    sexed = fish.loc[fish["sex"].notna() & ("sexing" in counted), "stage"].value_counts()
     if few := [f"{sexed[s]} {s}" for s in USUAL_ADULTS if 0 < sexed.get(s, 0) < MIN_SEXED]:
         report.warn(
             f"only {' and '.join(few)} fish were sexed, yet they replace the shares of females "
             "in `fallback`. Those may be the better guide."
         )
-    return found
+    return counted

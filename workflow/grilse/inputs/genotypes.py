@@ -20,17 +20,19 @@ def _single_fish(tables: Tables) -> Iterator[pd.DataFrame]:
 
 def genotyped(tables: Tables) -> pd.DataFrame:
     """A count for each year, stage, sex and genotype. Each run comes from one table only."""
-    found = []
+    sources = []
     if "genotypes" in tables:
-        found.append(tables["genotypes"].fillna({"count": 1}))
+        sources.append(tables["genotypes"].fillna({"count": 1}))
     for fish in _single_fish(tables):
-        if found:
-            own, listed = (pd.MultiIndex.from_frame(t[_KEY[:2]]) for t in (fish, pd.concat(found)))
-            fish = fish[~own.isin(listed)]
-        found.append(fish.dropna(subset="genotype").assign(count=1))
-    if not found:
+        if sources:
+            runs, listed = (
+                pd.MultiIndex.from_frame(t[_KEY[:2]]) for t in (fish, pd.concat(sources))
+            )
+            fish = fish[~runs.isin(listed)]
+        sources.append(fish.dropna(subset="genotype").assign(count=1))
+    if not sources:
         return pd.DataFrame(columns=[*_KEY, "count"])
-    rows = pd.concat(found).dropna(subset="genotype").fillna({"sex": "unsexed"})
+    rows = pd.concat(sources).dropna(subset="genotype").fillna({"sex": "unsexed"})
     return rows.groupby(_KEY, as_index=False)["count"].sum().query("count > 0")
 
 

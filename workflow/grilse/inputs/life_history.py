@@ -55,18 +55,18 @@ class LifeHistory:
 
 def aged_fish(tables: Tables) -> pd.DataFrame:
     """Fish of each smolt age, by stage and year. The smolt_age table has the say on its years."""
-    found = [pd.DataFrame(columns=["stage", "year", *AGE_COLUMNS])]
+    sources = [pd.DataFrame(columns=["stage", "year", *AGE_COLUMNS])]
     if "smolt_age" in tables:
         table = tables["smolt_age"].reindex(columns=["year", "aged", *AGE_COLUMNS])
         if table[AGE_COLUMNS[2:]].isna().all(axis=None):
             table["age2"] = (table["aged"] - table["age1"]).clip(lower=0).fillna(table["age2"])
-        found.append(table[table[AGE_COLUMNS].sum(axis="columns") > 0].assign(stage="smolt"))
+        sources.append(table[table[AGE_COLUMNS].sum(axis="columns") > 0].assign(stage="smolt"))
     if "fish" in tables and len(fish := tables["fish"].dropna(subset="river_age")):
         counts = pd.crosstab(
             [fish["stage"], fish["year"]], fish["river_age"].map("age{:.0f}".format)
         )
-        found.append(counts.reset_index())
-    rows = pd.concat(found).drop_duplicates(["stage", "year"]).astype({"year": int})
+        sources.append(counts.reset_index())
+    rows = pd.concat(sources).drop_duplicates(["stage", "year"]).astype({"year": int})
     return rows.set_index(["stage", "year"])[AGE_COLUMNS].astype(float).fillna(0).reset_index()
 
 

@@ -56,7 +56,10 @@ def _lengths(name: str, table: pd.DataFrame, report: FileFindings) -> None:
     if columns and name != "juveniles" and table[columns].isna().all(axis=None):
         files = {file for file, _ in report.parts}
         unused = [
-            h for (file, _), own in report.findings.unused.items() if file in files for h in own
+            h
+            for (file, _), headings in report.findings.unused.items()
+            if file in files
+            for h in headings
         ]
         remedy = f"give your heading under `reading.columns.{name}.fork_length_mm`"
         if len(named := [h for h in unused if words_of(h) & LENGTHS]) == 1:

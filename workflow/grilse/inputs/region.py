@@ -56,7 +56,7 @@ def _own_settings(entry: Entry, beside: Path) -> dict[str, Any]:
     settings, given_in = {}, beside
     if entry.config:
         places = [folder / Path(entry.config).expanduser() for folder in (beside, Path())]
-        if not (file := next((each for each in places if each.is_file()), None)):
+        if not (file := next((path for path in places if path.is_file()), None)):
             raise GrilseError(
                 f"{entry.place}, column config: there is no file {places[0]} or {places[1]}. "
                 "Correct its name."
@@ -82,14 +82,16 @@ def _member(entry: Entry, given: dict[str, Any], raw: Path) -> Member:
     if entry.problems:
         return Member(entry, refusal="\n".join(entry.problems))
     try:
-        own = _own_settings(entry, raw)
-        shares = Path(str(own.get("raw", raw))).expanduser().resolve() == raw.resolve()
+        river_settings = _own_settings(entry, raw)
+        shares = Path(str(river_settings.get("raw", raw))).expanduser().resolve() == raw.resolve()
         # Its own tables may know it by another name.
-        river = entry.name if shares else own.get("river") or entry.name
+        river = entry.name if shares else river_settings.get("river") or entry.name
         fixed = {"name": folder_of(entry.name), "river": river, "rivers": None}
-        config = checked_config(merged(given, own) | fixed)
+        config = checked_config(merged(given, river_settings) | fixed)
     except ConfigError as error:
-        return Member(entry, refusal="\n".join(_placed(each, entry) for each in error.problems))
+        return Member(
+            entry, refusal="\n".join(_placed(problem, entry) for problem in error.problems)
+        )
     except GrilseError as error:
         return Member(entry, refusal=str(error))
     if ASSESSMENT not in config.active_fits:
@@ -118,7 +120,7 @@ def _named(names: str | list[str], key: str, listing: RiverList) -> list[Entry]:
         names = [names] if is_one else [name for name in names.split(",") if name.strip()]
     wanted = set()
     for name in names:
-        if not (found := matches(name, list(entries))):
+        if not (matching := matches(name, list(entries))):
             known = [entry.name for entry in listing.entries]
             close = difflib.get_close_matches(name, known, 1)
             hint = f"Did you mean {close[0]!r}?" if close else f"It has {some(known)}."
@@ -126,7 +128,7 @@ def _named(names: str | list[str], key: str, listing: RiverList) -> list[Entry]:
                 f"{key}: {listing.label} has no river {name.strip()!r}. {hint} To run them all, "
                 f"leave `{key}` null."
             )
-        wanted |= found
+        wanted |= matching
     return [entry for name, entry in entries.items() if name in wanted or not wanted]
 
 
@@ -160,28 +162,30 @@ class Region:
 
     def rivers_in_tables(self, shared: SharedFolders) -> dict[str, str]:
         """Each name under a `river` heading, with the first file that has it."""
-        reading, found = self.config.reading, dict[str, str]()
+        reading, in_tables = self.config.reading, dict[str, str]()
         reading = with_size_names(reading) if self.config.size_classes else reading
         for opened, block in shared.at(self.raw, reading).blocks():
             for place in block.layout.rivers[:1]:
                 rows = [row for row in block.rows if sum(map(bool, row[1])) > 1]  # No remarks
                 for name in values_under(rows, place).values():
                     if name and not re.search(r"(?i)\b(sub)?tota(l|ls|ux)\b", name):
-                        found.setdefault(name, opened.source.label)
-        return found
+                        in_tables.setdefault(name, opened.source.label)
+        return in_tables
 
     def matched(self, in_tables: dict[str, str]) -> tuple[list[Member], list[str]]:
         """The members, refused if the tables lack them, and the warnings of the whole region."""
         names = {key_of(name): name for name in in_tables}
         listed = {key_of(entry.name) for entry in self.listing.entries}
         # A name that is spelt a little differently must not take another listed river's rows.
-        own = {key: {key} if key in names else matches(key, list(names)) - listed for key in listed}
-        taken = set().union(*own.values())
+        candidates = {
+            key: {key} if key in names else matches(key, list(names)) - listed for key in listed
+        }
+        taken = set().union(*candidates.values())
         unlisted = [name for key, name in names.items() if key not in taken]
         members = []
         for member in self.members:
             entry = member.entry
-            if member.shares_tables and names and not own[key_of(entry.name)]:
+            if member.shares_tables and names and not candidates[key_of(entry.name)]:
                 close = difflib.get_close_matches(entry.name, unlisted, 1)
                 member = member.refused(
                     f"{entry.place}: no table has rows of {entry.name!r}. "

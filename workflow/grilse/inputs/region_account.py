@@ -28,7 +28,7 @@ def _checked(
     except GrilseError as error:
         problems = str(error).splitlines()
         return [
-            f"Problem: {each}" for each in problems
+            f"Problem: {problem}" for problem in problems
         ], f"refused, {_counted(len(problems), 'problem')}"
     if out:
         export(account.checked, raw, out / member.folder)

@@ -10,8 +10,8 @@ def with_size_names(reading: Reading) -> Reading:
     """`small`, `medium` and `large` name the stages, unless the config gives them a meaning."""
     values = dict(reading.values)
     for name in (name for name, schema in SCHEMAS.items() if "stage" in schema.readable):
-        own = values.get(name, {})
-        values[name] = own | {"stage": SIZE_CLASSES | own.get("stage", {})}
+        codes = values.get(name, {})
+        values[name] = codes | {"stage": SIZE_CLASSES | codes.get("stage", {})}
     return reading.model_copy(update={"values": values})
 
 

@@ -10,7 +10,6 @@ import pymc as pm
 import pytensor.tensor as pt
 import xarray as xr
 
-from grilse.arrays import Array
 from grilse.config.fits import Sampler
 from grilse.config.stages import Juveniles
 from grilse.juveniles.cohort import fin_clip_counts, histories_of
@@ -26,6 +25,7 @@ from grilse.sampling.convergence import add_checks, sample
 from grilse.sampling.distributions import dimension, numbers_of, parameter
 from grilse.sampling.nuts import Threads, one_thread
 from grilse.sampling.seeds import seed_for
+from grilse.sampling.tensors import Tensor, TensorLike
 from grilse.tables.files import Tables
 from grilse.tables.schemas import SIGHTINGS
 
@@ -34,23 +34,23 @@ _HISTORIES = dict(zip(SIGHTINGS, np.array([*product((0.0, 1.0), repeat=7)]).T, s
 
 
 def _tagged_fish(
-    name: str, smolts: Array, late: np.ndarray, chances: Array, codes: np.ndarray, dims: str
-) -> Array:
-    """Each fish's history, from its chance of smolting at age 1 and `history_chances`."""
+    name: str, smolts: Tensor, late: np.ndarray, chances: Tensor, codes: np.ndarray, dims: str
+) -> Tensor:
+    """Each fish's history, from its uniform of smolting at age 1 and `history_chances`."""
 
-    def density(code: Array, smolts: Array, late: Array, chances: Array) -> Array:
+    def density(code: Tensor, smolts: Tensor, late: Tensor, chances: Tensor) -> Tensor:
         smolt, parr, older = (chances[..., route, :].ravel()[code] for route in range(3))
         return pt.log(pt.switch(late, older, smolts * smolt + (1 - smolts) * parr))
 
     def draws(smolts: Any, late: Any, chances: np.ndarray, rng: Any, size: Any) -> np.ndarray:
         size = size if size is not None else np.shape(smolts)
         route = np.where(late, 2, rng.random(size) >= smolts)
-        chance, code = rng.random(size), np.zeros(size, "int16")
+        uniform, code = rng.random(size), np.zeros(size, "int16")
         ends = np.broadcast_to(chances.cumsum(axis=-1), (*size[:-1], 1, *chances.shape[-2:]))
         for draw in np.ndindex(*size[:-1]):
             # The three routes' cumulative chances, laid end to end
             line = (ends[draw][0] + np.arange(3)[:, None]).ravel()
-            code[draw] = np.searchsorted(line, route[draw] + chance[draw]) % ends.shape[-1]
+            code[draw] = np.searchsorted(line, route[draw] + uniform[draw]) % ends.shape[-1]
         return code
 
     methods = {"logp": density, "random": draws, "class_name": "History", "dtype": "int16"}
@@ -72,7 +72,9 @@ def juvenile_model(tables: Tables, settings: Juveniles, heterogeneous: bool) -> 
     length = (histories["fork_length_mm"] - histories["fork_length_mm"].mean()).fillna(0).to_numpy()
     codes = histories[list(SIGHTINGS)].to_numpy(int) @ 2 ** np.arange(len(SIGHTINGS))[::-1]
     with pm.Model(check_bounds=False) as model:
-        p = {name: parameter(name, getattr(priors, prior)) for name, prior in COEFFICIENTS.items()}
+        p: dict[str, TensorLike] = {
+            name: parameter(name, getattr(priors, prior)) for name, prior in COEFFICIENTS.items()
+        }
         p |= {name: parameter(name, priors.probability) for name in PROBABILITIES}
         p["sigma"], nodes = 0.0, quadrature(settings.quadrature_nodes if heterogeneous else 1)
         if heterogeneous:

@@ -108,13 +108,13 @@ def _leave_one_out(fits: dict[str, xr.DataTree], histories: pd.DataFrame) -> pd.
         result = loo(tree, pointwise=True)
         scores.append(result.elpd_i.to_numpy())
         gain = scores[-1] - scores[0]
-        spread = np.sqrt(fish @ (gain - np.average(gain, weights=fish)) ** 2)
+        standard_error = np.sqrt(fish @ (gain - np.average(gain, weights=fish)) ** 2)
         rows.append(
             {
                 "model": model,
                 "elpd": fish @ scores[-1],
                 "difference": fish @ gain,
-                "difference_se": spread,
+                "difference_se": standard_error,
                 "max_pareto_k": float(result.pareto_k.max()),
             }
         )

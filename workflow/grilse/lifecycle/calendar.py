@@ -15,11 +15,11 @@ type Years = Mapping[str, np.ndarray]  # Some years of each of some stages
 
 def split(values: Array, years: Years) -> ByStage:
     """Values for these stages' years, one stage after another, as an array for each."""
-    found, start = {}, 0
-    for stage, own in years.items():
-        found[stage] = values[..., start : start + len(own)]
-        start += len(own)
-    return found
+    by_stage, start = {}, 0
+    for stage, stage_years in years.items():
+        by_stage[stage] = values[..., start : start + len(stage_years)]
+        start += len(stage_years)
+    return by_stage
 
 
 @dataclass(frozen=True)
@@ -75,12 +75,20 @@ class Calendar:
 
     def rows(self, stage: str, years: ArrayLike | None = None) -> np.ndarray:
         """The rows of a stage's years. A year beyond its ends gets the nearest row."""
-        before = sum(len(self.years(each)) for each in self.stages[: self.stages.index(stage)])
-        own = self.years(stage)
-        return before + np.clip(own if years is None else years, own[0], own[-1]) - own[0]
+        before = sum(
+            len(self.years(earlier)) for earlier in self.stages[: self.stages.index(stage)]
+        )
+        stage_years = self.years(stage)
+        return (
+            before
+            + np.clip(stage_years if years is None else years, stage_years[0], stage_years[-1])
+            - stage_years[0]
+        )
 
     def rows_of(self, years: Years) -> np.ndarray:
-        return np.concatenate([self.rows(stage, own) for stage, own in years.items()])
+        return np.concatenate(
+            [self.rows(stage, stage_years) for stage, stage_years in years.items()]
+        )
 
     def smolt_years_of(self, stage: str) -> np.ndarray:
         """When each of a stage's runs left the river. For repeat spawners it is a guess."""
@@ -88,8 +96,8 @@ class Calendar:
 
     def during(self, years: ArrayLike, stage: str, values: Array) -> Array:
         """A stage's yearly values in these years. A year beyond its ends gets the nearest."""
-        own = self.years(stage)
-        return values[..., np.clip(years, own[0], own[-1]) - own[0]]
+        stage_years = self.years(stage)
+        return values[..., np.clip(years, stage_years[0], stage_years[-1]) - stage_years[0]]
 
     def as_rows(self, values: ByStage) -> Array:
         """Every stage's values, in the order of a series' rows."""
@@ -100,11 +108,11 @@ class Calendar:
 
     def side_by_side(self, values: ByStage) -> Array:
         """By adult stage and year. The last years lack the younger stages, and hold NaN there."""
-        years, found = self.years(self.sea_ages[-1]), []
+        years, by_stage = self.years(self.sea_ages[-1]), []
         for stage in self.adults:
             blank = np.where(years > self.years(stage)[-1], np.nan, 0)
-            found.append(self.during(years, stage, values[stage]) + blank)
-        return stack(found, axis=-2)
+            by_stage.append(self.during(years, stage, values[stage]) + blank)
+        return stack(by_stage, axis=-2)
 
     def spawning_rows(self, years: ArrayLike) -> np.ndarray:
         """By sea age, the rows of the first-time spawners of these years."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from grilse.arrays import Array, Numbers, inverse_logit, stack
+from grilse.arrays import Numbers, inverse_logit, stack
 from grilse.biology import REPEAT, YEARS_SINCE_SMOLT, egg_year
 from grilse.lifecycle import threshold, transitions
 from grilse.lifecycle.calendar import Calendar
@@ -24,7 +24,7 @@ from grilse.lifecycle.threshold import Genes, SeaAgeShares
 _FIXED = 250
 
 
-def _stacked(parts: Sequence[Array], axis: int = 0) -> np.ndarray:
+def _stacked(parts: Sequence[Numbers], axis: int = 0) -> np.ndarray:
     if len({np.shape(part) for part in parts}) > 1:
         parts = np.broadcast_arrays(*parts)
     return stack(parts, axis)
@@ -43,7 +43,7 @@ class River:
     male_fecundity_ratio: float = 1.0
     female_shares: Mapping[str, float] = field(default_factory=dict)  # Where they are fixed
 
-    def by_sea_age(self, returns: Array) -> dict[str, Array]:
+    def by_sea_age(self, returns: np.ndarray) -> dict[str, np.ndarray]:
         return {
             age: transitions.with_female_share(returns[:, place], self.female_shares.get(age))
             for place, age in enumerate(self.calendar.sea_ages)
@@ -54,12 +54,12 @@ class River:
 class Run:
     """The adults of one stage that come back in a year."""
 
-    returns: Array  # By sex
-    exploitation: Array
-    eggs_per_female: Array
+    returns: np.ndarray  # By sex
+    exploitation: Numbers
+    eggs_per_female: np.ndarray
 
     @property
-    def catch(self) -> Array:
+    def catch(self) -> np.ndarray:
         return self.returns.sum(axis=0) * self.exploitation
 
     @staticmethod
@@ -76,11 +76,11 @@ type Fishery = Callable[[Mapping[str, Run]], Mapping[str, Numbers]]  # From a ye
 class Spawning:
     """A year's eggs, and its parents' traits by sex."""
 
-    eggs: Array
-    before: Array
-    after: Array
-    weights: Array = None  # Of the classes of parents, in the threshold model
-    spawners: Array = None
+    eggs: np.ndarray
+    before: np.ndarray
+    after: np.ndarray
+    weights: np.ndarray | None  # Of the classes of parents, in the threshold model
+    spawners: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Stock:
 
     year: int
     spawnings: Mapping[int, Spawning]  # Up to this year's
-    cohorts: Mapping[int, Array]  # Smolts by age, for egg years that have yet to send them all
+    cohorts: Mapping[int, np.ndarray]  # Smolts by age, for egg years that have yet to send them all
     at_sea: Mapping[tuple[str, int], Run]  # By sea age and later year of return
     spawners: Spawners  # This year's
     lineage: Lineage | None = None  # In the threshold model
@@ -99,50 +99,52 @@ class Stock:
 class Conditions:
     """The process error that one smolt year meets. Deviations are from the expected logit."""
 
-    recruitment_deviation: Array
-    cohort_ages: Array
-    female_share: Array
-    survival_deviation: Array
-    maturation_deviation: Array  # By sex
-    growth: Array
-    exploitation: Mapping[str, Array]  # By stage. A `Fishery` replaces it when the runs come home.
-    eggs_per_female: Mapping[str, Array]
+    recruitment_deviation: np.ndarray
+    cohort_ages: np.ndarray
+    female_share: np.ndarray
+    survival_deviation: np.ndarray
+    maturation_deviation: np.ndarray  # By sex
+    growth: np.ndarray
+    exploitation: Mapping[
+        str, Numbers
+    ]  # By stage. A `Fishery` replaces it when the runs come home.
+    eggs_per_female: Mapping[str, np.ndarray]
     # What the covariates add to the logits
-    survival_effect: Array = 0.0
-    maturation_effect: Array = 0.0
-    logit_second_maturation: Array | None = None
-    repeat_survival: Array | None = None  # Of the smolt year's spawners
+    survival_effect: Numbers = 0.0
+    maturation_effect: Numbers = 0.0
+    logit_second_maturation: np.ndarray | None = None
+    repeat_survival: np.ndarray | None = None  # Of the smolt year's spawners
     # Where they are known, these replace what the parr would give.
-    smolts: Array | None = None
-    smolt_ages: Array | None = None
+    smolts: np.ndarray | None = None
+    smolt_ages: np.ndarray | None = None
     # Where given, this replaces the smolts' ages as the weight of each year's parents.
-    parent_mix: Array | None = None
+    parent_mix: np.ndarray | None = None
     # The threshold model: the gap between the thresholds, and the new cohort's drift, in sds
-    threshold_gap: Array | None = None
-    drift: Array = 0.0
+    threshold_gap: np.ndarray | None = None
+    drift: Numbers = 0.0
     held: Genes | None = None  # Where given, this replaces what the smolts would inherit.
     later_survival: float = 1.0  # Multiplies the survival of the fish that wait
-    fewest_parr: Array = 0.0  # A floor on their median
-    # The parts of the deviations that last
-    survival_level: Array = 0.0
-    recruitment_level: Array = 0.0
+    fewest_parr: Numbers = 0.0  # A floor on their median
+    # The random walks within the deviations
+    survival_level: Numbers = 0.0
+    recruitment_level: Numbers = 0.0
 
 
 @dataclass(frozen=True)
 class Outcome:
     """One smolt year's fish. Its repeat spawners, and its eggs, are those of the next year."""
 
-    smolts: Array  # By sex
-    smolt_ages: Array
-    post_smolt_survival: Array
-    logit_maturation: Array  # By sex
+    smolts: np.ndarray  # By sex
+    smolt_ages: np.ndarray
+    post_smolt_survival: np.ndarray
+    logit_maturation: np.ndarray  # By sex
     runs: dict[str, Run]  # Those of its own fish, before any `Fishery` has set their rates
-    eggs: Array
+    eggs: np.ndarray
     home: dict[str, Run]  # Every run of the next calendar year, as it was fished
     genes: Genes | None = None
 
     @property
-    def logit_joint_maturation(self) -> Array:
+    def logit_joint_maturation(self) -> np.ndarray:
         early, late = (
             transitions.joint_maturation(self.smolts, logit)
             for logit in (self.logit_maturation, -self.logit_maturation)
@@ -150,7 +152,9 @@ class Outcome:
         return np.log(early / late)
 
 
-def _maturation(river: River, stock: Stock, now: Conditions, smolts: Array, ages: Array) -> Array:
+def _maturation(
+    river: River, stock: Stock, now: Conditions, smolts: np.ndarray, ages: np.ndarray
+) -> np.ndarray:
     p, smolt_ages = river.parameters, np.array(river.calendar.smolt_ages)
     parents = None
     if river.variant.uses_parents:
@@ -171,9 +175,10 @@ def _maturation(river: River, stock: Stock, now: Conditions, smolts: Array, ages
 
 
 def _inherited(
-    river: River, year: int, lineage: Lineage, parents: Spawning, now: Conditions, ages: Array
+    river: River, year: int, lineage: Lineage, parents: Spawning, now: Conditions, ages: np.ndarray
 ) -> tuple[Lineage, Genes]:
     laid = egg_year(year, river.calendar.smolt_ages[0])
+    assert parents.weights is not None
     lineage = lineage.with_eggs(river.calendar, laid, parents.weights, parents.spawners, now.drift)
     return lineage, now.held or lineage.smolts(river.calendar, year, ages)
 
@@ -211,9 +216,9 @@ def advance(
     parr = np.maximum(parr, now.fewest_parr)
     cohorts = {**stock.cohorts, laid[0]: parr * np.exp(now.recruitment_deviation) * now.cohort_ages}
     ages, total = now.smolt_ages, now.smolts
-    if ages is None:
-        by_age = _stacked([cohorts[each][place] for place, each in enumerate(laid)])
-        ages = by_age / by_age.sum(axis=0)
+    if ages is None or total is None:
+        by_age = _stacked([cohorts[cohort][place] for place, cohort in enumerate(laid)])
+        ages = by_age / by_age.sum(axis=0) if ages is None else ages
         total = by_age.sum(axis=0) if total is None else total
 
     maturation = _maturation(river, stock, now, total, ages)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grilse.arrays import Array
 from grilse.biology import REPEAT, YEARS_SINCE_SMOLT, egg_year
 from grilse.lifecycle import threshold, transitions
 from grilse.lifecycle.calendar import Calendar
@@ -19,7 +18,7 @@ class KnownRuns:
     sea_survival: np.ndarray
     male_fecundity_ratio: float
     runs: Mapping[tuple[str, int], Run]  # By stage and year
-    repeat: Mapping[int, Array]  # Each year's repeat spawners, by sex and class
+    repeat: Mapping[int, np.ndarray]  # Each year's repeat spawners, by sex and class
 
     def spawners(self, year: int) -> Spawners:
         first_time = Run.spawners([self.runs[age, year] for age in self.calendar.sea_ages])
@@ -41,7 +40,7 @@ class KnownRuns:
             spawners.total,
         )
 
-    def stock(self, year: int, cohorts: Mapping[int, Array]) -> Stock:
+    def stock(self, year: int, cohorts: Mapping[int, np.ndarray]) -> Stock:
         """The state on the eve of a smolt year."""
         calendar = self.calendar
         oldest = max(egg_year(year, calendar.smolt_ages[-1]), int(calendar.egg_years[0]))

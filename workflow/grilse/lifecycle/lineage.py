@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 
+import numpy as np
 from scipy.special import expit
 
-from grilse.arrays import Array
+from grilse.arrays import Numbers
 from grilse.biology import egg_year
 from grilse.lifecycle import threshold
 from grilse.lifecycle.calendar import Calendar
@@ -26,33 +28,43 @@ class Lineage:
     adults: Mapping[int, Genes]  # By smolt year
 
     def with_eggs(
-        self, calendar: Calendar, year: int, weights: Array, spawners: Array, chance: Array
+        self,
+        calendar: Calendar,
+        year: int,
+        weights: np.ndarray,
+        spawners: np.ndarray,
+        drift: Numbers,
     ) -> "Lineage":
-        """`weights` are those of `threshold.parent_weights`, and `chance` is standard normal."""
+        """`weights` are those of `threshold.parent_weights`, and `drift` is standard normal."""
         shares = threshold.contributions(weights, self.parr_share)
         parr, classes = (
             self.eggs.get(year - PARR_LAG, self.founders),
             threshold.parent_classes(calendar),
         )
 
-        def mean(part: str) -> Array:
-            by_sex: Array = sum(
-                share * getattr(self.adults.get(year - lag, self.founding_adults), part)[:, age]
-                for share, age, lag in zip(shares.swapaxes(0, 1), *classes, strict=True)
+        def mean(part: str) -> np.ndarray:
+            by_sex = reduce(
+                np.add,
+                (
+                    share * getattr(self.adults.get(year - lag, self.founding_adults), part)[:, age]
+                    for share, age, lag in zip(shares.swapaxes(0, 1), *classes, strict=True)
+                ),
             )
             return by_sex.sum(axis=0) + self.parr_share / 2 * getattr(parr, part)
 
         late = None
         if self.founders.late is not None:
             centre, sd = threshold.drift(mean("late"), spawners, self.breeding)
-            late = expit(centre + sd * chance)
+            late = expit(centre + sd * drift)
         return replace(self, eggs=_recent(self.eggs, year) | {year: Genes(mean("value"), late)})
 
-    def smolts(self, calendar: Calendar, year: int, mix: Array) -> Genes:
+    def smolts(self, calendar: Calendar, year: int, mix: np.ndarray) -> Genes:
         laid = [self.eggs.get(egg_year(year, age), self.founders) for age in calendar.smolt_ages]
 
-        def mean(part: str) -> Array:
-            return sum(share * getattr(eggs, part) for share, eggs in zip(mix, laid, strict=True))
+        def mean(part: str) -> np.ndarray:
+            return reduce(
+                np.add, (share * getattr(eggs, part) for share, eggs in zip(mix, laid, strict=True))
+            )
 
         return Genes(mean("value"), None if self.founders.late is None else mean("late"))
 
@@ -61,4 +73,4 @@ class Lineage:
 
 
 def _recent(genes: Mapping[int, Genes], year: int) -> dict[int, Genes]:
-    return {when: each for when, each in genes.items() if when >= year - _REMEMBERED}
+    return {when: of_year for when, of_year in genes.items() if when >= year - _REMEMBERED}

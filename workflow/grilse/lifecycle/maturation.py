@@ -12,7 +12,7 @@ from grilse.lifecycle.parents import Standard
 
 type Parameters = Mapping[str, Array]
 
-CHANCE_GAP = 0.1
+SAMPLING_GAP_SD = 0.1
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Term:
     # Each coefficient and the name of its prior. All are normal, but for `h2`.
     coefficients: Mapping[str, str]
     uses_growth: bool = False
-    # The parents' trait whose mean and spread must be fixed first, if the term reads one.
+    # The parents' trait whose mean and sd must be fixed first, if the term reads one.
     uses_parents: Literal["before", "after"] | None = None
     # Its slopes on the midparents before and after selection. They only speed up the sampler.
     slopes: Callable[[Parameters], tuple[Array, Array]] = lambda parameters: (0, 0)
@@ -60,8 +60,8 @@ class Variant:
 
     @property
     def coefficients(self) -> dict[str, str]:
-        own = {name: prior for term in self.terms for name, prior in term.coefficients.items()}
-        return own | ({"h2": "h2"} if self.threshold else {})
+        of_terms = {name: prior for term in self.terms for name, prior in term.coefficients.items()}
+        return of_terms | ({"h2": "h2"} if self.threshold else {})
 
     def expected(self, parameters: Parameters, cohort: Cohort) -> Array:
         """Logit maturation by sex, without its residual."""
@@ -78,7 +78,7 @@ class Residuals:
     """The two independent parts of a year's residual: one for each sex, as in the thesis.
 
     Where the adults were not sexed, nothing can tell the sexes' years apart. They then share a
-    residual, and the gap between them varies only as much as chance would make it.
+    residual, and the gap between them varies only as much as sampling error would make it.
     Sexed adults can share one too, and then show how much the gap varies.
     """
 
@@ -102,7 +102,7 @@ class Residuals:
 
     def sd(self, parameters: Parameters) -> Array:
         first, *others = (parameters[name] for name in self.parameters)
-        return stack([first, *(others or [0 * first + CHANCE_GAP])])
+        return stack([first, *(others or [0 * first + SAMPLING_GAP_SD])])
 
     def of(self, by_sex: Array) -> Array:
         return (self.weights[:, :, None] * by_sex).sum(axis=1) if self.shared else by_sex

@@ -71,7 +71,7 @@ class Parents:
 
 @dataclass(frozen=True)
 class Standard:
-    """Each sex's mean and spread of the parents' trait, fixed before the fit."""
+    """Each sex's mean and standard deviation of the parents' trait, fixed before the fit."""
 
     mean: BySex
     sd: BySex

@@ -1,4 +1,4 @@
-"""A year's chance deviation, with an sd of one: normal, or Student's t for heavy tails."""
+"""A year's process error, with an sd of one: normal, or Student's t for heavy tails."""
 
 import math
 from typing import Any

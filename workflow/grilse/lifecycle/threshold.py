@@ -44,8 +44,8 @@ def delays(parameters: Parameters) -> Array:
     by_sex = (
         (parameters[f"gene_{part}_{sex}"] for part in ("effect", "dominance")) for sex in SEXES
     )
-    found = stack([stack([-a, d, a]) for a, d in by_sex])
-    return found if found.ndim > 2 else found[..., None]
+    by_genotype = stack([stack([-a, d, a]) for a, d in by_sex])
+    return by_genotype if by_genotype.ndim > 2 else by_genotype[..., None]
 
 
 def genotype_shares(late: Array) -> Array:

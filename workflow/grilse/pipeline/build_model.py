@@ -34,7 +34,7 @@ def _baseline(results: Path, series: Series, config: Config) -> xr.DataTree:
             series, settings
         ):
             return fit
-    log.warning("Fitting the baseline first, for the midparent's means and spreads.")
+    log.warning("Fitting the baseline first, for the midparent's means and standard deviations.")
     return fit_life_cycle(series, settings, checks=False)
 
 

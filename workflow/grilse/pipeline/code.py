@@ -54,11 +54,11 @@ def _bindings(statement: ast.stmt) -> Iterator[tuple[str, ast.stmt]]:
 @cache
 def _statements(file: Path) -> dict[str, list[ast.stmt]]:
     """A file's statements, by the name that each binds."""
-    tree, found = ast.parse(file.read_bytes()), defaultdict(list)
+    tree, by_name = ast.parse(file.read_bytes()), defaultdict(list)
     for statement in tree.body:
         for name, part in () if _is_docstring(statement) else _bindings(statement):
-            found[name].append(part)
-    return dict(found)
+            by_name[name].append(part)
+    return dict(by_name)
 
 
 @dataclass
@@ -71,7 +71,7 @@ class _Uses:
         if module.split(".")[0] != "grilse":
             self.libraries.add(module.split(".")[0])
         elif whole := _file_of(f"{module}.{name}" if name else module):
-            self.names += [(whole, each) for each in _statements(whole)]
+            self.names += [(whole, defined) for defined in _statements(whole)]
         elif name and module != _PASSED_OVER and (file := _file_of(module)):
             self.names += [(file, name), (file, _ALWAYS)]
 
@@ -91,7 +91,7 @@ def _uses(file: Path, name: str) -> _Uses:
                     for alias in aliases:
                         uses.add_import(module, alias.name)
                 case ast.FunctionDef() | ast.ClassDef():
-                    node.body = [each for each in node.body if not _is_docstring(each)]
+                    node.body = [part for part in node.body if not _is_docstring(part)]
         uses.text += ast.dump(statement)
     return uses
 
@@ -130,15 +130,19 @@ def fingerprint_of_files(folder: Path, pattern: str = "[!.]*.*") -> str:
 
 def _definitions_and_libraries(*starts: str | Path) -> list[str]:
     """A digest of the first, and the names of the second. Parsing takes seconds, so it is kept."""
-    own = (start.read_bytes() if isinstance(start, Path) else start.encode() for start in starts)
-    source = _digest([fingerprint_of_files(PACKAGE, "*.py").encode(), sys.version.encode(), *own])
+    scripts = (
+        start.read_bytes() if isinstance(start, Path) else start.encode() for start in starts
+    )
+    source = _digest(
+        [fingerprint_of_files(PACKAGE, "*.py").encode(), sys.version.encode(), *scripts]
+    )
     kept = KEPT / "code" / source
     with suppress(OSError, ValueError):
         return json.loads(kept.read_bytes())
-    found = [_uses(*place) for place in reached(*starts)]
-    libraries = {library for uses in found for library in uses.libraries}
+    reached_uses = [_uses(*place) for place in reached(*starts)]
+    libraries = {library for uses in reached_uses for library in uses.libraries}
     libraries -= {*sys.stdlib_module_names, "snakemake"}
-    listed = [_digest(sorted({uses.text.encode() for uses in found})), *sorted(libraries)]
+    listed = [_digest(sorted({uses.text.encode() for uses in reached_uses})), *sorted(libraries)]
     with suppress(OSError):
         kept.parent.mkdir(parents=True, exist_ok=True)
         kept.write_text(json.dumps(listed))

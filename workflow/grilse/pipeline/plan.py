@@ -153,8 +153,8 @@ class Plan:
         variant = self.config.active_fits[fit].variant
         if variant in (THRESHOLD, WITH_SIZES):
             return [variant_file(form) for form in (THRESHOLD, WITH_SIZES, WITHOUT_GROWTH)]
-        own = [Path(file) for file in self.own_variant(fit) if file.endswith(".py")]
-        return own or [variant_file(variant)]
+        users_files = [Path(file) for file in self.own_variant(fit) if file.endswith(".py")]
+        return users_files or [variant_file(variant)]
 
     def own_variant(self, fit: str) -> list[str]:
         """The user's files behind a fit's variant."""

@@ -45,15 +45,15 @@ def _surveys_in_parallel(rivers: list[_ToSurvey], shared: SharedFolders) -> dict
         return _surveys(rivers, shared)
     with ProcessPoolExecutor(count - 1, get_context("spawn")) as pool:
         others = pool.map(_surveys, [rivers[first::count] for first in range(1, count)])
-        found = _surveys(rivers[::count], shared)
-        return found | {results: each for part in others for results, each in part.items()}
+        first_part = _surveys(rivers[::count], shared)
+        return first_part | {results: survey for part in others for results, survey in part.items()}
 
 
 def _rivers_in_tables(region: Region, results: Path, shared: SharedFolders) -> dict[str, str]:
     file, stamp = results / "rivers.json", stamp_of(region.raw, region.config, __name__)
-    if (found := kept(file, stamp)) is None:
-        keep(found := region.rivers_in_tables(shared), file, stamp)
-    return found
+    if (names := kept(file, stamp)) is None:
+        keep(names := region.rivers_in_tables(shared), file, stamp)
+    return names
 
 
 def _listed(member: Member, plan: Plan | None, refusal: str) -> dict[str, Any]:
@@ -86,7 +86,7 @@ def region_plans(region: Region) -> tuple[dict[str | None, Plan], list[dict[str,
                 accepted.append((config, results, member.shares_tables))
             except GrilseError as error:
                 refusals[member.folder] = str(error)
-    surveys |= _surveys_in_parallel([each for each in accepted if each[1] not in surveys], shared)
+    surveys |= _surveys_in_parallel([pair for pair in accepted if pair[1] not in surveys], shared)
 
     plans: dict[str | None, Plan] = {}
     for config, results, shares_tables in accepted:

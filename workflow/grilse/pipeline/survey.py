@@ -70,7 +70,7 @@ def stamp_of(raw: Path, config: Config, reader: str = __name__) -> str:
     folders = {raw, *((raw / Path(name).expanduser()).parent for name in named)}
     files = [f for folder in sorted(folders) if folder.is_dir() for f in sorted(folder.iterdir())]
     facts = [
-        (str(file), (found := file.stat()).st_size, found.st_mtime_ns, found.st_ctime_ns)
+        (str(file), (status := file.stat()).st_size, status.st_mtime_ns, status.st_ctime_ns)
         for file in files
         if file.is_file()
     ]
@@ -84,16 +84,16 @@ def kept(file: Path, stamp: str) -> Any:
     return None
 
 
-def keep(found: Any, file: Path, stamp: str) -> None:
+def keep(value: Any, file: Path, stamp: str) -> None:
     from grilse.tables.files import write_json
 
     with suppress(OSError):
-        write_json({stamp: found}, KEPT / file)
+        write_json({stamp: value}, KEPT / file)
 
 
 def kept_survey(raw: Path, config: Config, results: Path) -> Survey | None:
-    found = kept(results / "survey.json", stamp_of(raw, config))
-    return Survey(**found) if found else None
+    stored = kept(results / "survey.json", stamp_of(raw, config))
+    return Survey(**stored) if stored else None
 
 
 def new_survey(
@@ -117,8 +117,8 @@ def new_survey(
     if account.errors:
         return Survey(errors=account.errors)
     contents = recorded(account)
-    found = Survey(
-        sorted({str(file) for own in checked.files.values() for file in own}),
+    survey = Survey(
+        sorted({str(file) for of_table in checked.files.values() for file in of_table}),
         list(checked.tables),
         account.analyses,
         {name: _sha256(content) for name, content in contents.items()},
@@ -129,5 +129,5 @@ def new_survey(
     with suppress(OSError):
         for name, content in contents.items():
             write_bytes(content, KEPT / results / "read" / name)
-    keep(asdict(found), results / "survey.json", stamp)
-    return found
+    keep(asdict(survey), results / "survey.json", stamp)
+    return survey

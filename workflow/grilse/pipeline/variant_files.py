@@ -32,11 +32,11 @@ def files_of_variant(file: Path) -> list[Path]:
     Its data are all the files in its folder that are not Python.
     """
     folder = file.parent
-    found = {f for f in folder.rglob("[!.]*") if f.is_file() and f.suffix not in (".py", ".pyc")}
+    files = {f for f in folder.rglob("[!.]*") if f.is_file() and f.suffix not in (".py", ".pyc")}
     waiting = [file]
     while waiting:
-        if (each := Path(os.path.normpath(waiting.pop()))) not in found:
-            found.add(each)
-            if each.suffix == ".py":
-                waiting += filter(os.path.isfile, _candidates(each, folder))
-    return sorted(found)
+        if (path := Path(os.path.normpath(waiting.pop()))) not in files:
+            files.add(path)
+            if path.suffix == ".py":
+                waiting += filter(os.path.isfile, _candidates(path, folder))
+    return sorted(files)

@@ -9,8 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from grilse.arrays import Array
-
 
 @dataclass(frozen=True)
 class Coefficients:
@@ -26,17 +24,17 @@ class Coefficients:
     smolt_radius: float  # S0
 
 
-def _through(intercept: Array, s: Array, sc: Array, lc: Array) -> Array:
+def _through(intercept: float, s: np.ndarray, sc: np.ndarray, lc: np.ndarray) -> np.ndarray:
     return intercept + (lc - intercept) * s / sc
 
 
-def _modified_fry(s: Array, sc: Array, lc: Array, k: Coefficients) -> Array:
+def _modified_fry(s: np.ndarray, sc: np.ndarray, lc: np.ndarray, k: Coefficients) -> np.ndarray:
     a = k.fry_intercept
     power = np.log((lc - a) / (k.smolt_length - a)) / np.log(sc / k.smolt_radius)
     return a + (k.smolt_length - a) * (s / k.smolt_radius) ** power
 
 
-MODELS: dict[str, Callable[[Array, Array, Array, Coefficients], Array]] = {
+MODELS: dict[str, Callable[[np.ndarray, np.ndarray, np.ndarray, Coefficients], np.ndarray]] = {
     "dahl_lea": lambda s, sc, lc, k: _through(0, s, sc, lc),
     "fraser_lee": lambda s, sc, lc, k: _through(k.intercept, s, sc, lc),
     "bph": lambda s, sc, lc, k: lc * (k.intercept + k.slope * s) / (k.intercept + k.slope * sc),

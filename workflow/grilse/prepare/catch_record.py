@@ -32,18 +32,18 @@ def _nearby_release_share(series: Series) -> np.ndarray:
 def _expected_logits(series: Series) -> np.ndarray:
     """The experts' rates, carried over the gaps. A stage without any has those of the others."""
     table = series.table.assign(logit=logit(series.table["rate"].clip(0.005, 0.95)))
-    given, found = table.dropna(subset="logit"), np.zeros(len(table))
+    given, logits = table.dropna(subset="logit"), np.zeros(len(table))
     for stage, rows in table.groupby("stage"):
-        own = given[given["stage"] == stage]
-        yearly = (own if len(own) else given).groupby("year")["logit"].mean()
+        of_stage = given[given["stage"] == stage]
+        yearly = (of_stage if len(of_stage) else given).groupby("year")["logit"].mean()
         # One odd season must not speak for the years beside it.
         usual = yearly.rolling(_NEAREST_RATES, min_periods=1, center=True).median()
-        found[rows.index] = (
+        logits[rows.index] = (
             rows["year"]
             .map(yearly)
             .fillna(pd.Series(np.interp(rows["year"], usual.index, usual), rows.index))
         )
-    return found
+    return logits
 
 
 def _experts_error(series: Series) -> float:

@@ -73,8 +73,8 @@ class EggModel:
         length = np.maximum(gam.simulate(rows, DRAWS, rng), 1)
         intercept, slope = rng.multivariate_normal(curve.coefficients, curve.covariance, DRAWS).T
         intercept, slope = intercept[:, None], slope[:, None]
-        spread = 1 + slope * (slope - 1) * gam.scale / (2 * length**2)
-        return np.exp(intercept + slope * np.log(length) + curve.residual_variance / 2) * spread
+        curvature = 1 + slope * (slope - 1) * gam.scale / (2 * length**2)
+        return np.exp(intercept + slope * np.log(length) + curve.residual_variance / 2) * curvature
 
 
 def egg_model(tables: Tables, settings: Fecundity) -> EggModel | None:
@@ -123,12 +123,12 @@ def length_trends(lengths: pd.DataFrame, curve: Curve, seed: int) -> pd.DataFram
     logs = np.log(lengths["value"].astype(float))
     fish = lengths.assign(size=logs - logs.groupby(lengths["age"]).transform("mean"))
     slope = rng.normal(curve.coefficients[1], np.sqrt(curve.covariance[1, 1]), DRAWS)
-    for stage, own in [*fish.groupby("age"), ("adult", fish)]:
-        by_year = own.groupby("year")["size"]
+    for stage, of_stage in [*fish.groupby("age"), ("adult", fish)]:
+        by_year = of_stage.groupby("year")["size"]
         if by_year.ngroups >= MIN_YEARS:
-            means, years = by_year.mean(), np.unique(own["year"])
-            scatter = ((own["size"] - by_year.transform("mean")) ** 2).sum()
-            errors = scatter / max(len(own) - len(years), 1) / by_year.size().to_numpy()
+            means, years = by_year.mean(), np.unique(of_stage["year"])
+            scatter = ((of_stage["size"] - by_year.transform("mean")) ** 2).sum()
+            errors = scatter / max(len(of_stage) - len(years), 1) / by_year.size().to_numpy()
             change = change_along_line(years, means.to_numpy(), rng, errors, DRAWS)
             labels = {"stage": stage, "first_year": years[0], "last_year": years[-1]}
             rows += [

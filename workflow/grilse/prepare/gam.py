@@ -64,9 +64,12 @@ class _Design:
         by_age = np.column_stack([rows["age"] == age for age in self.ages]).astype(float)
         blocks = [np.ones((len(rows), 1)) if self.model == "constant" else by_age]
         if self.spline:
-            shared, own = self.model == "age + trend", self.spans.loc[rows["age"]].to_numpy().T
+            shared, age_spans = (
+                self.model == "age + trend",
+                self.spans.loc[rows["age"]].to_numpy().T,
+            )
             # Outside the years that inform it, a trend holds its last value.
-            limits = self.spline.knots[[0, -1]] if shared else own
+            limits = self.spline.knots[[0, -1]] if shared else age_spans
             basis = self.spline.basis(np.clip(rows["year"].to_numpy(float), *limits))
             blocks += [basis] if shared else [basis * column[:, None] for column in by_age.T]
         return blocks
@@ -107,8 +110,8 @@ def _fit(design: _Design, rows: pd.DataFrame, binomial: bool) -> Gam:
 
     def at(log_smoothing: np.ndarray) -> Gam:
         roots = [np.eye(blocks[0].shape[1]) * binomial / _LOGIT_SD] + [
-            np.exp(each / 2) * np.sqrt(trials.sum()) * design.spline.root_penalty / 10
-            for each in log_smoothing
+            np.exp(log_penalty / 2) * np.sqrt(trials.sum()) * design.spline.root_penalty / 10
+            for log_penalty in log_smoothing
             if design.spline
         ]
         # The faint ridge keeps a trend estimable where the years hardly vary.

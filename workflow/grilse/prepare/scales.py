@@ -149,13 +149,13 @@ def _back_calculate(fish: pd.DataFrame, marks: pd.DataFrame, settings: Scales, s
             parts["back_calculated_example"].append(example)
     if not parts["back_calculated"]:
         return {}
-    tables = {name: pd.concat(found) for name, found in parts.items() if found}
+    tables = {name: pd.concat(pieces) for name, pieces in parts.items() if pieces}
     validation = _validation(tables["scale_recaptures"], tables["smolt_lengths"], models)
     return tables | {"scale_validation": validation}
 
 
 def growth_anomalies(fish: pd.DataFrame, measure: str) -> pd.DataFrame:
-    """Mean growth by smolt year, standardised over years. A lone fish borrows the pooled spread."""
+    """Mean growth by smolt year, standardised over years. A lone fish borrows the pooled sd."""
     growth = fish.dropna(subset=f"{measure}_increment_mm")
     by_year = growth.astype({"smolt_year": int}).groupby("smolt_year")[f"{measure}_increment_mm"]
     years = by_year.agg(fish="size", increment_mm="mean", variance="var")

@@ -83,8 +83,8 @@ class Series:
     def put(self, table: pd.DataFrame, columns: list[str]) -> None:
         """Lay these columns of a table by stage and year on the rows."""
         rows = table.dropna(subset=columns).groupby(["stage", "year"])[columns].sum()
-        own = pd.MultiIndex.from_frame(self.table[["stage", "year"]])
-        self.table[columns] = rows.reindex(own).to_numpy(float)
+        keys = pd.MultiIndex.from_frame(self.table[["stage", "year"]])
+        self.table[columns] = rows.reindex(keys).to_numpy(float)
 
     def log_normal(self, mean: str, sd: str, least_cv: float) -> tuple[np.ndarray, np.ndarray]:
         """The log mean and log sd of the estimates in two columns (docs/model.md, eq. 22)."""

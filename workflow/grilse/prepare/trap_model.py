@@ -19,7 +19,7 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
-from grilse.arrays import Array, in_places, log
+from grilse.arrays import in_places, log
 from grilse.config.stages import Traps
 from grilse.sampling.centring import Centring, Transformed
 from grilse.sampling.distributions import (
@@ -30,7 +30,7 @@ from grilse.sampling.distributions import (
     numbers_of,
     parameter,
 )
-from grilse.sampling.tensors import Tensor, TensorLike
+from grilse.sampling.tensors import Tensor, TensorLike, TensorOrArray
 
 SAMPLES = ("first", "second")
 
@@ -45,7 +45,7 @@ class _Sample:
     mean: Tensor
     sd: Tensor
 
-    def centring(self, run: Array) -> Centring:
+    def centring(self, run: TensorLike) -> Centring:
         """Given the run, the count all but fixes the logit efficiency."""
         seen, missed = self.seen + 0.5, run - self.seen + 0.5
         return Centring(log(seen / missed), self.taken * seen * missed / (run + 1))
@@ -105,7 +105,7 @@ def trap_model(trap: pd.DataFrame, settings: Traps) -> pm.Model:
         sd = parameter(f"{name}_sd", priors.efficiency_sd, "stage")[stage]
         return _Sample(name, seen, taken.to_numpy(float), mean, sd)
 
-    def observe(name: str, fish: TensorLike, chance: Tensor) -> None:
+    def observe(name: str, fish: TensorOrArray, chance: Tensor) -> None:
         if len(at := np.flatnonzero(trap[name].notna())):
             options = {
                 "observed": counts[name].to_numpy()[at],

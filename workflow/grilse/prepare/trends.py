@@ -33,7 +33,7 @@ def change_along_line(
     rows = np.arange(len(series)) if values.ndim > 1 else np.zeros(draws, int)
     (mean, sd), log_total = np.zeros((2, len(rows))), np.full(len(rows), -np.inf)
     for carried, share in product(_PERSISTENCE, _PERSISTENT_SHARE):
-        # On these axes the years are independent, whatever the spread.
+        # On these axes the years are independent, whatever their sd.
         sizes, axes = linalg.eigh(share * carried**lags + (1 - share) * (lags == 0), errors)
         weights = 1 / (1 + _SPREAD[:, None] ** 2 * sizes)
         level, slope, y = axes.sum(axis=0), time @ axes, series / scale @ axes
@@ -43,7 +43,7 @@ def change_along_line(
         change = y @ ((weights * slope).T / of_slope)
         explained = (y @ ((weights * level).T / np.sqrt(of_level))) ** 2 + change**2 * of_slope
         volume = np.log(weights).sum(axis=1) - np.log(of_level * of_slope)
-        # The last term makes the spread's prior uniform.
+        # The last term makes the prior of that sd uniform.
         log_chance = (explained - y**2 @ weights.T) / 2 + (volume / 2 + np.log(_SPREAD))
 
         # Each draw takes one of these cells, and keeps it with their share of the chance so far.

@@ -13,5 +13,5 @@ def draws_table(grid: pd.DataFrame, draws: np.ndarray) -> pd.DataFrame:
 def draws_at(table: pd.DataFrame, rows: pd.DataFrame) -> np.ndarray:
     """Draws by row. Beyond its years, a trend holds its last value."""
     years = rows["year"].clip(*table["year"].agg(["min", "max"]))
-    found = rows[["age"]].assign(year=years).merge(table, how="left")["draws"]
-    return np.array(found.tolist()).reshape(-1, DRAWS).T
+    by_row = rows[["age"]].assign(year=years).merge(table, how="left")["draws"]
+    return np.array(by_row.tolist()).reshape(-1, DRAWS).T

@@ -51,7 +51,7 @@ def random_year(
         return autoregressive(process, innovation, getattr(before, f"{process}_level"))
 
     def around_mean(name: str) -> np.ndarray:
-        return rng.normal(p[f"{name}_mean"], p[f"{name}_sd"])
+        return np.asarray(rng.normal(p[f"{name}_mean"], p[f"{name}_sd"], draws))
 
     recruitment_level, survival_level = level("recruitment"), level("survival")
     return Conditions(

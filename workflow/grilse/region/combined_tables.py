@@ -26,7 +26,7 @@ _PROMISED = {
 
 def stacked(files: Iterable[str], names: Mapping[str, str]) -> Tables:
     """The rivers' tables by name, each with `river` first. `names` are by folder."""
-    found = defaultdict(list)
+    by_table = defaultdict(list)
     for file in map(Path, files):
         if file.suffix == ".csv":
             table = read_table(file)
@@ -36,9 +36,9 @@ def stacked(files: Iterable[str], names: Mapping[str, str]) -> Tables:
             continue
         if len(table):
             table.insert(0, "river", names[file.parents[1].name])
-            found[file.stem].append(table)
-    empty = {name: pd.DataFrame(columns=["river", *own]) for name, own in _PROMISED.items()}
-    return empty | {name: pd.concat(own, ignore_index=True) for name, own in found.items()}
+            by_table[file.stem].append(table)
+    empty = {name: pd.DataFrame(columns=["river", *parts]) for name, parts in _PROMISED.items()}
+    return empty | {name: pd.concat(parts, ignore_index=True) for name, parts in by_table.items()}
 
 
 def river_table(
@@ -69,10 +69,10 @@ def limits_met(status: pd.DataFrame, seed: int) -> pd.DataFrame:
     """The share of a region's rivers that met their limit, of those with data in the year."""
     rng, rows = np.random.default_rng(seed), []
     eggs = status.query("quantity == 'eggs' and has_data") if len(status) else status
-    for (region, year), own in eggs.groupby(["region", "year"], sort=False):
-        chances = own["probability_limit_met"].to_numpy(float)
-        shares = (rng.random((_DRAWS, len(own))) < chances).mean(axis=1)
-        counts = {"region": region, "year": year, "rivers": len(own), "mean": chances.mean()}
+    for (region, year), of_year in eggs.groupby(["region", "year"], sort=False):
+        chances = of_year["probability_limit_met"].to_numpy(float)
+        shares = (rng.random((_DRAWS, len(of_year))) < chances).mean(axis=1)
+        counts = {"region": region, "year": year, "rivers": len(of_year), "mean": chances.mean()}
         rows.append(counts | interval(shares))
     table = pd.DataFrame(rows, columns=["region", "year", "rivers", "mean", *NINETY])
     return table.sort_values("year", kind="stable")

@@ -34,12 +34,15 @@ def _converged_draws(model: TrendModel, sampler: Sampler, seed: int) -> tuple[Dr
     chains = [model.chain(sampler.tune, rng) for _ in range(sampler.chains)]
     drawn, length = [list[Draws]() for _ in chains], sampler.draws
     while True:
-        for chain, own in zip(chains, drawn, strict=True):
-            own += islice(chain, length - len(own))
-        found = {name: np.array([[d[name] for d in own] for own in drawn]) for name in drawn[0][0]}
-        converged = bool(judge(mixing_of(found), 0, sampler)["converged"])
+        for chain, of_chain in zip(chains, drawn, strict=True):
+            of_chain += islice(chain, length - len(of_chain))
+        arrays = {
+            name: np.array([[d[name] for d in of_chain] for of_chain in drawn])
+            for name in drawn[0][0]
+        }
+        converged = bool(judge(mixing_of(arrays), 0, sampler)["converged"])
         if converged or length == longest_chain(sampler):
-            return {name: np.concatenate(values) for name, values in found.items()}, converged
+            return {name: np.concatenate(values) for name, values in arrays.items()}, converged
         length = min(math.ceil(1.6 * length), longest_chain(sampler))
 
 
@@ -94,7 +97,7 @@ def trend_of(rows: pd.DataFrame, sampler: Sampler, seed: int) -> Tables:
 
 def trend_tables(anomalies: pd.DataFrame, sampler: Sampler, seed: int) -> Tables:
     """`anomalies` also have each river's `region`, and a `quantity`."""
-    found = {name: [pd.DataFrame(columns=columns)] for name, columns in _COLUMNS.items()}
+    parts = {name: [pd.DataFrame(columns=columns)] for name, columns in _COLUMNS.items()}
     for quantity in QUANTITIES if len(anomalies) else ():
         for region, rows in anomalies[anomalies["quantity"] == quantity].groupby(
             "region", sort=False
@@ -102,5 +105,5 @@ def trend_tables(anomalies: pd.DataFrame, sampler: Sampler, seed: int) -> Tables
             if len(rows := _with_common_years(rows)):
                 log.info("Finding the shared trend of %s in %s.", quantity, region)
                 for name, table in trend_of(rows, sampler, seed_for(seed, quantity)).items():
-                    found[name].append(table.assign(region=region, quantity=quantity))
-    return {name: pd.concat(tables).infer_objects() for name, tables in found.items()}
+                    parts[name].append(table.assign(region=region, quantity=quantity))
+    return {name: pd.concat(tables).infer_objects() for name, tables in parts.items()}

@@ -44,10 +44,10 @@ class Advice:
     @property
     def persistent(self) -> list[str]:
         named = self.results.row("fits", fit=ASSESSMENT)["persistent"].split(" and ")
-        found = [n for n in named if n != "survival" or self.results.all_years.counts_smolts]
+        processes = [n for n in named if n != "survival" or self.results.all_years.counts_smolts]
         return [
             n.replace("maturation", "the share of small fish") if self.results.size_names else n
-            for n in found
+            for n in processes
         ]
 
     def status(self, quantity: str) -> dict[str, Any]:
@@ -126,13 +126,13 @@ class Advice:
 
     @property
     def against_experts(self) -> dict[str, str]:
-        """The uncounted years whose share caught is surely `below` the experts', or `above`."""
+        """The uncounted years whose catch rate has its interval `below` or `above` the experts'."""
         counted = self.results.rows("status", quantity="returns").dropna(subset="observed")["year"]
         years = self.results.rows("fishery", closed=False)
         years = years[~years["year"].isin(counted)]
         sides = {"below": "q95 < rate_lower", "above": "q05 > rate_upper"}
-        found = {side: years.query(test)["year"] for side, test in sides.items()}
-        return {side: spans(own) for side, own in found.items() if len(own)}
+        years_by_side = {side: years.query(test)["year"] for side, test in sides.items()}
+        return {side: spans(of_side) for side, of_side in years_by_side.items() if len(of_side)}
 
     @property
     def last_share_caught(self) -> float | None:
@@ -249,8 +249,10 @@ class Advice:
 
     @property
     def own_scores(self) -> list[dict[str, Any]]:
-        own = self.scores[self.scores["method"] == ASSESSMENT]
-        return own.assign(held=own["coverage"] * own["forecasts"]).to_dict("records")
+        of_assessment = self.scores[self.scores["method"] == ASSESSMENT]
+        return of_assessment.assign(
+            held=of_assessment["coverage"] * of_assessment["forecasts"]
+        ).to_dict("records")
 
     @property
     def hindcasts(self) -> dict[str, Any]:

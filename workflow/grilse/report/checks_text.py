@@ -54,7 +54,7 @@ class Checks:
     def juvenile_models(self) -> dict[str, Any]:
         """The model with the random effect against the one without."""
         loo = self.results.row("juvenile_loo", model="homogeneous")
-        own, naive = (
+        full, naive = (
             self.results.row("juvenile_trade_offs", model=model, trade_off="maturing")
             for model in ("heterogeneous", "homogeneous")
         )
@@ -62,7 +62,7 @@ class Checks:
         return loo | {
             "told_apart": size > 2 * loo["difference_se"] and size >= _LEAST_LOO_DIFFERENCE,
             "unreliable": self.results.rows("juvenile_loo")["max_pareto_k"].max() > HIGH_PARETO_K,
-            "cost_hidden": own["q975"] < 0 and naive["median"] > own["median"] + _HIDDEN_COST,
+            "cost_hidden": full["q975"] < 0 and naive["median"] > full["median"] + _HIDDEN_COST,
         }
 
     @property
@@ -77,10 +77,10 @@ class Checks:
         rows = self.results.rows("validation_verdicts")
         rows = rows.assign(clear_in=(rows["share"] * rows["replicates"]).round())
         null = rows[rows["environment"] != "all three"]
-        own = rows[(rows["h2"] > 0) & (rows["years"] == null["years"].iloc[0])]
+        with_h2 = rows[(rows["h2"] > 0) & (rows["years"] == null["years"].iloc[0])]
         return {
             "null": null[["clear_in", "replicates"]].sum().to_dict(),
-            "counts": own.to_dict("records"),
+            "counts": with_h2.to_dict("records"),
             "gene": rows[rows["gene"] == "large"].to_dict("records")[0],
         }
 

@@ -94,13 +94,13 @@ class Evolution:
     @property
     def supposed(self) -> list[float]:
         """The heritabilities on which effects are stated. None, if the counts settle it."""
-        found, wanted = (
+        effects, wanted = (
             self.results.inheritance,
             list(self.results.rows("evolution_by_h2")["h2"].unique()),
         )
         if (
-            found["basis"] == "counts"
-            and found["verdict"] != "open"
+            effects["basis"] == "counts"
+            and effects["verdict"] != "open"
             and not self.basis["h2_from_prior"]
         ):
             return []
@@ -172,7 +172,7 @@ class Evolution:
     @property
     def changes(self) -> list[str]:
         """Each projected change at sea, in words."""
-        found = []
+        descriptions = []
         for name in self.results.rows("evolution")["environment"].unique()[1:]:
             change = self.results.config.evolution.environments[name]
             assert change
@@ -188,8 +188,8 @@ class Evolution:
                 f"the survival of the fish that wait is multiplied by {later:g}": later != 1,
             }
             words = [text for text, acts in parts.items() if acts] or ["nothing changes"]
-            found.append(f"Under “{label(name)}”, {wording.listed(words)}.")
-        return found
+            descriptions.append(f"Under “{label(name)}”, {wording.listed(words)}.")
+        return descriptions
 
     @property
     def refits(self) -> pd.DataFrame:

@@ -35,7 +35,11 @@ class Field:
 
     @property
     def sources(self) -> list[str]:
-        return [each for each in self.results.rows("runs")["source"].unique() if each != "spawners"]
+        return [
+            source
+            for source in self.results.rows("runs")["source"].unique()
+            if source != "spawners"
+        ]
 
     @property
     def commonest_age(self) -> dict[str, Any]:
@@ -100,19 +104,19 @@ class Field:
     @property
     def sex_ratios(self) -> list[dict[str, Any]]:
         """For smolts and for adults: the chosen GAM, and the mean share of males at each age."""
-        found = []
+        ratios = []
         for group, models in self.results.rows("sex_ratio_models").groupby("group", sort=False):
             fitted = self.results.rows("sex_ratio", group=group)
             males = [
                 f"{markdown.percent(x)} of {'them' if age == 'all ages' else markdown.fish(age)}"
                 for age, x in fitted.groupby("age")["median"].mean().items()
             ]
-            found.append(
+            ratios.append(
                 {"group": group, "males": males, "alone": len(models) == 1}
                 | {"model": models.loc[models["selected"], "model"].item()}
                 | {"rivalled": (models["aic"] < models["aic"].min() + CLOSE_AIC).sum() > 1}
             )
-        return found
+        return ratios
 
     @property
     def input_files(self) -> pd.DataFrame:

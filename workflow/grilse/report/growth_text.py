@@ -35,8 +35,8 @@ class Growth:
     @property
     def slopes(self) -> dict[str, dict[str, Any]]:
         """By sex, those on the yearly means. A fit with a reaction norm has none."""
-        found = {sex: self.results.parameter(THRESHOLD, f"growth_slope_{sex}") for sex in SEXES}
-        return found if all(found.values()) else {}
+        by_sex = {sex: self.results.parameter(THRESHOLD, f"growth_slope_{sex}") for sex in SEXES}
+        return by_sex if all(by_sex.values()) else {}
 
     def effect(self, name: str) -> dict[str, Any]:
         return self.results.row("size_effects", effect=name)

@@ -76,10 +76,10 @@ class Overview:
     of_data: dict[str, list[str]]  # The check's warnings, by river
 
     def rows(self, table: str, **equal: Any) -> pd.DataFrame:
-        found = self.tables.get(table, pd.DataFrame(columns=["river", *equal]))
+        selected = self.tables.get(table, pd.DataFrame(columns=["river", *equal]))
         for column, value in equal.items():
-            found = found[found[column] == value]
-        return found
+            selected = selected[selected[column] == value]
+        return selected
 
     def _standing(self, river: Any, is_mixed: bool) -> dict[str, Any]:
         name = markdown.escaped(river.river)
@@ -92,17 +92,17 @@ class Overview:
         eggs = self.rows("status", river=river.river, quantity="eggs").iloc[-1]
         kinds = self.rows("warnings", river=river.river).get("warning", [])
         notes = _warnings({**facts, **history}, list(kinds), is_mixed and river.simulated)
-        found = {
+        row = {
             "link": f"[{name}](../rivers/{river.folder}/advice/advice.html)",
             "notes": "; ".join(notes),
             "year": eggs["year"],
         }
         if river.state == "unconverged":
-            return found | {"limit": "Not known"}
+            return row | {"limit": "Not known"}
         limit, chance = _limit(eggs["probability_limit_met"]), eggs["probability_limit_met"]
         if not eggs["has_data"] and limit != "No limit":  # Its eggs are only projected.
             limit, chance = "Unsure", None
-        return found | {
+        return row | {
             "limit": limit,
             "chance": chance,
             "forecast": markdown.estimate(advice, "rounded", "returns"),
@@ -114,11 +114,13 @@ class Overview:
     @cached_property
     def standing(self) -> pd.DataFrame:
         """A row for each river, with the regions in the order of the list."""
-        rivers = pd.concat(own for _, own in self.tables["rivers"].groupby("region", sort=False))
+        rivers = pd.concat(
+            of_region for _, of_region in self.tables["rivers"].groupby("region", sort=False)
+        )
         rows = [self._standing(river, self.simulated == "some") for river in rivers.itertuples()]
         columns = ["link", "limit", "year", "chance", "forecast", "rate", "quota", "notes"]
-        found = pd.DataFrame(rows, rivers.index, [*columns, "is_estimated", "required"])
-        return rivers.join(found).reset_index(drop=True)
+        standings = pd.DataFrame(rows, rivers.index, [*columns, "is_estimated", "required"])
+        return rivers.join(standings).reset_index(drop=True)
 
     @property
     def assessed(self) -> pd.DataFrame:
@@ -127,8 +129,10 @@ class Overview:
     @property
     def simulated(self) -> str:
         """`all`, `some` or `none` of the rivers that have results."""
-        own = self.tables["rivers"].query("state in ('assessed', 'unconverged')")["simulated"]
-        return "none" if not own.any() else "all" if own.all() else "some"
+        is_simulated = self.tables["rivers"].query("state in ('assessed', 'unconverged')")[
+            "simulated"
+        ]
+        return "none" if not is_simulated.any() else "all" if is_simulated.all() else "some"
 
     @property
     def counts(self) -> dict[str, Any]:
@@ -162,11 +166,11 @@ class Overview:
     @property
     def data_warnings(self) -> dict[str, list[str]]:
         """Each warning once, with the rivers that it concerns."""
-        found: dict[str, list[str]] = {}
+        by_warning: dict[str, list[str]] = {}
         for river, warnings in self.of_data.items():
             for warning in warnings:
-                found.setdefault(warning, []).append(river)
-        return found
+                by_warning.setdefault(warning, []).append(river)
+        return by_warning
 
     @property
     def fecundity_change(self) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -175,11 +179,11 @@ class Overview:
         columns = {"River": "river text", "Years": "years text"}
         for row in self.rows("fecundity_change").to_dict("records"):
             is_mean, stage = pd.isna(row["river"]), row["stage"]
-            own = rows.setdefault(None if is_mean else row["river"], {"river": "Mean"})
-            own[stage] = markdown.estimate(row, "percent")
+            of_river = rows.setdefault(None if is_mean else row["river"], {"river": "Mean"})
+            of_river[stage] = markdown.estimate(row, "percent")
             if not is_mean:
                 years = f"{row['first_year']:.0f}–{row['last_year']:.0f}"
-                own |= {"river": row["river"], "years": years}
+                of_river |= {"river": row["river"], "years": years}
             columns[
                 "All females" if stage == "adult" else stage.capitalize().replace("sw", "SW")
             ] = f"{stage} figure"
@@ -187,7 +191,7 @@ class Overview:
 
     def trends(self, quantity: str) -> list[dict[str, Any]]:
         """Each region's verdict, with its rivers by what is said of them."""
-        found = []
+        descriptions = []
         for verdict in self.rows("trend_verdicts", quantity=quantity).to_dict("records"):
             rivers = self.rows("synchrony", quantity=quantity, region=verdict["region"])
             facts = self.rows("assessment").set_index("river").loc[rivers["river"]]
@@ -196,9 +200,11 @@ class Overview:
                 "apart": rivers["follows"] == "no",
                 "falling": rivers["own_change_verdict"] == "lower",
             }
-            named = {name: list(rivers.loc[own, "river"]) for name, own in groups.items()}
-            found.append(verdict | named | {"uses_catches": facts["uses_catches"].any()})
-        return found
+            named = {
+                name: list(rivers.loc[is_member, "river"]) for name, is_member in groups.items()
+            }
+            descriptions.append(verdict | named | {"uses_catches": facts["uses_catches"].any()})
+        return descriptions
 
     def synchrony(self, quantity: str) -> pd.DataFrame:
         rows = self.rows("synchrony", quantity=quantity)

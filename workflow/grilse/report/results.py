@@ -121,8 +121,8 @@ class Results:
             "an assumed sex ratio": self.has("series", sexing_assumed=True),
             "an assumed exploitation rate": not self.knows_catches,
         }
-        found = [words for words, applies in assumed.items() if applies]
-        return f"{opening} on {wording.listed(found)}." if found else ""
+        assumptions = [words for words, applies in assumed.items() if applies]
+        return f"{opening} on {wording.listed(assumptions)}." if assumptions else ""
 
     @property
     def options(self) -> pd.DataFrame:
@@ -166,11 +166,13 @@ class Results:
 
     def rows(self, table: str, **equal: Any) -> pd.DataFrame:
         """A table's rows with these values, or with any of a list. No table gives no rows."""
-        found = self.tables.get(table, pd.DataFrame())
+        selected = self.tables.get(table, pd.DataFrame())
         for column, value in equal.items():
-            if len(found):
-                found = found[found[column].isin(value if isinstance(value, list) else [value])]
-        return found
+            if len(selected):
+                selected = selected[
+                    selected[column].isin(value if isinstance(value, list) else [value])
+                ]
+        return selected
 
     def has(self, table: str, **equal: Any) -> bool:
         return len(self.rows(table, **equal)) > 0

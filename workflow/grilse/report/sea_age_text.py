@@ -12,7 +12,7 @@ from grilse.report.results import Results
 
 
 def baseline_means(results: Results) -> pd.DataFrame:
-    """The same columns from the baseline fit, whose one line already allows for chance."""
+    """The same columns from the baseline fit, whose one line already allows for year effects."""
     rows = []
     for sex in (*SEXES, "both"):
         mean, change, variance = (
@@ -42,8 +42,8 @@ class SeaAge:
         r = self.results
         rows = r.rows("maturation_trends") if self.fit == THRESHOLD else baseline_means(r)
         verdicts = r.rows("verdicts").set_index("question")["verdict"]
-        found = ("maturation_trend_" + rows["sex"]).map(verdicts)
-        return rows.assign(verdict=found.replace("open", "not shown"))
+        of_rows = ("maturation_trend_" + rows["sex"]).map(verdicts)
+        return rows.assign(verdict=of_rows.replace("open", "not shown"))
 
     def of(self, sex: str) -> dict[str, Any]:
         return self.means.set_index("sex").loc[sex].to_dict()
@@ -61,6 +61,6 @@ class SeaAge:
 
     @property
     def by_chance(self) -> float:
-        """How far chance alone can move the line, up or down: half of the trend's interval."""
+        """How far year effects alone can move the line either way: half of the trend's interval."""
         both = self.of("both")
         return (both["trend_q95"] - both["trend_q05"]) / 2

@@ -60,7 +60,9 @@ def _by_size(
         return text[:1].upper() + text[1:]
 
     labelled = {recipe.split()[0] for recipe in columns.values() if recipe.endswith(" label")}
-    words = {name: rows[name].map(lambda each: named(size_label(each))) for name in labelled}
+    words = {
+        name: rows[name].map(lambda label_text: named(size_label(label_text))) for name in labelled
+    }
     recipes = {
         named(heading): recipe.replace(" label", " text") for heading, recipe in columns.items()
     }

@@ -31,10 +31,10 @@ class Thesis:
     @property
     def fished(self) -> dict[str, Any]:
         """The river's own fishing, which may be none."""
-        own = self.results.row("scenarios", scenario="fitted")
+        as_fished = self.results.row("scenarios", scenario="fitted")
         return (
-            own
-            if own["h_1sw"] + own["h_2sw"]
+            as_fished
+            if as_fished["h_1sw"] + as_fished["h_2sw"]
             else self.results.row("scenarios", scenario="no_fishing")
         )
 
@@ -59,8 +59,8 @@ class Thesis:
 
     @property
     def chance_outweighs_fishing(self) -> bool:
-        (lowest, highest), own = self.short_range, self.fished
-        return own["maturation_15y_q95"] - own["maturation_15y_q05"] > highest - lowest
+        (lowest, highest), as_fished = self.short_range, self.fished
+        return as_fished["maturation_15y_q95"] - as_fished["maturation_15y_q05"] > highest - lowest
 
     @property
     def ends(self) -> dict[str, int]:
@@ -87,18 +87,18 @@ class Thesis:
             pull(self._compared("mean_log_differential")),
         )
         mostly_1sw = self._compared("maturation_1000y") > 0.5
-        found = []
+        descriptions = []
         for fit in ways.columns.drop(main):
             assumes = self.results.row("fits", fit=fit)["assumes"]
             turned = ways[fit] * ways[main] < 0
             name = assumes if isinstance(assumes, str) else label(fit)
-            own = turned[self.fished["scenario"]]
+            as_fished = turned[self.fished["scenario"]]
             crossed = (mostly_1sw[fit] != mostly_1sw[main]) & ~turned
-            found.append(
-                {"fit": fit, "name": name, "turned": sum(turned), "own": own}
+            descriptions.append(
+                {"fit": fit, "name": name, "turned": sum(turned), "own": as_fished}
                 | {"crossed": self.scenarios.loc[crossed.to_numpy(), "label"].tolist()}
             )
-        return found
+        return descriptions
 
     @property
     def compared(self) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -107,4 +107,6 @@ class Thesis:
         table = self._compared("maturation_1000y").add_prefix("by_").assign(label=labels)
         columns = {"Scenario": "label text"}
         columns["As configured"] = f"by_{self.results.config.scenarios.fit} percent"
-        return table, columns | {each["name"]: f"by_{each['fit']} percent" for each in self.others}
+        return table, columns | {
+            other["name"]: f"by_{other['fit']} percent" for other in self.others
+        }

@@ -75,7 +75,7 @@ class PartlyCentred(Transform):
         passed_back = carried_over((precision * gap)[..., ::-1], _next_year(carried)[..., ::-1])
         return mean, variance * passed_back[..., ::-1], pt.sqrt(variance), carried
 
-    def backward(self, value: Tensor, *inputs: Tensor) -> Tensor:
+    def backward(self, value: Tensor, *inputs: Any) -> Tensor:
         mean, pull, scale, carried = self._parts(inputs)
         innovation = pull + scale * value
         return mean + (innovation if carried is None else carried_over(innovation, carried))

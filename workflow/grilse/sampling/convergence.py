@@ -41,11 +41,11 @@ class _Sample:
 
     def shortfall(self, criteria: Sampler) -> float:
         """About how many times as long the chains must be. R-hat − 1 falls as one over that."""
-        found = self.verdict
+        verdict = self.verdict
         return max(
-            (found["max_rhat"] - 1) / (criteria.max_rhat - 1),
-            criteria.min_ess_bulk / found["min_ess_bulk"],
-            criteria.min_ess_tail / found["min_ess_tail"],
+            (verdict["max_rhat"] - 1) / (criteria.max_rhat - 1),
+            criteria.min_ess_bulk / verdict["min_ess_bulk"],
+            criteria.min_ess_tail / verdict["min_ess_tail"],
         )
 
 
@@ -73,16 +73,16 @@ class _Attempt:
         """Longer chains while that can help. A divergence gives None, unless this is the last."""
         length, longest = self.sampler.draws, longest_chain(self.sampler)
         while self.chains.run_to(length, until_divergence=not self.is_last):
-            found = self._sample(length)
-            if found.verdict["divergences"] and not self.is_last:
+            sampled = self._sample(length)
+            if sampled.verdict["divergences"] and not self.is_last:
                 break
-            shortfall = found.shortfall(self.sampler)
-            disagree = length > self.sampler.draws and found.verdict["max_rhat"] > _DISAGREEING
+            shortfall = sampled.shortfall(self.sampler)
+            disagree = length > self.sampler.draws and sampled.verdict["max_rhat"] > _DISAGREEING
             if not shortfall > 1 or length == longest or disagree:
-                return found
+                return sampled
             # The worst of many noisy measures overstates the shortfall, so go there in stages.
             length = min(math.ceil(length * np.clip(1.1 * shortfall, 1.3, 3)), longest)
-            del found
+            del sampled
         return None
 
 
@@ -101,12 +101,12 @@ def _best_attempt(
             "target_accept": 1 - rejection,
         }
         with Chains(nuts, sampler.chains, seed_for(seed, number), threads, **options) as chains:
-            found = _Attempt(chains, posterior_of, sampler, is_last).run()
-        if found and (is_last or found.verdict["max_rhat"] <= sampler.max_rhat):
-            nuts.check(found.coordinates, found.statistics)
-            return found, number
-        log.info("Starting again, after %s.", "chains that disagree" if found else "a divergence")
-        rejection, number = rejection / (1.25 if found else 4), number + 1
+            sampled = _Attempt(chains, posterior_of, sampler, is_last).run()
+        if sampled and (is_last or sampled.verdict["max_rhat"] <= sampler.max_rhat):
+            nuts.check(sampled.coordinates, sampled.statistics)
+            return sampled, number
+        log.info("Starting again, after %s.", "chains that disagree" if sampled else "a divergence")
+        rejection, number = rejection / (1.25 if sampled else 4), number + 1
 
 
 @without_tracebacks
@@ -114,18 +114,18 @@ def sample(
     model: pm.Model, sampler: Sampler, seed: int, threads: Threads = one_thread
 ) -> xr.DataTree:
     """Draws from the posterior, with the verdict on exactly those that are kept."""
-    found, attempts = _best_attempt(model, sampler, seed, threads)
-    if not found.verdict["converged"]:
+    sampled, attempts = _best_attempt(model, sampler, seed, threads)
+    if not sampled.verdict["converged"]:
         log.warning("NOT CONVERGED after %d attempts. The fit is kept and flagged.", attempts)
     groups = {
-        "posterior": found.posterior,
-        "sample_stats": found.statistics,
-        "mixing": found.mixing.astype({"quantity": object}).rename_axis("element").to_xarray(),
+        "posterior": sampled.posterior,
+        "sample_stats": sampled.statistics,
+        "mixing": sampled.mixing.astype({"quantity": object}).rename_axis("element").to_xarray(),
         "observed_data": draws.observed_data(model),
     }
     fit = xr.DataTree.from_dict(groups)
     fit.attrs = {"format_version": FORMAT_VERSION, "versions": json.dumps(versions())}
-    fit.attrs |= found.verdict | {"attempts": attempts, "sampled_draws": found.length}
+    fit.attrs |= sampled.verdict | {"attempts": attempts, "sampled_draws": sampled.length}
     return fit
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pymc as pm
 from pymc.initial_point import make_initial_point_expression
 
-from grilse.arrays import Array
 from grilse.errors import GrilseError
 from grilse.sampling.graphs import Graph
+from grilse.sampling.tensors import Tensor
 
 type Point = dict[str, np.ndarray]  # By the name of each value variable
 
@@ -35,7 +35,7 @@ def split(positions: np.ndarray, like: Point) -> Point:
     }
 
 
-def _log_density(model: pm.Model) -> Array:
+def _log_density(model: pm.Model) -> Tensor:
     """`model.logp()`, as one graph.
 
     PyMC rewrites the variables' part but not the potentials', so all that they share is done twice.

@@ -32,12 +32,14 @@ def labelled(model: pm.Model, values: Mapping[str, np.ndarray], first: tuple = D
     """Values of the model's variables, with their dimensions after `first`."""
     dims = {name: (*first, *model.named_vars_to_dims.get(name, ())) for name in values}
     dataset = xr.Dataset({name: (dims[name], x) for name, x in values.items()})
-    own = {dim: list(model.coords.get(dim) or range(size)) for dim, size in dataset.sizes.items()}
-    return dataset.assign_coords(own)
+    coords = {
+        dim: list(model.coords.get(dim) or range(size)) for dim, size in dataset.sizes.items()
+    }
+    return dataset.assign_coords(coords)
 
 
 def _named(variables: Iterable[Tensor]) -> dict[str, Tensor]:
-    return {variable.name: variable for variable in variables}
+    return {str(variable.name): variable for variable in variables}
 
 
 def posterior_function(model: pm.Model, start: Point) -> Callable[[Point], xr.Dataset]:
@@ -47,8 +49,8 @@ def posterior_function(model: pm.Model, start: Point) -> Callable[[Point], xr.Da
     function = OverDraws({v: start[v.name] for v in model.value_vars}, graphs)
 
     def posterior(coordinates: Point) -> xr.Dataset:
-        found = function.by_chain(0, *(coordinates[v.name] for v in model.value_vars))
-        return labelled(model, dict(zip(variables, found, strict=True)))
+        values = function.by_chain(0, *(coordinates[v.name] for v in model.value_vars))
+        return labelled(model, dict(zip(variables, values, strict=True)))
 
     return posterior
 
@@ -78,10 +80,10 @@ def log_likelihood(model: pm.Model, draws: xr.Dataset) -> xr.Dataset:
         if rows := getattr(potential.tag, "observations", None):
             terms.append(potential)
             labels += [(potential.name, f"{potential.name} {row}") for row in rows]
-    found = evaluated({"all": pt.concatenate(terms).astype("float32")}, _free(model, draws))
+    pointwise = evaluated({"all": pt.concatenate(terms).astype("float32")}, _free(model, draws))
     source, names = map(list, zip(*labels, strict=True))
     coords = {"observation": names, "source": ("observation", source), **draws[list(DRAWS)].coords}
-    return xr.Dataset({"observations": ((*DRAWS, "observation"), found["all"])}, coords)
+    return xr.Dataset({"observations": ((*DRAWS, "observation"), pointwise["all"])}, coords)
 
 
 def log_prior(model: pm.Model, draws: xr.Dataset, parameters: Iterable[str]) -> xr.Dataset:
@@ -114,13 +116,13 @@ def prior(
     first = {v: x[0] for v, x in (known | dict(zip(looped, state, strict=True))).items()}
     step = OverDraws(first, [*(stated[value] for value in looped), *drawn])
     for _ in range(max((x.shape[-1] for x in state), default=0) + 1):
-        found = step([seed, 1], *known.values(), *state)
-        state, earlier = [x.clip(-_FARTHEST, _FARTHEST) for x in found[: len(looped)]], state
-        found[: len(looped)] = state
+        values = step([seed, 1], *known.values(), *state)
+        state, earlier = [x.clip(-_FARTHEST, _FARTHEST) for x in values[: len(looped)]], state
+        values[: len(looped)] = state
         if all(np.array_equal(*pair) for pair in zip(state, earlier, strict=True)):
             break
     given = {
-        v: x[None] for v, x in (known | dict(zip([*looped, *drawn], found, strict=True))).items()
+        v: x[None] for v, x in (known | dict(zip([*looped, *drawn], values, strict=True))).items()
     }
     free = [variable for variable in model.free_RVs if not variable.name.endswith("_coordinate")]
     groups = [*free, *model.deterministics], model.observed_RVs

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pytensor
 from pytensor.compile import SharedVariable
-from pytensor.graph import Apply, Variable
+from pytensor.graph import Apply, Constant, Variable
 from pytensor.graph.traversal import toposort
 
 # These return their first input. A check is left out, as in a model without `check_bounds`.
@@ -42,7 +42,7 @@ def performed(node: Apply, inputs: list[Any]) -> list[Any]:
     if kind_of(node) in PASSES:
         return inputs[: len(node.outputs)]
     if function := _ON_ARRAYS.get(type(getattr(node.op, "scalar_op", None)).__name__):
-        return [np.array(function(*inputs), node.outputs[0].dtype)]
+        return [np.array(function(*inputs), node.outputs[0].type.dtype)]
     if kind_of(node) == "Blockwise" and not hasattr(node.tag, "gufunc"):
         node.op.prepare_node(node, None, None, "py")  # Or it would call a C compiler.
     results: list[list] = [[None] for _ in node.outputs]
@@ -72,7 +72,9 @@ class Graph:
 
     def _add_leaves(self, variables: Iterable[Variable]) -> None:
         for leaf in (v for v in variables if v not in self.fixed):
-            self.fixed[leaf] = leaf.get_value() if isinstance(leaf, SharedVariable) else leaf.data
+            self.fixed[leaf] = (
+                leaf.get_value() if isinstance(leaf, SharedVariable) else cast(Constant, leaf).data
+            )
 
     @staticmethod
     def _perform(node: Apply, values: dict[Variable, Any]) -> None:

@@ -59,14 +59,18 @@ def _ess(x: np.ndarray) -> np.ndarray:
     correlation[:, 0] = 1
 
     lags = 2 * ((draws - 1) // 2)
-    even, each = correlation[:, 0:lags:2], np.arange(quantities)
+    even, every_quantity = correlation[:, 0:lags:2], np.arange(quantities)
     pairs = even + correlation[:, 1:lags:2]
     ends = pairs <= 0
     ends[:, -1] = True
     last = ends.argmax(axis=1)
     counted = np.arange(pairs.shape[1]) < last[:, None]
     total = (np.minimum.accumulate(pairs, axis=1) * counted).sum(axis=1)
-    beyond = np.where(pairs[each, last] >= 0, even[each, last], even[each, last].clip(0))
+    beyond = np.where(
+        pairs[every_quantity, last] >= 0,
+        even[every_quantity, last],
+        even[every_quantity, last].clip(0),
+    )
     time = np.maximum(2 * total + beyond - 1, 1 / np.log10(chains * draws))
     return chains * draws / np.where(variance[:, 0] > 0, time, 1)
 
@@ -95,9 +99,9 @@ def mixing_of(quantities: Mapping[str, np.ndarray]) -> pd.DataFrame:
         for start in range(0, len(elements), at_once):
             block = np.ascontiguousarray(elements[start : start + at_once], float)
             with np.errstate(invalid="ignore", divide="ignore"):
-                found = _measures(block)
-            found[np.isnan(block).any(axis=(1, 2))] = np.nan
-            rows.append(found)
+                measures = _measures(block)
+            measures[np.isnan(block).any(axis=(1, 2))] = np.nan
+            rows.append(measures)
     table = pd.DataFrame(np.concatenate(rows), columns=["rhat", "ess_bulk", "ess_tail"])
     table.insert(0, "quantity", names)
     return table

@@ -180,14 +180,16 @@ class Chains:
     def first(self, draws: int, every: int) -> tuple[Point, xr.Dataset, int]:
         """Value variables and statistics by chain and draw, and the divergences before thinning."""
         positions, divergences = [], 0
-        found: dict[str, list[np.ndarray]] = {name: [] for name in _STATISTICS}
+        by_name: dict[str, list[np.ndarray]] = {name: [] for name in _STATISTICS}
         for chain in self._chains:
             batch = chain.after_warm_up(draws)
             divergences += batch["diverging"].true_count
             whole = batch["unconstrained_draw"].flatten().to_numpy().reshape(draws, -1)
             positions.append(whole[::every].copy())
-            for name, values in found.items():
+            for name, values in by_name.items():
                 values.append(batch[name].to_numpy(zero_copy_only=False)[::every].copy())
-        statistics = xr.Dataset({name: (DRAWS, np.stack(values)) for name, values in found.items()})
+        statistics = xr.Dataset(
+            {name: (DRAWS, np.stack(values)) for name, values in by_name.items()}
+        )
         statistics = statistics.assign_coords({d: range(n) for d, n in statistics.sizes.items()})
         return split(np.stack(positions), self._layout), statistics, divergences

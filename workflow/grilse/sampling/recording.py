@@ -108,14 +108,14 @@ class _Unrolling:
         self._arithmetic, self._logic = _arithmetic(self.recorder), _logic(self.recorder)
 
     def numbers(self, variable: Variable) -> np.ndarray:
-        found = self.varying.get(variable)
-        if isinstance(found, NotImplementedError):
-            raise found
-        return _each(self.recorder.constant, self.values[variable]) if found is None else found
+        places = self.varying.get(variable)
+        if isinstance(places, NotImplementedError):
+            raise places
+        return _each(self.recorder.constant, self.values[variable]) if places is None else places
 
     def _operation(self, name: str, node: Apply) -> Callable[..., int]:
-        dtype = node.outputs[0].dtype
-        if name == "Cast" and (dtype == "float64" or node.inputs[0].dtype == "bool"):
+        dtype = node.outputs[0].type.dtype
+        if name == "Cast" and (dtype == "float64" or node.inputs[0].type.dtype == "bool"):
             name = "Identity"
         operations = self._logic if dtype == "bool" else self._arithmetic
         if name not in operations or not (dtype in ("bool", "float64") or name in _EXACT):
@@ -145,7 +145,7 @@ class _Unrolling:
         operands = [self.numbers(variable) for variable in node.inputs]
         if kind == "Elemwise":
             return _each(self._operation(type(op.scalar_op).__name__, node), *operands)
-        if kind in ("Any", "All") and node.inputs[0].dtype != "bool":
+        if kind in ("Any", "All") and node.inputs[0].type.dtype != "bool":
             operands = [_each(self._logic["Cast"], operands[0])]
         if kind in _REDUCTIONS:
             return self._reduced(*_REDUCTIONS[kind], node, operands[0], op.axis)

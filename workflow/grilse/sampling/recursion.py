@@ -5,14 +5,14 @@ a scan.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pytensor.tensor as pt
 from pytensor.graph import Apply, Op
 from pytensor.graph.replace import _vectorize_node
 
-from grilse.arrays import Array
+from grilse.sampling.tensors import Tensor, TensorLike
 
 
 def forwards(start: np.ndarray, slopes: np.ndarray) -> np.ndarray:
@@ -35,7 +35,7 @@ def backwards(gradient: np.ndarray, slopes: np.ndarray, x: np.ndarray) -> tuple[
 class RecursionGradient(Op):
     __props__ = ()
 
-    def make_node(self, *inputs: Array) -> Apply:
+    def make_node(self, *inputs: Any) -> Apply:
         return Apply(self, inputs, [pt.dvector(), pt.dmatrix()])
 
     def perform(self, node: Apply, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
@@ -50,7 +50,8 @@ class Recursion(Op):
 
     __props__ = ()
 
-    def make_node(self, start: Array, slopes: Array) -> Apply:
+    def make_node(self, *inputs: Any) -> Apply:
+        start, slopes = inputs
         dimensions = max(start.ndim, slopes.ndim - 1)
         return Apply(self, [start, slopes], [pt.tensor(shape=(None,) * dimensions)])
 
@@ -65,15 +66,15 @@ class Recursion(Op):
 
 
 @_vectorize_node.register(Recursion)
-def _over_draws(op: Op, node: Apply, *inputs: Array) -> Apply:
+def _over_draws(op: Op, node: Apply, *inputs: Tensor) -> Apply:
     return op.make_node(*inputs)
 
 
-def recursion(start: Array, slopes: Array) -> Array:
+def recursion(start: TensorLike, slopes: TensorLike) -> Tensor:
     """x[t] = start[t] + the sum over lags of slopes[lag − 1, t] × x[t − lag], from a past of 0."""
-    return Recursion()(pt.as_tensor(start), pt.as_tensor(slopes))
+    return cast(Tensor, Recursion()(pt.as_tensor(start), pt.as_tensor(slopes)))
 
 
-def carried_over(start: Array, share: Array) -> Array:
+def carried_over(start: Tensor, share: Tensor) -> Tensor:
     """x[t] = start[t] + share[t] × x[t − 1] along the last axis. The first share must be 0."""
     return recursion(start.ravel(), (share + 0 * start).ravel()[None]).reshape(start.shape)

@@ -29,7 +29,7 @@ def log_differentials(fitted: FittedRiver, h_1sw: Numbers, h_2sw: Numbers) -> di
         fitted.recent_fecundity,
         yearly.get("repeat_survival", np.array(0)).mean(),
     )
-    spawners = recruit.spawners(*np.minimum([h_1sw, h_2sw], MOST_EXPLOITATION))
+    spawners = recruit.spawners(*np.minimum(np.array([h_1sw, h_2sw]), MOST_EXPLOITATION))
     by_sex = spawners.after_selection(river.male_fecundity_ratio).reshape(-1, *np.shape(h_1sw))
     return dict(zip(SEXES, by_sex, strict=True))
 

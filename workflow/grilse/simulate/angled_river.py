@@ -55,22 +55,22 @@ def _weather(design: AngledDesign, before: int, rng: np.random.Generator) -> Wea
         expit(_SURVIVAL + wander("autocorrelated", years, 0.4, rng)),
         wander("autocorrelated", years, 0.25, rng) + rng.normal(0, 0.1, (2, years)),
         {
-            s: is_open * expit(share + own + rng.normal(0, 0.2, years))
-            for s, own in _CATCHABILITY.items()
+            s: is_open * expit(share + catchability + rng.normal(0, 0.2, years))
+            for s, catchability in _CATCHABILITY.items()
         },
         released=0.5 * elapsed**2,
     )
 
 
 def _by_size(runs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
-    """Each fish falls into a size class by chance, and keeps the eggs of its sea age."""
-    chances, found = np.array([_SIZES[stage] for stage in runs["stage"]]), []
+    """Each fish falls into a size class at random, and keeps the eggs of its sea age."""
+    chances, classes = np.array([_SIZES[stage] for stage in runs["stage"]]), []
     fish = {fate: rng.multinomial(runs[fate], chances) for fate in _FATES}
     for place, stage in enumerate(SEA_AGES):
         counts = {fate: by_size[:, place] for fate, by_size in fish.items()}
         counts |= {name: runs[name] * chances[:, place] for name in ("females", "eggs")}
-        found.append(runs[["year"]].assign(stage=stage, **counts))
-    return pd.concat(found).groupby(["year", "stage"], as_index=False).sum()
+        classes.append(runs[["year"]].assign(stage=stage, **counts))
+    return pd.concat(classes).groupby(["year", "stage"], as_index=False).sum()
 
 
 def _experts(runs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Which fish survive and mature in the simulated river, whose yearly shares are given.
 
 Each year and sex has a crowd of smolts. Those that are long for their river age survive more often.
-The survivors are ranked by size, genotype and chance, and the first of them mature.
+The survivors are ranked by size, genotype and a random part, and the first of them mature.
 """
 
 from dataclasses import dataclass
@@ -48,17 +48,17 @@ class FirstSummers:
 
     def sampled(self, fish: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
         """For each of these adults, how far its `smolt` length and `growth` were from the usual."""
-        design, found = self.river.design, []
-        for (year, sex, stage), own in fish.groupby(["smolt_year", "sex", "stage"]):
+        design, samples = self.river.design, []
+        for (year, sex, stage), of_run in fish.groupby(["smolt_year", "sex", "stage"]):
             if (crowd := self.ranked.get((year, sex))) is not None and stage in SEA_AGES:
                 waiting = (
                     1 - self.river.history.maturation[sex][int(year) - design.first_smolt_year]
                 )
                 ends = [1, waiting, waiting * design.third_sea_age, 0]
                 upper, lower = ends[SEA_AGES.index(stage) :][:2]
-                ranks = rng.uniform(lower, upper, len(own)) * len(crowd)
-                found.append(crowd.iloc[ranks.astype(int)].set_axis(own.index))
-        return pd.concat(found)
+                ranks = rng.uniform(lower, upper, len(of_run)) * len(crowd)
+                samples.append(crowd.iloc[ranks.astype(int)].set_axis(of_run.index))
+        return pd.concat(samples)
 
     @property
     def truth(self) -> dict[str, float]:

@@ -33,16 +33,20 @@ def sampled_fish(river: SimulatedRiver, effort: int, rng: np.random.Generator) -
     fish["sex"] = np.where(rng.random(size) < fish["females"] / fish["run"], "female", "male")
 
     # How far each fish's smolt length and growth are from the usual. An adult has been selected.
-    own = pd.DataFrame(
+    sample = pd.DataFrame(
         {"smolt": rng.normal(0, SMOLT_SD, size), "growth": rng.normal(0, GROWTH_SD, size)}
     )
-    own.update(FirstSummers.of(river).sampled(fish, np.random.default_rng([river.design.seed, 8])))
-    fish["smolt_mm"] = 100 + PER_RIVER_YEAR * fish["river_age"] + own["smolt"]
+    sample.update(
+        FirstSummers.of(river).sampled(fish, np.random.default_rng([river.design.seed, 8]))
+    )
+    fish["smolt_mm"] = 100 + PER_RIVER_YEAR * fish["river_age"] + sample["smolt"]
     growth = fish["smolt_year"].map(cohorts["growth"]).fillna(0)
-    fish["winter_mm"] = fish["smolt_mm"] + 225 + 17 * growth + own["growth"]
+    fish["winter_mm"] = fish["smolt_mm"] + 225 + 17 * growth + sample["growth"]
 
     # A fish that grows well in its first summer ends up longer than others of its sea age.
-    vigour = (own["growth"] - own["growth"].groupby(fish["stage"]).transform("mean")) / GROWTH_SD
+    vigour = (
+        sample["growth"] - sample["growth"].groupby(fish["stage"]).transform("mean")
+    ) / GROWTH_SD
     total = fish["total_length_mm"] + LENGTH_SD * (0.6 * vigour + 0.8 * rng.normal(size=size))
     fork = (total - Fecundity().total_length_intercept) / Fecundity().total_length_slope
     fish["fork_length_mm"] = fork.where(adult, fish["smolt_mm"])

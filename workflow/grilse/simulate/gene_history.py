@@ -81,14 +81,14 @@ def gene_in(river: SimulatedRiver) -> GeneHistory:
 
 def genotype_table(river: SimulatedRiver) -> pd.DataFrame:
     calendar, choices = river.design.calendar, gene_in(river).choices
-    rng, found = np.random.default_rng([river.design.seed, 6]), []
+    rng, records = np.random.default_rng([river.design.seed, 6]), []
     rows = river.rows.assign(time=smolt_year(river.rows) - calendar.first)
     for row in rows[rows["stage"].isin(calendar.sea_ages) & (rows["time"] >= 0)].itertuples():
         sampled = rng.multivariate_hypergeometric(
             [row.females, row.males], min(row.run, _GENOTYPED)
         )
         shares = choices[int(row.time)].shares[:, :, calendar.sea_ages.index(row.stage), 0]
-        for sex, fish, own in zip(SEXES, sampled, shares, strict=True):
-            counts = zip(GENOTYPES, rng.multinomial(fish, own / own.sum()), strict=True)
-            found += [(row.year, row.stage, sex, genotype, n) for genotype, n in counts if n]
-    return pd.DataFrame(found, columns=["year", "stage", "sex", "genotype", "count"])
+        for sex, fish, of_sex in zip(SEXES, sampled, shares, strict=True):
+            counts = zip(GENOTYPES, rng.multinomial(fish, of_sex / of_sex.sum()), strict=True)
+            records += [(row.year, row.stage, sex, genotype, n) for genotype, n in counts if n]
+    return pd.DataFrame(records, columns=["year", "stage", "sex", "genotype", "count"])

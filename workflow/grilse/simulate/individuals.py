@@ -112,7 +112,9 @@ def _true_norm(
     assert river.sizes
     size, slope, males = fish["summer"], river.sizes.liability_per_mm, fish["male"]
     pairs = np.stack([size, lead + _delay(fish, river)])
-    within_sexes = [np.cov(pairs[:, own], aweights=survival[own]) for own in (~males, males)]
+    within_sexes = [
+        np.cov(pairs[:, of_sex], aweights=survival[of_sex]) for of_sex in (~males, males)
+    ]
     (of_size, of_both), (_, of_liability) = np.mean(within_sexes, axis=0)
     truth = {
         "maturation_correlation": of_both / np.sqrt(of_size * of_liability),
@@ -120,9 +122,9 @@ def _true_norm(
         "survival_per_mm": np.polyfit(fish["entry"], np.log(survival), 1)[0],
         "expected_maturation": np.average(lead > 0, weights=survival),
     }
-    for sex, own in zip(SEXES, (~males, males), strict=True):
+    for sex, of_sex in zip(SEXES, (~males, males), strict=True):
         if slope:  # The size at which each fish would just have matured
-            truth[f"midpoint_{sex}"] = np.median((size - lead / slope)[own])
+            truth[f"midpoint_{sex}"] = np.median((size - lead / slope)[of_sex])
     return truth
 
 
@@ -130,13 +132,13 @@ def _thresholds(river: Population, rng: np.random.Generator) -> np.ndarray:
     """By sex, the liabilities below which a fish waits once, and twice."""
     fish = _founders(400_000, river, rng)
     liability, waiting = _first_summer(fish, river, 0, rng), 1 - np.array(river.maturing)
-    found = np.array(
+    thresholds = np.array(
         [
             np.quantile(liability[fish["male"] == male], [share, share * river.waiting_twice])
             for male, share in enumerate(waiting)
         ]
     )
-    return found if river.waiting_twice else found - [0, np.inf]
+    return thresholds if river.waiting_twice else thresholds - [0, np.inf]
 
 
 def _offspring(
@@ -246,7 +248,7 @@ def lives(
 
 
 def wander(kind: str, years: int, sd: float, rng: np.random.Generator) -> np.ndarray:
-    """Departures with about this spread.
+    """Departures with about this standard deviation.
 
     They are `independent`, `autocorrelated`, a `random_walk`, a `steady_change`, which is a rising
     line, or a `step` up at a year in the middle half. Either has half of their variance.

@@ -66,19 +66,22 @@ class Design:
 
     @property
     def parameters(self) -> dict[str, float]:
-        own = {
+        true = {
             n: v
             for n, v in vars(self).items()
             if n.startswith(("h2", "growth_slope", "maturation"))
         }
         if self.third_sea_age:
-            own |= {
+            true |= {
                 "second_maturation_mean": -logit(self.third_sea_age),
                 "second_maturation_sd": 0.4,
             }
         if self.repeat_survival:
-            own |= {"repeat_survival_mean": logit(self.repeat_survival), "repeat_survival_sd": 0.35}
-        return own | {
+            true |= {
+                "repeat_survival_mean": logit(self.repeat_survival),
+                "repeat_survival_sd": 0.35,
+            }
+        return true | {
             "egg_survival": 0.02,
             "capacity": 14_000 * self.size,
             "recruitment_sd": 0.4,
@@ -103,14 +106,14 @@ def _rows(design: Design, rng: np.random.Generator) -> pd.DataFrame:
     length = rows["stage"].map(_FIRST_LENGTH) * (1 + shrinkage * elapsed)
     years = np.random.default_rng([design.seed, 4]).normal(size=np.ptp(rows["year"]) + 1)
     length += design.length_year_sd * years[rows["year"] - rows["year"].min()]
-    spread = np.exp(EGG_LOG_SD**2 / 2) * (
+    mean_over_median = np.exp(EGG_LOG_SD**2 / 2) * (
         1 + EGG_SLOPE * (EGG_SLOPE - 1) * (LENGTH_SD / length) ** 2 / 2
     )
     usual = rows["stage"].map(_EXPLOITATION) if design.fished else 1e-12
     growth = design.growth_trend * np.linspace(0, 1, design.years) + rng.normal(size=design.years)
     return rows.assign(
         total_length_mm=length,
-        eggs_per_female=np.exp(EGG_INTERCEPT) * length**EGG_SLOPE * spread,
+        eggs_per_female=np.exp(EGG_INTERCEPT) * length**EGG_SLOPE * mean_over_median,
         exploitation=np.nan_to_num(expit(logit(usual) + rng.normal(0, 0.35, len(rows)))),
         growth=pd.Series((growth - growth.mean()) / growth.std(ddof=1)),
     )

@@ -62,11 +62,14 @@ def _measured(runs: pd.DataFrame, growth: np.ndarray, rng: np.random.Generator) 
 def _trapped(
     river: Population, survival: np.ndarray, growth: np.ndarray, rng: np.random.Generator
 ) -> Tables:
-    own, years = slice(_BEFORE - river.founding_years, None), river.founding_years + YEARS
+    monitored_years, years = (
+        slice(_BEFORE - river.founding_years, None),
+        river.founding_years + YEARS,
+    )
     weather = Weather(
         np.exp(wander("independent", years, 0.25, rng)),
-        expit(logit(0.13) + survival[own]),
-        0.2 * growth[own] + rng.normal(0, 0.1, (2, years)),
+        expit(logit(0.13) + survival[monitored_years]),
+        0.2 * growth[monitored_years] + rng.normal(0, 0.1, (2, years)),
         {"1SW": np.full(years, 0.07), "2SW": np.full(years, 0.14)},
     )
     runs = lives(river, weather, rng)
@@ -83,7 +86,7 @@ def simulated_region(seed: int) -> tuple[Tables, dict[str, Any]]:
     elapsed = (np.arange(years) - _BEFORE) / (YEARS - 1)
     shared = 0.35 - 0.7 * elapsed.clip(0) + wander("autocorrelated", years, 0.35, rng)
     shared_growth = 0.7 - 1.4 * elapsed.clip(0) + wander("independent", years, 0.7, rng)
-    found: dict[str, list[pd.DataFrame]] = {}
+    by_table: dict[str, list[pd.DataFrame]] = {}
     for number, (name, river) in enumerate(_RIVERS.items()):
         lately = (1 + (elapsed - 1) * (YEARS - 1) / 10).clip(0)
         survival = river.loading * shared - river.own_fall * lately + rng.normal(0, 0.18, years)
@@ -102,8 +105,8 @@ def simulated_region(seed: int) -> tuple[Tables, dict[str, Any]]:
             tables = angled.tables
             row |= {"size_classes": design.size_classes, **angled.settings["fallback"]}
         for table, rows in (tables | {"rivers": pd.DataFrame([row])}).items():
-            found.setdefault(table, []).append(rows.assign(river=name)[["river", *rows]])
-    stacked = {name: pd.concat(rows).round(3) for name, rows in found.items()}
+            by_table.setdefault(table, []).append(rows.assign(river=name)[["river", *rows]])
+    stacked = {name: pd.concat(rows).round(3) for name, rows in by_table.items()}
     stacked["smolt_age"] = stacked["smolt_age"].fillna(0)
     return stacked, {
         "seed": seed,

@@ -26,7 +26,7 @@ PARAMETERS = {
     "pD": 0.82,
 }
 TAGGED = (1829, 281)
-# The mean puts 50% smolting at the paper's 90 mm. The spread is ours: the paper only plots it.
+# The mean puts 50% smolting at the paper's 90 mm. The sd is ours: the paper only plots it.
 LENGTH_MM = (78, 11)
 
 

@@ -25,8 +25,8 @@ def _stacked(by_fit: Iterable[tuple[str, Tables]]) -> Tables:
             labelled = table.assign(fit=fit)[["fit", *table.columns]]
             parts.setdefault(name, []).extend([labelled] if len(table) else [])
     return {
-        name: pd.concat(found or [pd.DataFrame()], ignore_index=True)
-        for name, found in parts.items()
+        name: pd.concat(frames or [pd.DataFrame()], ignore_index=True)
+        for name, frames in parts.items()
     }
 
 
@@ -75,11 +75,11 @@ def _priors_used(fit: xr.DataTree) -> dict[str, object]:
         **dict.fromkeys(variant.coefficients.values(), True),
     }
     priors = dict(settings.priors) | settings.priors.other
-    found: dict[str, object] = {n: p for n, p in priors.items() if used.get(n, n in parameters)}
+    in_use: dict[str, object] = {n: p for n, p in priors.items() if used.get(n, n in parameters)}
     if len(series.calendar.smolt_ages) > 1 and not has_thesis_ages(series, settings):
         weights = ", ".join(f"{weight:.3g}" for weight in smolt_age_prior(series, settings))
-        found["cohort_ages"] = f"Dirichlet({weights})"
-    return found
+        in_use["cohort_ages"] = f"Dirichlet({weights})"
+    return in_use
 
 
 def _settings(fit: xr.DataTree) -> Tables:
@@ -128,12 +128,12 @@ def _assumes(fits: pd.DataFrame) -> list[str | None]:
         "maturation_covariates": "Maturation also follows {}",
         "survival_covariates": "Survival follows {}",
     }
-    by_name, found = fits.set_index("fit").to_dict("index"), []
+    by_name, descriptions = fits.set_index("fit").to_dict("index"), []
     for fit in by_name.values():
         usual = by_name.get(fit["variant"], next(iter(by_name.values())))
         changes = [text.format(fit[key]) for key, text in phrases.items() if fit[key] != usual[key]]
-        found.append(", ".join(changes) or None)
-    return found
+        descriptions.append(", ".join(changes) or None)
+    return descriptions
 
 
 def _life_cycle(fit: xr.DataTree) -> Tables:

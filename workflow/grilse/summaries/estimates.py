@@ -51,7 +51,7 @@ def parameter_draws(fit: xr.DataTree) -> dict[str, np.ndarray]:
         values = fit["posterior"].to_dataset()[name]
         labels = product(*(values[dim].to_numpy() for dim in values.dims[2:]))
         columns = flat(values).reshape(len(flat(values)), -1).T
-        draws |= {element_name(name, each): x for each, x in zip(labels, columns, strict=True)}
+        draws |= {element_name(name, label): x for label, x in zip(labels, columns, strict=True)}
     return draws
 
 
@@ -110,18 +110,18 @@ def _rates(fit: xr.DataTree) -> pd.DataFrame:
 def _predictors(fit: xr.DataTree) -> dict[str, dict[str, tuple[np.ndarray, np.ndarray]]]:
     """Each regression's slope and predictor, by sex."""
     posterior, variant = fit["posterior"], variant_named(settings_of(fit).variant)
-    found: dict[str, dict[str, tuple[np.ndarray, np.ndarray]]] = {}
+    predictors: dict[str, dict[str, tuple[np.ndarray, np.ndarray]]] = {}
     if not variant.has_mean or variant.threshold:
-        return found
+        return predictors
     if "growth_slope_female" in posterior:
         growth = flat(posterior["growth"])
-        found["growth"] = {s: (flat(posterior[f"growth_slope_{s}"]), growth) for s in SEXES}
+        predictors["growth"] = {s: (flat(posterior[f"growth_slope_{s}"]), growth) for s in SEXES}
     if variant.uses_parents == "after" and "h2" in posterior:
         after, standard = Draws.of(fit).parents().after, standard_of(fit)
-        found["midparent"] = {
+        predictors["midparent"] = {
             s: (flat(posterior["h2"]), standard.midparent(after, s).T) for s in SEXES
         }
-    return found
+    return predictors
 
 
 def _responses(fit: xr.DataTree) -> Tables:
@@ -131,9 +131,9 @@ def _responses(fit: xr.DataTree) -> Tables:
     for predictor, by_sex in _predictors(fit).items():
         for sex, (slope, values) in by_sex.items():
             centre = standard_of(fit).mean[sex] if predictor == "midparent" else 0.0
-            spread = {f"value_{name}": q + centre for name, q in interval(values).items()}
+            quantiles = {f"value_{name}": q + centre for name, q in interval(values).items()}
             points.append(
-                _yearly(years, maturation[sex], predictor=predictor, sex=sex).assign(**spread)
+                _yearly(years, maturation[sex], predictor=predictor, sex=sex).assign(**quantiles)
             )
             typical = np.median(values, axis=0)
             grid = np.linspace(typical.min(), typical.max(), _CURVE_POINTS)

@@ -93,12 +93,12 @@ class Schema:
     def readable(self) -> dict[str, Column]:
         return {column.name: column for column in (*self.columns, *self.others)}
 
-    def lacking(self, found: Collection[str]) -> list[str]:
+    def lacking(self, present: Collection[str]) -> list[str]:
         return [
             column.name
             for column in self.columns
             if not column.optional
-            and not any(set(names) <= set(found) for names in ((column.name,), *column.instead))
+            and not any(set(names) <= set(present) for names in ((column.name,), *column.instead))
         ]
 
 

@@ -21,7 +21,9 @@ def folded(text: str) -> str:
 def exact(text: str) -> str:
     """As `plain`, but with the letters of every script, and the signs that change a meaning."""
     return "".join(
-        each for each in folded(text) if unicodedata.category(each)[0] in "LMNS" or each in "%‰?"
+        letter
+        for letter in folded(text)
+        if unicodedata.category(letter)[0] in "LMNS" or letter in "%‰?"
     )
 
 

@@ -16,12 +16,12 @@ _LEVELS = (np.arange(1000) + 0.5) / 1000
 _SMOOTHING = np.linspace(0.05, 1, 20)  # The weights of the last year that are tried
 
 
-def _around(centre: float, spread: float, freedom: int) -> np.ndarray:
-    return np.exp(centre + spread * stats.t.ppf(_LEVELS, freedom))
+def _around(centre: float, sd: float, freedom: int) -> np.ndarray:
+    return np.exp(centre + sd * stats.t.ppf(_LEVELS, freedom))
 
 
 def _like(past: pd.Series, centre: float) -> np.ndarray:
-    """With the spread that a new one of the past values would have, on the log scale."""
+    """With the sd that a new one of the past values would have, on the log scale."""
     return _around(centre, log_fish(past).std() * np.sqrt(1 + 1 / len(past)), len(past) - 1)
 
 
@@ -29,7 +29,7 @@ def _drifting(log_rates: pd.Series, ahead: int) -> tuple[float, float]:
     """Exponential smoothing, which is the best forecast of a random walk seen with noise."""
     smoothed = {weight: log_rates.ewm(alpha=weight).mean() for weight in _SMOOTHING}
     errors = {w: ((log_rates - level.shift()) ** 2).mean() for w, level in smoothed.items()}
-    weight = min(errors, key=lambda each: errors[each])
+    weight = min(errors, key=lambda candidate: errors[candidate])
     return smoothed[weight].iloc[-1], np.sqrt(errors[weight] * (1 + (ahead - 1) * weight**2))
 
 
@@ -48,8 +48,8 @@ def _from_smolts(runs: pd.Series, smolts: pd.Series, year: int) -> Iterator[tupl
         yield "constant_survival", _like(expected, log_fish(expected.mean()))
     if len(rates) >= _LEAST_PAIRS:
         log_rates = (log_fish(runs) - np.log(smolts)).dropna()
-        level, spread = _drifting(log_rates, year - rates.index[-1])
-        yield "drifting_survival", _around(np.log(smolts[year]) + level, spread, len(rates) - 2)
+        level, sd = _drifting(log_rates, year - rates.index[-1])
+        yield "drifting_survival", _around(np.log(smolts[year]) + level, sd, len(rates) - 2)
 
 
 def simple_forecasts(past: pd.DataFrame, stage: str, year: int) -> Iterator[tuple[str, np.ndarray]]:

@@ -1,4 +1,4 @@
-"""The fish that anglers will catch, by which a river without counts can mark its forecasts."""
+"""The fish that anglers will catch, by which a river without counts can score its forecasts."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ def catch_forecasts(state: CurrentState, runs: Forecasts, rng: np.random.Generat
         [record.uncaught[calendar.rows(stage, [year])] for stage in calendar.adults]
     )
     cv = catch_cv(draws["share_caught_sd"], uncaught, draws.settings.observation)
-    found: Forecasts = {}
+    catches: Forecasts = {}
     for ahead, fish in runs.items():
         usual, year = usual * np.exp(uncaught * rng.normal(0, step * np.sqrt(ahead - year))), ahead
         shares = below_one(
@@ -29,5 +29,5 @@ def catch_forecasts(state: CurrentState, runs: Forecasts, rng: np.random.Generat
         )
         expected = shares * np.array([fish[stage] for stage in calendar.adults])
         caught = caught_draws(expected, cv, rng, None)
-        found[year] = dict(zip(calendar.adults, caught, strict=True))
-    return found
+        catches[year] = dict(zip(calendar.adults, caught, strict=True))
+    return catches

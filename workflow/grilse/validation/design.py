@@ -29,7 +29,7 @@ def cases(settings: Validation) -> Iterator[Case]:
     for h2, environment in product((0.0, *settings.power_h2), ENVIRONMENTS):
         for number in range(few if h2 else max(few, many)):
             yield Case(number, h2, environment, compared=number < few)
-    yield from (Case(number, 0.0, each) for each in LASTING_CHANGES for number in range(many))
+    yield from (Case(number, 0.0, change) for change in LASTING_CHANGES for number in range(many))
     for gene, count in {"large": many, "neutral": few}.items():
         yield from (Case(n, 0.0, ENVIRONMENTS[n % 3], gene) for n in range(count))
     for h2, length in product((0.0, *settings.power_h2), settings.power_years):
@@ -37,5 +37,5 @@ def cases(settings: Validation) -> Iterator[Case]:
 
 
 def batches(settings: Validation, fits: Collection[str]) -> dict[str, list[dict]]:
-    found = batched(map(asdict, cases(settings)), settings.replicates_per_job)
-    return {str(n): list(batch) for n, batch in enumerate(found)} if THRESHOLD in fits else {}
+    groups = batched(map(asdict, cases(settings)), settings.replicates_per_job)
+    return {str(n): list(batch) for n, batch in enumerate(groups)} if THRESHOLD in fits else {}

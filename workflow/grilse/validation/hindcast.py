@@ -74,7 +74,7 @@ def observations(series: Series, config: Config) -> Tables:
     }
 
 
-def _marked(
+def _scored(
     seen: pd.DataFrame, forecasts: Forecasts, past: pd.DataFrame, last_year: int
 ) -> Iterator[dict]:
     for run in seen[seen["year"] > last_year].to_dict("records"):
@@ -93,7 +93,7 @@ def _marked(
 def hindcast(tables: Tables, whole: Series, config: Config, back: int) -> pd.DataFrame:
     """Forecast from `back` years before the last observation of adults. Too few give no rows.
 
-    `whole` is the series of all the data, and serves only to mark the forecasts.
+    `whole` is the series of all the data, and serves only to score the forecasts.
     """
     settings = config.fit_settings(ASSESSMENT)
     variant = variant_named(settings.variant)
@@ -115,7 +115,9 @@ def hindcast(tables: Tables, whole: Series, config: Config, back: int) -> pd.Dat
             state, forecasts["run"], np.random.default_rng([seed, 1])
         )
     past, rows = observations(series, config), []
-    for name, own in forecasts.items():
+    for name, predicted in forecasts.items():
         seen = as_modelled(later[name], series.calendar.adults).dropna(subset="mean")
-        rows += [row | {"observation": name} for row in _marked(seen, own, past[name], last_year)]
+        rows += [
+            row | {"observation": name} for row in _scored(seen, predicted, past[name], last_year)
+        ]
     return pd.DataFrame(rows).assign(converged=bool(fit.attrs["converged"]))

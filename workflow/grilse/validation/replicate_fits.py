@@ -70,11 +70,11 @@ def run_case(case: Case, fits: Mapping[str, xr.DataTree], draws: int, seed: int)
         return fit, {"model": name, "converged": bool(fit.attrs["converged"])}
 
     fit, labels = refit(THRESHOLD, replicate.series)
-    found = evidence(fit, None)
+    judged = evidence(fit, None)
     labels["first_look"] = by_counts(fit).verdict
-    if found.basis == "second_look":
-        found = evidence(fit, by_counts(trend_check(fit)).verdict)
-    rows.append(labels | _h2(fit, case.h2) | {"verdict": found.verdict})
+    if judged.basis == "second_look":
+        judged = evidence(fit, by_counts(trend_check(fit)).verdict)
+    rows.append(labels | _h2(fit, case.h2) | {"verdict": judged.verdict})
     rows += [labels | row for row in _yearly(fit, replicate)]
     is_null = (case.h2, case.gene, case.length) == (0, "none", None)
     if is_null and case.environment not in LASTING_CHANGES:

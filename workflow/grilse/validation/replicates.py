@@ -28,16 +28,16 @@ class Replicate:
 
 def stretched(series: Series, length: int) -> Series:
     """The series at another length. Its middle years run forwards and backwards to fill it."""
-    own, rows = series.calendar, []
-    years = len(own.smolt_years)
+    calendar, rows = series.calendar, []
+    years = len(calendar.smolt_years)
     # The last years stay the last, because some of their fish have yet to be counted.
     tail = min(3, years // 2)
     place = np.arange(length - tail) % (2 * (years - tail))
     chosen = [*np.minimum(place, 2 * (years - tail) - 1 - place), *range(years - tail, years)]
-    for stage in own.stages:
-        index = own.rows(stage)
+    for stage in calendar.stages:
+        index = calendar.rows(stage)
         rows += [*index[:-years], *index[-years:][chosen]]
-    longer = Series.blank(replace(own, last=own.first + length - 1)).table["year"]
+    longer = Series.blank(replace(calendar, last=calendar.first + length - 1)).table["year"]
     return Series(series.table.loc[rows].reset_index(drop=True).assign(year=longer))
 
 
@@ -57,7 +57,7 @@ def _population(fitted: FittedRiver, h2: float, gene: Gene | None) -> Population
         waiting_twice=expit(-np.median(second)),
         sea_survival=tuple(draws.settings.rates.sea_survival().values()),
         repeat_survival=yearly["repeat_survival"].mean() if REPEAT in calendar.adults else 0,
-        eggs={stage: each.item() for stage, each in fitted.recent_fecundity.items()},
+        eggs={stage: per_female.item() for stage, per_female in fitted.recent_fecundity.items()},
         h2=h2,
         parr_share=draws.settings.genetics.parr_share,
         gene=gene,
@@ -70,23 +70,26 @@ def _weather(
     """Maturation varies as much as the river's did, but in the way that `environment` names."""
     yearly, exploitation = fitted.yearly, fitted.draws["exploitation"]
 
-    def spread(values: np.ndarray) -> np.ndarray:
+    def yearly_sd(values: np.ndarray) -> np.ndarray:
         return np.median(values.std(axis=-2, ddof=1), axis=-1)
 
     probit = ndtri(fitted.draws["maturation"].clip(1e-9, 1 - 1e-9))
-    female, male = (probit - probit.mean(axis=1, keepdims=True)) / spread(probit)[:, None, None]
+    female, male = (probit - probit.mean(axis=1, keepdims=True)) / yearly_sd(probit)[:, None, None]
     alike = np.clip(np.mean(female * male), 0, 1)
-    shared, *own = (wander(environment, years, 1, rng) for _ in range(3))
+    shared, *by_sex = (wander(environment, years, 1, rng) for _ in range(3))
     if environment in LASTING_CHANGES:  # The worst case: it goes the way that selection points.
         selected = np.median(np.diff(yearly["breeding_value"], axis=0).sum(axis=0))
-        shared, own, alike = np.sign(selected) * shared, [0 * shared] * 2, 1
+        shared, by_sex, alike = np.sign(selected) * shared, [0 * shared] * 2, 1
     survival = yearly["survival_effect"] + yearly["survival_deviation"]
     survival += fitted.river.parameters["survival_mean"]
     rates = np.median(exploitation, axis=-1)
     return Weather(
-        np.exp(wander("independent", years, float(spread(yearly["recruitment_deviation"])), rng)),
-        expit(survival.mean() + wander("autocorrelated", years, float(spread(survival)), rng)),
-        spread(probit)[:, None] * (np.sqrt(alike) * shared + np.sqrt(1 - alike) * np.array(own)),
+        np.exp(
+            wander("independent", years, float(yearly_sd(yearly["recruitment_deviation"])), rng)
+        ),
+        expit(survival.mean() + wander("autocorrelated", years, float(yearly_sd(survival)), rng)),
+        yearly_sd(probit)[:, None]
+        * (np.sqrt(alike) * shared + np.sqrt(1 - alike) * np.array(by_sex)),
         {
             stage: rng.choice(known[np.isfinite(known)], years)
             for stage, known in zip(fitted.river.calendar.adults, rates, strict=True)

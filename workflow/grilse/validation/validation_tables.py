@@ -49,9 +49,9 @@ def _verdicts(rows: pd.DataFrame) -> pd.DataFrame:
     cases = ["gene", "years", "h2", "environment"]
     return pd.DataFrame(
         dict(zip(cases, case, strict=True))
-        | _share(found["verdict"] == "clear")
-        | {"small": (found["verdict"] == "small").sum()}
-        for case, found in rows.groupby(cases, sort=False)
+        | _share(of_case["verdict"] == "clear")
+        | {"small": (of_case["verdict"] == "small").sum()}
+        for case, of_case in rows.groupby(cases, sort=False)
     )
 
 
@@ -88,6 +88,6 @@ def validation_tables(
         tables |= replicate_tables(
             pd.concat(replicates.values(), ignore_index=True), observed, detection
         )
-    if found := [table for table in peels.values() if len(table)]:
-        tables |= retrospective_tables(pd.concat(found, ignore_index=True))
+    if filled := [table for table in peels.values() if len(table)]:
+        tables |= retrospective_tables(pd.concat(filled, ignore_index=True))
     return tables

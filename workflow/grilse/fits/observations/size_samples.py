@@ -48,8 +48,8 @@ class SizeSamples:
         sizes = fish.groupby(["smolt_year", "stage", "sex", "genotype"])[SUMMER]
         nodes = [
             (place, size, number)
-            for place, (_, own) in enumerate(sizes)
-            for size, number in zip(*quadrature(own.to_numpy()), strict=True)
+            for place, (_, sample) in enumerate(sizes)
+            for size, number in zip(*quadrature(sample.to_numpy()), strict=True)
         ]
         return cls(
             sizes.agg(fish="size", mean="mean").reset_index(),

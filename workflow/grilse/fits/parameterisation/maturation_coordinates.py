@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pytensor.tensor as pt
 
-from grilse.arrays import Array
 from grilse.biology import SEXES
 from grilse.fits.parameterisation import run_shifts
 from grilse.fits.setup import Setup
@@ -21,7 +20,7 @@ from grilse.sampling.distributions import (
     centred_coordinate,
 )
 from grilse.sampling.recursion import recursion
-from grilse.sampling.tensors import Tensor
+from grilse.sampling.tensors import Tensor, TensorOrArray
 
 if TYPE_CHECKING:
     from grilse.fits.process.maturation_environment import Environment
@@ -31,15 +30,19 @@ if TYPE_CHECKING:
 class Means:
     """The centring of each sex's mean."""
 
-    estimates: Array
-    precisions: Array
+    estimates: TensorOrArray
+    precisions: TensorOrArray
     sexes_assumed: bool
 
     @classmethod
-    def of(cls, fit: Setup, estimates: Array, sd: Tensor, persistence: Tensor | None) -> "Means":
+    def of(
+        cls, fit: Setup, estimates: TensorOrArray, sd: Tensor, persistence: Tensor | None
+    ) -> "Means":
         years = len(fit.calendar.smolt_years)
         precisions = (
-            (4, 4) if persistence is None else precision_of_mean(sd[:, 0], persistence, years)
+            np.full(2, 4)
+            if persistence is None
+            else precision_of_mean(sd[:, 0], persistence, years)
         )
         return cls(estimates, precisions, fit.series.sexes_assumed)
 
@@ -88,7 +91,7 @@ class Logits:
     """The coordinates of each sex's yearly logit maturation."""
 
     fit: Setup
-    of_smolt_ages: Tensor | np.ndarray  # What they add. The data show the sum, and not its parts.
+    of_smolt_ages: TensorOrArray  # What they add. The data show the sum, and not its parts.
 
     @classmethod
     def of(cls, fit: Setup, age_offsets: Tensor | None, smolt_ages: Tensor) -> "Logits":
@@ -98,7 +101,7 @@ class Logits:
         return cls(fit, over_smolt_ages(usual[:, None] + age_offsets, smolt_ages) - usual)
 
     @property
-    def means(self) -> Tensor | np.ndarray:
+    def means(self) -> TensorOrArray:
         return (self.fit.initial.usual_maturation - self.of_smolt_ages).mean(axis=1)
 
     def years(self, residuals: Residuals) -> Centring:

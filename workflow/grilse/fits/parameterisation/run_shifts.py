@@ -6,26 +6,26 @@ Otherwise a change in that rate would have to drag every run along, in very smal
 import numpy as np
 
 from grilse.fits.setup import Setup
-from grilse.sampling.tensors import Tensor
+from grilse.sampling.tensors import TensorOrArray
 
 
-def of_returns(fit: Setup) -> Tensor | np.ndarray:
+def of_returns(fit: Setup) -> TensorOrArray:
     """By sea age and smolt year, how far the catch rate moves the log runs."""
     rows = fit.calendar.return_rows(fit.calendar.smolt_years)
     return np.zeros(rows.shape) if fit.run_shift is None else fit.run_shift[rows]
 
 
-def of_post_smolts(fit: Setup, ages: slice = slice(None)) -> Tensor | np.ndarray:
+def of_post_smolts(fit: Setup, ages: slice = slice(None)) -> TensorOrArray:
     """The same for each smolt year's fish of these sea ages together."""
     rows = fit.calendar.return_rows(fit.calendar.smolt_years)
     fish = (fit.initial.run[rows] / fit.sea_survival[:, None])[ages]
     return (of_returns(fit)[ages] * (fish / fish.sum(axis=0))).sum(axis=0)
 
 
-def of_smolts(fit: Setup) -> Tensor | np.ndarray:
+def of_smolts(fit: Setup) -> TensorOrArray:
     """Smolts that were not counted move with their returns."""
     return of_post_smolts(fit) * float(not fit.series.counts_smolts)
 
 
-def of_maturation(fit: Setup) -> Tensor | np.ndarray:
+def of_maturation(fit: Setup) -> TensorOrArray:
     return of_returns(fit)[0] - of_post_smolts(fit, slice(1, None))

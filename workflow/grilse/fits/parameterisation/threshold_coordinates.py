@@ -21,7 +21,7 @@ from grilse.sampling.centring import Centring, Transformed, coordinate
 from grilse.sampling.distributions import (
     centred_coordinate,
 )
-from grilse.sampling.tensors import Tensor, TensorLike
+from grilse.sampling.tensors import Tensor, TensorLike, TensorOrArray
 
 if TYPE_CHECKING:
     from grilse.fits.process.maturation_environment import Environment
@@ -40,7 +40,7 @@ def _to_logit(probit: np.ndarray) -> np.ndarray:
     return _normal_density(probit) / (ndtr(probit) * ndtr(-probit))
 
 
-def _initial_liability(fit: Setup, delay: TensorLike, late: Tensor | None) -> Tensor | np.ndarray:
+def _initial_liability(fit: Setup, delay: TensorLike, late: Tensor | None) -> TensorOrArray:
     """It gives the initial shares. It is found as if the delays were normal, and then corrected."""
     probit = _probit(fit)
     if late is None:
@@ -75,7 +75,7 @@ def _initial_pedigree(fit: Setup) -> Pedigree:
 
 
 def _initial_sea_ages(
-    fit: Setup, liability: Tensor | np.ndarray, delay: TensorLike, late: Tensor | None
+    fit: Setup, liability: TensorOrArray, delay: TensorLike, late: Tensor | None
 ) -> tuple[SeaAgeShares, SeaAgeShares]:
     gap = np.exp(log_gap(fit).estimate) if "3SW" in fit.calendar.adults else None
     usual = liability.mean(axis=1, keepdims=True)
@@ -104,7 +104,7 @@ class Liabilities:
     """The coordinates of each sex's yearly mean liability."""
 
     fit: Setup
-    initial: Tensor | np.ndarray
+    initial: TensorOrArray
 
     @classmethod
     def of(cls, fit: Setup, delay: TensorLike, late: Tensor | None) -> "Liabilities":

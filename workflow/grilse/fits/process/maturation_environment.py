@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pytensor.tensor as pt
 
-from grilse.arrays import Array
 from grilse.fits.parameterisation import maturation_coordinates
 from grilse.fits.process import covariates
 from grilse.fits.setup import Setup
@@ -21,7 +20,7 @@ from grilse.sampling.distributions import (
     normal,
     yearly,
 )
-from grilse.sampling.tensors import Tensor
+from grilse.sampling.tensors import Tensor, TensorOrArray
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ def environment(
     smolts: Tensor,
     growth: Tensor | None = None,
     *,
-    initial_means: Array,
+    initial_means: TensorOrArray,
 ) -> Environment:
     """Unless `growth` is given, it is the series' own. `initial_means` only help the sampler."""
     variant, years = fit.variant, len(fit.calendar.smolt_years)

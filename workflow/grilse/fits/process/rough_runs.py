@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from grilse.arrays import Array, log
+from grilse.arrays import log
 from grilse.config.fits import FitSettings
 from grilse.fits.observations.abundance import abundance_errors
 from grilse.inputs.river_kind import RiverKind
 from grilse.prepare.catch_record import CatchRecord
 from grilse.prepare.series import Series
+from grilse.sampling.tensors import Tensor, TensorLike
 
 _EARLIER_RELEASES = 0.5  # The middle of the range of that parameter
 _TYPICAL_RATE_SD = 0.3  # Of a logit catch rate between years
@@ -120,7 +121,9 @@ class RoughRuns:
         from_spawners = np.isnan(series.column("mean")) * series.column("spawners") / run
         return cls(run, variance, np.nan_to_num(from_spawners).clip(max=1), catches)
 
-    def log_shift(self, catch_rate: Array, earlier_releases: Array, count_error: Array) -> Array:
+    def log_shift(
+        self, catch_rate: Tensor, earlier_releases: TensorLike, count_error: TensorLike
+    ) -> Tensor:
         """How far each log run would move if it were worked out with these values instead."""
         catches = self.catches
         assert catches

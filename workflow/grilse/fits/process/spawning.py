@@ -17,7 +17,7 @@ from grilse.sampling.distributions import (
     dimension,
 )
 from grilse.sampling.recursion import carried_over
-from grilse.sampling.tensors import Tensor
+from grilse.sampling.tensors import Tensor, TensorOrArray
 
 
 def first_time_spawners(fit: Setup, fish: ByStage, exploitation: ByStage) -> Spawners:
@@ -32,7 +32,7 @@ def first_time_spawners(fit: Setup, fish: ByStage, exploitation: ByStage) -> Spa
 
 
 def with_repeat_spawners(
-    fit: Setup, spawners: Spawners, exploitation: Tensor | np.ndarray
+    fit: Setup, spawners: Spawners, exploitation: TensorOrArray
 ) -> tuple[Tensor, Spawners]:
     """The runs of repeat spawners by sex, and all the spawners (docs/model.md, eq. 20)."""
     calendar, by_class = fit.calendar, transitions.early_and_late(spawners.first_time)
