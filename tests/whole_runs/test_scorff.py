@@ -13,9 +13,8 @@ from grilse.config.loading import read_config
 from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import series_of, settings_of, standard_of
 from grilse.tables.files import read_table
-from rivers import ROOT, series_of_tables
+from rivers import ROOT, series_of_tables, unconverged
 from summaries import assert_the_same_posterior, estimates
-from test_patchy import unconverged
 
 # One worker takes them all, so that the river is analysed once.
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("scorff")]

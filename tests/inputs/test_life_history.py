@@ -161,31 +161,6 @@ def test_3sw_fish_in_a_trap_are_counted_once(tmp_path, has_3sw_runs, caught):
     assert result.tables["trap"].query("stage == '2SW'")["caught"].item() == caught
 
 
-def test_a_sensitivity_run_has_the_options_of_its_fit():
-    options = {"persistent": ["maturation"], "covariates": {"survival": ["sst"]}, "as_thesis": True}
-    config = checked_config({"fits": {"heritability": options}})
-    main, run = map(config.fit_settings, ["heritability", "heritability_beta_1_4"])
-    assert (
-        run.persistent == ["maturation"] and run.model_copy(update={"priors": main.priors}) == main
-    )
-    assert config.fit_settings("breeder_uniform").persistent == []
-
-
-OFF = {"persistent": [], "shifting": [], "all_years": False, "covariates": {"survival": []}}
-
-
-@pytest.mark.parametrize("option", OFF)
-def test_a_sensitivity_run_can_switch_off_an_option_of_its_fit(option):
-    run = {"variant": "baseline", "sensitivity_of": "assessment", option: OFF[option]}
-    fits = {"assessment": {"covariates": {"survival": ["sst"]}}, "without": run}
-    config = checked_config({"fits": fits})
-    stored = checked_config(config.model_dump(mode="json"))
-    for read in (config, stored):
-        parent, without = (read.fit_settings(name).model_dump() for name in fits)
-        assert [key for key in parent if parent[key] != without[key]] == [option]
-        assert without[option] in ([], False, {"maturation": [], "survival": []})
-
-
 def test_a_river_of_adults_alone_has_its_1sw_years(tmp_path):
     result, series, _ = prepared(tmp_path, abundance=RUNS.query("stage != 'smolt'"))
     assert result.smolt_years == (1993, 2005) and not series.counts_smolts

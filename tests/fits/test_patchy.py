@@ -6,7 +6,6 @@ import pytest
 from analysis import Analysis
 from grilse.config.fits import Sampler
 from grilse.config.loading import checked_config
-from grilse.fits.fitting import fit_life_cycle
 from grilse.simulate.river import simulate_river
 from grilse.tables.files import read_table
 from rivers import (
@@ -14,8 +13,8 @@ from rivers import (
     annual_tables,
     checked,
     design_of,
-    fit_after,
     series_of_tables,
+    unconverged,
     write_folder,
 )
 
@@ -100,20 +99,6 @@ RIVERS = {
     "60 years": lambda: annual_tables(years=60),
     "a hundred times larger": lambda: annual_tables(size=100),
 }
-
-
-def unconverged(tables, years, config, fits):
-    series = series_of_tables(tables, years, config.fallback)
-    found = {"baseline": fit_life_cycle(series, config.fit_settings("baseline"), checks=False)}
-    for name in fits:
-        found[name] = fit_after(found["baseline"], series, config.fit_settings(name), checks=False)
-    print({name: fit.attrs["attempts"] for name, fit in found.items()})
-    measures = ("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences")
-    return {
-        name: [fit.attrs[m] for m in measures]
-        for name, fit in found.items()
-        if not fit.attrs["converged"]
-    }
 
 
 # Between them, these have most of what the others try one at a time.

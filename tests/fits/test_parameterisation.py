@@ -4,13 +4,9 @@ import re
 from dataclasses import fields, replace
 
 import numpy as np
-import pandas as pd
 import pytest
-from experiments.monitoring import series_of_all_years
 
-from awkward_rivers import CASES, STANDARD, awkward
-from grilse.config.fits import FitSettings
-from grilse.config.loading import checked_config
+from awkward_rivers import STANDARD, series_and_settings
 from grilse.fits.fitting import model_of
 from grilse.fits.parameterisation import (
     catch_coordinates,
@@ -23,8 +19,6 @@ from grilse.fits.process.rough_runs import RoughRuns
 from grilse.pipeline.paths import PACKAGE
 from grilse.sampling.density import Density, split
 from grilse.sampling.over_draws import OverDraws
-from grilse.simulate.angled_river import AngledDesign, angled_river
-from rivers import annual_tables
 
 TUNING = [
     (freshwater_coordinates, "_AUTOCORRELATION", 0.4),
@@ -91,30 +85,6 @@ def disagreement(first, second):
     return max(misses), np.ptp(gaps)
 
 
-def river(case):
-    if case == "from catches":
-        angled = angled_river(AngledDesign(years=9, size_classes=True, count_every=3))
-        tables, config = angled.tables, checked_config(angled.settings)
-    elif case == "trap, with releases":
-        tables, config = annual_tables(years=7), checked_config({})
-        tables["catches"]["released"] = tables["catches"]["catch"] // 2
-    else:
-        design, options = CASES[case]
-        series = awkward(**design)
-        if design.get("genotyped"):
-            series = replace(series, sizes=measured_fish())
-        return series, FitSettings(**options)
-    return series_of_all_years(tables, config), config.fit_settings("assessment")
-
-
-def measured_fish():
-    rng = np.random.default_rng(0)
-    classes = {"stage": ["1SW", "2SW", "3SW"], "sex": ["female", "male"], "genotype": ["EE", None]}
-    fish = {name: rng.choice(values, 60) for name, values in classes.items()}
-    years, sizes = rng.integers(1996, 2003, 60), rng.normal(2.5, 0.3, 60)
-    return pd.DataFrame(fish).assign(smolt_year=years, summer_mm=sizes)
-
-
 @pytest.mark.parametrize(
     "case",
     [
@@ -126,7 +96,7 @@ def measured_fish():
     ],
 )
 def test_other_centres_and_scales_give_the_same_density(case, monkeypatch):
-    series, settings = river(case)
+    series, settings = series_and_settings(case)
     usual, rng, initial = (
         Named(model_of(series, settings, STANDARD)),
         np.random.default_rng(1),
@@ -141,7 +111,7 @@ def test_other_centres_and_scales_give_the_same_density(case, monkeypatch):
 
 def test_the_rough_runs_are_part_of_the_model(monkeypatch):
     """They scale some priors, so the same comparison must tell when they change."""
-    series, settings = river("from catches")
+    series, settings = series_and_settings("from catches")
     usual, rng, rough = Named(model_of(series, settings)), np.random.default_rng(1), RoughRuns.of
     monkeypatch.setattr(RoughRuns, "of", lambda *given: moved(rough(*given), rng))
     assert disagreement(usual, Named(model_of(series, settings)))[1] > 0.01

@@ -22,7 +22,7 @@ from grilse.simulate.gene_history import genotype_table
 from grilse.simulate.river import Design, simulate_river
 from grilse.tables.files import write_table
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SHORT = Sampler(
     chains=2, tune=200, draws=300, attempts=1, max_rhat=1.2, min_ess_bulk=20, min_ess_tail=20
 )
@@ -98,3 +98,20 @@ def short_fit(variant, northern=False):
 
 def plan_of(settings):
     return Plan.of(checked_config(settings))
+
+
+def unconverged(tables, years, config, fits):
+    """The measures of each of these fits that misses the convergence criteria."""
+    series = series_of_tables(tables, years, config.fallback)
+    fitted = {"baseline": fit_life_cycle(series, config.fit_settings("baseline"), checks=False)}
+    for name in fits:
+        fitted[name] = fit_after(
+            fitted["baseline"], series, config.fit_settings(name), checks=False
+        )
+    print({name: fit.attrs["attempts"] for name, fit in fitted.items()})
+    measures = ("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences")
+    return {
+        name: [fit.attrs[m] for m in measures]
+        for name, fit in fitted.items()
+        if not fit.attrs["converged"]
+    }

@@ -1,10 +1,14 @@
 """Short rivers with every gap and special case, and their models under each option of a fit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+from experiments.monitoring import series_of_all_years
 
 from grilse.biology import GENOTYPES
 from grilse.config.fits import Fallback, FitSettings, Rates
+from grilse.config.loading import checked_config
 from grilse.config.priors import Beta, Priors
 from grilse.fits.fitting import model_of
 from grilse.fits.process.scaled_priors import scaled_to
@@ -12,6 +16,7 @@ from grilse.lifecycle.parents import Standard
 from grilse.prepare.series import Series
 from grilse.sampling import draws
 from grilse.sampling.density import split
+from grilse.simulate.angled_river import AngledDesign, angled_river
 from rivers import NORTHERN, annual_tables, series_of_tables
 
 SEXES = ("female", "male")
@@ -108,3 +113,28 @@ def model_for(case):
 def states_at(model, density, positions):
     coordinates = split(positions[None], density.start)
     return draws.posterior_function(model, density.start)(coordinates).isel(chain=0)
+
+
+def series_and_settings(case):
+    """One of `CASES`, with measured fish if it has genotypes, or a river known from catches."""
+    if case == "from catches":
+        angled = angled_river(AngledDesign(years=9, size_classes=True, count_every=3))
+        tables, config = angled.tables, checked_config(angled.settings)
+    elif case == "trap, with releases":
+        tables, config = annual_tables(years=7), checked_config({})
+        tables["catches"]["released"] = tables["catches"]["catch"] // 2
+    else:
+        design, options = CASES[case]
+        series = awkward(**design)
+        if design.get("genotyped"):
+            series = replace(series, sizes=measured_fish())
+        return series, FitSettings(**options)
+    return series_of_all_years(tables, config), config.fit_settings("assessment")
+
+
+def measured_fish():
+    rng = np.random.default_rng(0)
+    classes = {"stage": ["1SW", "2SW", "3SW"], "sex": ["female", "male"], "genotype": ["EE", None]}
+    fish = {name: rng.choice(values, 60) for name, values in classes.items()}
+    years, sizes = rng.integers(1996, 2003, 60), rng.normal(2.5, 0.3, 60)
+    return pd.DataFrame(fish).assign(smolt_year=years, summer_mm=sizes)
