@@ -17,7 +17,7 @@ from grilse.lifecycle.parents import UNSCALED, Parents, Standard
 from grilse.prepare.series import Series
 
 # A variable with no other dimensions than these is a parameter, and not a yearly state.
-_OF_PARAMETERS = {
+OF_PARAMETERS = {
     "chain",
     "draw",
     "sex",
@@ -32,7 +32,7 @@ def parameter_names(fit: xr.DataTree) -> list[str]:
     return [
         str(name)
         for name, values in fit["posterior"].data_vars.items()
-        if set(values.dims) <= _OF_PARAMETERS
+        if set(values.dims) <= OF_PARAMETERS
         and not str(name).endswith("_coordinate")
         and name not in ("first_repeat_run", "log_scale")
     ]

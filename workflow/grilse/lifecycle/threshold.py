@@ -57,12 +57,11 @@ def genotype_shares(late: Array) -> Array:
 
 @dataclass(frozen=True)
 class SeaAgeShares:
-    """How a smolt year divides between the sea ages."""
+    """How a smolt year divides between the sea ages (docs/model.md, eqs. 30–31)."""
 
     shares: Array  # Of each sex, by genotype and sea age
-    selection_differential: (
-        Array  # By sex and sea age, the mean liability less that of the whole year
-    )
+    # By sex and sea age, the mean liability less that of the whole year
+    selection_differential: Array
 
     @classmethod
     def of(cls, liability: Array, delay: Array, late: Array, gap: Array | None) -> "SeaAgeShares":
@@ -125,7 +124,10 @@ def parent_weights(
 
 
 def contributions(weights: Array, parr_share: float) -> Array:
-    """Each class's share of all the genes in a year's eggs. Mature parr give the rest."""
+    """Each class's share of the genes in a year's eggs (docs/model.md, eq. 32).
+
+    Mature parr give the rest.
+    """
     return weights * np.array([0.5, 0.5 * (1 - parr_share)])[:, None, None]
 
 

@@ -11,7 +11,7 @@ EXTINCT = 1e-50
 
 
 def egg_deposition(spawners: Array, eggs_per_female: Array) -> Array:
-    """Eq. 1."""
+    """Eq. 1, and docs/model.md, eq. 1."""
     return (spawners[0] * eggs_per_female).sum(axis=0)
 
 
@@ -46,7 +46,7 @@ def sea_age_shares(logit_maturation: Array, logit_second_maturation: Array | Non
 
 
 def returning(post_smolts: Array, shares: Array, sea_survival: Array) -> Array:
-    """Eqs. 12–13."""
+    """Eqs. 12–13, and docs/model.md, eq. 13."""
     return post_smolts[:, None] * shares * sea_survival[:, None]
 
 

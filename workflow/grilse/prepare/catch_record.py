@@ -56,6 +56,8 @@ def _experts_error(series: Series) -> float:
 
 @dataclass(frozen=True)
 class CatchRecord:
+    """The releases follow docs/model.md, eq. 18."""
+
     is_open: np.ndarray
     is_recorded: np.ndarray  # Whether the fish released were counted
     released_share: np.ndarray  # Of the fish caught: as recorded, or else as in nearby years
