@@ -1,43 +1,78 @@
-"""The cost of many rivers: whole runs of Norway's 49 and of 12 of them, and the planning of 250.
+"""The cost of many rivers: Norway's, beside the last release's, and the planning of 250.
 
-The runs are kept in the folder that you name, beside the reference of `benchmarks.release`.
+The last release's runs are kept in the folder that you name, and are not repeated while they are
+there. Both are rendered as they would be with Quarto installed.
 """
 
 import argparse
 import json
 import shutil
-from dataclasses import asdict
+import sys
+from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import yaml
 from experiments import norway
 
 from benchmarks.cold_run import cold
-from benchmarks.measure import Cost, cost_of
-from benchmarks.release import earlier_cost
+from benchmarks.measure import cost_of
+from benchmarks.release import checkout_of
+from grilse.sampling.storage import open_groups
 
+RELEASE = "d2830de"
 MANY = 250
+MOST_CPU_SHARE, MOST_DISK_SHARE, MOST_RESTARTS = 1 / 2, 1 / 3, 1 / 10
 
 
-def _whole_run(rivers: list[str], folder: Path) -> Cost:
-    if not (kept := folder / "cost.json").is_file():
-        folder.mkdir(parents=True)
-        settings = {"raw": str(norway.FOLDER), "size_classes": True, "engine": "pandoc"}
-        (folder / "region.yaml").write_text(yaml.safe_dump(settings | {"rivers": rivers}))
-        cost = cold(folder, "--configfile", str(folder / "region.yaml"))
-        kept.write_text(json.dumps(asdict(cost)))
-    return Cost(**json.loads(kept.read_text()))
+@dataclass(frozen=True)
+class WholeRun:
+    cpu_seconds: float
+    disk_megabytes: float
+    fits: int
+    restarts: int  # Fits that needed more than one attempt
+    converged: int
 
 
-def _runs(kept: Path, sizes: list[int]) -> None:
-    names, reference = list(norway.rivers().index), earlier_cost("advice", kept).cpu_seconds
-    for size in sizes:
-        rivers = names[:: len(names) // size][:size]
-        cost = _whole_run(rivers, kept / f"norway_{size}")
-        per_river = cost.cpu_seconds / size
-        share = per_river / reference
-        print(f"{size} rivers: {cost}. Each took {per_river:.0f}, or {share:.0%} of `advice`.")
+def whole_run(settings: dict[str, Any], checkout: Path, folder: Path) -> WholeRun:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    (config := folder / "settings.yaml").write_text(yaml.safe_dump(settings))
+    cost = cold(folder, "--configfile", str(config), PYTHONPATH=str(checkout / "workflow"))
+    results = folder / "analysis" / "results"
+    fits = [open_groups(file).attrs for file in results.rglob("fits/*.nc")]
+    run = WholeRun(
+        cost.cpu_seconds,
+        sum(file.stat().st_size for file in results.rglob("*") if file.is_file()) / 1e6,
+        len(fits),
+        sum(int(fit["attempts"]) > 1 for fit in fits),
+        sum(int(fit["converged"]) for fit in fits),
+    )
+    (folder / "run.json").write_text(json.dumps(asdict(run)))
+    return run
+
+
+def released_run(name: str, settings: dict[str, Any], kept: Path) -> WholeRun:
+    if (stored := kept / RELEASE / name / "run.json").is_file():
+        return WholeRun(**json.loads(stored.read_text()))
+    return whole_run(settings, checkout_of(RELEASE, kept), stored.parent)
+
+
+def norwegian(count: int) -> dict[str, Any]:
+    """The settings of so many rivers, taken evenly from the list."""
+    names = list(norway.rivers().index)
+    rivers = names[:: round(len(names) / count)][:count]
+    return {"raw": str(norway.FOLDER), "size_classes": True, "rivers": rivers}
+
+
+def _compared(name: str, settings: dict[str, Any], kept: Path) -> tuple[float, float, float]:
+    """The shares of the release's CPU time and disk space, and the share of fits that restarted."""
+    then, now = released_run(name, settings, kept), whole_run(settings, Path.cwd(), kept / name)
+    cpu, disk = now.cpu_seconds / then.cpu_seconds, now.disk_megabytes / then.disk_megabytes
+    print(f"{name}: {cpu:.0%} of the CPU time and {disk:.0%} of the disk space of {RELEASE}")
+    print(f"  Now: {now}\n  Then: {then}", flush=True)
+    return cpu, disk, now.restarts / now.fits
 
 
 def _copied_rivers(count: int, raw: Path) -> None:
@@ -71,14 +106,21 @@ def _planning(count: int, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="where the runs are kept")
-    parser.add_argument("--runs", type=int, nargs="*", default=[12, 49], help="numbers of rivers")
+    parser.add_argument("--runs", type=int, nargs="*", default=[49], help="numbers of rivers")
     parser.add_argument("--plans", type=int, nargs="*", default=[1, MANY], help="the same")
+    parser.add_argument("--no-default", action="store_true", help="leave out the simulated river")
     given = parser.parse_args()
-    kept = given.folder.resolve()
+    kept, is_missed = given.folder.resolve(), False
+    if not shutil.which("quarto"):
+        sys.exit("This benchmark needs Quarto on the PATH.")
     for count in given.plans:
         _planning(count, kept / f"planning_{count}")
-    if given.runs:
-        _runs(kept, given.runs)
+    for count in given.runs:
+        cpu, disk, restarts = _compared(f"norway_{count}", norwegian(count), kept)
+        is_missed |= cpu > MOST_CPU_SHARE or disk > MOST_DISK_SHARE or restarts > MOST_RESTARTS
+    if not given.no_default:
+        is_missed |= _compared("default", {}, kept)[1] > MOST_DISK_SHARE
+    sys.exit(int(is_missed))
 
 
 if __name__ == "__main__":

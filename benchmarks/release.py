@@ -47,9 +47,9 @@ CASES = {
 }
 
 
-def _earlier_checkout(folder: Path) -> Path:
-    if not folder.is_dir():
-        archive = subprocess.check_output(["git", "archive", EARLIER])
+def checkout_of(commit: str, kept: Path) -> Path:
+    if not (folder := kept / commit / "checkout").is_dir():
+        archive = subprocess.check_output(["git", "archive", commit])
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
     return folder
@@ -70,7 +70,7 @@ def earlier_cost(name: str, kept: Path) -> Cost:
     folder = kept / EARLIER / name
     if (folder / "cost.json").is_file():
         return Cost(**json.loads((folder / "cost.json").read_text()))
-    return _measured(CASES[name], _earlier_checkout(kept / "checkout"), folder)
+    return _measured(CASES[name], checkout_of(EARLIER, kept), folder)
 
 
 def main() -> None:

@@ -134,14 +134,14 @@ def test_a_divergence_starts_a_fit_again_and_the_last_attempt_counts_them(caplog
     assert fit.attrs["divergences"] == fit["sample_stats"]["diverging"].sum() > 0
 
 
-def test_a_divergence_is_seen_at_the_same_draw_while_the_chain_runs():
-    """Otherwise the draws could depend on when the chains happened to be looked at."""
-    options = {"tune": 100, "longest": 900, "target_accept": 0.6}
-    with nuts.Chains(nuts.Nuts(funnel()), 1, 1, nuts.one_thread, **options) as chains:
-        assert chains.run_to(600)
-        (first, *_) = np.flatnonzero(chains.first(600, 1)[1]["diverging"])
-        assert chains.run_to(first, until_divergence=True)
-        assert not chains.run_to(first + 1, until_divergence=True)
+def test_a_fit_keeps_count_of_the_divergences_that_it_discarded():
+    """The first attempt has the same draws, whether or not another follows."""
+    first, again = (
+        sample(funnel(), SHORT.model_copy(update={"attempts": attempts, "target_accept": 0.1}), 1)
+        for attempts in (1, 2)
+    )
+    assert first.attrs["discarded_divergences"] == 0
+    assert again.attrs["discarded_divergences"] == first.attrs["divergences"] > 0
 
 
 def test_chains_that_disagree_start_again(caplog):

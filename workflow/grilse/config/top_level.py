@@ -104,7 +104,8 @@ class Config(Section):
         "Take exploitation as independent between years, and growth as exact, as the thesis does.",
     )
     engine: Literal["auto", "quarto", "pandoc"] = key(
-        "auto", "What renders the report. `auto`: `quarto` if it is there and works, or `pandoc`."
+        "auto",
+        "What renders the documents. `auto`: `pandoc` for advice, and else `quarto` if it works.",
     )
     reading: Reading = Reading()
     fallback: Fallback = Fallback()

@@ -100,7 +100,9 @@ def render(filled: Filled, wanted: str, templates: Path, source: Path) -> None:
         raise GrilseError(
             "`engine` is quarto, but quarto is not on the PATH. Install it, or use `auto`."
         )
-    if wanted == "pandoc" or not shutil.which("quarto"):
+    # Quarto would take four times as long over a page of advice, of which there may be hundreds.
+    is_page = wanted == "auto" and source.stem == "advice"
+    if wanted == "pandoc" or is_page or not shutil.which("quarto"):
         return _render(filled, templates, source, "pandoc")
     try:
         _render(filled, templates, source, "quarto")

@@ -69,13 +69,14 @@ class _Attempt:
         )
         return _Sample(length, coordinates, posterior, statistics, mixing, verdict)
 
-    def run(self) -> _Sample | None:
-        """Longer chains while that can help. A divergence gives None, unless this is the last."""
+    def run(self) -> _Sample:
+        """Longer chains while that can help. A divergence ends any attempt but the last."""
         length, longest = self.sampler.draws, longest_chain(self.sampler)
-        while self.chains.run_to(length, until_divergence=not self.is_last):
+        while True:
+            self.chains.run_to(length)
             sampled = self._sample(length)
             if sampled.verdict["divergences"] and not self.is_last:
-                break
+                return sampled
             shortfall = sampled.shortfall(self.sampler)
             disagree = length > self.sampler.draws and sampled.verdict["max_rhat"] > _DISAGREEING
             if not shortfall > 1 or length == longest or disagree:
@@ -83,16 +84,15 @@ class _Attempt:
             # The worst of many noisy measures overstates the shortfall, so go there in stages.
             length = min(math.ceil(length * np.clip(1.1 * shortfall, 1.3, 3)), longest)
             del sampled
-        return None
 
 
 def _best_attempt(
     model: pm.Model, sampler: Sampler, seed: int, threads: Threads
-) -> tuple[_Sample, int]:
+) -> tuple[_Sample, dict[str, int]]:
     """Only divergences, or chains that disagree, make it worth starting again."""
     nuts = Nuts(model)
     posterior_of = draws.posterior_function(model, nuts.density.start)
-    rejection, number = 1 - sampler.target_accept, 1
+    rejection, number, discarded = 1 - sampler.target_accept, 1, 0
     while True:
         is_last = number == sampler.attempts
         options = {
@@ -102,11 +102,16 @@ def _best_attempt(
         }
         with Chains(nuts, sampler.chains, seed_for(seed, number), threads, **options) as chains:
             sampled = _Attempt(chains, posterior_of, sampler, is_last).run()
-        if sampled and (is_last or sampled.verdict["max_rhat"] <= sampler.max_rhat):
+        diverged = int(sampled.verdict["divergences"])
+        if is_last or (not diverged and sampled.verdict["max_rhat"] <= sampler.max_rhat):
             nuts.check(sampled.coordinates, sampled.statistics)
-            return sampled, number
-        log.info("Starting again, after %s.", "chains that disagree" if sampled else "a divergence")
-        rejection, number = rejection / (1.25 if sampled else 4), number + 1
+            return sampled, {"attempts": number, "discarded_divergences": discarded}
+        log.info(
+            "Starting again, after %s.", "a divergence" if diverged else "chains that disagree"
+        )
+        rejection, number = rejection / (4 if diverged else 1.25), number + 1
+        discarded += diverged
+        del sampled
 
 
 @without_tracebacks
@@ -114,9 +119,11 @@ def sample(
     model: pm.Model, sampler: Sampler, seed: int, threads: Threads = one_thread
 ) -> xr.DataTree:
     """Draws from the posterior, with the verdict on exactly those that are kept."""
-    sampled, attempts = _best_attempt(model, sampler, seed, threads)
+    sampled, effort = _best_attempt(model, sampler, seed, threads)
     if not sampled.verdict["converged"]:
-        log.warning("NOT CONVERGED after %d attempts. The fit is kept and flagged.", attempts)
+        log.warning(
+            "NOT CONVERGED after %d attempts. The fit is kept and flagged.", effort["attempts"]
+        )
     groups = {
         "posterior": sampled.posterior,
         "sample_stats": sampled.statistics,
@@ -125,7 +132,7 @@ def sample(
     }
     fit = xr.DataTree.from_dict(groups)
     fit.attrs = {"format_version": FORMAT_VERSION, "versions": json.dumps(versions())}
-    fit.attrs |= sampled.verdict | {"attempts": attempts, "sampled_draws": sampled.length}
+    fit.attrs |= sampled.verdict | effort | {"sampled_draws": sampled.length}
     return fit
 
 

@@ -85,10 +85,16 @@ def yearly(
     return pm.CustomDist.dist(*parameters, **_methods(heavy), class_name="Yearly")
 
 
+def _years_of(values: TensorLike) -> int:
+    shape = pt.as_tensor(values).type.shape
+    assert shape[-1], "the number of years must be known when the model is built"
+    return shape[-1]
+
+
 def _with_centring(
     mean: TensorLike, sd: TensorLike, persistence: TensorLike | None, centring: Centring
 ) -> list[TensorLike]:
-    years = np.shape(centring.precision)[-1] if persistence is not None else 0
+    years = 0 if persistence is None else _years_of(centring.precision)
     return [
         mean,
         sd,

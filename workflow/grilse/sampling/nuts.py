@@ -86,7 +86,6 @@ class _Chain:
 
     def __init__(self, nuts: Nuts, tune: int, longest: int, **options: Any) -> None:
         self.tune, self.steps_done = tune, 0
-        self.first_divergence = np.inf
         self._sampler: Any = None
         self._running = False
         self._whole: Any = None  # Its trace, once it has reached the longest
@@ -108,8 +107,6 @@ class _Chain:
 
     def _note(self, chains: list[Any]) -> None:
         (progress,) = chains
-        after_warm_up = (draw - self.tune for draw in progress.divergent_draws if draw >= self.tune)
-        self.first_divergence = min(after_warm_up, default=np.inf)
         self.steps_done = progress.finished_draws
 
     def has(self, draws: int) -> bool:
@@ -159,18 +156,15 @@ class Chains:
         for chain in self._chains:
             chain.stop()
 
-    def run_to(self, draws: int, until_divergence: bool = False) -> bool:
-        """Whether every chain reached this length, as it will unless a divergence stops them."""
+    def run_to(self, draws: int) -> None:
         last_told = time.monotonic()
         while True:
             behind = [chain for chain in self._chains if not chain.has(draws)]
-            if until_divergence and any(chain.first_divergence < draws for chain in self._chains):
-                return False
             running = behind[: self._threads()]
             for chain in self._chains:
                 chain.set_running(chain in running)
             if not behind:
-                return True
+                return
             time.sleep(_POLL_MILLISECONDS / 1000)
             if time.monotonic() - last_told >= PROGRESS_SECONDS:
                 last_told = time.monotonic()

@@ -7,14 +7,18 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Final
 
+import numpy as np
 import xarray as xr
 
 from grilse import __version__
 from grilse.errors import GrilseError
 from grilse.tables.files import atomic, hashes
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _ENGINE: Final = "netcdf4"  # Three times as fast as h5netcdf, which reads the same files
+KEPT_BITS = 14  # Of each draw of a yearly state, which keeps four significant digits
+_OF_DRAWS = {"posterior", "prior", "posterior_predictive", "prior_predictive", "log_likelihood"}
+_COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
 _PACKAGES = ("pymc", "pytensor", "nutpie", "numba", "arviz", "numpy", "scipy", "pandas", "xarray")
 
 
@@ -30,6 +34,17 @@ def _in_arviz_order(draws: xr.Dataset) -> xr.Dataset:
     return ordered.transpose(*dict.fromkeys(dim for x in ordered.values() for dim in x.dims), ...)
 
 
+def _cut_short(draws: np.ndarray) -> np.ndarray:
+    """The last digits of a draw are noise, and cannot be compressed.
+
+    They are cut and not rounded, so that no share becomes one.
+    """
+    if draws.dtype.kind != "f" or (draws == draws.round()).all():  # Whole fish stay exact.
+        return draws
+    dropped, bits = np.finfo(draws.dtype).nmant - KEPT_BITS, draws.view(f"u{draws.itemsize}")
+    return (bits >> dropped << dropped).view(draws.dtype)
+
+
 def save_fit(
     fit: xr.DataTree,
     path: str | Path,
@@ -41,8 +56,15 @@ def save_fit(
     fit.attrs["input_hashes"] = json.dumps(hashes(inputs) | dict(raw or {}))
     for group in {"posterior", "prior"} & set(fit.children):
         fit[group] = _in_arviz_order(fit[group].to_dataset())
+    encoding = {}
+    for group in _OF_DRAWS & set(fit.children):
+        draws = fit[group].to_dataset()
+        arrays = {name: x for name, x in draws.items() if x.ndim > 2 and x.size}
+        cut = {name: x.copy(data=_cut_short(x.to_numpy())) for name, x in arrays.items()}
+        fit[group] = draws.assign(cut)
+        encoding[f"/{group}"] = {n: _COMPRESSED | {"chunksizes": x.shape} for n, x in cut.items()}
     with atomic(path) as scratch:
-        fit.to_netcdf(scratch, engine=_ENGINE)
+        fit.to_netcdf(scratch, engine=_ENGINE, encoding=encoding)
 
 
 def _with_ages_as_axes(posterior: xr.Dataset) -> xr.Dataset:

@@ -76,7 +76,9 @@ class YoungFish:
     first_ages: Transformed
 
 
-def _log_smolts_from_catches(fit: Setup, recruitment_sd: Tensor) -> Tensor:
+def _log_smolts_from_catches(
+    fit: Setup, recruitment_sd: Tensor, centring: Centring | None
+) -> Tensor:
     """Catches leave the smolts unsure, and closures unknown, so they lean on their neighbours."""
     initial, rows = fit.initial, fit.calendar.return_rows(fit.calendar.smolt_years)
     weights = initial.run[rows] / initial.sea_survival[:, None] / initial.post_smolts
@@ -87,16 +89,19 @@ def _log_smolts_from_catches(fit: Setup, recruitment_sd: Tensor) -> Tensor:
     weight = np.minimum(precision, 4)
     mean = (weight * estimate).sum() / weight.sum() + np.zeros(len(weight))
     sd = pt.sqrt((recruitment_sd**2 + _LEVEL_STEP**2) / (1 - _AUTOCORRELATION**2))
-    centring = Centring(estimate, precision)
+    centring = centring or Centring(estimate, precision)
     return centred_coordinate(
         "log_smolts_coordinate", mean, sd, "smolt_year", _AUTOCORRELATION, centring=centring
     )
 
 
-def young_fish(fit: Setup, age_weights: np.ndarray, recruitment_sd: Tensor) -> YoungFish:
+def young_fish(
+    fit: Setup, age_weights: np.ndarray, recruitment_sd: Tensor, centring: Centring | None
+) -> YoungFish:
     """Each year's smolts, regrouped by cohort. Onto log totals and odds, the Jacobian is one.
 
-    `age_weights` are those of the Dirichlet prior on a cohort's ages.
+    `age_weights` are those of the Dirichlet prior on a cohort's ages. Any `centring` is that of
+    the log smolts, where they follow from catches.
     """
     calendar, series, initial, usual = fit.calendar, fit.series, fit.initial, fit.series.usual_ages
     ages, years = calendar.cohorts.shape
@@ -104,7 +109,7 @@ def young_fish(fit: Setup, age_weights: np.ndarray, recruitment_sd: Tensor) -> Y
     if fit.run_shift is None or series.counts_smolts:
         log_smolts = coordinate("log_smolts_coordinate", smolts, 0.1, "smolt_year")
     else:
-        log_smolts = _log_smolts_from_catches(fit, recruitment_sd)
+        log_smolts = _log_smolts_from_catches(fit, recruitment_sd, centring)
     shift = run_shifts.of_smolts(fit)
     if ages == 1:
         ones = (Transformed(pt.as_tensor(np.ones(shape))) for shape in ((years, 1), 0, (0, 1)))

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pytensor.tensor as pt
 
 from grilse.biology import SEXES
 from grilse.fits.parameterisation import run_shifts
@@ -54,17 +53,6 @@ class Means:
         if self.sexes_assumed:  # The assumed sex ratios all but fix the gap.
             return Centring(female + self.estimates[1] - self.estimates[0], 25)
         return Centring(self.estimates[1], self.precisions[1])
-
-
-def small_fish(fit: Setup, sd: Tensor, persistence: Tensor | None) -> tuple[Centring, Centring]:
-    """That of the mean logit share of small fish, and that of its years."""
-    both = fit.initial.maturation(Residuals(shared=True), -run_shifts.of_maturation(fit))
-    years, rho = (
-        Centring(both.estimate[0], both.precision[0]),
-        0 if persistence is None else persistence,
-    )
-    precision = precision_of_mean(pt.sqrt(sd**2 + 0.2), rho, len(fit.calendar.smolt_years))
-    return Centring(years.estimate.mean(), precision), years
 
 
 def _usual_parents(fit: Setup) -> tuple[np.ndarray, np.ndarray, float]:

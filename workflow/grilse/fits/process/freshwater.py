@@ -11,7 +11,7 @@ from grilse.fits.setup import Setup
 from grilse.lifecycle import transitions
 from grilse.lifecycle.parents import Spawners
 from grilse.prepare.smolt_ages import smolt_age_prior
-from grilse.sampling.centring import Transformed
+from grilse.sampling.centring import Centring, Transformed
 from grilse.sampling.distributions import (
     follows,
     normal,
@@ -30,7 +30,7 @@ class Freshwater:
     persistence: Tensor | None
 
 
-def parr_and_smolts(fit: Setup) -> Freshwater:
+def parr_and_smolts(fit: Setup, *, centring: Centring | None) -> Freshwater:
     """Each year's parr leave at several ages, so each smolt run mixes several egg years.
 
     docs/model.md, eq. 3; Favreau (2022), eqs. 3–5. The parr get their own distribution in
@@ -39,7 +39,7 @@ def parr_and_smolts(fit: Setup) -> Freshwater:
     calendar, age_weights = fit.calendar, smolt_age_prior(fit.series, fit.settings)
     persistence = fit.persistence("recruitment")
     recruitment_sd = fit.standard_deviation("recruitment_sd", persistence)
-    young = freshwater_coordinates.young_fish(fit, age_weights, recruitment_sd)
+    young = freshwater_coordinates.young_fish(fit, age_weights, recruitment_sd, centring)
 
     parr = pm.Deterministic("parr", pt.exp(young.log_parr.value), dims="egg_year")
     cohort_ages = pm.Deterministic(
