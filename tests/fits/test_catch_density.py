@@ -25,9 +25,9 @@ UNKNOWNS = (
     *("recruitment_level_step", "egg_survival", "capacity", "maturation_persistence"),
     *("maturation_sd", "maturation_mean", "logit_maturation", "second_maturation_mean"),
     *("second_maturation_sd", "logit_second_maturation", "first_runs"),
-    *("shared_count_error", "miscount"),
+    *("shared_count_error", "miscount", "return_year_sd", "return_year_effect"),
 )
-WALKS = ("share_caught_drift", "recruitment_level")
+KNOTS = [0, 1, 7, 10]  # The first fished year, and those that were fished and counted
 
 
 def heavy(x, sd):
@@ -49,11 +49,17 @@ def priors(s, river_priors, error_sd):
     return sum(
         [
             log_normal(p["share_caught_step"], -1.6, 0.2),
-            log_normal(p["share_caught_year_sd"], -0.7, 0.25),
+            log_normal(p["share_caught_year_sd"], -0.35, 0.25),
+            log_normal(p["return_year_sd"], -1.5, 0.15),
+            stats.norm.logpdf(p["return_year_effect"], 0, p["return_year_sd"]).sum(),
             log_normal(p["share_caught_sd"], -1, 0.3),
             stats.norm.logpdf(p["share_caught_gap"], 0, 0.3).sum(),
             stats.norm.logpdf(p["share_caught_error"], 0, error_sd),
-            stats.norm.logpdf(np.diff(p["share_caught_drift"]), 0, p["share_caught_step"]).sum(),
+            stats.norm.logpdf(
+                np.diff(p["share_caught_drift"][KNOTS]),
+                0,
+                p["share_caught_step"] * np.sqrt([1, 5, 3]),
+            ).sum(),
             heavy(p["share_caught_year"], p["share_caught_year_sd"]),
             stats.halfnorm.logpdf(p["recruitment_level_step"], 0, 0.2),
             stats.norm.logpdf(
@@ -97,7 +103,7 @@ def plain_density(s, river, series, settings, first_medians):
     rates, fallback = river.tables["catch_rates"].set_index("stage"), river.settings["fallback"]
     closed = catches.groupby("year")["catch"].sum().loc[lambda fish: fish == 0].index
     first_record = catches.dropna().reset_index()["year"].min()
-    error_sd = (
+    error_sd = 1.25 * (
         (0.1 / (rates["rate"] * (1 - rates["rate"])))
         .loc[series.table["stage"][series.table["rate"] > 0]]
         .mean()
@@ -107,10 +113,12 @@ def plain_density(s, river, series, settings, first_medians):
         run, rate = run_of(s, stage, year, settings.rates.sea_survival()), rates["rate"][stage]
         if f"{stage} {year}" in s["first_run"]:
             density += log_normal(run, first_medians[stage] + s["log_scale"].item(), 1)
-        level = s["share_caught_error"] + s["share_caught_gap"].sel(fished_stage=stage)
-        moved = s["share_caught_drift"].sel(fished_year=year, method="nearest").item()
-        moved += s["share_caught_year"].to_series().get(year, 0)
-        share = below_one(expit(logit(rate) + level.item()) * np.exp((1 - rate) * moved))
+        run *= np.exp(s["return_year_effect"].sel(year=year).item())
+        knots = s["share_caught_drift"][KNOTS]
+        drift = np.interp(year, knots["fished_year"], knots - knots[1:].mean())
+        error = (s["share_caught_error"] + s["share_caught_gap"].sel(fished_stage=stage)).item()
+        in_season = expit(logit(rate) + s["share_caught_year"].to_series().get(year, 0))
+        share = below_one(in_season * expit(logit(rate) + error + drift) / rate)
         released = 0.2 * s["earlier_releases"].item() ** (max(first_record - year, 0) / 5)
         dying = share * (1 - released * 0.93) * (year not in closed)
         if (stage, year) in catches.index and year not in closed:
@@ -160,7 +168,8 @@ def test_the_density_is_the_plain_models_whatever_the_coordinates():
         points = np.concatenate([[position], position + nudges, position - nudges])
         found = states(split(points[None], density.start)).isel(chain=0)
         parts = [found[name].to_numpy().reshape(len(points), -1) for name in UNKNOWNS]
-        values = np.hstack(parts + [np.diff(found[name]) for name in WALKS])[1:]
+        walks = found["share_caught_drift"][:, KNOTS], found["recruitment_level"]
+        values = np.hstack(parts + [np.diff(walk) for walk in walks])[1:]
         jacobian = np.linalg.slogdet(np.subtract(*np.split(values, 2)) / 2e-6)[1]
         plain = plain_density(found.isel(draw=0), river, series, settings, first_medians)
         return tape(position)[0] - plain - jacobian
@@ -179,3 +188,22 @@ def test_a_run_that_the_prior_makes_smaller_than_its_catch_still_has_spawners():
     fit = fit_life_cycle(series, config.fit_settings("threshold"))
     assert series.kind == "from_catches" and (fit["prior"]["eggs"] > 0).all()
     assert fit["prior_predictive"]["fish_caught"].notnull().all()
+
+
+def test_without_counts_the_catches_say_next_to_nothing_of_the_experts_error():
+    """A lower rate with larger runs must explain the catches as well, whatever their trend."""
+    river = angled_river(AngledDesign(years=12, size_classes=True, habitat=(1, 6)))
+    by_year = river.tables["catches"][["year", "stage"]]
+    rate = np.linspace(0.3, 0.1, len(by_year))[by_year["year"].argsort().argsort()]
+    river.tables["catch_rates"] = by_year.assign(rate=rate, lower=rate * 0.8, upper=rate * 1.2)
+    config = checked_config(river.settings)
+    model = model_of(series_of_all_years(river.tables, config), config.fit_settings("assessment"))
+    density = Density(model)
+    point = split(np.tile(density.centre, (1, 2, 1)), density.start)
+    point["share_caught_error_centred__"] = np.array([[-1.5, 0.5]])
+    states = draws.posterior_function(model, density.start)(point)
+    (low, high), fit = states["usual_share_caught"][0], draws.log_likelihood(model, states)
+    assert (states["share_caught_drift"] == 0).all()
+    factors = (high / low).to_numpy()
+    assert np.nanmin(factors) > 1.5 and (np.nanstd(factors, axis=1) < 1e-9).all()
+    assert np.ptp(fit["observations"].sum("observation").to_numpy()) < 0.3

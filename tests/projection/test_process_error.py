@@ -12,13 +12,15 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from awkward_rivers import BARE, OPTIONS, awkward
+from awkward_rivers import BARE, OPTIONS, awkward, series_and_settings
 from grilse.config.fits import FitSettings
 from grilse.config.priors import Priors, Uniform
 from grilse.fits.fitting import model_of, with_its_data
 from grilse.lifecycle.forward import Conditions
 from grilse.lifecycle.parents import UNSCALED
+from grilse.projection.driver import project
 from grilse.projection.fitted_river import FittedRiver
+from grilse.projection.managers import AsScheduled
 from grilse.projection.process_error import random_year
 from grilse.sampling import draws
 from grilse.sampling.density import Density, split
@@ -39,6 +41,7 @@ CASES = {
     "the thesis": ({}, {"variant": "baseline"}),
     "an assessment": (NORTHERN, {"variant": "baseline", "all_years": True} | LASTING),
     "unsexed adults": (BARE, {"variant": "baseline", "persistent": ["maturation"]}),
+    "size classes, from catches": (None, {"variant": "baseline", "all_years": True} | LASTING),
     "a gene, and shared years": (
         NORTHERN | {"genotyped": True},
         {"variant": "threshold", "sexes_share_years": True} | LASTING,
@@ -54,7 +57,8 @@ DRAWN = [field.name for field in fields(Conditions) if field.name not in NOT_DRA
 
 
 def rivers_from_the_prior(design, options):
-    series, settings = awkward(**design), FitSettings(priors=PRIORS, **options)
+    series = awkward(**design) if design is not None else series_and_settings("from catches")[0]
+    settings = FitSettings(priors=PRIORS, **options)
     model = model_of(series, settings)
     density = Density(model)
     shapes = draws.posterior_function(model, density.start)(
@@ -87,3 +91,13 @@ def test_a_projection_continues_a_river_as_the_model_would(case):
     for name, values in true.items():
         ranks = sum(future[name] < values for future in futures)
         assert stats.chisquare(np.bincount(ranks, minlength=FUTURES + 1)).pvalue > 1e-4, name
+
+
+def test_replaying_a_river_of_size_classes_gives_each_year_its_effect_once():
+    fitted = rivers_from_the_prior(*CASES["size classes, from catches"])
+    years = [fitted.past(time) for time in range(2, YEAR)]
+    outcomes = project(fitted.river, fitted.stock(2), years, AsScheduled())
+    for year, outcome in enumerate(outcomes, fitted.river.calendar.first + 3):
+        for stage, run in outcome.home.items():
+            known = fitted.draws.known.runs[stage, year].returns
+            np.testing.assert_allclose(run.returns, known, rtol=1e-6)

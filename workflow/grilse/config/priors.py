@@ -102,13 +102,17 @@ class Priors(Section):
     )
     share_caught_gap: Normal = key(Normal(mean=0, sd=0.3), "What a stage adds to that logit.")
     share_caught_step: LogNormal = key(
-        LogNormal(log_mean=-1.6, log_sd=0.2), "The sd of its yearly drift."
+        LogNormal(log_mean=-1.6, log_sd=0.2), "The sd of its yearly drift between counts."
     )
     share_caught_year_sd: LogNormal = key(
-        LogNormal(log_mean=-0.7, log_sd=0.25), "The sd of its year effect, which the stages share."
+        LogNormal(log_mean=-0.35, log_sd=0.25), "The sd of its year effect, which the stages share."
     )
     share_caught_sd: LogNormal = key(
         LogNormal(log_mean=-1.0, log_sd=0.3), "Its further sd within a stage."
+    )
+    return_year_sd: LogNormal = key(
+        LogNormal(log_mean=-1.5, log_sd=0.15),
+        "The sd of a year's log effect on the runs of all size classes, where catches show them.",
     )
     shared_count_error: HalfNormal = key(
         HalfNormal(sd=2), "The error that a year's spawner counts share, in their stated errors."

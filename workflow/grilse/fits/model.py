@@ -15,7 +15,7 @@ from grilse.fits.parameterisation.initial_values import InitialValues
 from grilse.fits.process import fishing, freshwater, sea, spawning
 from grilse.fits.process.logit_maturation import Maturation, logit_maturation
 from grilse.fits.process.rough_runs import RoughRuns
-from grilse.fits.process.size_classes import share_of_small_fish
+from grilse.fits.process.size_classes import share_of_small_fish, with_return_years
 from grilse.fits.process.threshold_maturation import threshold_maturation
 from grilse.fits.setup import Setup
 from grilse.lifecycle import transitions
@@ -44,10 +44,10 @@ def life_cycle_model(
         fishery, fit = fishing.fishery_of(
             Setup(series, settings, variant, standard, rough, initial)
         )
+        fit = with_return_years(fit)
 
         # From parr to smolts, and to the adults that come home
-        river = freshwater.parr_and_smolts(fit)
-        maturing = _maturation(fit, river)
+        river, maturing = _smolts_and_maturation(fit)
         female_share = freshwater.female_share(fit)
         fish = {"smolt": transitions.by_sex(river.smolts, female_share)}
         fish |= sea.first_returns(fit, fish["smolt"], maturing)
@@ -79,12 +79,13 @@ def life_cycle_model(
     return model
 
 
-def _maturation(fit: Setup, river: freshwater.Freshwater) -> Maturation:
-    if fit.series.size_classes:
-        return share_of_small_fish(fit)
-    if fit.variant.threshold:
-        return threshold_maturation(fit, river.smolts, river.smolt_ages)
-    return logit_maturation(fit, river.smolts, river.smolt_ages)
+def _smolts_and_maturation(fit: Setup) -> tuple[freshwater.Freshwater, Maturation]:
+    if fit.series.size_classes:  # Their shares do not depend on the smolts, so they can come first.
+        shares, centring = share_of_small_fish(fit)
+        return freshwater.parr_and_smolts(fit, centring=centring), shares
+    river = freshwater.parr_and_smolts(fit, centring=None)
+    maturation = threshold_maturation if fit.variant.threshold else logit_maturation
+    return river, maturation(fit, river.smolts, river.smolt_ages)
 
 
 def _record_runs(calendar: Calendar, fish: ByStage, exploitation: ByStage) -> None:

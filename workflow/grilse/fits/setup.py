@@ -38,6 +38,8 @@ class Setup:
     initial: InitialValues  # Only `parameterisation` reads them.
     # Where catches are evidence: by row, how far the catch rate moves the log of each rough run
     run_shift: Tensor | None = None
+    stage_sd: Tensor | None = None  # And how much the catch rate of one stage varies
+    return_effect: Tensor | None = None  # By row, what a size class's log run has from its year
 
     @property
     def calendar(self) -> Calendar:

@@ -62,6 +62,9 @@ class Run:
     def catch(self) -> np.ndarray:
         return self.returns.sum(axis=0) * self.exploitation
 
+    def times(self, factor: Numbers) -> "Run":
+        return Run(self.returns * factor, self.exploitation, self.eggs_per_female)
+
     @staticmethod
     def spawners(runs: Sequence["Run"]) -> tuple[np.ndarray, np.ndarray]:
         """Spawners by sex and run, and each run's eggs per female."""
@@ -114,6 +117,7 @@ class Conditions:
     maturation_effect: Numbers = 0.0
     logit_second_maturation: np.ndarray | None = None
     repeat_survival: np.ndarray | None = None  # Of the smolt year's spawners
+    return_effect: Numbers | None = None  # On the log of every first run of the next year
     # Where they are known, these replace what the parr would give.
     smolts: np.ndarray | None = None
     smolt_ages: np.ndarray | None = None
@@ -243,6 +247,8 @@ def advance(
 
     at_sea = {**stock.at_sea, **{(a, year + YEARS_SINCE_SMOLT[a]): run for a, run in runs.items()}}
     home = {age: at_sea.pop((age, year + 1)) for age in calendar.sea_ages}
+    if now.return_effect is not None:
+        home = {age: run.times(np.exp(now.return_effect)) for age, run in home.items()}
     home, spawners = _homecoming(river, stock, now, home, fishery)
     repeat = {REPEAT: home[REPEAT]} if REPEAT in home else {}
     ratio, earlier = river.male_fecundity_ratio, stock.spawners.first_time

@@ -14,6 +14,7 @@ _RELEASE_YEARS = 5  # The prior `earlier_releases` is for this long before the f
 _NEAREST_RATES = 5  # A year without a rate has the median of so many.
 _MOST_RELEASED = 0.95  # Of the fish caught, in a year that has no record of it
 _OTHER_STAGE = 0.1  # The weight of another stage's releases beside a stage's own
+_TOO_NARROW = 1.25  # An sd of the experts' error, in half-widths of their range
 _LEAST_SD, _MOST_SD = 0.2, 1.5  # Of the experts' error, on the logit scale
 
 
@@ -47,11 +48,11 @@ def _expected_logits(series: Series) -> np.ndarray:
 
 
 def _experts_error(series: Series) -> float:
-    """Experts' ranges are too narrow, so a range counts as one sd on each side of its rate."""
+    """Experts' ranges are too narrow, so each side of a range counts as less than one sd."""
     rows = series.table.dropna(subset="rate")
     rate = rows["rate"].clip(0.005, 0.95)
     on_logits = (rows["rate_upper"] - rows["rate_lower"]) / 2 / (rate * (1 - rate))
-    return float(np.clip(on_logits.mean(), _LEAST_SD, _MOST_SD))
+    return float(np.clip(_TOO_NARROW * on_logits.mean(), _LEAST_SD, _MOST_SD))
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class CatchRecord:
     released_share: np.ndarray  # Of the fish caught: as recorded, or else as in nearby years
     years_before_record: np.ndarray
     expected_logit: np.ndarray  # Of the share of the run that is caught
+    typical_logit: np.ndarray  # Its mean over the years of the row's stage
     error_sd: float  # Of that logit. The error is common to the years.
 
     @classmethod
@@ -74,14 +76,22 @@ class CatchRecord:
         on_record = years[is_recorded & (caught > 0)]
         first_record = on_record.min() if len(on_record) else years.min()
         has_experts = series.table["rate"].notna().any()
+        expected = pd.Series(
+            _expected_logits(series) if has_experts else without_experts.mean, series.table.index
+        )
         return cls(
             series.column("closed") == 0,
             is_recorded,
             share,
             np.maximum(first_record - years, 0),
-            _expected_logits(series) if has_experts else np.full(len(years), without_experts.mean),
+            expected.to_numpy(),
+            expected.groupby(series.table["stage"]).transform("mean").to_numpy(),
             _experts_error(series) if has_experts else without_experts.sd,
         )
+
+    @property
+    def expected(self) -> np.ndarray:
+        return expit(self.expected_logit)
 
     @property
     def uncaught(self) -> np.ndarray:

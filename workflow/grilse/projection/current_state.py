@@ -57,6 +57,11 @@ class CurrentState:
         # A fit that is not of `all_years` has its last 2SW run in a year without a 1SW run.
         return 1 + min(int(max([self.observed_years[-1], *closed])), self.calendar.last + 1)
 
+    @property
+    def status_years(self) -> np.ndarray:
+        """Those whose runs the assessment reports."""
+        return np.arange(self.counted("1SW")[0], self.next_year)
+
     def has_data(self, years: np.ndarray) -> np.ndarray:
         """On a river known from catches, a year without a catch or a count says nothing."""
         return np.isin(years, self.observed_years) | (self.series.kind is RiverKind.COUNTED)

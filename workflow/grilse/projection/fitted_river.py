@@ -20,7 +20,7 @@ _YEARLY = (
     *("female_share", "maturation_deviation", "growth", "survival_effect", "maturation_effect"),
     *("logit_second_maturation", "repeat_survival", "survival_level", "recruitment_level"),
     *("liability", "breeding_value", "egg_breeding_value", "log_threshold_gap"),
-    *("late_allele", "egg_late_allele", "drift"),
+    *("late_allele", "egg_late_allele", "drift", "return_year_effect"),
 )
 
 
@@ -90,6 +90,13 @@ class FittedRiver:
         )
         cohorts = {year: by_age[:, place] for place, year in enumerate(calendar.egg_years[:time])}
         stock = self.draws.known.stock(calendar.first + time, cohorts)
+        if (effects := self.yearly.get("return_year_effect")) is not None:
+            # The fish at sea have yet to meet the year in which they come home.
+            at_sea = {
+                (age, year): run.times(np.exp(-effects[year - calendar.egg_years[0]]))
+                for (age, year), run in stock.at_sea.items()
+            }
+            stock = replace(stock, at_sea=at_sea)
         return (
             replace(stock, lineage=self._lineage(time)) if self.river.variant.threshold else stock
         )
@@ -135,7 +142,7 @@ class FittedRiver:
         }
         # The first smolt years have direct priors, and do not come from the parr.
         direct = time < len(calendar.first_smolt_years)
-        repeat = self.yearly.get("repeat_survival")
+        repeat, effects = self.yearly.get("repeat_survival"), self.yearly.get("return_year_effect")
         return Conditions(
             recruitment_deviation=now["recruitment_deviation"],
             cohort_ages=now["cohort_age_shares"],
@@ -149,6 +156,7 @@ class FittedRiver:
             maturation_effect=now["maturation_effect"],
             logit_second_maturation=now.get("logit_second_maturation"),
             repeat_survival=None if repeat is None else repeat[year - calendar.egg_years[0]],
+            return_effect=None if effects is None else effects[year + 1 - calendar.egg_years[0]],
             smolts=now["smolts"] if direct else None,
             smolt_ages=now["smolt_age_shares"] if direct else None,
             threshold_gap=self.gap(time),

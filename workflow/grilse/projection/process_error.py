@@ -50,6 +50,12 @@ def random_year(
         innovation = p[f"{process}_sd"] * standard_draws(rng, draws, heavy)
         return autoregressive(process, innovation, getattr(before, f"{process}_level"))
 
+    def maturation_innovation() -> np.ndarray:
+        parts = np.asarray(rng.normal(0, residuals.sd(p)))
+        if fitted.draws.series.size_classes:  # The sexes have one share of small fish.
+            parts[1] = 0
+        return residuals.by_sex(parts)
+
     def around_mean(name: str) -> np.ndarray:
         return np.asarray(rng.normal(p[f"{name}_mean"], p[f"{name}_sd"], draws))
 
@@ -62,9 +68,7 @@ def random_year(
         survival_level=survival_level,
         survival_deviation=survival_level + year_effect("survival"),
         survival_effect=resampled("survival_effect"),
-        maturation_deviation=autoregressive(
-            "maturation", residuals.by_sex(rng.normal(0, residuals.sd(p)))
-        ),
+        maturation_deviation=autoregressive("maturation", maturation_innovation()),
         maturation_effect=resampled("maturation_effect"),
         growth=resampled("growth"),
         logit_second_maturation=(
@@ -73,6 +77,7 @@ def random_year(
         repeat_survival=expit(around_mean("repeat_survival"))
         if REPEAT in calendar.adults
         else None,
+        return_effect=rng.normal(0, p["return_year_sd"]) if "return_year_sd" in p else None,
         threshold_gap=np.exp(around_mean("threshold_gap")) if "threshold_gap_sd" in p else None,
         drift=rng.normal(size=draws) if "first_late_allele" in p else 0.0,
         exploitation=dict.fromkeys(calendar.adults, 0.0),

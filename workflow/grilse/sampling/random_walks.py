@@ -47,3 +47,31 @@ def random_walk(name: str, step_sd: Tensor, years: int, *, centring: WalkCentrin
         centring=centring.of_amplitudes(cosines, frequency),
     )
     return pt.dot(cosines, amplitudes)
+
+
+def steps_between(knots: np.ndarray, years: np.ndarray, longest: int) -> np.ndarray:
+    """By year and step, a random walk that is known at the `knots` and is straight between them.
+
+    Each step has a variance of the years that it spans, up to `longest`.
+    """
+    gaps = np.diff(knots)
+    return ((years[:, None] - knots[:-1]) / gaps).clip(0, 1) * np.sqrt(np.minimum(gaps, longest))
+
+
+def sum_of_steps(name: str, step_sd: Tensor, steps: np.ndarray, *, centring: Centring) -> Tensor:
+    """The columns of `steps`, each times an independent normal with this sd.
+
+    Any rotation of those normals is as good. This one keeps them independent given the data.
+    """
+    weights = np.sqrt(centring.precision)
+    level = centring.precision @ steps / max(centring.precision.sum(), 1e-9)
+    left, sizes, right = np.linalg.svd(weights[:, None] * (steps - level), full_matrices=False)
+    estimate = (weights * centring.estimate) @ left * sizes / (sizes**2 + 1e-9)
+    amplitudes = normal(
+        f"{name}_wave_coordinate",
+        np.zeros(len(sizes)),
+        step_sd,
+        dimension(f"{name}_wave", np.arange(len(sizes)) + 1),
+        centring=Centring(estimate, sizes**2),
+    )
+    return pt.dot(steps @ right.T, amplitudes)

@@ -64,6 +64,7 @@ _LABELS = BACK_CALCULATION | {
     **{f"share_caught_gap_{s.lower()}": f"Gap in the logit share caught, {s}" for s in ADULTS},
     "share_caught_step": "SD of the yearly drift in the logit share caught",
     "share_caught_year_sd": "SD of a year’s logit share caught",
+    "return_year_sd": "SD of a year’s effect on the log runs",
     "share_caught_sd": "SD of a stage’s own logit share caught",
     "shared_count_error": "Error that a year’s counts share, over their stated error",
     "earlier_releases": "Share released five years before the record, relative to its start",

@@ -93,7 +93,7 @@ def likelihood(observe: "Likelihood", states: "States") -> None:
     if (catch_rate := states.catch_rate) is None:  # The river was closed in every fitted year.
         return
     series, record = observe.series, catch_rate.record
-    cv = catch_cv(observe.parameter("share_caught_sd"), record.uncaught, observe.settings)
+    cv = catch_cv(catch_rate.stage_sd, record.uncaught, observe.settings)
     mean = states.runs * catch_rate.actual * record.reported(catch_rate.earlier_releases)
     observe.negative_binomial("fish_caught", series.catch_is_evidence, series.fish_caught, mean, cv)
 

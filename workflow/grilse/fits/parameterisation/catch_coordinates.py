@@ -4,9 +4,9 @@ import numpy as np
 
 from grilse.fits.setup import Setup
 from grilse.sampling.centring import Centring
-from grilse.sampling.random_walks import WalkCentring
 from grilse.sampling.tensors import Tensor, TensorLike
 
+_TYPICAL_YEAR_SD = 0.6  # Of the logit catch rate
 _TYPICAL_RUN_SD = 0.45  # Of a log run between years
 
 
@@ -41,11 +41,9 @@ def _unexplained(
     return Centring((weights / (precision + 1e-9) * left).sum(axis=0), precision)
 
 
-def drift(fit: Setup, years: np.ndarray, year_sd: Tensor) -> WalkCentring:
+def drift(fit: Setup, years: np.ndarray) -> Centring:
     departure, precision = _by_counts(fit, years)
-    if (counted := precision > 0).any():
-        departure = np.interp(years, years[counted], departure[counted])
-    return WalkCentring(Centring(departure, precision), lambda frequency: year_sd**2)
+    return Centring(departure, precision / (1 + precision * _TYPICAL_YEAR_SD**2))
 
 
 def gaps(fit: Setup) -> Centring:

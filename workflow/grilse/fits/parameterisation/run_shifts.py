@@ -9,10 +9,16 @@ from grilse.fits.setup import Setup
 from grilse.sampling.tensors import TensorOrArray
 
 
+def of_rows(fit: Setup, rows: np.ndarray) -> TensorOrArray:
+    """How far the catch rate, and any effect of the year, move what the cohorts must give."""
+    if fit.run_shift is None:
+        return np.zeros(rows.shape)
+    return (fit.run_shift if fit.return_effect is None else fit.run_shift - fit.return_effect)[rows]
+
+
 def of_returns(fit: Setup) -> TensorOrArray:
-    """By sea age and smolt year, how far the catch rate moves the log runs."""
-    rows = fit.calendar.return_rows(fit.calendar.smolt_years)
-    return np.zeros(rows.shape) if fit.run_shift is None else fit.run_shift[rows]
+    """The same by sea age and smolt year."""
+    return of_rows(fit, fit.calendar.return_rows(fit.calendar.smolt_years))
 
 
 def of_post_smolts(fit: Setup, ages: slice = slice(None)) -> TensorOrArray:

@@ -69,8 +69,8 @@ def first_runs(fit: Setup, rows: np.ndarray) -> Centring | None:
     """Counted runs need none."""
     if fit.run_shift is None:
         return None
-    initial = fit.initial
-    return Centring(np.log(initial.run[rows]) + fit.run_shift[rows], 1 / initial.variance[rows])
+    estimate = np.log(fit.initial.run[rows]) + run_shifts.of_rows(fit, rows)
+    return Centring(estimate, 1 / fit.initial.variance[rows])
 
 
 def repeat_survival(fit: Setup, first_time: Tensor) -> Centring:

@@ -1,10 +1,10 @@
 """The fishery of a river whose catches are evidence of its runs.
 
-    catch rate = expit(the experts' logit + their error + a stage's gap) × drift × the year effect
+    catch rate = the experts' rate × a factor for their error × a factor for the year
 
-The error is one number for all years, so that more years of one opinion tell no more of it. The
-last two are factors: on the logit scale they would move a high rate less, and steady catches would
-then pass for evidence of one. A fit's file calls the catch rate `share_caught`.
+Catches alone cannot tell a high rate from a large run, so nothing here lets them try. The experts'
+error is the same factor in every year, except for a drift that counts show. The year's factor
+varies as much whatever that error is. A fit's file calls the catch rate `share_caught`.
 """
 
 from dataclasses import dataclass
@@ -13,19 +13,18 @@ import numpy as np
 import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
+from scipy.special import expit
 
-from grilse.arrays import Array, sqrt
+from grilse.arrays import Array, inverse_logit, sqrt
 from grilse.fits.parameterisation import catch_coordinates
 from grilse.fits.setup import Setup
 from grilse.lifecycle.calendar import ByStage
 from grilse.prepare.catch_record import CatchRecord
-from grilse.sampling.distributions import (
-    dimension,
-    normal,
-)
-from grilse.sampling.random_walks import random_walk
+from grilse.sampling.distributions import dimension, normal
+from grilse.sampling.random_walks import steps_between, sum_of_steps
 from grilse.sampling.tensors import Tensor, TensorLike
 
+_LONGEST_DRIFT = 5  # Years. The experts' error is found to grow no further over a longer gap.
 _LEAST_RUN = 1e-3  # Only the prior goes lower, where rounding would let no fish at all escape.
 
 
@@ -37,6 +36,9 @@ class CatchRate:
     if_open: Tensor
     actual: Tensor  # It is zero where the river was closed.
     earlier_releases: TensorLike
+    stage_sd: (
+        Tensor  # How much further one stage's logit rate varies, in `observations.fish_caught`
+    )
 
 
 def catch_rate(fit: Setup, count_error: TensorLike) -> CatchRate:
@@ -44,14 +46,8 @@ def catch_rate(fit: Setup, count_error: TensorLike) -> CatchRate:
     record, table = fit.catch_record, fit.series.table
     fished = table.loc[record.is_open & fit.series.is_observed, "year"].unique()
     open_years = np.unique(fished if len(fished) else table["year"])
-    years = np.arange(open_years[0], open_years[-1] + 2)
-
-    # Seasons and quotas change, so the rate drifts.
-    step_sd, year_sd = fit.parameter("share_caught_step"), fit.parameter("share_caught_year_sd")
-    walk = catch_coordinates.drift(fit, years, year_sd)
-    drift = random_walk("share_caught", step_sd, len(years), centring=walk)
-    drift = pm.Deterministic("share_caught_drift", drift, dims=dimension("fished_year", years))
-    drift = drift[table["year"].clip(years[0], years[-1]).to_numpy() - years[0]]
+    year_sd = fit.parameter("share_caught_year_sd")
+    drift = _drift(fit, open_years)
 
     # The experts may be wrong about each stage, and about the whole river.
     stages = dimension("fished_stage", fit.calendar.adults)
@@ -61,21 +57,43 @@ def catch_rate(fit: Setup, count_error: TensorLike) -> CatchRate:
     centring = catch_coordinates.error(fit, open_years, drift + gap, year_sd, count_error)
     error_sd = np.float64(record.error_sd)
     error = normal("share_caught_error", np.float64(0), error_sd, centring=centring)
-    usual = pt.sigmoid(record.expected_logit + error + gap) * pt.exp(record.uncaught * drift)
+    usual = record.expected * factor(record.typical_logit, error + gap + drift)
 
     # A drought or a short season touches every stage, and may be extreme.
     centring = catch_coordinates.year_effects(fit, open_years, usual, count_error)
     dims, zero = dimension("open_year", open_years), np.zeros(len(open_years))
     effects = normal("share_caught_year", zero, year_sd, dims, heavy=True, centring=centring)
     effects = pt.concatenate([effects, [0.0]])[pd.Index(open_years).get_indexer(table["year"])]
-    if_open = below_one(usual * pt.exp(record.uncaught * effects))
+    if_open = below_one(usual * factor(record.expected_logit, effects))
 
     earlier_releases = fit.parameter("earlier_releases") if record.has_earlier_years else 1.0
     actual = if_open * record.is_open.astype(float)
     for name, rates in {"share_caught": actual, "usual_share_caught": usual}.items():
         by_stage = fit.calendar.side_by_side(fit.calendar.by_stage(rates))
         pm.Deterministic(name, by_stage, dims=("sea_age", "year"))
-    return CatchRate(record, if_open, actual, earlier_releases)
+    return CatchRate(record, if_open, actual, earlier_releases, fit.parameter("share_caught_sd"))
+
+
+def factor(logit_rate: np.ndarray, change: Array) -> Array:
+    """What a change in its logit would multiply a rate by."""
+    return inverse_logit(logit_rate + change) / expit(logit_rate)
+
+
+def _drift(fit: Setup, open_years: np.ndarray) -> Tensor:
+    """By row, how the experts' error changes between the counted years (docs/model.md, eq. 17).
+
+    A drift in every year would take the place of real trends in the stock.
+    """
+    series, years = fit.series, np.arange(open_years[0], open_years[-1] + 2)
+    counted = np.unique(fit.column("year")[series.is_counted & series.catch_is_evidence])
+    step_sd, drift = fit.parameter("share_caught_step"), pt.as_tensor(np.zeros(len(years)))
+    if len(counted) > 1:
+        steps = steps_between(np.union1d(counted, open_years[[0, -1]]), years, _LONGEST_DRIFT)
+        steps -= steps[counted - years[0]].mean(axis=0)
+        centring = catch_coordinates.drift(fit, years)
+        drift = sum_of_steps("share_caught", step_sd, steps, centring=centring)
+    drift = pm.Deterministic("share_caught_drift", drift, dims=dimension("fished_year", years))
+    return drift[fit.column("year").clip(years[0], years[-1]) - years[0]]
 
 
 def exploitation_from_catches(fit: Setup, rate: CatchRate, fish: ByStage) -> ByStage:

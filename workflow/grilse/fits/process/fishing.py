@@ -39,7 +39,7 @@ def fishery_of(fit: Setup) -> tuple[Fishery, Setup]:
     count_error = shared_count_error(fit)
     rate = catch_rate(fit, count_error)
     shift = fit.rough.log_shift(rate.if_open, rate.earlier_releases, count_error)
-    rescaled = replace(fit, run_shift=shift)
+    rescaled = replace(fit, run_shift=shift, stage_sd=rate.stage_sd)
     pm.Deterministic("log_scale", rescaled.log_scale)
     return Fishery(
         lambda fish: exploitation_from_catches(fit, rate, fish), rate, count_error

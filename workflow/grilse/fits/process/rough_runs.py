@@ -18,7 +18,7 @@ from grilse.prepare.series import Series
 from grilse.sampling.tensors import Tensor, TensorLike
 
 _EARLIER_RELEASES = 0.5  # The middle of the range of that parameter
-_TYPICAL_RATE_SD = 0.3  # Of a logit catch rate between years
+TYPICAL_RATE_SD = 0.3  # Of a logit catch rate between years
 
 
 def _count_variances(series: Series, settings: FitSettings) -> tuple[np.ndarray, np.ndarray]:
@@ -80,11 +80,11 @@ class RoughCatches:
 
         departure = np.nan_to_num(record.departure(np.minimum(caught / counted, 0.9)))
         error = (sampling + count_variance) / record.uncaught**2
-        precision = np.nan_to_num(1 / (_TYPICAL_RATE_SD**2 + error))
+        precision = np.nan_to_num(1 / (TYPICAL_RATE_SD**2 + error))
         usual = precision @ departure / (precision.sum() + 1 / record.error_sd**2)
         rate = expit(record.expected_logit + usual)
 
-        variance = np.nan_to_num(sampling + (_TYPICAL_RATE_SD * record.uncaught) ** 2, nan=np.inf)
+        variance = np.nan_to_num(sampling + (TYPICAL_RATE_SD * record.uncaught) ** 2, nan=np.inf)
         run, both = _pooled((counted, count_variance), (caught / rate, variance))
         weight = pd.Series(both, dtype=float).where(np.isfinite(both)) / variance
         weight = weight.groupby(series.table["stage"]).transform(_interpolated).fillna(0).to_numpy()

@@ -41,6 +41,8 @@ def first_returns(fit: Setup, smolts: Tensor, maturing: Maturation) -> ByStage:
     first, fish = first_runs(fit), {}
     for place, age in enumerate(calendar.sea_ages):
         runs = pt.concatenate([first[age], returns[:, place]], axis=-1)
+        if fit.return_effect is not None:
+            runs *= pt.exp(fit.return_effect[calendar.rows(age)])
         fish[age] = transitions.with_female_share(runs, fit.series.fixed_female_shares.get(age))
     return fish
 
