@@ -14,14 +14,14 @@ from grilse.tables.files import Tables
 FOLDER = Path(os.environ.get("GRILSE_REGIONS", "../shared/regions")).resolve() / "norway"
 
 
-def rivers() -> pd.DataFrame:
-    return pd.read_csv(FOLDER / "rivers.csv", index_col="river")
+def rivers(folder: Path = FOLDER) -> pd.DataFrame:
+    return pd.read_csv(folder / "rivers.csv", index_col="river")
 
 
-def settings_of(river: str) -> dict:
-    row = rivers().loc[[river]].to_dict("records")[0]
+def settings_of(river: str, folder: Path = FOLDER) -> dict:
+    row = rivers(folder).loc[[river]].to_dict("records")[0]
     return {
-        "raw": str(FOLDER),
+        "raw": str(folder),
         "river": river,
         "size_classes": True,
         "conservation_limit": row["conservation_limit"],
@@ -29,8 +29,8 @@ def settings_of(river: str) -> dict:
     }
 
 
-def read(river: str) -> tuple[Tables, Config]:
-    config = checked_config(settings_of(river))
-    account = Account.of(FOLDER, config)
+def read(river: str, folder: Path = FOLDER) -> tuple[Tables, Config]:
+    config = checked_config(settings_of(river, folder))
+    account = Account.of(folder, config)
     assert not account.errors, account.errors
     return account.checked.tables, config

@@ -48,47 +48,63 @@ def arithmetic(tables: Tables, config: Config, year: int) -> dict[str, float]:
     }
 
 
-def predict(river: str) -> pd.DataFrame:
-    """Every third counted year is left out. A count is predicted with its own error."""
-    tables, config = norway.read(river)
-    counts, rng = tables["spawners"], np.random.default_rng(1)
-    whole = series_of_all_years(tables, config)
+def counted_years(tables: Tables, config: Config) -> pd.DataFrame:
+    """Each year's count of spawners with its errors, its catch, and the run that they imply."""
+    counts = tables["spawners"]
     years = counts.assign(variance=counts["sd"] ** 2).groupby("year")[["mean", "variance"]].sum()
     years = years.join(yearly_catches(tables, config).groupby("year")[["caught", "deaths"]].sum())
-    years["run"] = years["mean"] + years["deaths"]
-    hidden = years.iloc[2::3].copy()
+    stated = stated_errors(series_of_all_years(tables, config), config.observation)
+    return years.assign(
+        run=years["mean"] + years["deaths"], stated_error=stated.reindex(years.index).fillna(0)
+    )
+
+
+def predicted_counts(fit: xr.DataTree, years: pd.DataFrame, shared: np.ndarray) -> pd.DataFrame:
+    """A count is predicted with its own error, and with draws of the `shared` multiple of it."""
+    true = np.array([spawners_in(fit, year).sum(axis=1) for year in years.index]).T
+    variance = np.log1p(years["variance"] / years["mean"].clip(lower=1) ** 2).to_numpy()
+    sd = np.sqrt(variance + (shared[:, None] * years["stated_error"].to_numpy()) ** 2)
+    counts = true * np.random.default_rng(1).lognormal(variance / 2, sd, true.shape)
+    return years.assign(
+        **interval(counts),
+        fitted_run=lambda rows: rows["median"] + rows["deaths"],
+        converged=bool(fit.attrs["converged"]),
+    )
+
+
+def predict(river: str) -> pd.DataFrame:
+    """Every third counted year is left out."""
+    tables, config = norway.read(river)
+    counts, years = tables["spawners"], counted_years(tables, config)
+    hidden = years.iloc[2::3]
     kept = years.drop(hidden.index)
     tables = tables | {"spawners": counts[counts["year"].isin(kept.index)]}
     shorter = config.model_copy(update={"hindcast": Hindcast(draws=250)})
     fit = short_fit(tables, ASSESSMENT, shorter, 1)
 
-    true = np.array([spawners_in(fit, year).sum(axis=1) for year in hidden.index]).T
-    stated = stated_errors(whole, config.observation).reindex(hidden.index).fillna(0).to_numpy()
-    count_variance = np.log1p(hidden["variance"] / hidden["mean"].clip(lower=1) ** 2).to_numpy()
-    shared = flat(fit["posterior"]["shared_count_error"])[:, None] * stated
-    hidden = hidden.assign(
-        **interval(true * rng.lognormal(count_variance / 2, np.sqrt(count_variance + shared**2)))
-    )
     fished = kept[kept["caught"] > 0]
     share = np.exp(np.log(fished["caught"] / fished["run"]).mean())
-    return hidden.assign(
+    return predicted_counts(fit, hidden, flat(fit["posterior"]["shared_count_error"])).assign(
         river=river,
-        converged=bool(fit.attrs["converged"]),
         other_counts=np.exp(log_fish(kept["mean"]).mean()),
-        fitted_run=hidden["median"] + hidden["deaths"],
         other_runs=np.exp(log_fish(kept["run"]).mean()),
         by_catch=(hidden["caught"] / share).where(hidden["caught"] > 0),
         average=lambda rows: np.sqrt(rows["other_runs"] * rows["by_catch"]),
     )
 
 
-def _errors(rows: pd.DataFrame, observed: str, *methods: str) -> str:
-    errors = {
-        m: ((log_fish(rows[m]) - log_fish(rows[observed])) ** 2).mean() ** 0.5 for m in methods
-    }
-    held = rows["mean"].between(rows["q05"], rows["q95"]).mean()
-    listed = ", ".join(f"{method} {error:.3f}" for method, error in errors.items())
-    return f"{len(rows)} years of {rows['river'].nunique()} rivers: {listed}; {held:.1%} held"
+def errors_of(rows: pd.DataFrame, observed: str, *methods: str) -> str:
+    """Each method's log error and bias, and how often the fit's 90% interval missed."""
+    errors = {m: log_fish(rows[m]) - log_fish(rows[observed]) for m in methods}
+    listed = ", ".join(
+        f"{method} {(error**2).mean() ** 0.5:.3f} (bias {error.mean():+.2f})"
+        for method, error in errors.items()
+    )
+    below, above = (rows["mean"] < rows["q05"]).mean(), (rows["mean"] > rows["q95"]).mean()
+    return (
+        f"{len(rows)} years of {rows['river'].nunique()} rivers: {listed}; "
+        f"{1 - below - above:.1%} held, {below:.1%} below and {above:.1%} above"
+    )
 
 
 def _beside_arithmetic(river: str, status: pd.DataFrame) -> dict[str, float]:
@@ -113,9 +129,11 @@ def _report_run(results: Path) -> None:
 def _report_predictions() -> None:
     counts = pd.read_csv(norway.FOLDER / "spawners.csv").groupby("river")["year"].nunique()
     rows = pd.concat(on_two_cores(predict, counts.index[counts >= LEAST_COUNTS]))
-    print("Counts of spawners,", _errors(rows, "mean", "median", "other_counts"))
+    print("Counts of spawners,", errors_of(rows, "mean", "median", "other_counts"))
     fished = rows.dropna(subset="by_catch")
-    print("Fished runs,", _errors(fished, "run", "fitted_run", "other_runs", "by_catch", "average"))
+    print(
+        "Fished runs,", errors_of(fished, "run", "fitted_run", "other_runs", "by_catch", "average")
+    )
     print("Refits that missed their criteria:", rows.query("~converged")["river"].nunique())
 
 

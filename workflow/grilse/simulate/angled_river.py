@@ -23,7 +23,7 @@ _SIZES = {"1SW": (0.95, 0.05, 0), "2SW": (0.25, 0.65, 0.1), "3SW": (0, 0.3, 0.7)
 _FATES = ["killed", "dying", "surviving", "uncaught"]
 _SURVIVAL = -2.0  # On the logit scale
 _COUNT_CV = 0.12
-_EXPERTS_RANGE, _EXPERTS_ERROR = 0.1, 0.4  # On each side of their figure, and on its logit
+_EXPERTS_RANGE = 0.1  # On each side of their figure
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,9 @@ class AngledDesign:
     size_classes: bool = False
     smolt_ages: dict[int, float] = field(default_factory=lambda: {2: 0.25, 3: 0.6, 4: 0.15})
     share_caught: tuple[float, float] = (0.55, 0.25)  # In the first year and in the last
+    habitat: tuple[float, float] = (1, 1)  # What the survival of eggs is multiplied by, likewise
+    variation: float = 1.0  # Multiplies the sd of all that varies between years
+    experts_error: float = 0.4  # The sd of their error, on the logit of the share caught
 
 
 @dataclass(frozen=True)
@@ -45,17 +48,18 @@ class AngledRiver:
 
 
 def _weather(design: AngledDesign, before: int, rng: np.random.Generator) -> Weather:
-    years = before + design.years
+    years, scale = before + design.years, design.variation
     elapsed = np.clip((np.arange(years) - before) / (design.years - 1), 0, 1)
     first, last = logit(design.share_caught)
-    share = first + (last - first) * elapsed + rng.normal(0, 0.3, years)
+    share = first + (last - first) * elapsed + rng.normal(0, 0.3 * scale, years)
     is_open = abs(elapsed - 0.4) > 0.04
+    habitat = design.habitat[0] * (design.habitat[1] / design.habitat[0]) ** elapsed
     return Weather(
-        np.exp(wander("independent", years, 0.3, rng)),
-        expit(_SURVIVAL + wander("autocorrelated", years, 0.4, rng)),
-        wander("autocorrelated", years, 0.25, rng) + rng.normal(0, 0.1, (2, years)),
+        habitat * np.exp(wander("independent", years, 0.3 * scale, rng)),
+        expit(_SURVIVAL + wander("autocorrelated", years, 0.4 * scale, rng)),
+        wander("autocorrelated", years, 0.25 * scale, rng) + rng.normal(0, 0.1 * scale, (2, years)),
         {
-            s: is_open * expit(share + catchability + rng.normal(0, 0.2, years))
+            s: is_open * expit(share + catchability + rng.normal(0, 0.2 * scale, years))
             for s, catchability in _CATCHABILITY.items()
         },
         released=0.5 * elapsed**2,
@@ -73,11 +77,11 @@ def _by_size(runs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     return pd.concat(classes).groupby(["year", "stage"], as_index=False).sum()
 
 
-def _experts(runs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+def _experts(runs: pd.DataFrame, error_sd: float, rng: np.random.Generator) -> pd.DataFrame:
     fished = runs[runs.groupby("year")["caught"].transform("sum") > 0]
     totals = fished.groupby("stage")[["caught", "run"]].sum()
     true = (totals["caught"] + 0.5) / (totals["run"] + 1)
-    rate = expit(logit(true) + rng.normal(0, _EXPERTS_ERROR)).clip(0.12, 0.88).round(2)
+    rate = expit(logit(true) + rng.normal(0, error_sd)).clip(0.12, 0.88).round(2)
     ends = {"lower": (rate - _EXPERTS_RANGE).round(2), "upper": (rate + _EXPERTS_RANGE).round(2)}
     return pd.DataFrame({"rate": rate, **ends}).reset_index()
 
@@ -127,7 +131,7 @@ def angled_river(design: AngledDesign, survival: np.ndarray | None = None) -> An
     released = (runs["caught"] - runs["killed"]).where(is_recorded)
     tables = {
         "catches": key.assign(catch=runs["killed"], released=released),
-        "catch_rates": _experts(runs, rng),
+        "catch_rates": _experts(runs, design.experts_error, rng),
     }
     if design.count_every:
         count = (runs["spawners"] * rng.lognormal(0, _COUNT_CV, len(runs))).round(1)
