@@ -164,7 +164,9 @@ def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
         message = (
             "{sd:g} is over five times the mean, {mean:g}. Check both, and their decimal marks."
         )
-        report.rows(table[table["sd"] > 5 * table["mean"].clip(lower=1)], "sd", message)
+        # A count of no fish may have missed any number of them.
+        is_odd = (table["sd"] > 5 * table["mean"].clip(lower=1)) & (table["mean"] > 0)
+        report.rows(table[is_odd], "sd", message)
     if name in ("trap", "fin_clips"):
         _together(table, report, "recaptured", "unmarked")
         _at_most(table, report, "recaptured", "marked")

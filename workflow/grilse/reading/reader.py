@@ -16,7 +16,7 @@ from grilse.reading.opening import Opened, OpenFolder
 from grilse.reading.picking import Picker, river_place
 from grilse.reading.pooled_rows import PooledRows
 from grilse.reading.problems import FileFindings, braced, some
-from grilse.reading.run_errors import with_default_cv, with_sd
+from grilse.reading.run_errors import with_default_cv, with_sd, with_unseen_fish
 from grilse.reading.several_files import (
     has_its_columns,
     joined,
@@ -198,6 +198,8 @@ class Reader:
             return table
         if schema.row_is == "estimate":
             table = with_sd(pooled.offers.table, table, self.reading, report)
+        if "share_seen" in table:
+            table = with_unseen_fish(table, report)
         table = pooled.one_row_each(table, extras)
         if schema.row_is == "estimate":
             return with_default_cv(table, self.reading, report)

@@ -9,6 +9,7 @@ from grilse.reading.headings import limit_of, understood
 from grilse.reading.problems import PART, FileFindings, setting
 
 _USUAL_INTERVAL = 0.95
+_SHARE_SEEN_SD = 0.3  # On the logit scale. A share seen is itself a judgement.
 
 
 def _coverage(headings: dict[str, str], reading: Reading, report: FileFindings) -> float:
@@ -61,6 +62,20 @@ def with_sd(name: str, table: pd.DataFrame, reading: Reading, report: FileFindin
         if column in ("cv", "lower", "upper"):
             report.refused.add((index, "sd"))
     return table.assign(sd=sd)
+
+
+def with_unseen_fish(table: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
+    """A count that found only a share of the spawners is scaled up to all of them.
+
+    Its error then also has the binomial sampling of the fish seen, and the error of that share.
+    """
+    share, seen = table["share_seen"].fillna(1), table["mean"]
+    if not (is_partial := (share < 1) & seen.notna()).any():
+        return table
+    report.note(f"{is_partial.sum()} of the counts are divided by their `share_seen`.")
+    variance = table["sd"] ** 2 + seen.clip(lower=1) * (1 - share)
+    variance += (seen * (1 - share) * _SHARE_SEEN_SD) ** 2
+    return table.assign(mean=seen / share, sd=table["sd"].mask(is_partial, variance**0.5 / share))
 
 
 def with_default_cv(table: pd.DataFrame, reading: Reading, report: FileFindings) -> pd.DataFrame:

@@ -152,6 +152,7 @@ SIGHTINGS = (
     "smolt2_lower",
     "adult",
 )
+SHARE_SEEN = Column("share_seen", "number", lowest=0.01, highest=1, is_share=True)
 
 _ESTIMATES = Schema(
     "estimate",
@@ -230,7 +231,7 @@ SCHEMAS = {
         (*OR_YEAR, SEA_AGE, PERIOD),
         by_stage="catch",
     ),
-    "spawners": _ESTIMATES,
+    "spawners": replace(_ESTIMATES, others=(*_ESTIMATES.others, SHARE_SEEN)),
     "catch_rates": Schema(
         "value",
         (
