@@ -7,13 +7,14 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from experiments import norway, real_catches
+from experiments import constant_rate, hidden_counts, norway, real_catches
 from experiments.catches import against_truth, fit_of, whole_runs
 from experiments.monitoring import series_of_all_years
 from pypdf import PdfReader
 
 from analysis import Analysis
-from grilse.assessment.advice_tables import assessment_tables
+from grilse.assessment.advice_tables import assessment_tables, current_state_of
+from grilse.assessment.counts import catch_rate_variance_kept, run_is_assumed
 from grilse.cli import main
 from grilse.config.loading import checked_config, read_settings
 from grilse.config.stages import Advice
@@ -66,10 +67,12 @@ def test_without_counts_the_spawners_are_those_of_the_arithmetic():
 def test_counts_correct_experts_who_are_wrong_and_a_closure_is_no_collapse():
     river = angled_river(AngledDesign(count_every=3, seed=2))
     river.tables["catch_rates"][["rate", "lower", "upper"]] = 0.15, 0.1, 0.2
-    years = against_truth(river, fit_of(river, 1))
+    years = against_truth(river, fit := fit_of(river, 1))
     closed = river.tables["catches"].groupby("year")["catch"].sum() == 0
     assert closed.any() and years["error"][closed].abs().max() < np.log(2)
     assert abs(years["error"].mean()) < 0.15 and years["held"].mean() > 0.7
+    state = current_state_of(fit, Advice())
+    assert catch_rate_variance_kept(state) < 0.4 and not run_is_assumed(state)
 
 
 def test_released_fish_cost_their_mortality_in_the_eggs_and_the_options():
@@ -115,6 +118,43 @@ def test_the_page_says_what_is_assumed_and_what_releasing_would_cost(tmp_path):
         high["share_caught"] / low["share_caught"], rel=0.25
     )
     assert low["quota"] > assessed(900_000)["advice"]["quota"][0] >= high["quota"]
+
+
+@pytest.mark.parametrize("kind", constant_rate.KINDS)
+def test_without_counts_a_constant_catch_rate_stays_where_the_experts_put_it(kind):
+    river = constant_rate.trial((kind, 1))
+    assert 0.75 < river["first rates over the true"] < 1.33
+    assert 0.75 < river["last rates over the true"] < 1.33
+    assert 0.7 < river["fitted change"] / river["true change"] < 1.4
+
+
+def test_one_weak_count_leaves_the_run_assumed_and_is_overruled_in_so_many_words(tmp_path):
+    last = RIVER.truth.query("year == @LAST_YEAR")
+    count = last[["year", "stage"]].assign(mean=last["spawners"] / 10, sd=last["spawners"] / 25)
+    weak = replace(RIVER, tables=RIVER.tables | {"spawners": count})
+    tables = assessment_tables(fit_of(weak, 1), Advice(), 900_000, 1)
+    box, page = page_of(tmp_path, tables, weak.tables, checked_config(RIVER.settings))
+    assert "The size of the run is an assumption" in box and "overrules the latest count" in page
+
+
+def test_the_page_says_where_and_why_the_one_year_method_disagrees(tmp_path):
+    """The limit is put between the two methods' eggs, in the recent year where they differ most."""
+    fitted, alone = (
+        assessed(900_000)[name].query("quantity == 'eggs'").set_index("year")["median"].tail(5)
+        for name in ("status", "one_year")
+    )
+    year = np.log(fitted / alone).abs().idxmax()
+    tables = assessed(np.sqrt(fitted[year] * alone[year]))
+    row = tables["disagreements"].set_index("year").loc[year]
+    assert row["reason"] == "season"
+    assert row["met_by"] == ("one_year" if alone[year] > fitted[year] else "life_cycle")
+    page = page_of(tmp_path, tables, RIVER.tables, checked_config(RIVER.settings))[1]
+    assert "takes an unusual catch for an unusual run" in page
+
+
+def test_a_real_rivers_hidden_counts_are_predicted(regions):
+    rows = hidden_counts.predict("Orkla")
+    assert len(rows) == 6 and rows["mean"].between(rows["q05"], rows["q95"]).mean() > 0.6
 
 
 def test_a_real_rivers_counts_are_predicted(regions):

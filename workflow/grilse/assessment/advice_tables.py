@@ -9,8 +9,17 @@ import xarray as xr
 from grilse.assessment.advice_warnings import warning_table
 from grilse.assessment.angling import Angling
 from grilse.assessment.anomalies import anomalies
+from grilse.assessment.conservation import (
+    LIFE_CYCLE,
+    ONE_YEAR,
+    conservation_table,
+    disagreements,
+    fitted_stock,
+)
+from grilse.assessment.counts import catch_rate_variance_kept, overruled_count, run_is_assumed
 from grilse.assessment.fishery import selectivity
 from grilse.assessment.forecast import forecast_tables
+from grilse.assessment.one_year import one_year_method
 from grilse.assessment.prior_dependence import kept_variance, not_replacing_by_prior
 from grilse.assessment.reference_points import (
     estimated_limit,
@@ -52,7 +61,9 @@ def _basis(state: CurrentState, angling: Angling) -> dict[str, Any]:
         "size_classes": state.series.size_classes,
         "counted_years": len(counted),
         "last_counted_year": max(counted, default=None),
-        "share_is_counted": bool(counted & set(angling.table.query("caught > 0")["year"])),
+        "run_assumed": run_is_assumed(state),
+        "catch_rate_variance_kept": catch_rate_variance_kept(state),
+        "recent_experts_rate": angling.recent_experts_rate,
         "is_closed": bool(angling.table.get("closed", pd.Series([0])).iloc[-1]),
         "last_observed_year": state.observed_years[-1],
         "has_experts_rates": bool(np.isfinite(state.series.column("rate")).any()),
@@ -79,6 +90,18 @@ def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, s
         angling, fishery.relative, limit or estimate, settings.probability, seed, withheld
     )
     tables["reference_points"] = points
+    stocks = {
+        LIFE_CYCLE: fitted_stock(state),
+        ONE_YEAR: one_year_method(
+            state.series, angling.mortality, np.random.default_rng([seed, 1]), DRAWS
+        ),
+    }
+    tables["one_year"] = stocks[ONE_YEAR].table()
+    conservation = tables["conservation"] = conservation_table(stocks, limit or estimate, settings)
+    tables["disagreements"] = pd.DataFrame(
+        disagreements(state, stocks, conservation), columns=["year", "met_by", "reason"]
+    )
+    overruled = overruled_count(state, stocks)
     least, most = not_replacing_by_prior(state)
     facts = {
         "next_year": state.next_year,
@@ -95,10 +118,12 @@ def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, s
         "selectivity_years": spans(fishery.years) or None,
         **{f"selectivity_{stage.lower()}": rate for stage, rate in fishery.relative.items()},
         "cause": cause(state, tables["status_summary"]),
+        "overruled_count": overruled and overruled.counted,
+        "overruling_run": overruled and overruled.fitted,
     }
     return tables | {
         "assessment": pd.DataFrame([facts | _basis(state, angling)]),
         "fishery": angling.yearly(),
         "anomalies": anomalies(state),
-        "warnings": warning_table(state, tables),
+        "warnings": warning_table(state, tables, overruled),
     }

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from grilse.assessment.counts import OverruledCount
 from grilse.assessment.status import change
 from grilse.biology import USUAL_ADULTS
 from grilse.fits.posterior import flat
@@ -38,7 +39,7 @@ def _missing_counts(state: CurrentState) -> list[str]:
     ]
 
 
-def _found(state: CurrentState, tables: Tables) -> Iterator[tuple[str, str | None, float]]:
+def _warnings(state: CurrentState, tables: Tables) -> Iterator[tuple[str, str | None, float]]:
     calendar, draws = state.calendar, state.fitted.draws
     if not draws.fit.attrs["converged"]:
         yield "unconverged", None, np.nan
@@ -67,5 +68,10 @@ def _found(state: CurrentState, tables: Tables) -> Iterator[tuple[str, str | Non
         yield "misfit", ", ".join(misfits), len(misfits)
 
 
-def warning_table(state: CurrentState, tables: Tables) -> pd.DataFrame:
-    return pd.DataFrame(_found(state, tables), columns=["warning", "years", "value"])
+def warning_table(
+    state: CurrentState, tables: Tables, overruled: OverruledCount | None
+) -> pd.DataFrame:
+    warnings = list(_warnings(state, tables))
+    if overruled:
+        warnings.append(("count_overruled", str(overruled.year), overruled.fitted))
+    return pd.DataFrame(warnings, columns=["warning", "years", "value"])

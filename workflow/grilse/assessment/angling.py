@@ -85,6 +85,18 @@ class Angling:
         share = self.total(self.caught, years, stage) / self.total(self.runs, years, stage)
         return np.minimum(share, MOST_EXPLOITATION)
 
+    @property
+    def recent_experts_rate(self) -> float | None:
+        """Their catch rate for those years, or for the nearest in which they gave one."""
+        series, years = self.state.series, self.last_years_with("caught")
+        if not len(years) or np.isnan(series.column("rate")).all():
+            return None
+        rates = CatchRecord.of(
+            series, self.state.fitted.draws.settings.priors.share_caught
+        ).expected
+        runs = np.median(self.runs, axis=1)
+        return float(self.total(rates[self.table.index] * runs, years) / self.total(runs, years))
+
     @cached_property
     def releases(self) -> Releases | None:
         """At the share that was lately caught, if any fish ever was."""

@@ -27,7 +27,7 @@ def _yearly(state: CurrentState) -> dict[str, tuple[np.ndarray, np.ndarray, pd.S
     counts, spawners = (
         table.pivot(index="year", columns="stage", values=name) for name in ("run", "left")
     )
-    years, nothing = np.arange(state.counted("1SW")[0], state.next_year), pd.Series(dtype=float)
+    years, nothing = state.status_years, pd.Series(dtype=float)
     runs = {
         stage: np.array([known.runs[stage, year].returns.sum(axis=0) for year in years])
         for stage in calendar.adults

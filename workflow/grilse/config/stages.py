@@ -1,8 +1,8 @@
 """The settings of the stages before and after the life-cycle fits."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, field_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
 
 from grilse.config.base import Section, key
 from grilse.config.priors import JuvenilePriors, TrapPriors
@@ -118,6 +118,19 @@ class Juveniles(Section):
     priors: JuvenilePriors = JuvenilePriors()
 
 
+class Grades(Section):
+    """Each grade's lowest mean chance that the limit was met. These are Scotland's."""
+
+    good: float = key(0.8, "The least mean chance of meeting the limit lately, for `good`.", le=1)
+    moderate: float = key(0.6, "The same for `moderate`. Below it, a river is `poor`.", ge=0)
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.moderate > self.good:
+            raise ValueError("`moderate` must not be above `good`")
+        return self
+
+
 class Advice(Section):
     probability: float = key(
         0.75, "The chance with which an advised catch must meet the limit.", ge=0.5, le=0.99
@@ -126,6 +139,7 @@ class Advice(Section):
     selectivity: Literal["recent", "equal"] | dict[Adult, Annotated[float, Field(ge=0)]] = key(
         "recent", "How a catch falls on the stages: `recent`, `equal`, or as in `{1SW: 1, 2SW: 2}`."
     )
+    grades: Grades = Grades()
 
     @field_validator("selectivity")
     @classmethod

@@ -12,6 +12,14 @@ from grilse.figures.style import band, dots, legend_below, look, needs, panels, 
 from grilse.tables.files import Tables
 
 FORECAST = {"color": "#0072B2", "marker": "s", "label": "Forecast"}
+ONE_YEAR: dict[str, Any] = {
+    "color": "#D55E00",
+    "marker": "x",
+    "ms": 3,
+    "mew": 0.7,
+    "ls": "",
+    "label": "One-year method",
+}
 _HEADROOM = 1.3
 _LEVELS = ["median", "q05", "q95"]
 
@@ -82,6 +90,11 @@ def status(tables: Tables) -> Figure:
     )
     _history(eggs, laid, "Eggs laid (millions)")
     forecast_beside(eggs, laid, future, FORECAST, limit / 1e6)
+    if len(alone := tables.get("one_year", pd.DataFrame())):
+        for ax, quantity, unit in ((returns, "returns", 1), (eggs, "eggs", 1e6)):
+            rows = alone[alone["quantity"] == quantity]
+            ax.plot(rows["year"], rows["median"] / unit, **ONE_YEAR)
+            ax.set_ylim(0, np.fmax(ax.get_ylim()[1], 1.05 * rows["median"].max() / unit))
     if pd.notna(limit):
         eggs.axhline(limit / 1e6, color="#D55E00", ls="--", lw=1, label="Conservation limit")
     if len(fishery) and "smolts" not in past:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from grilse.assessment import conservation
 from grilse.config.fits import Sampler
 from grilse.region.shared_trends import trend_tables
 from grilse.tables.files import Tables, read_json, read_table
@@ -21,6 +22,8 @@ _PROMISED = {
     "advice": ["year", "exploitation", "catch"],
     "status": ["quantity", "year", *NINETY],
     "forecast": ["year", "quantity", *NINETY],
+    "one_year": ["quantity", "year", *NINETY],
+    "conservation": conservation.COLUMNS,
 }
 
 

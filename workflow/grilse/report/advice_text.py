@@ -120,6 +120,15 @@ class Advice:
         return {row["case"]: row for row in self.results.rows("advice_by_share").to_dict("records")}
 
     @property
+    def disagreements(self) -> list[dict[str, str]]:
+        """The recent years in which the two methods disagree, by how they do and why."""
+        groups = self.results.rows("disagreements").reindex(columns=["year", "met_by", "reason"])
+        return [
+            {"met_by": met_by, "reason": reason, "years": spans(rows["year"])}
+            for (met_by, reason), rows in groups.groupby(["met_by", "reason"])
+        ]
+
+    @property
     def closed_years(self) -> str:
         years = self.results.rows("fishery", closed=True)
         return spans(years["year"]) if len(years) else ""

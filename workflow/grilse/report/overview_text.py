@@ -28,6 +28,7 @@ _WARNINGS = {
     "high_survival": "smolts missed?",
     "high_recruitment": "stocked?",
     "misfit": "odd count",
+    "count_overruled": "fit overrules the latest count",
 }
 
 
@@ -38,11 +39,7 @@ def _warnings(facts: Mapping[str, Any], kinds: list[str], is_simulated: bool) ->
         yield "simulated"
     if is_old := facts["last_observed_year"] < last:
         yield f"no data since {facts['last_observed_year']}"
-    if (
-        facts["uses_catches"]
-        and not facts["share_is_counted"]
-        and facts["last_counted_year"] != last
-    ):
+    if facts["run_assumed"]:
         yield "run size assumed"
     if facts["limit_from"] == "estimate":
         yield "limit estimated"
