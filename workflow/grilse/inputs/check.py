@@ -14,6 +14,7 @@ from grilse.inputs.from_fish import counted_from_fish
 from grilse.inputs.genotypes import unused_genotypes
 from grilse.inputs.life_history import GUESSED_AGES, MIN_ESTIMATES, LifeHistory
 from grilse.inputs.measured_fish import checked_sizes
+from grilse.inputs.one_stage import with_absent_stage
 from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
@@ -144,7 +145,7 @@ def check_folder(
         tables["sizes"] = checked_sizes(tables["sizes"], reports["sizes"])
     as_2sw = "trap" in tables and _uncalibrated(tables, reports["trap"])
     tables = {name: _pool_older_fish(name, table, as_2sw) for name, table in tables.items()}
-    tables = checked.tables = tables | counted
+    tables = checked.tables = with_absent_stage(tables | counted, whole)
     given = checked.given.intersection(_TELL_OF_RUNS)
     if not given:
         whole.error(

@@ -105,4 +105,5 @@ def fitted_years(
         )
     all_years = known.history_of_all_years(window.first_smolt_year)
     history = known.history(*years) if is_counted else all_years
-    return FittedYears(history, all_years, is_counted and not size_classes)
+    has_both = set(USUAL_ADULTS) <= set(known.runs.loc[known.runs["mean"] != 0, "stage"])
+    return FittedYears(history, all_years, is_counted and not size_classes and has_both)

@@ -176,6 +176,14 @@ class Series:
         return self.is_counted | self.catch_is_evidence
 
     @property
+    def absent_stage(self) -> str | None:
+        """The 1SW or the 2SW, on a river of two stages in which none of those was ever seen."""
+        seen = self.table.reindex(columns=["mean", "spawners", "catch", "released"]).sum(axis=1)
+        stages = set(self.table.loc[self.is_adult & (seen > 0), "stage"])
+        absent = set(ADULTS[:2]) - stages
+        return absent.pop() if len(absent) == 1 and "3SW" not in self.calendar.adults else None
+
+    @property
     def counts_smolts(self) -> bool:
         return bool(np.isfinite(self.of("smolt", "mean")).any())
 

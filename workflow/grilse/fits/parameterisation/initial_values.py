@@ -58,7 +58,7 @@ class InitialValues:
             calendar=calendar,
             sea_survival=settings.rates.survival_to(calendar.sea_ages),
             run=run,
-            variance=rough.variance,
+            variance=np.where(table["stage"] == series.absent_stage, np.inf, rough.variance),
             female_share=expit(odds),
             sex_variance=np.exp([-odds, odds]) / sexed,
             exploitation=rate.fillna(rate.mean()).fillna(0).to_numpy(),

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from grilse.config.fits import FitSettings
-from grilse.config.priors import LogNormal, Priors, Uniform
+from grilse.config.priors import LogNormal, Normal, Prior, Priors, Uniform
 from grilse.fits.process.rough_runs import RoughRuns
 from grilse.inputs.river_kind import RiverKind
 from grilse.prepare.series import Series
@@ -14,6 +14,7 @@ _CAPACITY_IN_SMOLT_RUNS = 6
 # Without smolt counts, recruitment varies with survival at sea too. Catches alone cannot tell that
 # from variation in the catch rate, and would let it vanish.
 _FROM_EGG_TO_ADULT = Uniform(lower=0.25, upper=5)
+_ABSENT = 14  # On the logit scale, it is one fish in a million.
 
 
 def _around(runs: np.ndarray) -> LogNormal:
@@ -26,6 +27,16 @@ def _runs(series: Series, settings: FitSettings, stage: str) -> np.ndarray:
     if np.isfinite(estimates).sum() == series.is_observed[series.calendar.rows(stage)].sum() > 0:
         return estimates
     return RoughRuns.of(series, settings).run[series.calendar.rows(stage)]
+
+
+def _without(stage: str) -> dict[str, Prior]:
+    """Priors that keep a stage which was never seen absent, so that none of it is forecast."""
+    return {
+        "maturation_mean": Normal(mean=_ABSENT if stage == "2SW" else -_ABSENT, sd=0.1),
+        "sex_effect": Normal(mean=0, sd=0.1),
+        "maturation_sd": Uniform(lower=0.1, upper=0.2),
+        f"first_{stage.lower()}": LogNormal(log_mean=-_ABSENT / 2, log_sd=0.1),
+    }
 
 
 def scaled_to(series: Series, settings: FitSettings) -> FitSettings:
@@ -42,6 +53,8 @@ def scaled_to(series: Series, settings: FitSettings) -> FitSettings:
     is_default = priors.recruitment_sd == Priors().recruitment_sd
     if series.kind is RiverKind.FROM_CATCHES and not series.counts_smolts and is_default:
         priors = priors.model_copy(update={"recruitment_sd": _FROM_EGG_TO_ADULT})
+    if (absent := series.absent_stage) and settings.all_years and settings.variant == "baseline":
+        priors = priors.model_copy(update=_without(absent))
     capacity = priors.named("capacity")
     assert isinstance(capacity, LogNormal)
     centre = capacity.log_mean + np.log(priors.capacity_multiple)
