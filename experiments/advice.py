@@ -12,7 +12,8 @@ from scipy import stats
 from scipy.special import expit
 
 from experiments.monitoring import on_two_cores, short_fit
-from grilse.assessment.advice_tables import assessment_tables
+from grilse.assessment.advice_tables import assess
+from grilse.assessment.stock_advice import Case, Constraint
 from grilse.config.fits import ASSESSMENT
 from grilse.config.top_level import Config
 from grilse.simulate.individuals import Population, Weather, lives, wander
@@ -36,7 +37,7 @@ def weather(river: Population, survival: str, rng: np.random.Generator) -> Weath
     )
 
 
-def trial(number: int) -> dict:
+def trials(number: int) -> list[dict]:
     rng, river, config = (
         np.random.default_rng([12, number]),
         Population(),
@@ -49,37 +50,43 @@ def trial(number: int) -> dict:
     )
     # A fallen stock gets a lower limit, or it would seldom be advised any catch.
     limit = rng.uniform(200_000, 600_000) / (2 if survival == "sudden_fall" else 1)
-    advice = assessment_tables(fit, config.advice, limit, number)["advice"].iloc[0]
-
     run = census.query("year == @YEARS and stage != 'smolt'")
     fish = run.melt("stage", ["females", "males"], "sex", "n")
-    fish = fish.loc[fish.index.repeat(fish["n"])]
-    eggs = (fish["stage"].map(river.eggs) * (fish["sex"] == "females")).to_numpy()
-    # Each fish is caught after a random wait, which is shorter for those that are taken harder.
-    order = np.argsort(rng.exponential(1 / fish["stage"].map(RELATIVE_RATES)))
-    grilse = order[(fish["stage"] == "1SW").to_numpy()[order]]
+    fish = fish.loc[fish.index.repeat(fish["n"])].sample(
+        frac=1, random_state=rng, ignore_index=True
+    )
+    eggs = fish["stage"].map(river.eggs) * (fish["sex"] == "females")
+    by_stage = fish.groupby("stage")["stage"]  # Each stage's fish are caught in this random order.
 
-    def met(caught: np.ndarray) -> bool:
-        return eggs.sum() - eggs[caught].sum() >= limit
+    def outcome(highest_rate: float) -> dict:
+        given = {"conservation_limit": limit, "advice": {"highest_rate": highest_rate}}
+        advice = assess(fit, Config.model_validate(given | {"seed": number})).advice.next
+        by_rate = (fish["stage"].map(advice.rates) * by_stage.transform("size")).round()
+        by_quota = fish["stage"].map(advice.quotas)
+        return {
+            "highest_rate": highest_rate,
+            "survival": survival,
+            "converged": bool(fit.attrs["converged"]),
+            "catch_advised": advice.case is Case.CATCH,
+            "limit_decides": advice.decided_by is Constraint.LIMIT,
+            "met_by_rate": eggs[by_stage.cumcount() >= by_rate].sum() >= limit,
+            "met_by_quota": eggs[by_stage.cumcount() >= by_quota].sum() >= limit,
+            "run_in_interval": advice.returns.q05 <= len(eggs) <= advice.returns.q95,
+        }
 
-    return {
-        "survival": survival,
-        "converged": bool(fit.attrs["converged"]),
-        "catch_advised": advice["exploitation"] > 0,
-        "met_by_rate": met(order[: round(advice["exploitation"] * len(eggs))]),
-        "met_by_quota": met(order[: int(advice["quota"])]),
-        "met_by_1sw_quota": met(grilse[: int(advice["only_1sw_quota"])]),
-        "run_in_interval": advice["returns_q05"] <= len(eggs) <= advice["returns_q95"],
-    }
+    return [outcome(highest_rate) for highest_rate in (config.advice.highest_rate, 0.99)]
 
 
 if __name__ == "__main__":
-    rivers = pd.DataFrame(on_two_cores(trial, range(int(sys.argv[1]) if sys.argv[1:] else 100)))
-    fished = rivers[rivers["catch_advised"]]
-    print(rivers.groupby("survival")[["converged", "catch_advised", "run_in_interval"]].sum())
-    for fallen, group in fished.groupby(fished["survival"] == "sudden_fall"):
-        for way in ("met_by_rate", "met_by_quota", "met_by_1sw_quota"):
+    by_river = on_two_cores(trials, range(int(sys.argv[1]) if sys.argv[1:] else 100))
+    rivers = pd.DataFrame([outcome for of_river in by_river for outcome in of_river])
+    counts = ["converged", "catch_advised", "run_in_interval"]
+    print(rivers.groupby(["highest_rate", "survival"])[counts].sum())
+    fished = rivers[rivers["catch_advised"]].assign(fallen=rivers["survival"] == "sudden_fall")
+    for (highest_rate, fallen), group in fished.groupby(["highest_rate", "fallen"]):
+        print(f"Ceiling {highest_rate}, {'fallen' if fallen else 'others'}: {len(group)} fished")
+        print(f"  The limit decided in {group['limit_decides'].sum()}")
+        for way in ("met_by_rate", "met_by_quota"):
             test = stats.binomtest(int(group[way].sum()), len(group))
             low, high = test.proportion_ci(0.95, "wilson")
-            share = f"{group[way].mean():.0%} ({low:.0%} to {high:.0%}) of {len(group)}"
-            print(f"{'fallen' if fallen else 'others'}, {way}: {share}")
+            print(f"  {way}: {group[way].mean():.0%} ({low:.0%} to {high:.0%})")

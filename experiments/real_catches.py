@@ -1,10 +1,4 @@
-"""Real rivers that are known from catches: do their fits converge, and predict what was counted?
-
-Give `predict`, or else the folder of results of a run of them all.
-"""
-
-import sys
-from pathlib import Path
+"""Real rivers that are known from catches: do their fits predict the counts that are left out?"""
 
 import numpy as np
 import pandas as pd
@@ -17,7 +11,7 @@ from grilse.config.stages import Hindcast
 from grilse.config.top_level import Config
 from grilse.fits.observations.spawner_counts import stated_errors
 from grilse.fits.posterior import flat
-from grilse.tables.files import Tables, read_table
+from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 from grilse.validation.scores import log_fish
 
@@ -107,25 +101,6 @@ def errors_of(rows: pd.DataFrame, observed: str, *methods: str) -> str:
     )
 
 
-def _beside_arithmetic(river: str, status: pd.DataFrame) -> dict[str, float]:
-    tables, config = norway.read(river)
-    last = status.query("river == @river and quantity == 'spawners'").iloc[-1]
-    return {**last[["median", "q05", "q95"]], **arithmetic(tables, config, last["year"])}
-
-
-def _report_run(results: Path) -> None:
-    rivers, status = (read_table(results / f"tables/{name}.csv") for name in ("rivers", "status"))
-    print("Rivers by state:", rivers["state"].value_counts().to_dict())
-    uncounted = sorted(
-        set(status["river"]) - set(read_table(norway.FOLDER / "spawners.csv")["river"])
-    )
-    rows = pd.DataFrame(_beside_arithmetic(river, status) for river in uncounted).dropna()
-    print(f"Last year's spawners in {len(rows)} fished rivers without counts:")
-    print("  Arithmetic in the fit's interval:", rows.eval("q05 <= likeliest <= q95").sum())
-    print("  The fit's median in its range:", rows.eval("least <= median <= most").sum())
-    print("  Median over arithmetic:", sorted((rows["median"] / rows["likeliest"]).round(2)))
-
-
 def _report_predictions() -> None:
     counts = pd.read_csv(norway.FOLDER / "spawners.csv").groupby("river")["year"].nunique()
     rows = pd.concat(on_two_cores(predict, counts.index[counts >= LEAST_COUNTS]))
@@ -138,7 +113,4 @@ def _report_predictions() -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] in ([], ["predict"]):
-        _report_predictions()
-    else:
-        _report_run(Path(sys.argv[1]))
+    _report_predictions()

@@ -9,7 +9,7 @@ import yaml
 
 import grilse
 from analysis import Analysis, only_fits
-from grilse.assessment.advice_tables import assessment_tables, current_state_of
+from grilse.assessment.advice_tables import current_state_of
 from grilse.cli import main
 from grilse.config.loading import read_config
 from grilse.config.stages import Evolution, Scenarios
@@ -19,7 +19,7 @@ from grilse.inheritance.gene_tables import gene_tables
 from grilse.sampling.storage import FORMAT_VERSION
 from grilse.scenarios.scenario_tables import scenario_tables
 from grilse.summaries.collect import life_cycle_tables
-from rivers import ROOT, annual_tables, short_fit
+from rivers import ROOT, annual_tables, assessed_with, short_fit
 
 STORED = ROOT / "tests" / "stored" / "format_1"
 FORMAT_2 = STORED.with_name("format_2")
@@ -65,7 +65,7 @@ def test_a_fit_of_format_2_still_summarises_and_projects():
     assert "3SW" in fit["posterior"]["sea_age"] and "late_allele" in fit["posterior"]
     config = config.model_copy(update={"evolution": Evolution(years=20, draws=20)})
     assert evolution_tables({"threshold": fit}, config)["evolution"]["median"].notna().all()
-    options = assessment_tables(fit, config.advice, 100_000, 1)["catch_options"]
+    options = assessed_with(fit, 100_000).tables["catch_options"]
     assert list(options)[:4] == ["year", "exploitation", "catch", "probability_limit_met"]
     assert options.notna().all(axis=None)
     state = current_state_of(fit, config.advice)
@@ -82,9 +82,7 @@ def test_the_list_of_rivers_and_the_fits_of_format_3_still_work(capsys):
     effects = size_tables(state, grilse.read_table(FORMAT_3 / "raw/sizes.csv"))["size_effects"]
     assert {"maturation_correlation", "survival_per_mm"} <= set(effects.dropna()["effect"])
     from_catches = grilse.open_fit(FORMAT_3 / "assessment.nc")
-    assert assessment_tables(from_catches, config.advice, 7e5, 1)["assessment"][
-        "uses_catches"
-    ].item()
+    assert assessed_with(from_catches, 7e5).tables["assessment"]["uses_catches"].item()
 
 
 @pytest.mark.slow

@@ -6,16 +6,19 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from experiments.advice import trial
+from experiments.advice import trials
 from experiments.monitoring import short_fit
 from scipy.special import expit, logit
 
-from grilse.assessment.advice_tables import assessment_tables, current_state_of
+from grilse.assessment.advice_tables import current_state_of
+from grilse.assessment.advice_warnings import caveats_of_fit
 from grilse.assessment.angling import Angling
-from grilse.assessment.decisions import decision_table
+from grilse.assessment.decision_table import decision_table
 from grilse.assessment.fishery import Fishery, selectivity
 from grilse.assessment.forecast import forecast_draws
+from grilse.assessment.limit import limit_of
 from grilse.assessment.reference_points import equilibrium, estimated_limit
+from grilse.assessment.stock_advice import Case, Trend
 from grilse.biology import ADULTS
 from grilse.config.fits import Fallback
 from grilse.config.loading import checked_config
@@ -28,6 +31,7 @@ from grilse.projection.per_recruit import Equilibrium, PerRecruit
 from grilse.simulate.individuals import Population, Weather, lives
 from grilse.simulate.monitoring import monitored
 from pages import page_of
+from rivers import assessed_with
 from steady_river import EGGS, START, SURVIVAL, steady
 
 CONFIG = checked_config({"hindcast": {"draws": 200}})
@@ -53,8 +57,17 @@ def fit_of(last_survivals=1.0):
 
 
 @cache
+def assessment(last_survivals, limit):
+    return assessed_with(fit_of(last_survivals), limit)
+
+
 def assessed(last_survivals=1.0, limit=LIMIT):
-    return assessment_tables(fit_of(last_survivals), Advice(), limit, 1)
+    return assessment(last_survivals, limit).tables
+
+
+def fecundity():
+    """What each draw's eggs are multiplied by, for the error in the eggs per female."""
+    return limit_of(current_state_of(fit_of(), Advice()), (1, 1, 1), None, 1).fecundity
 
 
 def as_drawn(values):
@@ -127,6 +140,14 @@ def test_the_users_limit_comes_first():
     own, estimated = (assessed(limit=limit)["assessment"].iloc[0] for limit in (LIMIT, None))
     assert (own["limit"], own["limit_from"]) == (LIMIT, "config")
     assert (estimated["limit"], estimated["limit_from"]) == (own["estimated_limit"], "estimate")
+    advice = assessment(1.0, None).advice
+    points = assessed(limit=None)["reference_points"].set_index(["quantity", "survival"])["median"]
+    assert (
+        max(advice.next.rates.values())
+        <= advice.msy_rate
+        == points["exploitation_msy", "long_term"]
+    )
+    assert advice.limit.lower < advice.limit.eggs < advice.limit.upper
 
 
 def test_next_years_forecast_is_the_fits_own_for_the_fish_at_sea():
@@ -143,14 +164,14 @@ def next_years_fish():
     returns = fit_of()["posterior"]["returns"].sel(year=2019)
     fish = np.array([as_drawn(returns.sel(sea_age=age).sum("sex")) for age in ("1SW", "2SW")])
     females = np.array([as_drawn(returns.sel(sea_age=age, sex="female")) for age in ("1SW", "2SW")])
-    return fish, females * [[3485], [5569]]
+    return fish, females * [[3485], [5569]] * fecundity()
 
 
 @pytest.mark.parametrize(("given", "relative"), [("equal", 1), ({"1SW": 0.5, "2SW": 1}, 2)])
 def test_next_years_catch_options_are_those_of_a_plain_sum(given, relative):
     (fish, eggs), weights = next_years_fish(), np.array([[1], [relative]])
     limit = 0.5 * np.median(eggs.sum(axis=0))  # So high that no stage is fished out
-    found = assessment_tables(fit_of(), Advice(selectivity=given), limit, 1)
+    found = assessed_with(fit_of(), limit, selectivity=given, highest_rate=0.99).tables
     cost = (weights * eggs).sum(axis=0) / (weights * fish).sum(axis=0)  # Eggs for each fish caught
     options = found["catch_options"].query("year == 2019 and exploitation < 0.5")
     rates = options["exploitation"].to_numpy()
@@ -158,16 +179,15 @@ def test_next_years_catch_options_are_those_of_a_plain_sum(given, relative):
     np.testing.assert_allclose(options["probability_limit_met"], chance)
     np.testing.assert_allclose(options["catch"], rates * np.median(fish.sum(axis=0)))
     np.testing.assert_allclose(options["catch_1sw"] + options["catch_2sw"], options["catch"])
-    advice, every = found["advice"].iloc[0], found["catch_options"].query("year == 2019")
-    assert (
-        advice["exploitation"]
-        == every.query("probability_limit_met >= 0.75")["exploitation"].max()
-        > 0
+    advice = found["advice"].iloc[0]
+    rates, quotas = (
+        advice[[f"{n}_1sw", f"{n}_2sw"]].to_numpy(float)[:, None] for n in ("rate", "quota")
     )
-    quota, more = (
-        (eggs.sum(axis=0) - (advice["quota"] + n) * cost >= limit).mean() for n in (0, 2)
+    by_rate, higher, by_quota = (
+        ((eggs * (1 - killed).clip(0)).sum(axis=0) >= limit).mean()
+        for killed in (rates, rates + 0.01, quotas / fish)
     )
-    assert more <= 0.75 <= quota
+    assert higher < 0.75 <= by_rate and 0.75 <= by_quota < 0.8
 
 
 def test_taking_only_1sw_fish_spares_the_others():
@@ -206,8 +226,8 @@ def test_the_fishery_is_that_of_the_last_years_with_a_catch():
 
 def test_no_catch_is_advised_on_an_estimated_limit_for_a_dwindling_stock():
     estimated, agreed = assessed(1 / 8, None), assessed(1 / 8, 1000)
-    assert estimated["assessment"]["not_replacing"][0] > 0.5
-    assert estimated["assessment"]["advice_withheld"][0]
+    assert estimated["warnings"].set_index("warning").loc["not_replacing", "value"] > 0.5
+    assert estimated["advice"]["case"][0] == Case.NOT_REPLACING
     assert (estimated["advice"][["exploitation", "quota", "only_1sw_quota"]] == 0).all(axis=None)
     assert agreed["advice"]["exploitation"][0] > 0
 
@@ -215,47 +235,33 @@ def test_no_catch_is_advised_on_an_estimated_limit_for_a_dwindling_stock():
 def test_the_chance_that_the_limit_was_met_is_that_of_the_fits_eggs():
     eggs = assessed()["status"].query("quantity == 'eggs'").set_index("year")
     fitted = fit_of()["posterior"]["eggs"].sel(egg_year=slice(1995, None))
-    chances = pd.Series((as_drawn(fitted) >= LIMIT).mean(axis=0), fitted["egg_year"].to_numpy())
+    chances = pd.Series(
+        (as_drawn(fitted) * fecundity()[:, None] >= LIMIT).mean(axis=0),
+        fitted["egg_year"].to_numpy(),
+    )
     np.testing.assert_allclose(eggs.loc[chances.index, "probability_limit_met"], chances)
 
 
-def test_a_missing_last_count_is_warned_of_and_no_estimate_passes_for_a_count(tmp_path):
+def test_a_missing_count_and_a_gap_are_owned_up_to_and_no_estimate_passes_for_a_count():
     tables = tables_of()
-    tables["abundance"] = tables["abundance"].query("not (stage == '1SW' and year == 2018)")
-    found = assessment_tables(short_fit(tables, "assessment", CONFIG, 1), Advice(), LIMIT, 1)
-    assert found["warnings"].set_index("warning").loc["missing_count", "years"] == "1SW"
-    returns = found["status_summary"].set_index("quantity").loc["returns"]
-    assert returns["last_year"] == 2018 and not returns["latest_is_count"]
-    box, page = page_of(tmp_path, found, tables, CONFIG)
-    assert "There is no count of 1SW fish for 2018" in box and "The estimate for 2018" in page
+    lacking = "(stage == '1SW' and year == 2018) or (stage != 'smolt' and 2005 <= year <= 2007)"
+    tables["abundance"] = tables["abundance"].query(f"not ({lacking})")
+    found = assessed_with(short_fit(tables, "assessment", CONFIG, 1), LIMIT)
+    assert found.tables["warnings"].set_index("warning").loc["missing_count", "years"] == "1SW"
+    assert not found.tables["conservation"]["year"].between(2005, 2007).any()
+    box, page = page_of(found.advice)
+    assert "The data for 2018 are incomplete" in box and "these are missing: 1SW" in box
+    assert "The count of 2018" not in page and "no catch or count for 2005–2007" in page
 
 
-def test_an_unconverged_fit_shows_in_the_box(tmp_path):
-    missed = pd.DataFrame({"warning": ["unconverged"], "years": None, "value": None})
-    box, page = page_of(tmp_path, assessed(), tables_of(), CONFIG)
-    assert "Do not base" not in box and "no count" not in box
-    assert "**Status.** By the median estimates, the stock met the conservation limit" in page
-    box = page_of(tmp_path, assessed() | {"warnings": missed}, tables_of(), CONFIG)[0]
-    assert box.startswith("> **Do not base a decision on this page.**")
-
-
-@pytest.mark.parametrize(
-    ("lowest", "highest", "words"),
-    [(0.66, 0.95, "has fallen somewhat"), (1.02, 1.4, "has risen somewhat"), (0.8, 1.1, "little")],
-)
-def test_a_sure_change_is_never_called_little(tmp_path, lowest, highest, words):
-    changes = {"change": "similar", "ratio_q05": lowest, "ratio_q95": highest}
-    found = assessed() | {"status_summary": assessed()["status_summary"].assign(**changes)}
-    assert f"{words}: an estimated" in page_of(tmp_path, found, tables_of(), CONFIG)[1]
-
-
-@pytest.mark.parametrize(("share", "is_said"), [(0.5, False), (1, True)])
-def test_the_box_says_if_the_advised_rate_would_take_all_of_a_sea_age(tmp_path, share, is_said):
-    run = assessed()["forecast"].query("quantity == '2SW'")["median"].iloc[0]
-    changes = {"exploitation": 0.3, "catch": 500, "probability_unfished": 1}
-    advice = assessed()["advice"].assign(catch_1sw=10, catch_2sw=share * run, **changes)
-    box = page_of(tmp_path, assessed() | {"advice": advice}, tables_of(), CONFIG)[0]
-    assert "at most 30%" in box and ("nearly all the 2SW fish" in box) == is_said
+def test_an_unconverged_fit_shows_in_the_box():
+    assert "Do not base" not in page_of(assessment(1.0, LIMIT).advice)[0]
+    fit = fit_of().copy()
+    fit.attrs = fit.attrs | {"converged": 0}
+    kinds = [
+        caveat.kind for caveat in caveats_of_fit(current_state_of(fit, Advice(), 50), 0, False)
+    ]
+    assert kinds == ["unconverged"]
 
 
 def test_the_last_smolt_count_moves_the_forecast_with_it():
@@ -275,7 +281,11 @@ def test_a_fall_in_survival_lowers_the_advice_and_is_warned_of():
     assert before["warnings"].empty
     assert "low_survival" in set(after["warnings"]["warning"])
     assert after["status_summary"].set_index("quantity").loc["returns", "change"] == "lower"
-    assert after["assessment"]["cause"].item() == "survival"
+    advice = assessment(1 / 3, LIMIT).advice
+    assert advice.basis.survival.cause == "survival"
+    assert advice.state.long_term_change.trend is Trend.FALLEN
+    seen = after["status"].query("quantity == 'survival'")["median"].tail(3)
+    assert advice.basis.survival.last_seen == pytest.approx(seen.prod() ** (1 / 3), rel=0.03)
     points = after["reference_points"].set_index(["quantity", "survival"])["median"]
     assert points["exploitation_msy", "recent"] < points["exploitation_msy", "long_term"]
 
@@ -316,7 +326,8 @@ def test_the_decision_table_names_its_years_and_shows_both_survivals():
         {"h_1sw": [0, 0.2, 1], "h_2sw": [0, 0.2, 1]}, ["no_fishing", "some", "all"]
     )
     state = current_state_of(fit_of(1 / 3), Advice(), 400)
-    table = decision_table(state, rates.rename_axis("scenario"), LIMIT, 1).set_index("scenario")
+    limit = limit_of(state, (LIMIT,) * 3, None, 1)
+    table = decision_table(state, rates.rename_axis("scenario"), limit, 1).set_index("scenario")
     assert table.loc["some", ["first_year", "last_year"]].tolist() == [2029, 2033]
     assert table.loc["no_fishing", ["maturation_change", "catch"]].tolist() == [0, 0]
     assert table.loc["all", "probability_limit_met"] == 0
@@ -329,7 +340,7 @@ def test_missed_smolts_are_warned_of():
     tables = tables_of()
     runs = tables["abundance"]
     runs.loc[(runs["stage"] == "smolt") & (runs["year"] == 2005), ["mean", "sd"]] /= 8
-    found = assessment_tables(short_fit(tables, "assessment", CONFIG, 1), Advice(), LIMIT, 1)
+    found = assessed_with(short_fit(tables, "assessment", CONFIG, 1), LIMIT).tables
     assert found["warnings"].set_index("warning").loc["high_survival", "years"] == "2005"
     smolts = found["status_summary"].set_index("quantity").loc["smolts"]
     others = runs.query("stage == 'smolt' and year != 2005")["mean"]
@@ -340,9 +351,9 @@ def test_missed_smolts_are_warned_of():
 def test_without_smolt_counts_no_cause_is_named_and_the_fall_still_counts():
     tables = tables_of(1 / 3)
     tables["abundance"] = tables["abundance"].query("stage != 'smolt'")
-    found = assessment_tables(short_fit(tables, "assessment", CONFIG, 1), Advice(), LIMIT, 1)
-    assert found["assessment"]["cause"].item() is None
-    points = found["reference_points"].set_index(["quantity", "survival"])["median"]
+    found = assessed_with(short_fit(tables, "assessment", CONFIG, 1), LIMIT)
+    assert found.advice.basis.survival is None
+    points = found.tables["reference_points"].set_index(["quantity", "survival"])["median"]
     assert points["replacement_survival"].isna().all()
     assert points["replacement_ratio", "recent"] < 0.7 * points["replacement_ratio", "long_term"]
 
@@ -365,4 +376,4 @@ def test_every_count_has_a_row(lacking):
 
 @pytest.mark.slow
 def test_the_experiment_on_advice_runs():
-    assert trial(0)["catch_advised"]
+    assert all(outcome["catch_advised"] for outcome in trials(0))

@@ -9,22 +9,26 @@ import pandas as pd
 import pytest
 from experiments import constant_rate, hidden_counts, norway, real_catches
 from experiments.catches import against_truth, fit_of, whole_runs
-from experiments.monitoring import series_of_all_years
+from experiments.monitoring import series_of_all_years, short_fit
 from pypdf import PdfReader
 
 from analysis import Analysis
-from grilse.assessment.advice_tables import assessment_tables, current_state_of
-from grilse.assessment.counts import catch_rate_variance_kept, run_is_assumed
+from grilse.assessment.adult_counts import catch_rate_variance_kept, run_is_assumed
+from grilse.assessment.advice_tables import current_state_of
+from grilse.assessment.angling import Angling
+from grilse.assessment.basis import basis_of
+from grilse.assessment.fishery import selectivity
 from grilse.cli import main
 from grilse.config.loading import checked_config, read_settings
 from grilse.config.stages import Advice
 from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.refits import for_refit
+from grilse.inputs.account import Account
 from grilse.simulate.angled_river import AngledDesign, angled_river
 from grilse.summaries.data_fit import data_fit_tables
 from grilse.tables.files import read_table
 from pages import page_of
-from rivers import NORTHERN, annual_tables
+from rivers import NORTHERN, annual_tables, assessed_with, write_folder
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("catches")]
 RIVER = angled_river(AngledDesign(years=36, size_classes=True, share_caught=(0.4, 0.4)))
@@ -38,8 +42,12 @@ def uncounted(first_year=0):
 
 
 @cache
+def assessment(limit):
+    return assessed_with(uncounted(), limit)
+
+
 def assessed(limit):
-    return assessment_tables(uncounted(), Advice(), limit, 1)
+    return assessment(limit).tables
 
 
 def test_more_years_of_one_expert_range_do_not_narrow_the_level_of_the_run():
@@ -85,7 +93,7 @@ def test_released_fish_cost_their_mortality_in_the_eggs_and_the_options():
         killed + 0.07 * released, rel=0.02
     )
 
-    advice, share = tables["advice"].iloc[0], tables["assessment"]["recent_share_caught"].item()
+    advice, share = tables["advice"].iloc[0], assessment(900_000).advice.basis.catches.fitted_rate
     options = tables["catch_options"].query("year == @LAST_YEAR + 1").set_index("exploitation")
     assert advice["release_only_egg_loss"] == pytest.approx(0.07 * share, rel=0.25)
     assert options["release_deaths"][0] == pytest.approx(advice["release_only_deaths"])
@@ -94,24 +102,21 @@ def test_released_fish_cost_their_mortality_in_the_eggs_and_the_options():
     assert options["probability_limit_met"][0] < advice["probability_unfished"]
 
 
-def test_the_page_says_where_the_fit_leaves_the_experts_or_the_data(tmp_path):
-    config, found = checked_config(RIVER.settings), assessed(900_000)
-    remarks = ("below the experts", "but only", "which has no data")
-    page = page_of(tmp_path, found, RIVER.tables, config)[1]
-    assert not [words for words in remarks if words in page]
-    fishery = found["fishery"].copy()
+def test_the_page_says_where_the_fit_leaves_the_experts():
+    state = current_state_of(uncounted(), Advice())
+    tables, angling = dict(assessed(900_000)), Angling(state)
+    fishery = tables["fishery"] = tables["fishery"].copy()
     fishery.loc[fishery["year"] == LAST_YEAR, ["median", "q05", "q95"]] = [0.02, 0.01, 0.04]
-    facts = found["assessment"].assign(last_observed_year=LAST_YEAR - 1)
-    changed = found | {"fishery": fishery, "assessment": facts}
-    page = page_of(tmp_path, changed, RIVER.tables, config)[1]
-    assert not [words for words in remarks if words not in page]
+    basis = basis_of(angling, tables, None, selectivity(angling, Advice()), [])
+    advice, words = assessment(900_000).advice, f"below the experts’ range in {LAST_YEAR}"
+    assert words not in page_of(advice)[1]
+    assert words in page_of(advice.model_copy(update={"basis": basis}))[1]
 
 
-def test_the_page_says_what_is_assumed_and_what_releasing_would_cost(tmp_path):
-    config = checked_config(RIVER.settings)
-    box, page = page_of(tmp_path, assessed(2_500_000), RIVER.tables, config)
+def test_the_page_says_what_is_assumed_and_what_releasing_would_cost():
+    box, page = page_of(assessment(2_500_000).advice)
     assert "No fish should be killed" in box and "Catch and release alone" in box
-    assert "The size of the run is an assumption" in box and "which the data also allow" in page
+    assert "The size of the run is an assumption" in box and "If the catch rate was" in page
     assert not re.search(r"[123]SW|sea age|matur|\b(nan|None|inf)\b", page)
     low, high = assessed(900_000)["advice_by_share"].to_dict("records")
     assert low["returns"] / high["returns"] == pytest.approx(
@@ -128,28 +133,43 @@ def test_without_counts_a_constant_catch_rate_stays_where_the_experts_put_it(kin
     assert 0.7 < river["fitted change"] / river["true change"] < 1.4
 
 
-def test_one_weak_count_leaves_the_run_assumed_and_is_overruled_in_so_many_words(tmp_path):
+def test_one_weak_count_leaves_the_run_assumed_and_is_overruled_in_so_many_words():
     last = RIVER.truth.query("year == @LAST_YEAR")
     count = last[["year", "stage"]].assign(mean=last["spawners"] / 10, sd=last["spawners"] / 25)
     weak = replace(RIVER, tables=RIVER.tables | {"spawners": count})
-    tables = assessment_tables(fit_of(weak, 1), Advice(), 900_000, 1)
-    box, page = page_of(tmp_path, tables, weak.tables, checked_config(RIVER.settings))
+    box, page = page_of(assessed_with(fit_of(weak, 1), 900_000).advice)
     assert "The size of the run is an assumption" in box and "overrules the latest count" in page
 
 
-def test_the_page_says_where_and_why_the_one_year_method_disagrees(tmp_path):
+def test_the_page_says_where_and_why_the_one_year_method_disagrees():
     """The limit is put between the two methods' eggs, in the recent year where they differ most."""
     fitted, alone = (
         assessed(900_000)[name].query("quantity == 'eggs'").set_index("year")["median"].tail(5)
         for name in ("status", "one_year")
     )
     year = np.log(fitted / alone).abs().idxmax()
-    tables = assessed(np.sqrt(fitted[year] * alone[year]))
-    row = tables["disagreements"].set_index("year").loc[year]
-    assert row["reason"] == "season"
-    assert row["met_by"] == ("one_year" if alone[year] > fitted[year] else "life_cycle")
-    page = page_of(tmp_path, tables, RIVER.tables, checked_config(RIVER.settings))[1]
+    advice = assessment(np.sqrt(fitted[year] * alone[year])).advice
+    (row,) = (row for row in advice.basis.disagreements if row.year == year)
+    assert row.reason == "season"
+    assert row.met_by == ("one_year" if alone[year] > fitted[year] else "life_cycle")
+    page = page_of(advice)[1]
     assert "takes an unusual catch for an unusual run" in page
+
+
+@pytest.mark.parametrize("size_classes", [True, False])
+def test_a_river_of_one_class_is_assessed_and_no_other_fish_are_forecast(tmp_path, size_classes):
+    small = {name: table.query("stage == '1SW'") for name, table in RIVER.tables.items()}
+    small["catches"] = small["catches"].tail(12)
+    config = checked_config(
+        RIVER.settings | {"size_classes": size_classes, "hindcast": {"draws": 250}}
+    )
+    account = Account.of(write_folder(tmp_path, small), config)
+    assert not account.errors and "only 1SW adults" in str(account.checked.findings.warnings)
+    found = assessed_with(
+        fit := short_fit(account.checked.tables, "assessment", config, 1), 100_000
+    )
+    assert fit.attrs["converged"] and found.advice.stages == ("1SW",)
+    assert found.tables["forecast"].query("quantity == '2SW'")["q95"].max() < 0.5
 
 
 def test_a_real_rivers_hidden_counts_are_predicted(regions):
@@ -174,7 +194,7 @@ def test_a_simulated_river_runs_to_its_report_and_hindcasts(tmp_path):
     prose = analysis.prose().split("# Provenance")[0]
     assert "gives no verdict on maturation or inheritance" in prose and "hold the true run" in prose
     assert not re.search(r"[123]SW|\b(nan|None|inf)\b", prose)
-    assert len(PdfReader(analysis.results / "advice/advice.pdf").pages) == 1
+    assert len(PdfReader(analysis.results / "advice/advice.pdf").pages) == 2
 
     tables = analysis.results / "tables"
     assert set(read_table(tables / "verdicts.csv")["verdict"]) == {"unanswerable"}
@@ -209,22 +229,22 @@ def counted_river(kind):
 @pytest.mark.parametrize(
     ("kind", "fit", "words"),
     [
-        ("northern, released", "threshold", "they released"),
-        ("northern, spawners, no catches", "assessment", "the runs behind the counts of spawners"),
-        ("sizes, no catches", "assessment", "Every size class is taken at one rate"),
+        ("northern, released", "threshold", "Anglers released"),
+        ("northern, spawners, no catches", "assessment", "The count of"),
+        ("sizes, no catches", "assessment", "All groups of fish are killed at one rate"),
         ("closed", "assessment", "Nothing has been caught or counted since 2004"),
     ],
 )
-def test_other_mixes_of_tables_reach_their_page(tmp_path, kind, fit, words):
+def test_other_mixes_of_tables_reach_their_page(kind, fit, words):
     tables, settings = counted_river(kind)
     config = checked_config(settings)
     series = series_of_all_years(tables, config)
     fitted = fit_life_cycle(series, for_refit(config.fit_settings(fit), 50, 1, attempts=1))
     assert len(data_fit_tables(fitted)["data_fit_summary"].dropna()) > 1
-    found = assessment_tables(fitted, config.advice, 500_000, 1)
-    page = page_of(tmp_path, found, tables, config)[1]
+    found = assessed_with(fitted, 500_000)
+    page = page_of(found.advice)[1]
     assert words in page and not re.search(r"\b(nan|None|inf)\b", page)
-    counted = found["status"].query("quantity == 'returns'").dropna(subset="observed")
+    counted = found.tables["status"].query("quantity == 'returns'").dropna(subset="observed")
     assert counted["median"].to_numpy() == pytest.approx(counted["observed"].to_numpy(), rel=0.25)
     if kind == "northern, spawners, no catches":
         oldest = fitted["posterior"]["returns"].sel(sea_age="3SW")

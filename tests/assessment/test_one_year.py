@@ -6,6 +6,7 @@ import pytest
 from experiments.monitoring import series_of_all_years
 
 from grilse.assessment.conservation import against_limit
+from grilse.assessment.limit import Limit
 from grilse.assessment.one_year import YearlyStock, one_year_method
 from grilse.config.loading import checked_config
 from grilse.config.stages import Advice
@@ -60,7 +61,8 @@ def test_the_measures_against_the_limit():
     eggs = np.array([[120, 80, 40, 100], [150, 150, 150, 150], [150, 150, 50, 50]], float)
     unfished = np.array([[200, 130, 60, 100], [150, 150, 150, 150], [150, 150, 50, 50]], float)
     stock = YearlyStock(np.array([2001, 2002, 2006]), eggs, eggs, eggs, unfished)
-    table = against_limit(stock, 100, Advice())
+    limit = Limit.agreed((100, 100, 100), 0, 1, 4)
+    table = against_limit(stock, limit, Advice())
     first = {
         "probability_limit_met": 2 / 4,
         "attainment": (1.2 + 0.8 + 0.4 + 1) / 4,
@@ -74,7 +76,7 @@ def test_the_measures_against_the_limit():
         0.75,
     ]  # 2001 is not among the last five
     assert table["grade"].tolist() == ["poor", "moderate", "moderate"]
-    assert against_limit(stock, 100, Advice(grades={"good": 0.75}))["grade"][1] == "good"
+    assert against_limit(stock, limit, Advice(grades={"good": 0.75}))["grade"][1] == "good"
 
 
 def test_a_count_is_divided_by_the_share_seen_and_may_be_zero_with_an_error(tmp_path):

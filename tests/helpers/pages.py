@@ -1,31 +1,23 @@
 """Reading pages: the words of the advice without the workflow, and any page in a browser."""
 
+import re
 import shutil
 from contextlib import contextmanager
-from dataclasses import asdict
+from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from grilse.inputs.fitted_years import fitted_years
-from grilse.reading.problems import FileFindings, Findings
+from grilse.config.loading import checked_config
 from grilse.report.results import Results
 from grilse.report.source import fill
-from grilse.tables.files import read_tables, write_tables
 from rivers import ROOT, unavailable
 
 
-def page_of(folder, assessed, raw, config):
-    """The box, and the whole page."""
-    files = [folder / f"{name}.csv" for name in assessed]
-    write_tables(assessed, files)
-    report = FileFindings(Findings(), "")
-    span = asdict(
-        fitted_years(raw, config.window, config.fallback, config.size_classes, report).all_years
-    )
-    results = Results(
-        config, folder, read_tables(files), {"life_history": span, "all_years": span}, False
-    )
-    page = fill(results, ROOT / "report", "advice", "pandoc")[0]
+def page_of(advice, language="en"):
+    """The box, and the whole page without its backslashes."""
+    config = checked_config({"language": language})
+    results = Results(config, Path("nowhere"), {}, {}, False, advice=advice)
+    page = re.sub(r"\\(.)", r"\1", fill(results, ROOT / "report", "advice", "pandoc")[0])
     return " ".join(line for line in page.splitlines() if line.startswith(">")), page
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from grilse.assessment.advice_tables import assess
 from grilse.config.fits import Fallback, FitSettings, Sampler
 from grilse.config.loading import checked_config
 from grilse.config.stages import Reading, Window
@@ -115,3 +116,7 @@ def unconverged(tables, years, config, fits):
         for name, fit in fitted.items()
         if not fit.attrs["converged"]
     }
+
+
+def assessed_with(fit, limit, **advice):
+    return assess(fit, checked_config({"conservation_limit": limit, "advice": advice}))

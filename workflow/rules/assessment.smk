@@ -1,12 +1,17 @@
 # Stock status, forecasts and catch advice, and the test of those forecasts on past years.
 
+STOCK_ADVICE = "<river>/tables/stock_advice.json"
+
 
 rule assess:
     """Status, forecasts, reference points and catch options."""
     input:
         fit="<river>/fits/assessment.nc",
+        eggs=if_runs("lengths", tables("eggs_per_female")),
+        history="<river>/checked/all_years.json",
     output:
-        tables(
+        advice=STOCK_ADVICE,
+        tables=tables(
             "assessment",
             "status",
             "status_summary",
@@ -19,7 +24,6 @@ rule assess:
             "fishery",
             "one_year",
             "conservation",
-            "disagreements",
             "reference_points",
             "stock_recruit",
             "stock_recruit_lines",
@@ -34,7 +38,7 @@ rule assess:
         runtime=growing(5),
     params:
         code=code("assess"),
-        settings=settings("advice", "conservation_limit", "seed"),
+        settings=settings("advice", *LIMIT_KEYS, "eggs_per_kg", "seed"),
     script:
         "../scripts/assess.py"
 

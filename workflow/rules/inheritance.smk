@@ -104,7 +104,7 @@ rule decide:
     """The decision table."""
     input:
         fit=fit_for_decisions,
-        facts=if_fits(ASSESSMENT, tables("assessment")),
+        eggs=if_runs("lengths", tables("eggs_per_female")),
     output:
         "<river>/tables/decisions.csv",
     log:
@@ -115,7 +115,7 @@ rule decide:
         runtime=growing(5),
     params:
         code=code("decide"),
-        settings=settings("scenarios", "conservation_limit", "seed", advice={"recent_years"}),
+        settings=settings("scenarios", *LIMIT_KEYS, "seed", advice={"recent_years"}),
     script:
         "../scripts/decide.py"
 

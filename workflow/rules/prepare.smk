@@ -229,7 +229,7 @@ rule egg_deposition:
         runtime=growing(5),
     params:
         code=code("egg_deposition"),
-        settings=settings("fallback", "conservation_limit", "seed", rates={"release_mortality"}),
+        settings=settings("fallback", *LIMIT_KEYS, "seed", rates={"release_mortality"}),
     script:
         "../scripts/egg_deposition.py"
 

@@ -1,16 +1,19 @@
-"""Work out status, forecasts, reference points and catch options."""
+"""Work out the advice, with the status, forecasts, reference points and catch options."""
 
 from typing import TYPE_CHECKING
 
-from grilse.assessment.advice_tables import assessment_tables
+from grilse.assessment.advice_tables import assess
 from grilse.pipeline.jobs import job
 from grilse.sampling.storage import open_fit
-from grilse.tables.files import write_tables
+from grilse.tables.files import read_json, read_tables, write_json, write_tables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    fit = open_fit(snakemake.input.fit)
-    tables = assessment_tables(fit, config.advice, config.conservation_limit, config.seed)
-    write_tables(tables, snakemake.output)
+    files, output = snakemake.input, snakemake.output
+    eggs = read_tables(files.eggs).get("eggs_per_female")
+    ages_guessed = read_json(files.history)["ages_from"] == "guess"
+    assessment = assess(open_fit(files.fit), config, eggs, ages_guessed)
+    write_tables(assessment.tables, output.tables)
+    write_json(assessment.advice.model_dump(mode="json"), output.advice)

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as config:
-    tables, limit = read_tables(snakemake.input.tables), config.conservation_limit
+    tables, limit = read_tables(snakemake.input.tables), config.limit_range
     adults = tuple(read_json(snakemake.input.history)["adults"])
     tables = with_deaths(tables, config.rates.release_mortality)
     eggs = egg_deposition(tables, tables["runs"], adults, config.fallback, limit, config.seed)

@@ -1,11 +1,10 @@
 """How much a river's counts of adults tell of its runs, and whether the fit follows them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from grilse.assessment.conservation import LIFE_CYCLE, ONE_YEAR
 from grilse.assessment.one_year import YearlyStock
+from grilse.assessment.stock_advice import Caveat, CaveatKind
 from grilse.inputs.river_kind import RiverKind
 from grilse.prepare.catch_record import CatchRecord
 from grilse.projection.current_state import CurrentState
@@ -43,27 +42,22 @@ def run_is_assumed(state: CurrentState) -> bool:
     return not is_mostly_counted and catch_rate_variance_kept(state) > MOST_KEPT
 
 
-@dataclass(frozen=True)
-class OverruledCount:
-    year: int
-    counted: float  # The run that the count implies
-    fitted: float
+def counted_run(state: CurrentState, year: int) -> float | None:
+    """The run that a year's counts give, if every stage was counted."""
+    series = state.series
+    runs = series.counted_runs(state.fitted.draws.settings.rates.release_mortality)
+    count = runs[series.is_adult & (series.column("year") == year)].sum()
+    return float(count) if np.isfinite(count) else None
 
 
-def overruled_count(state: CurrentState, stocks: dict[str, YearlyStock]) -> OverruledCount | None:
+def overruled_count(state: CurrentState, stocks: dict[str, YearlyStock]) -> Caveat | None:
     """The latest count, if the fitted run lies well outside that count's own 90% interval."""
     fitted, alone = stocks[LIFE_CYCLE], stocks[ONE_YEAR]
     years = np.intersect1d(_counted_years(state), np.intersect1d(fitted.years, alone.years))
-    if not len(years):
+    if not len(years) or (count := counted_run(state, year := int(years[-1]))) is None:
         return None
-    year = years[-1]
-    run, counts = (
-        np.median(fitted.returns[fitted.years == year]),
-        alone.returns[alone.years == year],
-    )
-    count = state.series.counted_runs(state.fitted.draws.settings.rates.release_mortality)
-    count = count[state.series.is_adult & (state.series.column("year") == year)].sum()
-    low, high = np.quantile(counts, [0.05, 0.95])
+    run = float(np.median(fitted.returns[fitted.years == year]))
+    low, high = np.quantile(alone.returns[alone.years == year], [0.05, 0.95])
     if low <= run <= high or abs(run - count) < max(_APART * count, 3):
         return None
-    return OverruledCount(int(year), float(count), float(run))
+    return Caveat(kind=CaveatKind.COUNT_OVERRULED, years=(year,), value=run, compared_with=(count,))

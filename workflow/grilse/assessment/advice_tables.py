@@ -1,14 +1,17 @@
-"""Everything on the page of advice, from one fit."""
+"""A river's assessment, from one fit: the advice, and the tables behind it."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from grilse.assessment.advice_warnings import warning_table
+from grilse.assessment.adult_counts import catch_rate_variance_kept, counted_run, overruled_count
+from grilse.assessment.advice_warnings import caveats_of_fit, not_replacing
+from grilse.assessment.advised_catch import Rules
 from grilse.assessment.angling import Angling
 from grilse.assessment.anomalies import anomalies
+from grilse.assessment.basis import basis_of
 from grilse.assessment.conservation import (
     LIFE_CYCLE,
     ONE_YEAR,
@@ -16,23 +19,25 @@ from grilse.assessment.conservation import (
     disagreements,
     fitted_stock,
 )
-from grilse.assessment.counts import catch_rate_variance_kept, overruled_count, run_is_assumed
-from grilse.assessment.fishery import selectivity
+from grilse.assessment.decision import stock_advice, warning_table
+from grilse.assessment.fishery import Selectivity, selectivity
 from grilse.assessment.forecast import forecast_tables
+from grilse.assessment.limit import Limit, limit_of
 from grilse.assessment.one_year import one_year_method
-from grilse.assessment.prior_dependence import kept_variance, not_replacing_by_prior
+from grilse.assessment.prior_dependence import kept_variance
 from grilse.assessment.reference_points import (
     estimated_limit,
     reference_points,
     stock_recruit_tables,
 )
-from grilse.assessment.status import cause, status_tables
+from grilse.assessment.status import status_tables
+from grilse.assessment.stock_advice import Caveat, CaveatKind, StockAdvice
+from grilse.assessment.stock_state import stock_state
 from grilse.config.stages import Advice
-from grilse.inputs.evidence import counted_years
+from grilse.config.top_level import Config
 from grilse.inputs.river_kind import RiverKind
 from grilse.projection.current_state import CurrentState
 from grilse.projection.fitted_river import FittedRiver
-from grilse.reading.problems import spans
 from grilse.tables.files import Tables
 
 DRAWS = 4000  # A fit with fewer is used more than once, with new process error each time.
@@ -44,86 +49,97 @@ def current_state_of(fit: xr.DataTree, settings: Advice, draws: int = DRAWS) -> 
     return CurrentState(FittedRiver.of(fit, chosen), settings.recent_years)
 
 
-def _basis(state: CurrentState, angling: Angling) -> dict[str, Any]:
-    """What the advice rests on."""
-    table, runs = state.series.table, state.fitted.draws.known.runs
-    adults, years = state.calendar.adults, np.arange(state.calendar.first, state.next_year)
-    recent = [runs[stage, year] for stage in adults for year in state.recent(years)]
-    caught = sum(run.catch for run in recent) / sum(run.returns.sum(axis=0) for run in recent)
-    rows = table[table["year"].isin(state.recent(years))]
-    counted = counted_years(table[state.series.is_counted])
-    fished = angling.last_years_with("caught")
-    return {
-        "recent_exploitation": np.median(caught),
-        "recent_catches_known": bool(rows["catch"].notna().any()),
+@dataclass(frozen=True)
+class Assessment:
+    advice: StockAdvice
+    tables: Tables
+
+
+def _rules(
+    angling: Angling,
+    fishery: Selectivity,
+    limit: Limit | None,
+    points: pd.DataFrame,
+    settings: Advice,
+) -> Rules:
+    is_estimated = bool(limit and limit.used.is_estimated)
+    msy_rate = points.set_index(["survival", "quantity"])["median"]["long_term", "exploitation_msy"]
+    return Rules(
+        relative=fishery.relative,
+        limit=limit,
+        probability=settings.probability,
+        highest_rate=settings.highest_rate,
+        msy_rate=msy_rate if is_estimated else None,
+        # An estimated limit is that of the long-term stock, and is no guide for a dwindling one.
+        is_dwindling=is_estimated and not_replacing(points) > 0.5,
+        angling=angling.releases,
+        releases=angling.recently_released > 0,
+    )
+
+
+def _facts(state: CurrentState, advice: StockAdvice, fishery: Selectivity) -> pd.DataFrame:
+    """What the report's chapter and the figures need beside the advice."""
+    limit = advice.limit
+    facts = {
+        "next_year": state.next_year,
+        "limit": limit and limit.eggs,
+        "limit_from": "nowhere" if not limit else "estimate" if limit.is_estimated else "config",
+        "probability": advice.probability,
+        "estimated_limit": estimated_limit(state),
+        "capacity_variance_kept": kept_variance(state),
+        "catch_rate_variance_kept": catch_rate_variance_kept(state),
+        **{f"selectivity_{stage.lower()}": rate for stage, rate in fishery.relative.items()},
         "separable": state.separable,
         "uses_catches": state.series.kind is RiverKind.FROM_CATCHES,
         "size_classes": state.series.size_classes,
-        "counted_years": len(counted),
-        "last_counted_year": max(counted, default=None),
-        "run_assumed": run_is_assumed(state),
-        "catch_rate_variance_kept": catch_rate_variance_kept(state),
-        "recent_experts_rate": angling.recent_experts_rate,
-        "is_closed": bool(angling.table.get("closed", pd.Series([0])).iloc[-1]),
-        "last_observed_year": state.observed_years[-1],
-        "has_experts_rates": bool(np.isfinite(state.series.column("rate")).any()),
-        "last_fished_year": max(fished, default=None),
-        "recent_share_caught": np.median(angling.recent_share()) if len(fished) else None,
-        "recently_released": angling.recently_released,
-        "release_mortality": angling.mortality,
-        "next_smolts_counted": state.next_year - 1 in state.counted("smolt"),
-        "sexes_assumed": state.series.sexes_assumed,
-        "eggs_assumed": bool(table.loc[table["stage"].isin(adults[:2]), "eggs_assumed"].any()),
     }
+    return pd.DataFrame([facts])
 
 
-def assessment_tables(fit: xr.DataTree, settings: Advice, limit: float | None, seed: int) -> Tables:
-    """`limit` is the user's own."""
+def assess(
+    fit: xr.DataTree,
+    config: Config,
+    measured_eggs: pd.DataFrame | None = None,
+    ages_guessed: bool = False,
+) -> Assessment:
+    """`measured_eggs` is the table of eggs per female, where the fish's lengths gave one."""
+    settings, seed = config.advice, config.seed
     state = current_state_of(fit, settings)
-    estimate, angling = estimated_limit(state), Angling(state)
-    fishery, points = selectivity(angling, settings), reference_points(state)
-    not_replacing = points.query("survival == 'recent'")["probability_not_replacing"].iloc[0]
-    # An estimated limit is that of the long-term stock, and is no guide for one that is dwindling.
-    withheld = bool(not limit and estimate and not_replacing > 0.5)
-    tables = status_tables(state, limit or estimate) | stock_recruit_tables(state)
-    tables |= forecast_tables(
-        angling, fishery.relative, limit or estimate, settings.probability, seed, withheld
-    )
-    tables["reference_points"] = points
-    stocks = {
-        LIFE_CYCLE: fitted_stock(state),
-        ONE_YEAR: one_year_method(
-            state.series, angling.mortality, np.random.default_rng([seed, 1]), DRAWS
-        ),
-    }
-    tables["one_year"] = stocks[ONE_YEAR].table()
-    conservation = tables["conservation"] = conservation_table(stocks, limit or estimate, settings)
-    tables["disagreements"] = pd.DataFrame(
-        disagreements(state, stocks, conservation), columns=["year", "met_by", "reason"]
-    )
-    overruled = overruled_count(state, stocks)
-    least, most = not_replacing_by_prior(state)
-    facts = {
-        "next_year": state.next_year,
-        "limit": limit or estimate,
-        "limit_from": "config" if limit else "estimate" if estimate else "nowhere",
-        "probability": settings.probability,
-        "estimated_limit": estimate,
-        "capacity_variance_kept": kept_variance(state),
-        "advice_withheld": withheld,
-        "not_replacing": not_replacing,
-        "not_replacing_least": least,
-        "not_replacing_most": most,
-        "selectivity_from": fishery.source,
-        "selectivity_years": spans(fishery.years) or None,
-        **{f"selectivity_{stage.lower()}": rate for stage, rate in fishery.relative.items()},
-        "cause": cause(state, tables["status_summary"]),
-        "overruled_count": overruled and overruled.counted,
-        "overruling_run": overruled and overruled.fitted,
-    }
-    return tables | {
-        "assessment": pd.DataFrame([facts | _basis(state, angling)]),
+    angling, points = Angling(state), reference_points(state)
+    limit = limit_of(state, config.limit_range, measured_eggs, seed)
+
+    # The past, by both methods
+    rng = np.random.default_rng([seed, 1])
+    stock, alone = fitted_stock(state), one_year_method(state.series, angling.mortality, rng, DRAWS)
+    stocks = {LIFE_CYCLE: stock, ONE_YEAR: alone}
+    conservation = conservation_table(stocks, limit, settings)
+    last_count = counted_run(state, stock.years[-1])
+
+    # The years to come
+    fishery = selectivity(angling, settings)
+    rules = _rules(angling, fishery, limit, points, settings)
+    years, tables = forecast_tables(angling, rules, seed)
+    tables |= status_tables(state, limit) | stock_recruit_tables(state)
+    tables |= {
+        "reference_points": points,
+        "one_year": alone.table(),
+        "conservation": conservation,
         "fishery": angling.yearly(),
         "anomalies": anomalies(state),
-        "warnings": warning_table(state, tables, overruled),
     }
+
+    caveats = [*caveats_of_fit(state, not_replacing(points), rules.msy_rate is not None)]
+    caveats += filter(None, [overruled_count(state, stocks)])
+    caveats += [Caveat(kind=CaveatKind.AGES_GUESSED)] if ages_guessed else []
+    advice = stock_advice(
+        years,
+        stock_state(stock, conservation, last_count, settings.recent_years),
+        rules,
+        caveats_of_fit=caveats,
+        basis=basis_of(angling, tables, limit, fishery, disagreements(state, stocks, conservation)),
+        stages=tuple(s for s in state.calendar.adults if s != state.series.absent_stage),
+        size_classes=state.series.size_classes,
+        eggs_per_kg=config.eggs_per_kg,
+    )
+    tables |= {"assessment": _facts(state, advice, fishery), "warnings": warning_table(advice)}
+    return Assessment(advice, tables)

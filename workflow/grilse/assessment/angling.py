@@ -22,6 +22,10 @@ class Releases:
     caught: Mapping[str, Numbers]
     mortality: float
 
+    def of_draws(self, chosen: np.ndarray) -> "Releases":
+        caught = {stage: np.asarray(share)[chosen] for stage, share in self.caught.items()}
+        return Releases(caught, self.mortality)
+
     def released(self, killed: Mapping[str, Numbers]) -> dict[str, Numbers]:
         return {stage: np.maximum(self.caught[stage] - rate, 0) for stage, rate in killed.items()}
 

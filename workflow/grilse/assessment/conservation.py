@@ -1,13 +1,11 @@
 """Each year's eggs against the conservation limit, by the life cycle and by the one-year method."""
 
-from dataclasses import dataclass
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 
-from grilse.arrays import Numbers
+from grilse.assessment.limit import Limit
 from grilse.assessment.one_year import YearlyStock
+from grilse.assessment.stock_advice import Disagreement
 from grilse.config.stages import Advice, Grades
 from grilse.prepare.catch_record import CatchRecord
 from grilse.projection.current_state import CurrentState
@@ -18,8 +16,6 @@ COLUMNS = [
     *("recent_probability", "grade"),
 ]
 _APART = 0.2  # Two chances on either side of a half disagree only if they differ by this much.
-
-type Reason = Literal["count", "catch_rate", "season", "eggs_per_spawner"]
 
 
 def fitted_stock(state: CurrentState) -> YearlyStock:
@@ -42,9 +38,10 @@ def grade_of(chance: float, grades: Grades) -> str:
     return "good" if chance >= grades.good else "moderate" if chance >= grades.moderate else "poor"
 
 
-def against_limit(stock: YearlyStock, limit: Numbers, settings: Advice) -> pd.DataFrame:
+def against_limit(stock: YearlyStock, uncertain: Limit, settings: Advice) -> pd.DataFrame:
     """Each measure is a mean over the draws. The surplus is in eggs."""
-    eggs, unfished = stock.eggs, stock.unfished_eggs
+    eggs, unfished = stock.eggs * uncertain.fecundity, stock.unfished_eggs * uncertain.fecundity
+    limit = uncertain.draws
     shortfall_from_fishing = np.maximum(np.minimum(unfished, limit) - eggs, 0)
     table = pd.DataFrame(
         {
@@ -63,7 +60,7 @@ def against_limit(stock: YearlyStock, limit: Numbers, settings: Advice) -> pd.Da
 
 
 def conservation_table(
-    stocks: dict[str, YearlyStock], limit: Numbers | None, settings: Advice
+    stocks: dict[str, YearlyStock], limit: Limit | None, settings: Advice
 ) -> pd.DataFrame:
     if limit is None:
         return pd.DataFrame(columns=COLUMNS)
@@ -75,16 +72,7 @@ def conservation_table(
     return pd.concat(tables)[COLUMNS]
 
 
-@dataclass(frozen=True)
-class Disagreement:
-    """A recent year whose limit was probably met by one method, and probably not by the other."""
-
-    year: int
-    met_by: str
-    reason: Reason
-
-
-def _reason(state: CurrentState, stocks: dict[str, YearlyStock], year: int) -> Reason:
+def _reason(state: CurrentState, stocks: dict[str, YearlyStock], year: int) -> str:
     """The largest part of the gap between the two methods' log eggs."""
 
     def gap(quantity: str) -> float:
@@ -117,5 +105,8 @@ def disagreements(
     low, high = chances.min(axis="columns"), chances.max(axis="columns")
     met_by = chances.idxmax(axis="columns")[(low <= 0.5) & (high > 0.5) & (high - low >= _APART)]
     return [
-        Disagreement(year, method, _reason(state, stocks, year)) for year, method in met_by.items()
+        Disagreement.model_validate(
+            {"year": year, "met_by": method, "reason": _reason(state, stocks, year)}
+        )
+        for year, method in met_by.items()
     ]

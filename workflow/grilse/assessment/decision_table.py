@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from grilse.assessment.limit import Limit
 from grilse.lifecycle.forward import Conditions
 from grilse.projection.current_state import CurrentState
 from grilse.projection.horizons import DECISION_YEARS, SHORT
@@ -13,7 +14,7 @@ from grilse.tables.intervals import interval
 
 
 def _outcomes(
-    state: CurrentState, rates: pd.DataFrame, future: list[Conditions], limit: float | None
+    state: CurrentState, rates: pd.DataFrame, future: list[Conditions], limit: Limit | None
 ) -> pd.DataFrame:
     by_scenario = {}
     for scenario, (young, older) in rates.iterrows():
@@ -25,7 +26,7 @@ def _outcomes(
                     expit(year.logit_joint_maturation),
                     year.home["2SW"].returns.sum(axis=0),
                     sum(run.catch for run in year.home.values()),
-                    year.eggs >= (limit or np.nan),
+                    limit.attainment(year.eggs) >= 1 if limit else 0 * year.eggs,
                 ]
                 for year in years
             ],
@@ -47,7 +48,7 @@ def _outcomes(
 
 
 def decision_table(
-    state: CurrentState, rates: pd.DataFrame, limit: float | None, seed: int
+    state: CurrentState, rates: pd.DataFrame, limit: Limit | None, seed: int
 ) -> pd.DataFrame:
     """Columns that begin with `recent_` are for a survival that stays where it now stands."""
     years = {

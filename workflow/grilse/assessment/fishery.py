@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Fishery:
 @dataclass(frozen=True)
 class Selectivity:
     relative: dict[str, float]  # By stage
-    source: str  # `recent`, `equal`, `config`, or `no_catches` where recent was asked for
+    source: Literal["recent", "equal", "config", "no_catches"]
     years: tuple[int, ...] = ()  # Those whose catches gave it
 
 
@@ -52,7 +53,9 @@ def _recent(angling: Angling) -> Selectivity:
         for part in (angling.killed, angling.runs)
     )
     relative = (catch + _PRIOR_FISH) / (fish * catch.sum() / fish.sum() + _PRIOR_FISH)
-    return Selectivity(dict(zip(adults, relative.tolist(), strict=True)), "recent", tuple(years))
+    return Selectivity(
+        dict(zip(adults, relative.tolist(), strict=True)), "recent", tuple(years.tolist())
+    )
 
 
 def selectivity(angling: Angling, settings: Advice) -> Selectivity:

@@ -1,13 +1,16 @@
 """The next years' runs, and the advice on them."""
 
-from collections.abc import Mapping
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from grilse.assessment.advised_catch import FollowingAdvice, Rules, advise
 from grilse.assessment.angling import Angling
+from grilse.assessment.decision import advice_table
 from grilse.assessment.options import Options, chance_of_meeting, returns_by_stage
+from grilse.assessment.stock_advice import YearAdvice
 from grilse.lifecycle.forward import Conditions, Outcome
 from grilse.projection.current_state import CurrentState
 from grilse.projection.managers import NO_FISHING
@@ -39,80 +42,63 @@ def forecast_draws(state: CurrentState, seed: int) -> Forecasts:
     return _under_recent_fishing(state, _future(state, seed))
 
 
-def _by_share_caught(
-    options: Options, share: np.ndarray, unfished: Outcome, probability: float
-) -> pd.DataFrame:
-    """Next year's advice in the draws with the lowest share caught, and with the highest."""
+def _by_catch_rate(angling: Angling, rules: Rules, unfished: Outcome) -> pd.DataFrame:
+    """Next year's advice in the draws with the lowest catch rate, and with the highest."""
+    share, rows = angling.recent_share(), []
     low, high = np.quantile(share, [_EXTREME, 1 - _EXTREME])
-    cases = {"low": share <= low, "high": share >= high}
-    quotas = options.quotas(options.state.next_year, 0, probability, *cases.values())
-    return pd.DataFrame(
-        {
-            "case": case,
-            "share_caught": np.median(share[draws]),
-            "returns": np.median(np.sum(list(returns_by_stage(unfished).values()), axis=0)[draws]),
-            "probability_unfished": chance_of_meeting(unfished.eggs[draws], options.limit),
-            "quota": quota,
-        }
-        for (case, draws), quota in zip(cases.items(), quotas, strict=True)
-    )
-
-
-def _advice(options: Options, grilse: Options, probability: float, withheld: bool) -> Tables:
-    tables = {"catch_options": options.table(), "catch_options_1sw": grilse.table()}
-    only_1sw = grilse.advice(tables["catch_options_1sw"], probability)
-    advice = options.advice(tables["catch_options"], probability).join(
-        only_1sw[["exploitation", "catch", "quota"]].add_prefix("only_1sw_")
-    )
-    if withheld:
-        advice[advice.columns.drop("limit_can_be_met")] = 0.0
-    return tables | {"advice": advice}
-
-
-def forecast_tables(
-    angling: Angling,
-    relative: Mapping[str, float],
-    limit: float | None,
-    probability: float,
-    seed: int,
-    withheld: bool,
-) -> Tables:
-    """`relative` has each stage's rate in the fishery. If advice is `withheld`, it is no catch."""
-    state = angling.state
-    future = _future(state, seed)
-    draws = _under_recent_fishing(state, future)
-    releases = angling.releases if angling.recently_released > 0 else None
-    options = Options(state, future, relative, limit, releases)
-    grilse = replace(
-        options, relative={stage: float(stage == "1SW") for stage in relative}, of_1sw=True
-    )
-    tables = _advice(options, grilse, probability, withheld)
-
-    unfished = list(state.project(future, NO_FISHING))
-    if angling.releases:
-        costs = replace(options, releases=angling.releases).release_only(unfished)
-        tables["advice"] = tables["advice"].join(costs)
-    if state.series.catch_is_evidence.any() and angling.releases:
-        tables["advice_by_share"] = _by_share_caught(
-            options, angling.recent_share(), unfished[0], probability
+    for case, draws in {"low": share <= low, "high": share >= high}.items():
+        runs = {s: replace(run, returns=run.returns[:, draws]) for s, run in unfished.home.items()}
+        of_draws = replace(
+            rules,
+            limit=rules.limit and rules.limit.of_draws(draws),
+            angling=rules.angling and rules.angling.of_draws(draws),
         )
-    low = state.future(_horizon(state), np.random.default_rng(seed), stays=True)
-    if_low = state.project(low, NO_FISHING)
-    adults = np.array([sum(d[stage] for stage in state.calendar.adults) for d in draws.values()])
-    returns = interval(adults.T)
-    advice = tables["advice"].assign(
-        probability_unfished=[chance_of_meeting(outcome.eggs, limit) for outcome in unfished],
+        advice = advise(angling.state.next_year, runs, of_draws)
+        rows.append(
+            {
+                "case": case,
+                "share_caught": np.median(share[draws]),
+                "returns": advice.returns.median,
+                "probability_unfished": advice.chance_unfished,
+                "quota": advice.quota,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _following(state: CurrentState, future: list[Conditions], rules: Rules) -> list[YearAdvice]:
+    manager = FollowingAdvice(rules)
+    deque(state.project(future, manager), maxlen=0)
+    return manager.years
+
+
+def forecast_tables(angling: Angling, rules: Rules, seed: int) -> tuple[list[YearAdvice], Tables]:
+    state, limit = angling.state, rules.limit
+    future = _future(state, seed)
+    advised, draws = _following(state, future, rules), _under_recent_fishing(state, future)
+    grilse = replace(rules, relative={stage: float(stage == "1SW") for stage in rules.relative})
+    only_1sw = advice_table(_following(state, future, grilse))
+    staying = state.future(_horizon(state), np.random.default_rng(seed), stays=True)
+    advice = advice_table(advised).assign(
+        only_1sw_exploitation=only_1sw["rate_1sw"],
+        only_1sw_catch=only_1sw["catch"],
+        only_1sw_quota=only_1sw["quota"],
         probability_unfished_recent_survival=[
-            chance_of_meeting(outcome.eggs, limit) for outcome in if_low
+            chance_of_meeting(outcome.eggs, limit) for outcome in state.project(staying, NO_FISHING)
         ],
         probability_recent_fishing=[chance_of_meeting(d["eggs"], limit) for d in draws.values()],
-        returns=returns["median"],
-        returns_q05=returns["q05"],
-        returns_q95=returns["q95"],
     )
-    forecast = pd.DataFrame(
-        {"year": year, "quantity": name, **interval(values)}
-        for year, quantities in draws.items()
-        for name, values in quantities.items()
-    )
-    return tables | {"forecast": forecast, "advice": advice.reset_index()}
+    tables = {
+        "advice": advice,
+        "forecast": pd.DataFrame(
+            {"year": year, "quantity": name, **interval(values)}
+            for year, quantities in draws.items()
+            for name, values in quantities.items()
+        ),
+        "catch_options": Options(state, future, rules).table(),
+        "catch_options_1sw": Options(state, future, rules, of_1sw=True).table(),
+    }
+    if state.series.catch_is_evidence.any() and angling.releases:
+        unfished = next(state.project(future, NO_FISHING))
+        tables["advice_by_share"] = _by_catch_rate(angling, rules, unfished)
+    return advised, tables

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.prepare.series import Series, log_normal_moments
-from grilse.tables.intervals import NINETY, interval
+from grilse.tables.intervals import NINETY, interval, triangular
 
 QUANTITIES = ("returns", "spawners", "eggs")
 _RANGE = ["rate_lower", "rate", "rate_upper"]
@@ -31,14 +31,6 @@ class YearlyStock:
             for year, draws in zip(self.years, getattr(self, name), strict=True)
         ]
         return pd.DataFrame(rows, columns=["quantity", "year", *NINETY])
-
-
-def triangular(
-    lower: float, likeliest: float, upper: float, rng: np.random.Generator, draws: int
-) -> np.ndarray:
-    if lower == upper:
-        return np.full(draws, float(likeliest))
-    return rng.triangular(lower, likeliest, upper, draws)
 
 
 def _counted(mean: float, sd: float, rng: np.random.Generator, draws: int) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from grilse.assessment.limit import Limit
 from grilse.projection.current_state import CurrentState, typical
 from grilse.reading.problems import spans
 from grilse.tables.files import Tables
@@ -107,12 +108,12 @@ def _summary(
     }
 
 
-def status_tables(state: CurrentState, limit: float | None) -> Tables:
+def status_tables(state: CurrentState, limit: Limit | None) -> Tables:
     yearly = _yearly(state)
     status = pd.concat(
         pd.DataFrame({"quantity": name, "year": years, **interval(draws.T)}).assign(
             observed=counts.reindex(years).to_numpy(),
-            probability_limit_met=(draws >= limit).mean(axis=1)
+            probability_limit_met=(limit.attainment(draws) >= 1).mean(axis=1)
             if limit and name == "eggs"
             else np.nan,
             has_data=state.has_data(years) | (name in _OF_SMOLTS),

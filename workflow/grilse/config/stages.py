@@ -136,16 +136,36 @@ class Advice(Section):
         0.75, "The chance with which an advised catch must meet the limit.", ge=0.5, le=0.99
     )
     recent_years: int = key(5, "How many last years count as recent.", ge=2, le=15)
+    highest_rate: float = key(
+        0.5, "The largest share of any one stage that the advice lets be killed.", ge=0.01, le=0.99
+    )
     selectivity: Literal["recent", "equal"] | dict[Adult, Annotated[float, Field(ge=0)]] = key(
-        "recent", "How a catch falls on the stages: `recent`, `equal`, or as in `{1SW: 1, 2SW: 2}`."
+        "recent",
+        "How a catch falls on the stages: `recent`, `equal`, "
+        "`{1SW: 1, 2SW: 2}` or `{small: 1, medium: 1, large: 0}`.",
     )
     grades: Grades = Grades()
+
+    @field_validator("selectivity", mode="before")
+    @classmethod
+    def _by_size(cls, given: Any) -> Any:
+        """With only two size classes, the large fish are the second."""
+        if not isinstance(given, dict):
+            return given
+        stages = {"small": "1SW", "medium": "2SW", "larger": "2SW"}
+        stages["large"] = "3SW" if {"medium", "larger", "2SW"} & set(given) else "2SW"
+        by_stage = {stages.get(name, name): rate for name, rate in given.items()}
+        if len(by_stage) < len(given):
+            raise ValueError("it names one stage twice, so keep either the sea age or the size")
+        return by_stage
 
     @field_validator("selectivity")
     @classmethod
     def _for_both_ages(cls, given: Any) -> Any:
         if isinstance(given, dict) and not ({"1SW", "2SW"} <= set(given) and any(given.values())):
-            raise ValueError("give relative rates for 1SW and 2SW fish, of which one is above 0")
+            raise ValueError(
+                "give relative rates for the first two stages, of which one is above 0"
+            )
         return given
 
 

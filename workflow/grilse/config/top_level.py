@@ -1,7 +1,7 @@
 """The whole config."""
 
 import re
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
@@ -36,6 +36,8 @@ from grilse.config.stages import (
 )
 
 PUBLIC_SCORFF = "public:scorff"
+LANGUAGES = ("en", "fr", "nb")
+LIMIT_KEYS = ("conservation_limit", "conservation_limit_lower", "conservation_limit_upper")
 
 
 def _with_text_keys(value: Any) -> Any:
@@ -96,6 +98,16 @@ class Config(Section):
     conservation_limit: float | None = key(
         None, "The river's limit, in eggs. Null: the advice estimates one.", gt=0
     )
+    conservation_limit_lower: float | None = key(
+        None, "The lowest that an uncertain limit may be. Its range is taken as triangular.", gt=0
+    )
+    conservation_limit_upper: float | None = key(None, "The highest that it may be.", gt=0)
+    eggs_per_kg: float | None = key(
+        None, "If it is set, the advice also gives eggs as kilograms of females.", gt=0
+    )
+    language: str = key(
+        "en", "That of the advice and the overview: `en`, `fr`, `nb`, or the path of a `.po` file."
+    )
     size_classes: bool = key(
         False, "The stages are small, medium and large fish, which only stand in for sea ages."
     )
@@ -153,6 +165,31 @@ class Config(Section):
                 "and put the river's full name under `river`"
             )
         return name
+
+    @field_validator("language")
+    @classmethod
+    def _a_catalogue(cls, language: str) -> str:
+        if language not in LANGUAGES and not language.endswith(".po"):
+            raise ValueError(f"give one of {', '.join(LANGUAGES)}, or the path of a `.po` file")
+        return language
+
+    @model_validator(mode="after")
+    def _limit_in_its_range(self) -> Self:
+        lower, upper = self.conservation_limit_lower, self.conservation_limit_upper
+        limit = self.conservation_limit
+        if (lower or upper) and not (limit and (lower or 0) <= limit <= (upper or limit)):
+            raise ValueError(
+                "give a `conservation_limit` that lies between `conservation_limit_lower` and "
+                "`conservation_limit_upper`"
+            )
+        return self
+
+    @property
+    def limit_range(self) -> tuple[float, float, float] | None:
+        """The agreed limit's lowest, likeliest and highest values."""
+        if not (limit := self.conservation_limit):
+            return None
+        return self.conservation_limit_lower or limit, limit, self.conservation_limit_upper or limit
 
     @property
     def window(self) -> Window:

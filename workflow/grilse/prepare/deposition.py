@@ -10,7 +10,7 @@ from grilse.prepare.eggs_per_female import known_eggs, lays_as_2sw
 from grilse.prepare.series import log_normal_moments
 from grilse.prepare.yearly_draws import DRAWS, draws_at
 from grilse.tables.files import Tables
-from grilse.tables.intervals import interval
+from grilse.tables.intervals import interval, triangular
 
 
 def _runs(abundance: pd.DataFrame, adults: tuple[str, ...]) -> pd.DataFrame:
@@ -52,7 +52,7 @@ def egg_deposition(
     abundance: pd.DataFrame,
     adults: tuple[str, ...],
     fallback: Fallback,
-    limit: float | None,
+    limit: tuple[float, float, float] | None,
     seed: int,
 ) -> pd.DataFrame:
     """Each year's eggs by the ICES `constants`, and by the river's own `trends`."""
@@ -101,10 +101,11 @@ def egg_deposition(
     if len(shares) or len(laying) or "eggs" in tables:
         by_method["trends"] = spawners * female_share * eggs
 
-    result = []
+    result, likeliest = [], limit and limit[1]
+    limits = limit and triangular(*limit, np.random.default_rng([seed, 2]), DRAWS)[:, None]
     for method, by_age in by_method.items():
         laid = by_age.reshape(DRAWS, -1, len(adults)).sum(axis=-1)
-        met = (laid >= limit).mean(axis=0) if limit else np.nan
+        met = (laid >= limits).mean(axis=0) if limit else np.nan
         columns = {"method": method, "year": rows["year"].unique(), **interval(laid)}
-        result.append(pd.DataFrame(columns | {"limit": limit, "probability_met": met}))
+        result.append(pd.DataFrame(columns | {"limit": likeliest, "probability_met": met}))
     return pd.concat(result)

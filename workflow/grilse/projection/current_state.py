@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 from scipy.special import expit, logit
 
-from grilse.inputs.river_kind import RiverKind
 from grilse.lifecycle.calendar import Calendar
 from grilse.lifecycle.forward import Conditions, Outcome, Stock
 from grilse.prepare.series import Series
@@ -19,12 +18,18 @@ from grilse.projection.process_error import random_year
 
 type Period = Literal["long_term", "recent"]
 PERIODS: tuple[Period, ...] = ("long_term", "recent")
+LAST_SEEN_YEARS = 3  # One year alone is too noisy to stand for a level.
 MOST_SURVIVAL = 0.5  # Of smolts through their first summer. More suggests that some were missed.
 
 
 def typical(yearly: np.ndarray) -> np.ndarray:
     """The geometric mean over the first axis, which suits what varies by factors."""
     return np.exp(np.log(yearly).mean(axis=0))
+
+
+def last_years(years: np.ndarray, most: int) -> np.ndarray:
+    """They are never more than half of the years."""
+    return years[-max(min(most, len(years) // 2), 1) :]
 
 
 @dataclass(frozen=True)
@@ -63,12 +68,11 @@ class CurrentState:
         return np.arange(self.counted("1SW")[0], self.next_year)
 
     def has_data(self, years: np.ndarray) -> np.ndarray:
-        """On a river known from catches, a year without a catch or a count says nothing."""
-        return np.isin(years, self.observed_years) | (self.series.kind is RiverKind.COUNTED)
+        """A year without a catch or a count of adults says nothing of the stock."""
+        return np.isin(years, self.observed_years)
 
     def recent(self, years: np.ndarray) -> np.ndarray:
-        """The last years, but never more than half of them."""
-        return years[-max(min(self.recent_years, len(years) // 2), 1) :]
+        return last_years(years, self.recent_years)
 
     @cached_property
     def returned(self) -> np.ndarray:
@@ -108,15 +112,15 @@ class CurrentState:
         level, carried = yearly[f"{process}_level"][seen], p.get(f"{process}_persistence", 0)
         return level + carried**ahead * (yearly[f"{process}_deviation"][seen] - level)
 
+    @property
+    def last_seen(self) -> np.ndarray:
+        """The last smolt years that have come back."""
+        return self.without_suspect(self.returned)[-LAST_SEEN_YEARS:]
+
     def survival(self, period: Period) -> np.ndarray:
-        """Its geometric mean over all years, or as it stands after the last smolts to return."""
-        first = self.calendar.first
-        if period == "long_term":
-            return typical(self.yearly_survival[self.without_suspect(self.returned) - first])
-        last = self.without_suspect(self.returned)[-1] - first
-        effect = self.fitted.yearly["survival_effect"][self.recent(self.returned) - first]
-        mean = self.fitted.river.parameters["survival_mean"] + effect.mean(axis=0)
-        return expit(mean + self._expected("survival", last))
+        """Its geometric mean over all years, or over those last seen, with no recovery expected."""
+        years = self.without_suspect(self.returned) if period == "long_term" else self.last_seen
+        return typical(self.yearly_survival[years - self.calendar.first])
 
     @cached_property
     def cohorts(self) -> np.ndarray:

@@ -67,6 +67,7 @@ def read_tables(paths: Iterable[str | Path]) -> Tables:
     return {
         path.stem: pd.read_parquet(path) if path.suffix == ".parquet" else read_table(path)
         for path in map(Path, paths)
+        if path.suffix != ".json"
     }
 
 

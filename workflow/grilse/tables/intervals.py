@@ -29,3 +29,12 @@ def histogram(draws: np.ndarray, lower: float, upper: float, bins: int = 40) -> 
     counts, edges = np.histogram(draws, bins, (lower, upper))
     density = counts / (len(draws) * np.diff(edges))
     return pd.DataFrame({"value": (edges[1:] + edges[:-1]) / 2, "density": density})
+
+
+def triangular(
+    lower: float, likeliest: float, upper: float, rng: np.random.Generator, draws: int
+) -> np.ndarray:
+    """Draws from a range, which may be a single value."""
+    if lower == upper:
+        return np.full(draws, float(likeliest))
+    return rng.triangular(lower, likeliest, upper, draws)

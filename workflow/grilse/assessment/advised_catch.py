@@ -1,0 +1,175 @@
+"""The most that may be killed from one year's runs, and which advice therefore applies."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from grilse.arrays import Numbers
+from grilse.assessment.angling import Releases
+from grilse.assessment.limit import Limit
+from grilse.assessment.stock_advice import (
+    Case,
+    Constraint,
+    Estimate,
+    PoorRun,
+    ReleaseOnly,
+    YearAdvice,
+)
+from grilse.lifecycle.forward import Run
+
+_LEAST_CATCH = 0.5  # A smaller one rounds to no fish.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """The stages keep their `relative` rates, so what one cannot give never falls on another."""
+
+    relative: Mapping[str, float]
+    limit: Limit | None
+    probability: float
+    highest_rate: float
+    msy_rate: float | None = None  # With an estimated limit
+    is_dwindling: bool = False  # The same, if the stock probably cannot replace itself
+    angling: Releases | None = None  # What anglers catch, if they ever have
+    releases: bool = False  # Whether they put back what they may not kill
+
+    @property
+    def ceiling(self) -> tuple[int, Constraint]:
+        """The highest rate for any stage, in whole percentages, and what sets it."""
+        rate, constraint = self.highest_rate, Constraint.HIGHEST_RATE
+        if self.msy_rate is not None and self.msy_rate < rate:
+            rate, constraint = self.msy_rate, Constraint.MSY_RATE
+        return int(100 * rate + _ROUNDING), constraint
+
+    def rates(self, percent: int) -> dict[str, float]:
+        """Where the hardest-fished stage has this rate. Each is cut to the percentage printed."""
+        most = max(self.relative.values())
+        return {s: int(percent * r / most + _ROUNDING) / 100 for s, r in self.relative.items()}
+
+    def deaths(self, killed: Mapping[str, Numbers]) -> Mapping[str, Numbers]:
+        return self.angling.deaths(killed) if self.angling and self.releases else killed
+
+
+@dataclass(frozen=True)
+class _Runs:
+    """By stage and draw."""
+
+    fish: Mapping[str, np.ndarray]
+    eggs: Mapping[str, np.ndarray]
+
+    @classmethod
+    def of(cls, runs: Mapping[str, Run]) -> "_Runs":
+        fish = {stage: run.returns.sum(axis=0) for stage, run in runs.items()}
+        return cls(fish, {s: run.returns[0] * run.eggs_per_female for s, run in runs.items()})
+
+    @property
+    def total(self) -> np.ndarray:
+        return np.sum(list(self.fish.values()), axis=0)
+
+    def laid(self, deaths: Mapping[str, Numbers]) -> np.ndarray:
+        return np.sum([eggs * (1 - deaths[stage]) for stage, eggs in self.eggs.items()], axis=0)
+
+    def shares_of(self, quotas: Mapping[str, int]) -> dict[str, np.ndarray]:
+        """A fixed catch takes a larger share of a poorer run, and at most all of it."""
+        return {s: n / np.maximum(self.fish[s], max(n, _ROUNDING)) for s, n in quotas.items()}
+
+
+def _highest(is_safe: Callable[[int], bool], most: int) -> int:
+    """The highest safe percentage, or 0 if none is."""
+    return bisect_left(range(1, most + 1), True, key=lambda percent: not is_safe(percent))
+
+
+def _quotas(runs: _Runs, rules: Rules, limit: Limit, most: int) -> dict[str, int]:
+    """Each is a rate of a low run, so that it keeps to the ceiling with the required chance."""
+    low = {stage: np.quantile(fish, 1 - rules.probability) for stage, fish in runs.fish.items()}
+
+    def quotas(percent: int) -> dict[str, int]:
+        return {stage: int(rate * low[stage]) for stage, rate in rules.rates(percent).items()}
+
+    def is_safe(percent: int) -> bool:
+        deaths = rules.deaths(runs.shares_of(quotas(percent)))
+        return limit.chance(runs.laid(deaths)) >= rules.probability
+
+    return quotas(_highest(is_safe, most))
+
+
+def _poor_run(runs: _Runs, rules: Rules, limit: Limit, quotas: Mapping[str, int]) -> PoorRun:
+    """From the twentieth of the draws that lie around the 5% quantile."""
+    order = np.argsort(runs.total)
+    poor = order[len(order) // 40 : 3 * len(order) // 40 + 1]
+    attainment = limit.attainment(runs.laid(rules.deaths(runs.shares_of(quotas))))
+    share = sum(quotas.values()) / max(np.quantile(runs.total, 0.05), _ROUNDING)
+    return PoorRun(share_killed=min(share, 1), attainment=np.median(attainment[poor]))
+
+
+def _release_only(runs: _Runs, rules: Rules) -> ReleaseOnly | None:
+    if not rules.angling:
+        return None
+    nothing = dict.fromkeys(runs.fish, 0.0)
+    deaths = rules.angling.deaths(nothing)
+    eggs, unfished = runs.laid(deaths), np.maximum(runs.laid(nothing), _ROUNDING)
+    return ReleaseOnly(
+        deaths=np.median(sum(fish * deaths[stage] for stage, fish in runs.fish.items())),
+        egg_loss=np.median(1 - eggs / unfished),
+        chance=rules.limit.chance(eggs) if rules.limit else None,
+    )
+
+
+def _median_catch(runs: _Runs, rates: Mapping[str, float]) -> float:
+    return float(np.median(sum(fish * rates[stage] for stage, fish in runs.fish.items())))
+
+
+def _case(runs: _Runs, rules: Rules) -> tuple[Case, Constraint | None, int]:
+    """With the percentage that may be killed of the hardest-fished stage."""
+    if not (limit := rules.limit):
+        return Case.NO_LIMIT, None, 0
+    if rules.is_dwindling:
+        return Case.NOT_REPLACING, None, 0
+    if limit.chance(runs.laid(rules.rates(0))) < rules.probability:
+        return Case.BELOW_LIMIT, Constraint.LIMIT, 0
+
+    def is_safe(percent: int) -> bool:
+        return limit.chance(runs.laid(rules.deaths(rules.rates(percent)))) >= rules.probability
+
+    ceiling, constraint = rules.ceiling
+    percent = _highest(is_safe, ceiling)
+    decided_by = constraint if percent == ceiling else Constraint.LIMIT
+    if _median_catch(runs, rules.rates(percent)) < _LEAST_CATCH:
+        return Case.NO_SURPLUS, decided_by, 0
+    return Case.CATCH, decided_by, percent
+
+
+def advise(year: int, forecast: Mapping[str, Run], rules: Rules) -> YearAdvice:
+    """`forecast` has the draws of each stage's run."""
+    runs, limit = _Runs.of(forecast), rules.limit
+    case, decided_by, percent = _case(runs, rules)
+    quotas = _quotas(runs, rules, limit, percent) if limit else dict.fromkeys(forecast, 0)
+    has_quota = any(quotas.values())
+    return YearAdvice(
+        year=year,
+        case=case,
+        decided_by=decided_by,
+        returns=Estimate.of(runs.total),
+        runs={stage: Estimate.of(fish) for stage, fish in runs.fish.items()},
+        chance_unfished=limit.chance(runs.laid(rules.rates(0))) if limit else None,
+        rates=rules.rates(percent),
+        catch=_median_catch(runs, rules.rates(percent)),
+        quotas=quotas,
+        poor_run=_poor_run(runs, rules, limit, quotas) if limit and has_quota else None,
+        release_only=_release_only(runs, rules),
+    )
+
+
+@dataclass
+class FollowingAdvice:
+    """A manager who sets each year's rates now, supposing that the earlier ones are followed."""
+
+    rules: Rules
+    years: list[YearAdvice] = field(default_factory=list)
+
+    def exploitation(self, year: int, runs: Mapping[str, Run]) -> Mapping[str, Numbers]:
+        self.years.append(advise(year, runs, self.rules))
+        return self.rules.deaths(self.years[-1].rates)

@@ -1,0 +1,267 @@
+"""What is advised for a river, and why: the one result that every document and table shows."""
+
+from collections.abc import Mapping
+from enum import StrEnum, auto
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from grilse.tables.intervals import interval
+
+YEARS_SHOWN = 3  # Later forecasts have been too far off to put before a manager.
+
+
+class _Value(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="forbid")
+
+
+class Estimate(_Value):
+    median: float
+    q05: float
+    q95: float
+
+    @classmethod
+    def of(cls, draws: np.ndarray) -> Self:
+        return cls.model_validate(interval(draws))
+
+
+class Case(StrEnum):
+    """Which advice applies."""
+
+    NO_LIMIT = auto()  # None was agreed, and none can be estimated.
+    NOT_REPLACING = auto()  # The limit is estimated, and the stock is probably dwindling.
+    BELOW_LIMIT = auto()  # Even an unfished run lacks the required chance.
+    NO_SURPLUS = auto()  # It has that chance, but less than a fish can be spared.
+    CATCH = auto()
+
+
+class Constraint(StrEnum):
+    """What keeps the advice from being higher."""
+
+    LIMIT = auto()
+    HIGHEST_RATE = auto()
+    MSY_RATE = auto()
+
+
+class PoorRun(_Value):
+    """What the fixed catch does to a run that is at its 5% quantile."""
+
+    share_killed: float
+    attainment: float
+
+
+class ReleaseOnly(_Value):
+    """What it costs if anglers catch as they have lately done, and kill nothing."""
+
+    deaths: float
+    egg_loss: float
+    chance: float | None
+
+
+class YearAdvice(_Value):
+    """The rates and the fixed catches are by stage, and are alternatives."""
+
+    year: int
+    case: Case
+    decided_by: Constraint | None
+    returns: Estimate
+    runs: Mapping[str, Estimate]
+    chance_unfished: float | None
+    rates: Mapping[str, float]
+    catch: float  # The median at those rates
+    quotas: Mapping[str, int]
+    poor_run: PoorRun | None
+    release_only: ReleaseOnly | None
+
+    @property
+    def exploitation(self) -> float:
+        """The share of all the returns that the catch is."""
+        return self.catch / self.returns.median if self.catch else 0.0
+
+    @property
+    def quota(self) -> int:
+        return sum(self.quotas.values())
+
+
+class Status(StrEnum):
+    """Of one year's eggs against the limit."""
+
+    MET = auto()
+    UNSURE = auto()
+    NOT_MET = auto()
+
+
+class YearStatus(_Value):
+    year: int
+    status: Status
+    chance: float
+    attainment: float
+    one_year_chance: float | None
+
+
+class Record(_Value):
+    """The stock against its limit, in the years that have data."""
+
+    recent: tuple[YearStatus, ...]
+    years: Mapping[Status, int]  # How many of all the years had each status
+    mean_chance: float  # Over the recent years
+    grade: Literal["good", "moderate", "poor"]
+
+
+class Trend(StrEnum):
+    FALLEN = auto()
+    FALLEN_SOMEWHAT = auto()
+    SIMILAR = auto()
+    UNSURE = auto()
+    RISEN_SOMEWHAT = auto()
+    RISEN = auto()
+
+
+class Change(_Value):
+    """The typical returns of some years, against those of the years in `before`."""
+
+    trend: Trend
+    years: tuple[int, ...]
+    level: float
+    before: tuple[int, ...]
+    level_before: float
+
+
+class StockState(_Value):
+    years: tuple[int, ...]  # Those with data
+    last_returns: float
+    last_count: float | None  # The run that the last year's count gives
+    last_eggs: float
+    sharp_change: Change | None
+    long_term_change: Change
+    record: Record | None
+
+    @property
+    def is_falling(self) -> bool:
+        trend = (self.sharp_change or self.long_term_change).trend
+        return trend in (Trend.FALLEN, Trend.FALLEN_SOMEWHAT)
+
+
+class CaveatKind(StrEnum):
+    """In the order in which they are shown."""
+
+    UNCONVERGED = auto()
+    RUN_ASSUMED = auto()
+    LIMIT_ESTIMATED = auto()
+    LIMIT_FROM_PRIORS = auto()
+    NO_RECENT_DATA = auto()
+    MISSING_COUNT = auto()
+    COUNT_OVERRULED = auto()
+    FALLING = auto()
+    LOW_SURVIVAL = auto()
+    NOT_REPLACING = auto()
+    AGES_GUESSED = auto()
+    METHODS_DISAGREE = auto()
+    HIGH_SURVIVAL = auto()
+    HIGH_RECRUITMENT = auto()
+    MISFIT = auto()
+
+
+class Caveat(_Value):
+    kind: CaveatKind
+    years: tuple[int, ...] = ()
+    stages: tuple[str, ...] = ()
+    value: float | None = None
+    compared_with: tuple[float, ...] = ()
+
+
+class Disagreement(_Value):
+    """A recent year whose limit was probably met by one method, and probably not by the other."""
+
+    year: int
+    met_by: Literal["life_cycle", "one_year"]
+    reason: Literal["count", "catch_rate", "season", "eggs_per_spawner"]
+
+
+class Option(_Value):
+    """Next year, if a share of all the returns is killed."""
+
+    exploitation: float
+    catch: float
+    highest_stage_rate: float
+    chance: float | None
+
+
+class CatchRateCase(_Value):
+    """Next year's advice, if the catch rate is at one end of what the data allow."""
+
+    catch_rate: float
+    returns: float
+    chance_unfished: float
+    quota: int
+
+
+class CatchBasis(_Value):
+    """How a river's runs follow from its catches."""
+
+    counted_years: tuple[int, ...]
+    closed_years: tuple[int, ...]
+    fished_years: tuple[int, ...]  # The last in which fish were caught
+    fitted_rate: float | None  # In those years
+    experts_rate: float | None
+    released_share: float
+    above_experts: tuple[int, ...]  # Uncounted years whose fitted rate is outside their range
+    below_experts: tuple[int, ...]
+    low_and_high: tuple[CatchRateCase, CatchRateCase] | None
+
+
+class SeaSurvival(_Value):
+    """Where smolts were counted lately."""
+
+    smolt_years: tuple[int, ...]  # The last that have come back
+    last_seen: float  # Their geometric mean survival
+    long_term: float
+    chances_if_it_stays: tuple[float, ...]  # Of meeting the limit unfished, in the years shown
+    cause: Literal["survival", "smolts", "both"] | None  # Of the long-term change in returns
+
+
+class Basis(_Value):
+    """What the assessor needs, to see what the advice rests on."""
+
+    options: tuple[Option, ...] = ()
+    disagreements: tuple[Disagreement, ...] = ()
+    catches: CatchBasis | None = None
+    survival: SeaSurvival | None = None
+    last_smolt_count: tuple[int, float, float] | None = None  # Its year, itself and the usual
+    selectivity_from: Literal["recent", "equal", "config", "no_catches"] = "equal"
+    selectivity_years: tuple[int, ...] = ()
+    release_mortality: float | None = None  # If any fish are released
+    sexes_assumed: bool = False
+    eggs_assumed: bool = False
+    quota_if_only_1sw: int = 0
+
+
+class LimitUsed(_Value):
+    eggs: float
+    lower: float
+    upper: float
+    is_estimated: bool
+    fecundity_sd: float
+
+
+class StockAdvice(_Value):
+    years: tuple[YearAdvice, ...]
+    state: StockState
+    caveats: tuple[Caveat, ...]
+    limit: LimitUsed | None
+    probability: float
+    highest_rate: float
+    msy_rate: float | None  # Where it caps the advice
+    releases: bool  # Whether anglers put fish back
+    size_classes: bool
+    stages: tuple[str, ...]  # Those that the river has
+    eggs_per_kg: float | None
+    basis: Basis
+
+    @property
+    def next(self) -> YearAdvice:
+        return self.years[0]
+
+    def caveat(self, kind: CaveatKind) -> Caveat | None:
+        return next((caveat for caveat in self.caveats if caveat.kind is kind), None)
