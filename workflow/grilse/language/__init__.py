@@ -1,0 +1,1 @@
+"""The languages of the page of advice and the overview."""
