@@ -67,4 +67,12 @@ local function Str(str)
   return pandoc.Str((str.text:gsub("\u{2060}([{}])", "%1")))
 end
 
-return { { Str = Str }, { Figure = Figure, Table = Table, Para = Para, Header = Header }, { Cite = Cite } }
+-- A document in another language names its figures and tables as it does for Quarto.
+local function Meta(meta)
+  for _, kind in ipairs({ "fig", "tbl" }) do
+    local title = meta.crossref and meta.crossref[kind .. "-title"]
+    if title then names[kind] = pandoc.utils.stringify(title) end
+  end
+end
+
+return { { Str = Str, Meta = Meta }, { Figure = Figure, Table = Table, Para = Para, Header = Header }, { Cite = Cite } }

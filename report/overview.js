@@ -1,13 +1,15 @@
 // Lets a reader sort every table by any column, and filter the long ones. They are whole without it.
+// The page defines WORDS, in its own language.
 (() => {
   const FILTERED_FROM = 3; // Rows
   const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
   // A cell of figures sorts by its first one. "under 1%" comes before 1%, and "over 99%" after 99%.
   function figureIn(text) {
-    const found = text.replace(/,/g, "").replace("−", "-").match(/-?\d+(\.\d+)?/);
-    const nudge = /^(under|<)/.test(text) ? -1e-6 : /^(over|>)/.test(text) ? 1e-6 : 0;
-    return found ? Number(found[0]) + nudge : null;
+    const plain = text.replace(/(?<=\d)[.,'’\s](?=\d)/g, (mark) => (mark === WORDS.decimal ? "." : ""));
+    const figure = plain.replace("−", "-").match(/-?\d+(\.\d+)?/);
+    const nudge = text.startsWith(WORDS.under) ? -1e-6 : text.startsWith(WORDS.over) ? 1e-6 : 0;
+    return figure ? Number(figure[0]) + nudge : null;
   }
 
   function sort(table, heading) {
@@ -34,7 +36,7 @@
     const count = document.createElement("output");
     box.className = "filter";
     input.type = "search";
-    input.placeholder = "A river, region or word";
+    input.placeholder = WORDS.hint;
     input.addEventListener("input", () => {
       const wanted = folded(input.value.trim());
       const cellsOf = (row) => Array.from(row.cells, (cell) => folded(cell.textContent.replace(/\s+/g, " ").trim()));
@@ -42,9 +44,10 @@
       const isWhole = rows.some((row) => cellsOf(row).slice(1, -1).includes(wanted));
       const shows = (cell) => (isWhole ? cell === wanted : cell.includes(wanted));
       for (const row of rows) row.hidden = !cellsOf(row).some(shows);
-      count.value = wanted ? `${rows.filter((row) => !row.hidden).length} of ${rows.length} rows` : "";
+      const shown = rows.filter((row) => !row.hidden).length;
+      count.value = wanted ? WORDS.rows.replace("{shown}", shown).replace("{all}", rows.length) : "";
     });
-    box.append("Filter", input, count);
+    box.append(WORDS.filter, input, count);
     (table.closest(".table-box, .quarto-float") || table).before(box);
   }
 
@@ -58,7 +61,7 @@
     }
     for (const cell of table.querySelectorAll("td:not(:first-child)")) {
       const text = cell.textContent.replace(/\s+/g, " ").trim();
-      cell.classList.toggle("short", /^(Not met|Not known|Refused|Failed|falling)$/.test(text));
+      cell.classList.toggle("short", WORDS.stressed.includes(text));
     }
     if (table.tBodies[0].rows.length >= FILTERED_FROM) addFilter(table);
   }

@@ -1,7 +1,11 @@
 // The page around the report when pandoc renders it. Quarto brings its own.
 #set document(title: [$title$])
-#set page(paper: "a4", margin: (x: 2.1cm, y: 2cm), numbering: "1")
+#set page(paper: "a4", margin: (x: 2.1cm, y: $if(margin-y)$$margin-y$$else$2cm$endif$), numbering: "1")
+$if(text-language)$
+#set text(size: 10.5pt, lang: "$text-language$")
+$else$
 #set text(size: 10.5pt, lang: "en", region: "GB")
+$endif$
 #set par(justify: true)
 #set heading(numbering: "1.1")
 #set math.equation(numbering: "(1)")

@@ -6,12 +6,24 @@ import sys
 from collections import Counter
 
 import pytest
+from jinja2 import nodes
 
 from grilse.pipeline.paths import PACKAGE, TEMPLATES
+from grilse.report.templates import template_environment
 
 # Each may import only from itself and those before it.
 LAYERS = [
-    *("errors", "biology", "arrays", "tables", "lifecycle", "config", "reading", "inputs"),
+    *(
+        "errors",
+        "biology",
+        "arrays",
+        "tables",
+        "lifecycle",
+        "config",
+        "language",
+        "reading",
+        "inputs",
+    ),
     *("sampling", "prepare", "fits", "juveniles", "summaries", "projection", "scenarios"),
     *("assessment", "growth", "inheritance", "simulate", "validation", "region", "figures"),
     *("report", "pipeline", "cli", "project", "__init__"),
@@ -34,11 +46,41 @@ def test_no_two_modules_have_one_name():
     assert not [name for name, count in Counter(f.name for f in files).items() if count > 1]
 
 
-def test_the_templates_hold_no_calculations():
-    calls = r"\.(iloc|sum|mean|min|max|groupby|merge|query|pivot|n?unique|append|update)[(\[]"
-    assert not [
-        file.name for file in TEMPLATES.rglob("*.qmd") if re.search(calls, file.read_text())
-    ]
+LAYING_OUT = (
+    *(nodes.Template, nodes.Output, nodes.TemplateData, nodes.Name, nodes.Getattr, nodes.Const),
+    *(nodes.If, nodes.For, nodes.Include, nodes.Assign, nodes.Tuple),
+)
+
+
+def decisions_in(template):
+    """Whatever does more than repeat, include or show a value, or leave out an empty one."""
+    tree = template_environment(TEMPLATES).parse(template)
+    escapes = (node for node in tree.find_all(nodes.Filter) if node.name in ("yaml", "with_keys"))
+    figures = (n for n in tree.find_all(nodes.Call) if getattr(n.node, "name", "") == "figure")
+    allowed = {id(node) for node in (*escapes, *figures)}
+    others = [n for n in tree.find_all(nodes.Node) if not isinstance(n, LAYING_OUT)]
+    branches = [node for node in tree.find_all(nodes.If) if node.elif_ or node.else_]
+    return [node for node in others if id(node) not in allowed] + branches
+
+
+@pytest.mark.parametrize(
+    "name", ["advice", "overview", "chapters/advice", "chapters/summary", "chapters/metadata"]
+)
+def test_the_templates_of_the_advice_and_the_summary_decide_nothing(name):
+    assert decisions_in((TEMPLATES / f"{name}.qmd").read_text()) == []
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        "[% if a > 1 %][% endif %]",
+        "[[ 'x' if a ]]",
+        "[% if a %][% else %]b[% endif %]",
+        "[[ a | sum ]]",
+    ],
+)
+def test_a_decision_in_a_template_is_seen(template):
+    assert decisions_in(template)
 
 
 def test_the_library_never_imports_snakemake():

@@ -11,7 +11,7 @@ from experiments.monitoring import short_fit
 from scipy import stats
 
 from grilse.assessment.advice_tables import current_state_of
-from grilse.assessment.decisions import decision_table
+from grilse.assessment.decision_table import decision_table
 from grilse.biology import GENOTYPES, SEXES
 from grilse.config.fits import FitSettings
 from grilse.config.loading import checked_config

@@ -25,9 +25,9 @@ def test_from_one_workbook_to_advice(tmp_path):
             subprocess.run([*program, "-c", block], cwd=folder, env=environment, check=True)
         folder = tmp_path / "elle"
     results = folder / "results/elle"
-    (advice,) = PdfReader(results / "advice/advice.pdf").pages
-    text = " ".join(advice.extract_text().split())
-    for words in ("Simulated data", "Take at most", "630,000 eggs", "assumed eggs per female"):
+    manager, assessor = PdfReader(results / "advice/advice.pdf").pages
+    text = " ".join(f"{manager.extract_text()} {assessor.extract_text()}".split())
+    for words in ("Simulated data", "Take at most", "630,000 eggs", "eggs per female are assumed"):
         assert words in text
     assert "Warning" not in text
     first = read_table(results / "tables/advice.csv").iloc[0]

@@ -119,7 +119,7 @@ def test_a_refusal_alone_still_fails_the_run_once_all_else_is_done(mended):
     assert "Refused: Bad." in mended.output
 
 
-@pytest.mark.parametrize("name", ["advice", "status", "forecast"])
+@pytest.mark.parametrize("name", ["advice", "status", "forecast", "one_year", "conservation"])
 def test_the_regions_tables_are_those_of_its_rivers(region, name):
     whole = table(region, name)
     assert whole.columns[0] == "river" and list(whole["river"].unique()) == list(NAMES.values())

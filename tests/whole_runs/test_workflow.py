@@ -207,12 +207,16 @@ def test_advice_and_hindcast_run_only_what_they_need(analysis):
     assert hindcast - shared == {"hindcast_year", "score_hindcasts", "hindcast"}
 
 
-def test_the_advice_is_one_page_and_opens_the_report(rendered):
-    (alone,) = PdfReader(rendered.results / "advice/advice.pdf").pages
-    for page in (alone, PdfReader(rendered.results / "report/report.pdf").pages[0]):
-        text = as_read(page.extract_text())
-        for words in (RIVER, "Simulated data", "Advice for 2022", "Catch options", "Basis."):
-            assert words in text
+def test_the_advice_is_two_sides_in_readable_type_and_opens_the_report(rendered):
+    alone = PdfReader(rendered.results / "advice/advice.pdf").pages
+    for manager, assessor in (alone, PdfReader(rendered.results / "report/report.pdf").pages[:2]):
+        for words in (RIVER, "Simulated data", "Advice for 2022", "Status.", "Figure"):
+            assert words in as_read(manager.extract_text())
+        for words in ("For the assessor", "Catch options", "Basis."):
+            assert words in as_read(assessor.extract_text())
+    sizes = set()
+    alone[1].extract_text(visitor_text=lambda text, *font: text.strip() and sizes.add(font[-1]))
+    assert min(sizes) >= 10
     assert "collapse" not in rendered.prose()
 
 
@@ -234,6 +238,13 @@ def test_editing_the_text_only_renders(analysis, edit):
     assert analysis.pending() == {"render", "render_advice", "report"}
 
 
+def test_another_language_only_draws_and_renders(analysis):
+    pending = analysis.pending("advice", "--config", "language=nb")
+    assert pending == {"figures", "render_advice", "keep_config", "advice"}
+    output = analysis.run("--config", "language=lost.po", succeeds=False)
+    assert "lost.po cannot be read" in output and "Traceback" not in output
+
+
 def test_deleting_a_tagged_parr_refits_only_the_juveniles(analysis, edit):
     edit("raw/demo/juveniles.csv", r"\n.*", "")
     assert analysis.pending() == {
@@ -245,7 +256,7 @@ def test_deleting_a_tagged_parr_refits_only_the_juveniles(analysis, edit):
             "diagnostics",
             "truth",
         ),
-        *("figures", "render", "render_advice", "report"),
+        *("figures", "render", "report"),
     }
 
 
@@ -282,8 +293,9 @@ def test_results_that_are_copied_alone_still_know_what_they_were_made_from(analy
     assert copied.pending() == {
         *("egg_deposition", "assess", "decide", "figures", "render_advice", *RENDERING)
     }
+    copied.configure(language="fr")
     copied.run("advice")
-    assert "123,000 eggs" in (copied.results / "advice/advice.qmd").read_text()
+    assert "123\xa0000 œufs" in (copied.results / "advice/advice.qmd").read_text()
 
     # A changed table can come with an old time, and the results of an earlier release say nothing.
     shutil.rmtree(copied.folder / ".snakemake")

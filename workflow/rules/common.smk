@@ -10,11 +10,13 @@ from snakemake.exceptions import WorkflowError
 
 from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.config.loading import read_settings, with_nulls
+from grilse.config.top_level import LIMIT_KEYS
 from grilse.errors import GrilseError
 from grilse.pipeline.code import fingerprint
 from grilse.pipeline.locks import start_job
 from grilse.pipeline.paths import SCRIPTS
 from grilse.pipeline.run import Run
+from grilse.pipeline.wording_files import fingerprint_of_language
 
 
 def run_of_this_job(given):
@@ -31,6 +33,8 @@ try:
         read_settings(Path(file))
     given = with_nulls(config, workflow.config_settings.config)
     RUN = run_of_this_job(given) if workflow.remote_exec else Run.of(given)
+    for language in {RUN.config.language, *(each.config.language for each in RUN.plans.values())}:
+        fingerprint_of_language(language)
 except GrilseError as error:
     raise WorkflowError(str(error)) from None
 

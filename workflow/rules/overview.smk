@@ -1,13 +1,12 @@
 # The report on all the rivers of a `rivers` table.
 
-from grilse.pipeline.code import fingerprint_of_files
-from grilse.pipeline.paths import TEMPLATES
+from grilse.pipeline.wording_files import fingerprint_of_language, fingerprint_of_templates
 
 # What it takes from each river
 FOR_OVERVIEW = [
     rules.render_advice.output.html,
-    SUMMARY,
-    tables("assessment", "advice", "forecast", "status", "status_summary", "anomalies", "warnings"),
+    STOCK_ADVICE,
+    tables("assessment", "advice", "forecast", "status", "anomalies", "warnings"),
     tables("one_year", "conservation"),
     if_runs("sex_ratio", tables("sex_ratio")),
     if_runs("lengths", tables("lengths", "eggs_per_female", "length_trends")),
@@ -50,10 +49,11 @@ if RUN.rivers:
             runtime=growing(15),
         params:
             code=code("overview"),
-            templates=fingerprint_of_files(TEMPLATES),
+            templates=fingerprint_of_templates(),
             settings=lambda _: RUN.config.model_dump_json(
-                include={"name", "rivers", "author", "engine", "seed", "sampler"}
+                include={"name", "rivers", "author", "engine", "language", "seed", "sampler"}
             ),
+            words=lambda _: fingerprint_of_language(RUN.config.language),
             rivers=lambda _: RUN.rivers,
             warnings=lambda _: RUN.warnings,
         script:

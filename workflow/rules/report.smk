@@ -1,7 +1,6 @@
 # Figures and the report.
 
-from grilse.pipeline.code import fingerprint_of_files
-from grilse.pipeline.paths import TEMPLATES
+from grilse.pipeline.wording_files import fingerprint_of_language, fingerprint_of_templates
 
 
 def estimates_with_a_truth(wildcards):
@@ -78,6 +77,10 @@ def figures_of(*chapters):
     return lambda wildcards: figures(*(c for c in chapters if files_of(CHAPTERS[c], wildcards)))
 
 
+def language_of_figures(wildcards):
+    return plan(wildcards).config.language if wildcards.chapter == "advice" else "en"
+
+
 rule figures:
     """One chapter's figures."""
     input:
@@ -104,6 +107,8 @@ rule figures:
             SCRIPTS / "figures.py", f"grilse.figures.{wildcards.chapter}_figures"
         ),
         simulated=is_simulated,
+        language=language_of_figures,
+        words=lambda wildcards: fingerprint_of_language(language_of_figures(wildcards)),
     script:
         "../scripts/figures.py"
 
@@ -191,7 +196,7 @@ rule render:
         runtime=growing(5),
     params:
         code=code("render"),
-        templates=fingerprint_of_files(TEMPLATES),
+        templates=fingerprint_of_templates(),
         settings=settings(),
         validation=method_of_validation,
         hindcast=method_of_hindcasts,
@@ -202,7 +207,7 @@ rule render:
 
 use rule render as render_advice with:
     input:
-        tables=rules.assess.output,
+        tables=[STOCK_ADVICE],
         figures=figures("advice"),
         summary=SUMMARY,
     output:
@@ -216,6 +221,7 @@ use rule render as render_advice with:
     localrule: True
     params:
         code=code("render"),
-        templates=fingerprint_of_files(TEMPLATES),
-        settings=settings("name", "river", "author", "engine"),
+        templates=fingerprint_of_templates(),
+        settings=settings("name", "river", "author", "engine", "language"),
+        words=lambda wildcards: fingerprint_of_language(plan(wildcards).config.language),
         simulated=is_simulated,

@@ -12,4 +12,5 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     tables, folder = read_tables(snakemake.input.tables), Path(snakemake.output[0])
-    draw_chapter(snakemake.wildcards.chapter, tables, folder, simulated=snakemake.params.simulated)
+    chapter, params = snakemake.wildcards.chapter, snakemake.params
+    draw_chapter(chapter, tables, folder, params.simulated, params.language)

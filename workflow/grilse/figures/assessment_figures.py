@@ -4,11 +4,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from grilse.biology import ADULTS
-from grilse.figures.advice_figures import forecast_beside
+from grilse.figures import advice_figures
 from grilse.figures.style import (
     GREY,
     band,
     dots,
+    forecast_beside,
     legend_below,
     line,
     look,
@@ -20,6 +21,9 @@ from grilse.figures.style import (
     whiskers,
 )
 from grilse.tables.files import Tables
+
+# The report opens with the page of advice, whose own figure may be in another language.
+status = advice_figures.status
 
 
 @needs("forecast")

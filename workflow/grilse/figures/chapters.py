@@ -1,12 +1,14 @@
 """Drawing a chapter: every function of its module that `style.needs` marks."""
 
 import importlib
+import inspect
 from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
 
 from grilse.figures.style import GREY, SETTINGS
+from grilse.language.speaker import Speaker
 from grilse.tables.files import Tables, atomic
 
 
@@ -17,7 +19,10 @@ def save(figure: Figure, file: Path, label: str) -> None:
         figure.savefig(scratch, format="png", dpi=180)
 
 
-def draw_chapter(chapter: str, tables: Tables, folder: Path, simulated: bool) -> None:
+def draw_chapter(
+    chapter: str, tables: Tables, folder: Path, simulated: bool, language: str = "en"
+) -> None:
+    speaker = Speaker.of(language)
     folder.mkdir(parents=True, exist_ok=True)
     module = importlib.import_module(f"grilse.figures.{chapter}_figures")
     for name, drawing in list(vars(module).items()):
@@ -25,11 +30,12 @@ def draw_chapter(chapter: str, tables: Tables, folder: Path, simulated: bool) ->
         if not isinstance(wanted, tuple) or not all(len(tables.get(table, ())) for table in wanted):
             continue
         with matplotlib.rc_context(SETTINGS):
-            if (figure := drawing(tables)) is None:
+            speaks = len(inspect.signature(drawing).parameters) > 1
+            if (figure := drawing(tables, speaker) if speaks else drawing(tables)) is None:
                 continue
             # The workflow's diagrams show no data.
             save(
                 figure,
                 folder / f"{name}.png",
-                "Simulated data" if simulated and chapter != "workflow" else "",
+                speaker.say("Simulated data") if simulated and chapter != "workflow" else "",
             )

@@ -14,6 +14,7 @@ from grilse.biology import STAGES, size_names
 from grilse.tables.files import Tables
 
 WIDTH = 6.6  # Inches: the text width of the PDF
+_HEADROOM = 1.3
 GREY = "#6b6b6b"
 PALETTE = ("#000000", "#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#0072B2", "#D55E00")
 DASHES = ("-", "--", "-.", ":")
@@ -54,7 +55,7 @@ SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # A $ in a user's label is a dollar.
 }
 
-type Drawing = Callable[[Tables], Figure | None]
+type Drawing = Callable[..., Figure | None]  # It takes the tables, and may take a `Speaker` too.
 
 
 def needs(*names: str) -> Callable[[Drawing], Drawing]:
@@ -156,3 +157,19 @@ def legend_below(figure: Figure, columns: int = 4, **options: Any) -> None:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, **options)
+
+
+def forecast_beside(
+    ax: Axes,
+    past: pd.DataFrame,
+    future: pd.DataFrame,
+    style: dict[str, Any],
+    if_cut: str = "Goes higher",
+) -> None:
+    """An interval that would flatten the history is cut short, and ends in an arrow."""
+    shown = [past["median"].max(), past["observed"].max(), future["median"].max()]
+    top = min(max(past["q95"].max(), future["q95"].max()), _HEADROOM * np.nanmax(shown))
+    whiskers(ax, future["year"], future.assign(q95=future["q95"].clip(upper=top)), style)
+    if len(cut := future.loc[future["q95"] > top, "year"]):
+        dots(ax, cut, [top] * len(cut), style | {"marker": "^"}, fillstyle="none", label=if_cut)
+    ax.set_ylim(0, 1.05 * top)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment import conservation
+from grilse.assessment.stock_advice import StockAdvice
 from grilse.config.fits import Sampler
 from grilse.region.shared_trends import trend_tables
 from grilse.tables.files import Tables, read_json, read_table
@@ -19,7 +20,7 @@ UNCONVERGED = "Its fit did not converge, so its numbers may be wrong. Give it mo
 _DRAWS = 4000
 # These have their columns even if no river was assessed.
 _PROMISED = {
-    "advice": ["year", "exploitation", "catch"],
+    "advice": ["year", "exploitation", "catch", "quota"],
     "status": ["quantity", "year", *NINETY],
     "forecast": ["year", "quantity", *NINETY],
     "one_year": ["quantity", "year", *NINETY],
@@ -31,17 +32,20 @@ def stacked(files: Iterable[str], names: Mapping[str, str]) -> Tables:
     """The rivers' tables by name, each with `river` first. `names` are by folder."""
     by_table = defaultdict(list)
     for file in map(Path, files):
-        if file.suffix == ".csv":
-            table = read_table(file)
-        elif file.name == "summary.json":
-            table = pd.DataFrame([read_json(file)["all_years"]])[["ages_from"]]
-        else:
-            continue
-        if len(table):
+        if file.suffix == ".csv" and len(table := read_table(file)):
             table.insert(0, "river", names[file.parents[1].name])
             by_table[file.stem].append(table)
     empty = {name: pd.DataFrame(columns=["river", *parts]) for name, parts in _PROMISED.items()}
     return empty | {name: pd.concat(parts, ignore_index=True) for name, parts in by_table.items()}
+
+
+def advice_by_river(files: Iterable[str], listed: list[dict[str, Any]]) -> dict[str, StockAdvice]:
+    names = {river["folder"]: river["river"] for river in listed}
+    return {
+        names[file.parents[1].name]: StockAdvice.model_validate(read_json(file))
+        for file in map(Path, files)
+        if file.name == "stock_advice.json"
+    }
 
 
 def river_table(

@@ -12,6 +12,7 @@ from grilse.tables.labels import ESTIMATES, label
 _SPECIAL = re.compile(
     r"""[\\`*_{}\[\]<>#$@&|~^"']|-(?=-)|\.(?=\.)|:(?=:)|^[-+:](?= )|(?<=^\d)\.(?= )"""
 )
+_BREAKING_SPACE = re.compile(r"[^\S\u00a0]+")
 _MISSING = "–"
 
 
@@ -22,7 +23,7 @@ class Markdown(str):
 def escaped(value: Any) -> str:
     if isinstance(value, Markdown):
         return value
-    text = _SPECIAL.sub(r"\\\g<0>", " ".join(str(value).split()))
+    text = _SPECIAL.sub(r"\\\g<0>", _BREAKING_SPACE.sub(" ", str(value)).strip(" "))
     # Quarto expands a shortcode even if it is escaped. crossref.lua takes the joiner out again.
     text = re.sub(r"(\\[{}])(?=\1)", "\\1\u2060", text)
     before = " " if str(value).startswith(" ") else ""

@@ -1,76 +1,39 @@
-"""The rivers of a region, as the overview's template sees them."""
+"""The overview's opening and its table of rivers, in the reader's language."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from grilse.assessment.stock_advice import Case, CaveatKind, Status, StockAdvice
+from grilse.assessment.stock_state import SURE
 from grilse.config.top_level import Config
-from grilse.figures.overview_figures import can_draw
-from grilse.region import shared_trends
-from grilse.report import markdown
+from grilse.language.speaker import NO_VALUE, Speaker
+from grilse.region.combined_tables import ALL_RIVERS, OTHER_RIVERS
+from grilse.region.standing import Standing
+from grilse.report import layout, markdown
+from grilse.report.advice_words import Words, status_word
+from grilse.report.caveat_text import in_a_few_words
+from grilse.report.layout import Column, Heading, Paragraph
 from grilse.report.markdown import Markdown
-from grilse.report.render import render
-from grilse.report.templates import filled_in, template_environment
-from grilse.report.wording import listed
 from grilse.tables.files import Tables
 
-SURE = 0.75  # A limit is called met, or not met, with this chance.
 _MOST_NAMED = 8  # Rivers in one sentence
-_WARNINGS = {
-    "unconverged": "fit not converged",
-    "missing_count": "last year incomplete",
-    "low_survival": "low survival at sea",
-    "not_replacing": "may not replace itself",
-    "high_survival": "smolts missed?",
-    "high_recruitment": "stocked?",
-    "misfit": "odd count",
-    "count_overruled": "fit overrules the latest count",
-}
-
-
-def _warnings(facts: Mapping[str, Any], kinds: list[str], is_simulated: bool) -> Iterator[str]:
-    """Those of the river's page of advice, in a few words each."""
-    last = facts["next_year"] - 1
-    if is_simulated:
-        yield "simulated"
-    if is_old := facts["last_observed_year"] < last:
-        yield f"no data since {facts['last_observed_year']}"
-    if facts["run_assumed"]:
-        yield "run size assumed"
-    if facts["limit_from"] == "estimate":
-        yield "limit estimated"
-    if facts["ages_from"] == "guess":
-        yield "smolt ages guessed"
-    yield from (_WARNINGS[kind] for kind in kinds if not (kind == "missing_count" and is_old))
-
-
-def _limit(chance: float) -> str:
-    if pd.isna(chance):
-        return "No limit"
-    return "Met" if chance >= SURE else "Not met" if chance <= 1 - SURE else "Unsure"
-
-
-def _advice(facts: Mapping[str, Any], advice: Mapping[str, Any]) -> dict[str, Any]:
-    """As on the river's page."""
-    if facts["limit_from"] == "nowhere":
-        return {}
-    is_none = advice["exploitation"] == 0 or advice["catch"] < 0.5
-    return {
-        "rate": 0 if is_none else advice["exploitation"],
-        "quota": 0 if is_none else advice["quota"],
-    }
 
 
 @dataclass(frozen=True)
 class Overview:
     config: Config
     tables: Tables
+    advice: Mapping[str, StockAdvice]  # By river
     warnings: list[str]  # Of the list of rivers
     of_data: dict[str, list[str]]  # The check's warnings, by river
+
+    @cached_property
+    def speaker(self) -> Speaker:
+        return Speaker.of(self.config.language)
 
     def rows(self, table: str, **equal: Any) -> pd.DataFrame:
         selected = self.tables.get(table, pd.DataFrame(columns=["river", *equal]))
@@ -78,191 +41,220 @@ class Overview:
             selected = selected[selected[column] == value]
         return selected
 
-    def _standing(self, river: Any, is_mixed: bool) -> dict[str, Any]:
-        name = markdown.escaped(river.river)
-        if river.state in ("refused", "failed"):
-            return {"link": name, "limit": river.state.capitalize(), "notes": "see below"}
-        facts, advice, history = (
-            self.rows(table, river=river.river).iloc[0]
-            for table in ("assessment", "advice", "summary")
-        )
-        eggs = self.rows("status", river=river.river, quantity="eggs").iloc[-1]
-        kinds = self.rows("warnings", river=river.river).get("warning", [])
-        notes = _warnings({**facts, **history}, list(kinds), is_mixed and river.simulated)
-        row = {
-            "link": f"[{name}](../rivers/{river.folder}/advice/advice.html)",
-            "notes": "; ".join(notes),
-            "year": eggs["year"],
-        }
-        if river.state == "unconverged":
-            return row | {"limit": "Not known"}
-        limit, chance = _limit(eggs["probability_limit_met"]), eggs["probability_limit_met"]
-        if not eggs["has_data"] and limit != "No limit":  # Its eggs are only projected.
-            limit, chance = "Unsure", None
-        return row | {
-            "limit": limit,
-            "chance": chance,
-            "forecast": markdown.estimate(advice, "rounded", "returns"),
-            "is_estimated": facts["limit_from"] == "estimate",
-            "required": facts["probability"],
-            **_advice(facts, advice),
-        }
+    @cached_property
+    def standing(self) -> Standing:
+        assessed = self.rows("rivers", state="assessed")["river"]
+        return Standing({river: self.advice[river] for river in assessed})
+
+    def region(self, name: str) -> str:
+        say = self.speaker.say
+        return {ALL_RIVERS: say("All rivers"), OTHER_RIVERS: say("Other rivers")}.get(name, name)
 
     @cached_property
-    def standing(self) -> pd.DataFrame:
+    def rivers(self) -> pd.DataFrame:
         """A row for each river, with the regions in the order of the list."""
-        rivers = pd.concat(
-            of_region for _, of_region in self.tables["rivers"].groupby("region", sort=False)
+        regions = self.tables["rivers"].groupby("region", sort=False)
+        rivers = pd.concat((of_region for _, of_region in regions), ignore_index=True)
+        return rivers.assign(
+            status=[self.standing.status(river) for river in rivers["river"]],
+            region_name=rivers["region"].map(self.region),
         )
-        rows = [self._standing(river, self.simulated == "some") for river in rivers.itertuples()]
-        columns = ["link", "limit", "year", "chance", "forecast", "rate", "quota", "notes"]
-        standings = pd.DataFrame(rows, rivers.index, [*columns, "is_estimated", "required"])
-        return rivers.join(standings).reset_index(drop=True)
 
     @property
-    def assessed(self) -> pd.DataFrame:
-        return self.standing[self.standing["state"] == "assessed"]
+    def has_regions(self) -> bool:
+        return self.rivers["region"].nunique() > 1
 
     @property
     def simulated(self) -> str:
         """`all`, `some` or `none` of the rivers that have results."""
-        is_simulated = self.tables["rivers"].query("state in ('assessed', 'unconverged')")[
-            "simulated"
-        ]
+        is_simulated = self.rivers.loc[self.rivers["river"].isin(list(self.advice)), "simulated"]
         return "none" if not is_simulated.any() else "all" if is_simulated.all() else "some"
 
+    def named(self, rivers: list[str]) -> str:
+        if len(rivers) > _MOST_NAMED:
+            more = self.speaker.say("{number} more", number=len(rivers) - _MOST_NAMED + 1)
+            rivers = [*rivers[: _MOST_NAMED - 1], more]
+        return self.speaker.listed(rivers)
+
+    def table(self, name: str, caption: str, columns: list[Column]) -> Markdown:
+        say = self.speaker.say
+        label = {"all": say("Simulated data."), "some": say("Partly simulated data."), "none": ""}
+        return layout.table(name, f"{caption} {label[self.simulated]}".strip(), columns)
+
     @property
-    def counts(self) -> dict[str, Any]:
-        rivers, years = self.assessed, self.standing["year"].dropna().unique()
-        required = rivers["required"].unique()
+    def heading(self) -> Heading:
+        say = self.speaker.say
+        subtitle = {
+            "all": say("Simulated data: this overview describes no real river"),
+            "some": say("Partly simulated data: the table marks the rivers that are not real"),
+            "none": "",
+        }[self.simulated]
+        return Heading.of(
+            self.speaker, say("Salmon rivers: {name}", name=self.config.name), subtitle
+        )
+
+    def _totals(self) -> Iterator[str]:
+        s, standing = self.speaker, self.standing
+        if (statuses := standing.statuses).total():
+            yield s.say(
+                "In {year}, the conservation limit was met in {met} of the rivers with data and "
+                "not "
+                "met in {not_met}, and it is unsure in {unsure}.",
+                year=standing.year - 1,
+                **{status.value: statuses[status] for status in Status},
+            )
+        if count := standing.with_caveat(CaveatKind.LIMIT_ESTIMATED):
+            yield s.say_of(
+                "In {count} river the limit is only an estimate, so the advice is provisional.",
+                "In {count} rivers the limit is only an estimate, so the advice is provisional.",
+                count,
+            )
+        if count := standing.with_caveat(CaveatKind.RUN_ASSUMED):
+            yield s.say_of(
+                "In {count} river the size of the run is an assumption.",
+                "In {count} rivers the size of the run is an assumption.",
+                count,
+            )
+        if count := standing.in_case(Case.NO_LIMIT):
+            yield s.say_of(
+                "No limit is set or can be estimated for {count} river.",
+                "No limit is set or can be estimated for {count} rivers.",
+                count,
+            )
+        if count := len(standing.advice) - len(standing.current):
+            yield s.say_of(
+                "These totals leave out {count} river, whose data end in another year.",
+                "These totals leave out {count} rivers, whose data end in another year.",
+                count,
+            )
+
+    @property
+    def box(self) -> Paragraph:
+        s, standing = self.speaker, self.standing
+        if not standing.advice:
+            return Paragraph(s.say("No river could be assessed."), "")
+        lead = s.say_of(
+            "In {year}, fish may be killed in {open} of {count} river.",
+            "In {year}, fish may be killed in {open} of {count} rivers.",
+            len(standing.current),
+            year=standing.year,
+            open=standing.in_case(Case.CATCH),
+        )
+        sentences = list(self._totals())
+        if count := len(self.rivers) - len(standing.advice):
+            sentences += [
+                s.say_of(
+                    "There is no advice for {count} other river, for the reason given below.",
+                    "There is no advice for {count} other rivers, for the reasons given below.",
+                    count,
+                )
+            ]
+        return Paragraph.of(lead, sentences)
+
+    def _state_word(self, state: str) -> str:
+        say = self.speaker.say
         return {
-            "listed": len(self.standing),
-            "assessed": len(rivers),
-            **{
-                kind: (rivers["limit"] == kind).sum()
-                for kind in ("Met", "Unsure", "Not met", "No limit")
-            },
-            **{
-                s: (self.standing["state"] == s).sum() for s in ("unconverged", "refused", "failed")
-            },
-            "open": (rivers["rate"] > 0).sum(),
-            "closed": (rivers["rate"] == 0).sum(),
-            "estimated": rivers["is_estimated"].sum(),
-            "assumed": rivers["notes"].str.contains("run size assumed").sum(),
-            "year": int(years[0]) if len(years) == 1 else None,
-            "required": required[0] if len(required) == 1 else None,
-            "regions": self.standing["region"].nunique(),
-            "unplaced": self.standing[["latitude", "longitude"]].isna().any(axis=1).sum(),
-            "by_folder": not all(map(can_draw, self.standing["river"])),
+            "refused": say("Refused"),
+            "failed": say("Failed"),
+            "unconverged": say("Not known"),
+        }[state]
+
+    def _notes(self, river: Any, words: Words) -> str:
+        say, notes = self.speaker.say, [in_a_few_words(words, c) for c in words.advice.caveats]
+        if self.standing.ends_early(river.river):
+            notes.insert(0, say("out of date: advice is for {year}", year=words.advice.next.year))
+        if self.simulated == "some" and river.simulated:
+            notes.insert(0, say("simulated"))
+        return "; ".join(notes)
+
+    def cells(self, river: Any) -> dict[str, str]:
+        """One river's row. A fit that did not converge gives no figure."""
+        s, name = self.speaker, markdown.escaped(river.river)
+        if not (advice := self.advice.get(river.river)):
+            return {
+                "link": name,
+                "limit": self._state_word(river.state),
+                "notes": s.say("see below"),
+            }
+        words, year = Words(advice, s), advice.next
+        link = f"[{name}](../rivers/{river.folder}/advice/advice.html)"
+        row = {"link": link, "notes": self._notes(river, words)}
+        if river.state != "assessed":
+            return row | {"limit": self._state_word(river.state)}
+        row |= {"year": str(advice.state.years[-1]), "forecast": words.fish(year.returns)}
+        if not (record := advice.state.record):
+            return row | {"limit": s.say("No limit")}
+        last = record.recent[-1]
+        return row | {
+            "limit": status_word(s, last.status),
+            "attainment": s.percent(last.attainment),
+            "grade": words.grade(record.grade),
+            "rate": s.percent(year.exploitation),
+            "quota": s.whole(year.quota),
         }
 
     @property
-    def not_assessed(self) -> list[dict[str, Any]]:
-        return self.standing[self.standing["state"] != "assessed"].to_dict("records")
+    def river_table(self) -> Markdown:
+        say, rows = self.speaker.say, [self.cells(river) for river in self.rivers.itertuples()]
+
+        def column(heading: str, key: str, form: str = "figure") -> Column:
+            return Column(heading, [row.get(key, NO_VALUE) for row in rows], form)
+
+        years = {row["year"] for row in rows if "year" in row}
+        columns = [column(say("River"), "link", "markup")]
+        columns += [
+            Column(say("Region"), list(self.rivers["region_name"]), "text")
+        ] * self.has_regions
+        columns += [column(say("Last data"), "year")] * (len(years) > 1)
+        columns += [
+            column(say("Limit"), "limit", "unbroken"),
+            column(say("Attainment"), "attainment"),
+            column(say("Grade"), "grade", "text"),
+            column(say("Adults expected"), "forecast"),
+            column(say("Kill at most"), "rate"),
+            column(say("Or a fixed catch of"), "quota"),
+            column(say("Warnings"), "notes", "text"),
+        ]
+        caption = say(
+            "Each river’s status in its last year with data, and its forecast and advice. A "
+            "river’s "
+            "name leads to its page."
+        )
+        return self.table("rivers", caption, columns)
 
     @property
-    def data_warnings(self) -> dict[str, list[str]]:
+    def key_to_table(self) -> str:
+        if not self.standing.advice:
+            return ""
+        return self.speaker.say(
+            "A limit is called met, or not met, if the chance of that is {sure} or more. "
+            "Attainment "
+            "is the eggs over the limit, and the grade follows the mean chance of recent years. "
+            "Brackets hold 90% intervals. “Kill at most” is a share of the returning adults, and "
+            "the "
+            "fixed catch is a number of fish that is set before the season. Each river’s page "
+            "divides "
+            "them among the groups of fish, and explains the warnings.",
+            sure=self.speaker.percent(SURE),
+        )
+
+    @property
+    def not_assessed(self) -> list[Paragraph]:
+        say = self.speaker.say
+        unconverged = say(
+            "Its fit did not converge, so its numbers may be wrong. Give it more `sampler.draws`."
+        )
+        return [
+            Paragraph(f"{row.river}.", unconverged if row.state == "unconverged" else row.message)
+            for row in self.rivers.query("state != 'assessed'").itertuples()
+        ]
+
+    @property
+    def table_warnings(self) -> list[Paragraph]:
         """Each warning once, with the rivers that it concerns."""
         by_warning: dict[str, list[str]] = {}
         for river, warnings in self.of_data.items():
             for warning in warnings:
                 by_warning.setdefault(warning, []).append(river)
-        return by_warning
-
-    @property
-    def fecundity_change(self) -> tuple[pd.DataFrame, dict[str, str]]:
-        """A row for each river and one for their mean, and the table's headings."""
-        rows: dict[str | None, dict[str, str]] = {}
-        columns = {"River": "river text", "Years": "years text"}
-        for row in self.rows("fecundity_change").to_dict("records"):
-            is_mean, stage = pd.isna(row["river"]), row["stage"]
-            of_river = rows.setdefault(None if is_mean else row["river"], {"river": "Mean"})
-            of_river[stage] = markdown.estimate(row, "percent")
-            if not is_mean:
-                years = f"{row['first_year']:.0f}–{row['last_year']:.0f}"
-                of_river |= {"river": row["river"], "years": years}
-            columns[
-                "All females" if stage == "adult" else stage.capitalize().replace("sw", "SW")
-            ] = f"{stage} figure"
-        return pd.DataFrame(rows.values()), columns
-
-    def trends(self, quantity: str) -> list[dict[str, Any]]:
-        """Each region's verdict, with its rivers by what is said of them."""
-        descriptions = []
-        for verdict in self.rows("trend_verdicts", quantity=quantity).to_dict("records"):
-            rivers = self.rows("synchrony", quantity=quantity, region=verdict["region"])
-            facts = self.rows("assessment").set_index("river").loc[rivers["river"]]
-            groups = {
-                "following": rivers["follows"] == "yes",
-                "apart": rivers["follows"] == "no",
-                "falling": rivers["own_change_verdict"] == "lower",
-            }
-            named = {
-                name: list(rivers.loc[is_member, "river"]) for name, is_member in groups.items()
-            }
-            descriptions.append(verdict | named | {"uses_catches": facts["uses_catches"].any()})
-        return descriptions
-
-    def synchrony(self, quantity: str) -> pd.DataFrame:
-        rows = self.rows("synchrony", quantity=quantity)
-        verdicts = self.rows("trend_verdicts", quantity=quantity).set_index("region")["verdict"]
-        rows = rows[rows["region"].map(verdicts) != "unconverged"]
-        is_shared = rows["region"].map(verdicts) == "shared"
-        explained = [markdown.estimate(row, "percent") for row in rows.to_dict("records")]
-        words = {
-            "lower": "falling",
-            "higher": "rising",
-            "similar": "no large change",
-            "unsure": "unsure",
-        }
-        return rows.assign(
-            follows=rows["follows"].replace("open", "unsure").where(is_shared),
-            explained=pd.Series(explained, rows.index, object).where(is_shared),
-            own_change=rows["own_change_median"],
-            own=rows["own_change_verdict"].map(words),
-        )
-
-
-def _named(rivers: list[str]) -> str:
-    if len(rivers) <= _MOST_NAMED:
-        return listed(rivers)
-    return listed([*rivers[: _MOST_NAMED - 1], f"{len(rivers) - _MOST_NAMED + 1} more"])
-
-
-def write_overview_documents(
-    overview: Overview, drawn: dict[str, list[Path]], templates: Path, folder: Path
-) -> None:
-    shown: dict[str, Path] = {}
-    label = {"all": " Simulated data.", "some": " Partly simulated data.", "none": ""}
-
-    def figures(name: str, caption: str, alt: str) -> Markdown:
-        files, parts = drawn.get(name, []), []
-        for number, file in enumerate(files, 1):
-            shown[key := f"overview/{file.stem}"] = file
-            words = (
-                caption if number == 1 else f"As the figure before: part {number} of {len(files)}."
-            )
-            parts.append(markdown.figure(key, words, alt))
-        return Markdown("".join(parts))
-
-    def table(rows: pd.DataFrame, name: str, caption: str, columns: dict[str, str]) -> Markdown:
-        wanted = {heading: recipe for heading, recipe in columns.items() if recipe}
-        return markdown.table(rows, name, caption + label[overview.simulated], wanted)
-
-    environment = template_environment(templates)
-    environment.filters["named"] = _named
-    environment.globals |= {
-        "o": overview,
-        "config": overview.config,
-        "sure": SURE,
-        "rules": shared_trends,
-        "drawn": drawn,
-        "figures": figures,
-        "table": table,
-    }
-    render(
-        lambda engine: (filled_in(environment, "overview"), shown),
-        overview.config.engine,
-        templates,
-        folder / "overview.qmd",
-    )
+        of_list = [Paragraph(self.speaker.say("The list of rivers."), w) for w in self.warnings]
+        return of_list + [Paragraph(f"{self.named(names)}.", w) for w, names in by_warning.items()]

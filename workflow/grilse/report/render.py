@@ -11,6 +11,7 @@ import pypandoc
 import typst
 
 from grilse.errors import GrilseError
+from grilse.report.own_templates import template_file
 from grilse.report.word import restyled
 from grilse.tables.files import write_bytes, write_text
 
@@ -64,7 +65,10 @@ def _with_pandoc(source: Path, templates: Path) -> None:
     word = converted("--to=docx", "--number-sections", "--reference-doc=style.docx")
     write_bytes(word, source.with_suffix(".docx"))
     typeset = source.with_suffix(".typ")
-    write_bytes(converted("--to=typst-citations", "--template", templates / "pandoc.typ"), typeset)
+    write_bytes(
+        converted("--to=typst-citations", "--template", template_file("pandoc.typ", templates)),
+        typeset,
+    )
     write_bytes(typst.compile(str(typeset)), source.with_suffix(".pdf"))
     typeset.unlink()
 
@@ -75,7 +79,7 @@ def _render(filled: Filled, templates: Path, source: Path, engine: str) -> None:
     write_text(text, source)
     folder = source.parent
     shutil.rmtree(folder / "figures", ignore_errors=True)
-    copies = {templates / name: folder / name for name in _ASSETS}
+    copies = {template_file(name, templates): folder / name for name in _ASSETS}
     copies |= {file: folder / "figures" / f"{name}.png" for name, file in figures.items()}
     for original, copy in copies.items():
         write_bytes(original.read_bytes(), copy)

@@ -2,13 +2,14 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
+from grilse.assessment.stock_advice import StockAdvice
 from grilse.biology import USUAL_ADULTS, size_names
 from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.config.top_level import PUBLIC_SCORFF, Config
@@ -35,12 +36,15 @@ class Results:
     validation: dict[str, Any] | None = None  # Its record, if it was made from these very fits
     stale_validation: bool = False
     hindcast: Literal["current", "stale"] | None = None
+    advice: StockAdvice | None = None
 
     @classmethod
     def read(
-        cls, config: Config, paths: Iterable[str], summary: Path, simulated: bool
+        cls, config: Config, paths: Sequence[str], summary: Path, simulated: bool
     ) -> "Results":
-        return cls(config, summary.parents[1], read_tables(paths), read_json(summary), simulated)
+        tables, stored = read_tables(paths), [path for path in paths if path.endswith(".json")]
+        advice = StockAdvice.model_validate(read_json(stored[0])) if stored else None
+        return cls(config, summary.parents[1], tables, read_json(summary), simulated, advice=advice)
 
     def with_validation(self, files: list[str], fits: list[str], method: dict) -> "Results":
         record, tables = _slow_check(files)

@@ -12,7 +12,8 @@ from grilse.biology import egg_year
 from grilse.inheritance import inheritance_verdict
 from grilse.projection import horizons
 from grilse.report import markdown, wording
-from grilse.report.advice_text import Advice
+from grilse.report.advice_page import AdvicePage
+from grilse.report.assessment_text import Advice
 from grilse.report.checks_text import Checks, held
 from grilse.report.eggs_text import Eggs
 from grilse.report.evolution_text import Evolution
@@ -25,6 +26,7 @@ from grilse.report.published import published_and_reproduced
 from grilse.report.render import render
 from grilse.report.results import Results
 from grilse.report.sea_age_text import SeaAge
+from grilse.report.summary_text import Summary
 from grilse.report.templates import filled_in, template_environment
 from grilse.report.thesis_text import Thesis
 from grilse.tables.labels import size_label
@@ -98,6 +100,11 @@ def fill(
         rows = published_and_reproduced(results)
         return rows, sum(rows["reason"] == "Agrees")
 
+    # The report is in English, and so is the advice with which it opens.
+    language = results.config.language if document == "advice" else "en"
+    page = results.advice and AdvicePage.of(
+        results.advice, language, results.river, results.simulated
+    )
     environment = template_environment(templates)
     environment.filters |= {
         "direction": wording.direction,
@@ -111,6 +118,9 @@ def fill(
     environment.globals |= {
         "r": results,
         "document": document,
+        "page": page,
+        "status_figure": "advice/status" if document == "advice" else "assessment/status",
+        "summary": Summary(results),
         "advice": Advice(results),
         "evolution": Evolution(results),
         "eggs_laid": Eggs(results),

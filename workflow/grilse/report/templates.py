@@ -6,15 +6,17 @@ from pathlib import Path
 
 import jinja2
 
+from grilse.errors import GrilseError
 from grilse.report import markdown, wording
 from grilse.report.markdown import Markdown
+from grilse.report.own_templates import OWN_TEMPLATES, place_in_own_template
 
 
 def template_environment(templates: Path) -> jinja2.Environment:
     # Square brackets, because braces belong to LaTeX and to Quarto's labels.
     environment = jinja2.Environment(
         *("[%", "%]", "[[", "]]", "[#", "#]"),
-        loader=jinja2.FileSystemLoader(templates),
+        loader=jinja2.FileSystemLoader([OWN_TEMPLATES, templates]),
         undefined=jinja2.StrictUndefined,
         finalize=markdown.escaped,
         lstrip_blocks=True,
@@ -30,4 +32,9 @@ def template_environment(templates: Path) -> jinja2.Environment:
 
 
 def filled_in(environment: jinja2.Environment, document: str) -> str:
-    return re.sub(r"\n\s*\n", "\n\n", environment.get_template(f"{document}.qmd").render())
+    try:
+        return re.sub(r"\n\s*\n", "\n\n", environment.get_template(f"{document}.qmd").render())
+    except Exception as error:
+        if not (place := place_in_own_template(error)):
+            raise
+        raise GrilseError(f"{place}: {error}. Correct it, or delete the file.") from None

@@ -1,0 +1,158 @@
+"""The page of advice, in whole sentences and tables. Its template only lays them out."""
+
+from dataclasses import dataclass
+
+from grilse.assessment.stock_advice import YEARS_SHOWN, Case, CaveatKind, Status, StockAdvice
+from grilse.assessment.stock_state import SURE
+from grilse.language.speaker import Speaker
+from grilse.report import layout, markdown
+from grilse.report.advice_words import Words, status_word
+from grilse.report.assessor_text import basis_paragraphs
+from grilse.report.caveat_text import FOR_THE_ASSESSOR, in_full
+from grilse.report.layout import Column, Heading, Paragraph
+from grilse.report.manager_text import advice_paragraph, returns_paragraph, status_paragraph
+from grilse.report.markdown import Markdown
+
+
+@dataclass(frozen=True)
+class AdvicePage:
+    words: Words
+    river: str
+    is_simulated: bool
+
+    @classmethod
+    def of(cls, advice: StockAdvice, language: str, river: str, is_simulated: bool) -> "AdvicePage":
+        return cls(Words(advice, Speaker.of(language)), river, is_simulated)
+
+    @property
+    def heading(self) -> Heading:
+        s = self.words.speaker
+        simulated = s.say("Simulated data: this page describes no real river")
+        title = s.say("Salmon stock advice: {river}", river=self.river)
+        return Heading.of(s, title, simulated if self.is_simulated else "")
+
+    @property
+    def first_title(self) -> str:
+        return self.words.speaker.say("Advice for {year}", year=self.words.advice.next.year)
+
+    @property
+    def second_title(self) -> str:
+        return self.words.speaker.say("For the assessor")
+
+    @property
+    def box(self) -> list[Paragraph]:
+        """The advice and its caveats. That the fit failed comes even before the advice."""
+        caveats = [c for c in self.words.advice.caveats if c.kind not in FOR_THE_ASSESSOR]
+        paragraphs = [in_full(self.words, caveat) for caveat in caveats]
+        place = int(bool(self.words.advice.caveat(CaveatKind.UNCONVERGED)))
+        paragraphs.insert(place, advice_paragraph(self.words))
+        return paragraphs
+
+    @property
+    def status(self) -> list[Paragraph]:
+        return [returns_paragraph(self.words), status_paragraph(self.words)]
+
+    @property
+    def notes(self) -> list[Paragraph]:
+        caveats = [c for c in self.words.advice.caveats if c.kind in FOR_THE_ASSESSOR]
+        return [*(in_full(self.words, c) for c in caveats), *basis_paragraphs(self.words)]
+
+    @property
+    def figure_caption(self) -> Markdown:
+        caption = self.words.speaker.say(
+            "The stock by year, with medians and 90% intervals. The forecast of eggs supposes the "
+            "fishing of recent years."
+        )
+        return Markdown(markdown.escaped(caption))
+
+    @property
+    def figure_description(self) -> Markdown:
+        say = self.words.speaker.say
+        return Markdown(
+            markdown.escaped(say("Charts of the returns and the eggs by year, with forecasts."))
+        )
+
+    def _table(self, name: str, caption: str, columns: list[Column]) -> Markdown:
+        if self.is_simulated:
+            caption += " " + self.words.speaker.say("Simulated data.")
+        return layout.table(name, caption, columns)
+
+    @property
+    def advised_catch(self) -> Markdown:
+        words, s, year = self.words, self.words.speaker, self.words.advice.next
+        if year.case is not Case.CATCH or len(stages := words.advice.stages) == 1:
+            return Markdown("")
+        columns = [
+            Column(s.say("Group"), [words.stage(stage) for stage in stages], "text"),
+            Column(s.say("Adults expected"), [words.fish(year.runs[stage]) for stage in stages]),
+            Column(s.say("Kill at most"), [s.percent(year.rates[stage]) for stage in stages]),
+        ]
+        if year.quota:
+            columns += [
+                Column(s.say("Or a fixed catch of"), [s.whole(year.quotas[g]) for g in stages])
+            ]
+        caption = s.say("What one group does not give may not be taken from another.")
+        if not words.advice.size_classes:
+            caption += " " + s.say("SW counts the winters that a fish spent at sea.")
+        return self._table("advised-catch", caption, columns)
+
+    @property
+    def forecast(self) -> Markdown:
+        words, s, years = self.words, self.words.speaker, self.words.advice.years[:YEARS_SHOWN]
+        columns = [Column(s.say("Year"), [str(year.year) for year in years], "text")]
+        for stage in words.advice.stages:
+            columns += [
+                Column(words.stage(stage), [words.fish(year.runs[stage]) for year in years])
+            ]
+        if words.advice.limit:
+            chances = [s.chance(year.chance_unfished) for year in years]
+            columns += [Column(s.say("Limit met, if unfished"), chances)]
+        caption = s.say("Forecast returns, with 90% intervals. Only the first year has advice.")
+        return self._table("forecast", caption, columns)
+
+    @property
+    def options(self) -> Markdown:
+        """It is left out if every option has the same chance."""
+        s, options = self.words.speaker, self.words.advice.basis.options
+        if len(set(chances := [s.chance(option.chance) for option in options])) < 2:
+            return Markdown("")
+        names = [
+            s.say("Fish killed"),
+            s.say("Highest rate in any group"),
+            s.say("Chance of meeting the limit"),
+        ]
+        columns = [Column(s.say("Share of the run killed"), names, "text")]
+        for option, chance in zip(options, chances, strict=True):
+            cells = [s.whole(option.catch), s.percent(option.highest_stage_rate), chance]
+            columns.append(Column(s.percent(option.exploitation), cells))
+        caption = s.say(
+            "Catch options for {year}. They are not advice.", year=self.words.advice.next.year
+        )
+        return self._table("catch-options", caption, columns)
+
+    @property
+    def record(self) -> Markdown:
+        s, record = self.words.speaker, self.words.advice.state.record
+        if not record:
+            return Markdown("")
+        years = record.recent
+        rows = {
+            s.say("Limit"): [status_word(s, year.status) for year in years],
+            s.say("Chance it was met"): [s.chance(year.chance) for year in years],
+        }
+        if any(year.one_year_chance is not None for year in years):
+            rows[s.say("By the one-year method")] = [s.chance(y.one_year_chance) for y in years]
+        rows[s.say("Attainment")] = [s.percent(year.attainment) for year in years]
+        columns = [Column(s.say("Year"), list(rows), "text")]
+        for year, cells in zip(years, zip(*rows.values(), strict=True), strict=True):
+            columns.append(Column(str(year.year), cells))
+        caption = s.say(
+            "The limit is called met, or not met, if the chance of that is {sure} or more. Of all "
+            "the "
+            "years with data, it was met in {met} and not met in {not_met}, and it is unsure in "
+            "{unsure}. Attainment is the eggs over the limit. Agencies’ official figures come from "
+            "the one-year method.",
+            sure=s.percent(SURE),
+            **{status.value: record.years.get(status, 0) for status in Status},
+        )
+        return self._table("record", caption, columns)
