@@ -13,7 +13,7 @@ from grilse.assessment.limit import Limit
 from grilse.lifecycle.forward import Conditions, Outcome
 from grilse.projection.current_state import CurrentState
 from grilse.projection.managers import RatesFromRuns
-from grilse.tables.intervals import interval
+from grilse.tables.intervals import interval, median
 
 RATES = np.arange(100) / 100
 
@@ -59,7 +59,7 @@ class Options:
         catches = {stage: run * killed[stage] for stage, run in fish.items()}
         catch = interval(np.sum(list(catches.values()), axis=0))
         # Medians do not add up, so the whole is shared out by each stage's median.
-        medians = {stage: np.median(caught) for stage, caught in catches.items()}
+        medians = {stage: median(caught) for stage, caught in catches.items()}
         scale = catch["median"] / max(sum(medians.values()), 1e-300)
         row = {
             "catch": catch["median"],
@@ -70,10 +70,10 @@ class Options:
         }
         if (angling := self.rules.angling) and self.rules.releases:
             shares = angling.released(killed)
-            released = np.median(sum(run * shares[stage] for stage, run in fish.items()))
+            released = median(sum(run * shares[stage] for stage, run in fish.items()))
             row |= {"released": released, "release_deaths": released * angling.mortality}
         hardest = max(killed, key=self.rules.relative.__getitem__) if not self.of_1sw else "1SW"
-        return row | {"highest_stage_rate": np.median(killed[hardest])}
+        return row | {"highest_stage_rate": median(np.ravel(killed[hardest]))}
 
     def table(self) -> pd.DataFrame:
         rows = [row for rate in RATES for row in self._rows(rate)]

@@ -18,7 +18,7 @@ from grilse.sampling.graphs import without_tracebacks
 from grilse.sampling.mixing import judge, longest_chain, mixing_of
 from grilse.sampling.nuts import Chains, Nuts, Threads, one_thread
 from grilse.sampling.seeds import seed_for
-from grilse.sampling.storage import FORMAT_VERSION, versions
+from grilse.sampling.storage import FORMAT_VERSION, FREE, versions
 
 log = logging.getLogger(__name__)
 
@@ -39,14 +39,14 @@ class _Sample:
     mixing: pd.DataFrame
     verdict: dict[str, float]
 
-    def shortfall(self, criteria: Sampler) -> float:
-        """About how many times as long the chains must be. R-hat − 1 falls as one over that."""
-        verdict = self.verdict
-        return max(
-            (verdict["max_rhat"] - 1) / (criteria.max_rhat - 1),
-            criteria.min_ess_bulk / verdict["min_ess_bulk"],
-            criteria.min_ess_tail / verdict["min_ess_tail"],
-        )
+
+def _shortfall(verdict: dict[str, float], criteria: Sampler) -> float:
+    """About how many times as long the chains must be. R-hat − 1 falls as one over that."""
+    return max(
+        (verdict["max_rhat"] - 1) / (criteria.max_rhat - 1),
+        criteria.min_ess_bulk / verdict["min_ess_bulk"],
+        criteria.min_ess_tail / verdict["min_ess_tail"],
+    )
 
 
 @dataclass(frozen=True)
@@ -56,12 +56,19 @@ class _Attempt:
     sampler: Sampler
     is_last: bool
 
-    def _sample(self, length: int) -> _Sample:
+    def _sample(self, length: int, may_go_on: bool) -> _Sample:
         every = math.ceil(length / max(self.sampler.draws, _MOST_KEPT))
         coordinates, statistics, divergences = self.chains.first(length, every)
         posterior = self.posterior_of(coordinates)
-        mixing = mixing_of({str(name): values.to_numpy() for name, values in posterior.items()})
-        verdict = judge(mixing, divergences, self.sampler)
+        quantities = {str(name): values.to_numpy() for name, values in posterior.items()}
+        scalars = {name: values for name, values in quantities.items() if values.ndim == 2}
+        # The few scalars mostly mix worst. If they need longer chains, the rest can wait.
+        for judged in (scalars, quantities) if scalars and may_go_on else (quantities,):
+            mixing = mixing_of(judged)
+            verdict = judge(mixing, divergences, self.sampler)
+            needs_longer = _shortfall(verdict, self.sampler) > 1
+            if needs_longer and not divergences and verdict["max_rhat"] <= _DISAGREEING:
+                break
         log.info(
             "After %(length)d draws a chain: R-hat %(max_rhat).3f, bulk ESS %(min_ess_bulk).0f, "
             "tail ESS %(min_ess_tail).0f, %(divergences)d divergences",
@@ -74,10 +81,10 @@ class _Attempt:
         length, longest = self.sampler.draws, longest_chain(self.sampler)
         while True:
             self.chains.run_to(length)
-            sampled = self._sample(length)
+            sampled = self._sample(length, may_go_on=length < longest)
             if sampled.verdict["divergences"] and not self.is_last:
                 return sampled
-            shortfall = sampled.shortfall(self.sampler)
+            shortfall = _shortfall(sampled.verdict, self.sampler)
             disagree = length > self.sampler.draws and sampled.verdict["max_rhat"] > _DISAGREEING
             if not shortfall > 1 or length == longest or disagree:
                 return sampled
@@ -124,8 +131,9 @@ def sample(
         log.warning(
             "NOT CONVERGED after %d attempts. The fit is kept and flagged.", effort["attempts"]
         )
+    free = [str(variable.name) for variable in model.free_RVs]
     groups = {
-        "posterior": sampled.posterior,
+        "posterior": sampled.posterior.assign_attrs({FREE: " ".join(free)}),
         "sample_stats": sampled.statistics,
         "mixing": sampled.mixing.astype({"quantity": object}).rename_axis("element").to_xarray(),
         "observed_data": draws.observed_data(model),

@@ -1,12 +1,43 @@
 """Scalar arithmetic that is written down as it is done, and then laid out as a `Tape`."""
 
+import math
 from collections import defaultdict
 from functools import partial, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from grilse.sampling.tape import Step, Tape
+
+
+class _Taken(NamedTuple):
+    """A step as the tape takes it."""
+
+    kind: Step
+    operands: tuple[int, int]
+    factors: tuple[float, float] = (0.0, 0.0)
+
+
+def _in_runs(steps: dict[int, _Taken]) -> list[tuple[Step, list[int]]]:
+    """The steps in an order with long runs of one kind, which a processor takes faster."""
+    users, awaited = defaultdict(list), dict.fromkeys(steps, 0)
+    ready: dict[Step, list[int]] = {kind: [] for kind in Step}
+    for number, step in steps.items():
+        for operand in filter(awaited.__contains__, step.operands):
+            users[operand].append(number)
+            awaited[number] += 1
+        if not awaited[number]:
+            ready[step.kind].append(number)
+    runs = []
+    while run := ready[kind := max(Step, key=lambda kind: len(ready[kind]))]:
+        for number in run:  # It grows as its own steps make others of its kind ready.
+            for user in users[number]:
+                awaited[user] -= 1
+                if not awaited[user]:
+                    ready[steps[user].kind].append(user)
+        runs.append((kind, run))
+        ready[kind] = []
+    return runs
 
 
 class Recorder:
@@ -93,51 +124,50 @@ class Recorder:
                 weights[x] += weights.pop(number) * self.entries[y]
         return {number: weight for number, weight in weights.items() if weight}
 
-    def _in_runs(self, steps: list[int]) -> list[tuple[Step, list[int]]]:
-        """The steps in an order with long runs of one kind, which a processor takes faster."""
-        users, awaited = defaultdict(list), dict.fromkeys(steps, 0)
-        ready: dict[Step, list[int]] = {kind: [] for kind in Step}
-        for number in steps:
-            kind, *operands = self.entries[number]
-            for operand in filter(awaited.__contains__, operands):
-                users[operand].append(number)
-                awaited[number] += 1
-            if not awaited[number]:
-                ready[kind].append(number)
-        runs = []
-        while run := ready[kind := max(Step, key=lambda kind: len(ready[kind]))]:
-            for number in run:  # It grows as its own steps make others of its kind ready.
-                for user in users[number]:
-                    awaited[user] -= 1
-                    if not awaited[user]:
-                        ready[self.entries[user][0]].append(user)
-            runs.append((kind, run))
-            ready[kind] = []
-        return runs
+    def _without_factor(self, number: int) -> tuple[int, float]:
+        """A scalar as another times a constant."""
+        factor = 1.0
+        while isinstance(entry := self.entries[number], tuple) and entry[0] == Step.MULTIPLY:
+            constant, other = entry[1:] if self.is_constant(entry[1]) else entry[:0:-1]
+            if not self.is_constant(constant) or not math.isfinite(self.entries[constant]):
+                break
+            number, factor = other, factor * self.entries[constant]
+        return number, factor
+
+    def _as_taken(self, number: int) -> _Taken:
+        """A sum takes in the constant factors of its operands, which saves their steps."""
+        step, x, y = self.entries[number]
+        if step not in (Step.ADD, Step.SUBTRACT):
+            return _Taken(step, (x, y))
+        (x, of_x), (y, of_y) = self._without_factor(x), self._without_factor(y)
+        return _Taken(Step.ADD, (x, y), (of_x, of_y if step == Step.ADD else -of_y))
 
     def tape(self, result: int) -> Tape:
         """Only the steps that lead to `result`."""
         entries, terms = self.entries, self._terms(result)
-        needed = set(terms)
+        needed, steps = set(terms), {}
         for number in range(result, -1, -1):
             if number in needed and isinstance(entries[number], tuple):
-                needed.update(entries[number][1:])
-        constants, steps = (
-            [number for number in sorted(needed) if isinstance(entries[number], kind)]
-            for kind in (float, tuple)
-        )
+                steps[number] = self._as_taken(number)
+                needed.update(steps[number].operands)
+        constants = [number for number in sorted(needed) if self.is_constant(number)]
         order, runs = [*range(self.coordinates), *constants], []
-        operands = [(0, 0)] * len(order)
-        for kind, run in self._in_runs(steps):
+        for kind, run in _in_runs(dict(reversed(steps.items()))):
             runs.append((kind, len(order), len(order) + len(run)))
             order += run
         place = {number: at for at, number in enumerate(order)}
-        operands += [(place[entries[n][1]], place[entries[n][2]]) for n in order[len(operands) :]]
+        operands, factors = np.zeros((2, len(order)), np.uint32), np.zeros((2, len(order)))
+        at = [place[number] for number in steps]
+        operands[0, at], operands[1, at] = (
+            [place[step.operands[side]] for step in steps.values()] for side in (0, 1)
+        )
+        factors[:, at] = np.reshape([step.factors for step in steps.values()], (-1, 2)).T
         return Tape(
             self.coordinates,
             np.array([entries[number] for number in constants]),
             np.array(runs, np.uint64).reshape(-1, 3),
-            np.array(operands, np.uint32).T.copy(),
+            operands,
+            factors,
             np.array([place[number] for number in terms], np.uint32),
             np.array([*terms.values()]),
         )

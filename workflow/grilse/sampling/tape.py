@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum, auto
+from functools import partial
 
 import numba
 import numpy as np
@@ -17,8 +18,8 @@ _STIRLING = math.log(2 * math.pi) / 2
 
 
 class Step(IntEnum):
-    ADD = auto()
-    SUBTRACT = auto()
+    ADD = auto()  # On a tape, each operand of a sum has a constant factor.
+    SUBTRACT = auto()  # It becomes such a sum.
     MULTIPLY = auto()
     DIVIDE = auto()
     POWER = auto()
@@ -118,16 +119,19 @@ def _of_two(step: int, x: float, y: float) -> tuple[float, float, float]:
 
 @numba.njit(error_model="numpy", nogil=True)
 def _run(
-    position: np.ndarray,
     runs: np.ndarray,
     operands: np.ndarray,
     terms: np.ndarray,
     weights: np.ndarray,
     work: np.ndarray,
-) -> float:
-    """`work` holds each place's value, its slopes on two operands, and the density's on it.
+    position: np.ndarray,
+) -> tuple[float, np.ndarray]:
+    """The density and its gradient.
 
-    Sums and products are most of the steps, so they have loops of their own.
+    `work` holds each place's value, its slopes on two operands, and the density's on it.
+
+    Sums and products are most of the steps, so they have loops of their own. A sum's slopes are
+    its constant factors.
     """
     values, on_x, on_y, slopes = work[0], work[1], work[2], work[3]
     xs, ys, one = operands[0], operands[1], np.uint64(1)
@@ -140,10 +144,7 @@ def _run(
                 values[at] = values[xs[at]] * values[ys[at]]
         elif step == Step.ADD:
             for at in range(start, end):
-                values[at] = values[xs[at]] + values[ys[at]]
-        elif step == Step.SUBTRACT:
-            for at in range(start, end):
-                values[at] = values[xs[at]] - values[ys[at]]
+                values[at] = on_x[at] * values[xs[at]] + on_y[at] * values[ys[at]]
         elif step < Step.EXP:
             for at in range(start, end):
                 values[at], on_x[at], on_y[at] = _of_two(step, values[xs[at]], values[ys[at]])
@@ -168,13 +169,12 @@ def _run(
                     x, y = xs[at], ys[at]
                     slopes[x] += slope * values[y]
                     slopes[y] += slope * values[x]
-        elif step <= Step.SUBTRACT:
-            sign = 1.0 if step == Step.ADD else -1.0
+        elif step == Step.ADD:
             while at > start:
                 at -= one
                 slope = slopes[at]
-                slopes[xs[at]] += slope
-                slopes[ys[at]] += sign * slope
+                slopes[xs[at]] += slope * on_x[at]
+                slopes[ys[at]] += slope * on_y[at]
         elif Step.LESS <= step <= Step.EQUAL:
             continue
         elif step < Step.EXP:
@@ -190,7 +190,7 @@ def _run(
                 slope = slopes[at]
                 if slope != 0:
                     slopes[xs[at]] += slope * on_x[at]
-    return density
+    return density, slopes[: len(position)].copy()
 
 
 with contextlib.suppress(RuntimeError):  # With no folder to write to, each job compiles the loop.
@@ -205,23 +205,25 @@ class Tape:
     constants: np.ndarray
     runs: np.ndarray  # Rows of a `Step`, and the places at which a run of it starts and ends
     operands: np.ndarray  # The places of each place's two operands
+    factors: np.ndarray  # Those of the two operands, where the place is a sum
     terms: np.ndarray  # The density is the weighted sum of the values at these places.
     weights: np.ndarray
 
     def _work(self) -> np.ndarray:
         work = np.zeros((4, self.operands.shape[1]))
         work[0, self.coordinates : self.coordinates + len(self.constants)] = self.constants
+        work[1:3] = self.factors
         return work
 
     def function(self) -> Callable[[np.ndarray], tuple[float, np.ndarray]]:
-        """The density and its gradient. Each thread needs a function of its own."""
-        work = self._work()
-        arguments = self.runs, self.operands, self.terms, self.weights, work
-        gradient = work[3, : self.coordinates]
-        return lambda position: (_run(position, *arguments), gradient.copy())
+        """The density and its gradient. Each thread needs a function of its own.
+
+        It runs no Python code, for which a sampler's thread would map new memory at every call.
+        """
+        return partial(_run, self.runs, self.operands, self.terms, self.weights, self._work())
 
     def rounding(self, position: np.ndarray) -> float:
         """A generous bound on the density's rounding error, since large terms may cancel."""
         work = self._work()
-        _run(position, self.runs, self.operands, self.terms, self.weights, work)
+        _run(self.runs, self.operands, self.terms, self.weights, work, position)
         return 1e-14 * float(np.abs(self.weights * work[0, self.terms]).sum())
