@@ -64,7 +64,8 @@ def test_loo_has_a_point_for_every_observation(fit):
     assert np.isfinite(result.elpd)
 
 
-def test_a_points_log_likelihood_is_scipys(fit):
+def test_a_points_log_likelihood_is_scipys():
+    fit = short_fit("growth_heritability", northern=True)
     row = series_of(fit).table.query("stage == 'repeat' and year == 2003")
     centre, error = log_normal_moments(row["mean"].to_numpy(), row["sd"].to_numpy(), 0)
     run = fit["posterior"]["returns"].sel(sea_age="repeat", year=2003).sum("sex")

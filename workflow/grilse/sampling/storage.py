@@ -16,7 +16,11 @@ from grilse.tables.files import atomic, hashes
 
 FORMAT_VERSION = 4
 _ENGINE: Final = "netcdf4"  # Three times as fast as h5netcdf, which reads the same files
-KEPT_BITS = 14  # Of each draw of a yearly state, which keeps four significant digits
+# The bits that are kept of each draw in an array. The model's free variables keep eight significant
+# digits, so that all else can be worked out again. What follows from them is kept within 0.025%.
+FREE_BITS, DERIVED_BITS = 28, 12
+_LOG_LIKELIHOOD_STEP = 2.0**-14  # It is the differences of log-likelihoods that matter.
+FREE = "free_variables"  # The posterior's attribute that names them
 _OF_DRAWS = {"posterior", "prior", "posterior_predictive", "prior_predictive", "log_likelihood"}
 _COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
 _PACKAGES = ("pymc", "pytensor", "nutpie", "numba", "arviz", "numpy", "scipy", "pandas", "xarray")
@@ -34,15 +38,21 @@ def _in_arviz_order(draws: xr.Dataset) -> xr.Dataset:
     return ordered.transpose(*dict.fromkeys(dim for x in ordered.values() for dim in x.dims), ...)
 
 
-def _cut_short(draws: np.ndarray) -> np.ndarray:
+def _cut_short(draws: np.ndarray, kept: int) -> np.ndarray:
     """The last digits of a draw are noise, and cannot be compressed.
 
     They are cut and not rounded, so that no share becomes one.
     """
     if draws.dtype.kind != "f" or (draws == draws.round()).all():  # Whole fish stay exact.
         return draws
-    dropped, bits = np.finfo(draws.dtype).nmant - KEPT_BITS, draws.view(f"u{draws.itemsize}")
+    dropped, bits = max(np.finfo(draws.dtype).nmant - kept, 0), draws.view(f"u{draws.itemsize}")
     return (bits >> dropped << dropped).view(draws.dtype)
+
+
+def _as_stored(draws: np.ndarray, group: str, is_free: bool) -> np.ndarray:
+    if group == "log_likelihood":
+        return np.round(draws / _LOG_LIKELIHOOD_STEP) * _LOG_LIKELIHOOD_STEP
+    return _cut_short(draws, FREE_BITS if is_free else DERIVED_BITS)
 
 
 def save_fit(
@@ -60,7 +70,8 @@ def save_fit(
     for group in _OF_DRAWS & set(fit.children):
         draws = fit[group].to_dataset()
         arrays = {name: x for name, x in draws.items() if x.ndim > 2 and x.size}
-        cut = {name: x.copy(data=_cut_short(x.to_numpy())) for name, x in arrays.items()}
+        free = draws.attrs.get(FREE, "").split()
+        cut = {n: x.copy(data=_as_stored(x.values, group, n in free)) for n, x in arrays.items()}
         fit[group] = draws.assign(cut)
         encoding[f"/{group}"] = {n: _COMPRESSED | {"chunksizes": x.shape} for n, x in cut.items()}
     with atomic(path) as scratch:
