@@ -9,7 +9,7 @@
 #show table.cell.where(y: 0): strong
 #set table(inset: (x: 5pt, y: 3.5pt), stroke: none, fill: (x, y) => if calc.odd(y) { luma(245) })
 // Quarto pads its title with room that the page of advice needs.
-#show block.where(inset: 2em): it => block(it.body)
+#show block.where(inset: 2em): it => block(below: 1.4em, it.body)
 #show link: set text(fill: rgb("#005a8c"))
 #show ref: set text(fill: rgb("#005a8c"))
 #show raw.where(block: true): set text(size: 8pt)
