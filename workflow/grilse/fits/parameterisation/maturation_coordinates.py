@@ -43,6 +43,8 @@ class Means:
             if persistence is None
             else precision_of_mean(sd[:, 0], persistence, years)
         )
+        if fit.series.absent_stage:  # The data then say nothing that the prior does not.
+            return cls(estimates, np.zeros(2), False)
         return cls(estimates, precisions, fit.series.sexes_assumed)
 
     @property
