@@ -230,7 +230,7 @@ def counted_river(kind):
     ("kind", "fit", "words"),
     [
         ("northern, released", "threshold", "Anglers released"),
-        ("northern, spawners, no catches", "assessment", "The count of"),
+        ("northern, spawners, no catches", "assessment", "turns the counts of spawners into runs"),
         ("sizes, no catches", "assessment", "All groups of fish are killed at one rate"),
         ("closed", "assessment", "Nothing has been caught or counted since 2004"),
     ],

@@ -87,6 +87,11 @@ def _survival(state: CurrentState, tables: Tables) -> SeaSurvival:
     )
 
 
+def _recent_exploitation(angling: Angling) -> float:
+    years = angling.state.recent(angling.state.status_years)
+    return np.median(angling.total(angling.killed, years) / angling.total(angling.runs, years))
+
+
 def basis_of(
     angling: Angling,
     tables: Tables,
@@ -106,6 +111,8 @@ def basis_of(
         selectivity_from=fishery.source,
         selectivity_years=fishery.years,
         release_mortality=angling.mortality if angling.releases else None,
+        assumed_exploitation=None if series.knows_catches else _recent_exploitation(angling),
+        counts_spawners=bool(np.isfinite(series.column("spawners")).any()),
         sexes_assumed=series.sexes_assumed,
         eggs_assumed=bool(series.table.loc[usual, "eggs_assumed"].any()),
         quota_if_only_1sw=tables["advice"]["only_1sw_quota"].iloc[0],

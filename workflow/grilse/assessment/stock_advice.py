@@ -232,6 +232,8 @@ class Basis(_Value):
     selectivity_from: Literal["recent", "equal", "config", "no_catches"] = "equal"
     selectivity_years: tuple[int, ...] = ()
     release_mortality: float | None = None  # If any fish are released
+    assumed_exploitation: float | None = None  # Lately, if no catches were given
+    counts_spawners: bool = False
     sexes_assumed: bool = False
     eggs_assumed: bool = False
     quota_if_only_1sw: int = 0

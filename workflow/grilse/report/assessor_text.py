@@ -132,6 +132,13 @@ def _smolts(words: Words) -> Iterator[str]:
 
 def _fishery(words: Words) -> Iterator[str]:
     s, advice, basis = words.speaker, words.advice, words.advice.basis
+    if basis.assumed_exploitation is not None:
+        yield s.say(
+            "No catches were given, so {percent} of each run is assumed to have been killed.",
+            percent=s.percent(basis.assumed_exploitation),
+        )
+        if basis.counts_spawners:
+            yield s.say("That share also turns the counts of spawners into runs.")
     if len(advice.stages) > 1:
         if basis.selectivity_from == "recent":
             yield s.say(
