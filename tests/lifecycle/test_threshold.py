@@ -4,16 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
-from scipy.special import expit, ndtr
+from scipy.special import expit
 
-from grilse.biology import ADULTS, SEXES
-from grilse.lifecycle.forward import advance
-from grilse.lifecycle.lineage import Lineage
-from grilse.lifecycle.threshold import Breeding, Genes, SeaAgeShares, delays
-from grilse.lifecycle.variants import variant_named
+from grilse.biology import SEXES
 from grilse.simulate.individuals import Population, Weather, like_vgll3, lives
-from steady_river import outcomes, steady
+from steady_river import outcomes, recursion
 
 NORTHERN = {
     "smolt_ages": {3: 0.5, 4: 0.5},
@@ -22,43 +17,6 @@ NORTHERN = {
     "repeat_survival": 0.2,
     "eggs": {"1SW": 3500, "2SW": 6000, "3SW": 9000, "repeat": 7000},
 }
-
-
-def recursion(river, h_1sw, h_2sw, breeding_share=1e9):
-    """The fitted model's equations for this population, with equal cohorts and no chance."""
-    adults = tuple(stage for stage in ADULTS if stage in river.eggs)
-    model, stock, calm = steady(river.h2, h_1sw, h_2sw, tuple(river.smolt_ages), adults)
-    p, late = dict(model.parameters), None
-    if river.gene:
-        late = np.array([river.gene.frequency])
-        for sex, (_, d, a) in river.gene.delay.items():
-            p |= {f"gene_effect_{sex}": a, f"gene_dominance_{sex}": d}
-    delay, weights = delays(p), np.array([0.36, 0.48, 0.16]) if river.gene else np.ones(1)
-
-    def liability_for(shares):
-        return np.array(
-            [
-                [brentq(lambda u, d=d, s=s: weights @ ndtr(u - d[:, 0]) - s, -9, 9)]
-                for d, s in zip(delay, shares, strict=True)
-            ]
-        )
-
-    means, gap = liability_for(river.maturing), None
-    if river.waiting_twice:  # One gap serves both sexes, so take the females'.
-        gap = liability_for(1 - (1 - np.array(river.maturing)) * river.waiting_twice)[0] - means[0]
-    p |= {f"maturation_mean_{sex}": mean for sex, mean in zip(SEXES, means, strict=True)}
-    model = replace(model, parameters=p, variant=variant_named("threshold_no_growth"))
-    mix = np.array(list(river.smolt_ages.values()))[:, None]
-    eggs = {stage: np.array([n]) for stage, n in river.eggs.items()}
-    calm = replace(calm, smolt_ages=mix, eggs_per_female=eggs, threshold_gap=gap)
-    calm = replace(calm, repeat_survival=river.repeat_survival)
-    founders = Genes(np.zeros(1), late)
-    founding = SeaAgeShares.of(means, delay, late, gap).adults(founders, river.h2)
-    lineage = Lineage(river.parr_share, Breeding(breeding_share, 1e12), founders, founding, {}, {})
-    stock = replace(stock, lineage=lineage)
-    for _ in range(12):  # Fill the sea with the founders' own mix of ages.
-        stock = replace(advance(model, stock, replace(calm, held=founders))[0], lineage=lineage)
-    return model, stock, calm
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ from grilse.assessment.one_year import one_year_method
 from grilse.assessment.prior_dependence import kept_variance
 from grilse.assessment.reference_points import (
     estimated_limit,
+    msy_rate,
     reference_points,
     stock_recruit_tables,
 )
@@ -55,7 +56,7 @@ class Assessment:
     tables: Tables
 
 
-def _rules(
+def advice_rules(
     angling: Angling,
     fishery: Selectivity,
     limit: Limit | None,
@@ -63,13 +64,12 @@ def _rules(
     settings: Advice,
 ) -> Rules:
     is_estimated = bool(limit and limit.used.is_estimated)
-    msy_rate = points.set_index(["survival", "quantity"])["median"]["long_term", "exploitation_msy"]
     return Rules(
         relative=fishery.relative,
         limit=limit,
         probability=settings.probability,
         highest_rate=settings.highest_rate,
-        msy_rate=msy_rate if is_estimated else None,
+        msy_rate=msy_rate(points) if is_estimated else None,
         # An estimated limit is that of the long-term stock, and is no guide for a dwindling one.
         is_dwindling=is_estimated and not_replacing(points) > 0.5,
         angling=angling.releases,
@@ -116,8 +116,8 @@ def assess(
     last_count = counted_run(state, stock.years[-1])
 
     # The years to come
-    fishery = selectivity(angling, settings)
-    rules = _rules(angling, fishery, limit, points, settings)
+    fishery = selectivity(angling, settings.selectivity)
+    rules = advice_rules(angling, fishery, limit, points, settings)
     years, tables = forecast_tables(angling, rules, seed)
     tables |= status_tables(state, limit) | stock_recruit_tables(state)
     tables |= {

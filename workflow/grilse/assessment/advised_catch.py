@@ -1,8 +1,9 @@
 """The most that may be killed from one year's runs, and which advice therefore applies."""
 
-from bisect import bisect_left
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Rules:
     relative: Mapping[str, float]
     limit: Limit | None
     probability: float
-    highest_rate: float
+    highest_rate: float  # A harvest rule may lift every ceiling, with 1.
     msy_rate: float | None = None  # With an estimated limit
     is_dwindling: bool = False  # The same, if the stock probably cannot replace itself
     angling: Releases | None = None  # What anglers catch, if they ever have
@@ -40,22 +41,38 @@ class Rules:
     def ceiling(self) -> tuple[int, Constraint]:
         """The highest rate for any stage, in whole percentages, and what sets it."""
         rate, constraint = self.highest_rate, Constraint.HIGHEST_RATE
+        if rate >= 1:  # Fishing goes on after the hardest-fished stage is gone.
+            fished = [relative for relative in self.relative.values() if relative]
+            return math.ceil(100 * max(fished) / min(fished)), constraint
         if self.msy_rate is not None and self.msy_rate < rate:
             rate, constraint = self.msy_rate, Constraint.MSY_RATE
         return int(100 * rate + _ROUNDING), constraint
 
-    def rates(self, percent: int) -> dict[str, float]:
+    def rates(self, percent: int | np.ndarray) -> dict[str, Any]:
         """Where the hardest-fished stage has this rate. Each is cut to the percentage printed."""
         most = max(self.relative.values())
-        return {s: int(percent * r / most + _ROUNDING) / 100 for s, r in self.relative.items()}
+        return {
+            stage: np.minimum(np.floor(percent * relative / most + _ROUNDING) / 100, 1)
+            for stage, relative in self.relative.items()
+        }
 
     def deaths(self, killed: Mapping[str, Numbers]) -> Mapping[str, Numbers]:
         return self.angling.deaths(killed) if self.angling and self.releases else killed
 
 
+class Forecast(Protocol):
+    """What a manager knows of a year's runs. It may be one manager, or one for each draw."""
+
+    def is_safe(self, rules: Rules, deaths: Mapping[str, Numbers]) -> np.ndarray | bool:
+        """Whether the limit would be met with the required chance."""
+        ...
+
+    def median_catch(self, rates: Mapping[str, Numbers]) -> Numbers: ...
+
+
 @dataclass(frozen=True)
 class _Runs:
-    """By stage and draw."""
+    """The `Forecast` of the page of advice, by stage and draw."""
 
     fish: Mapping[str, np.ndarray]
     eggs: Mapping[str, np.ndarray]
@@ -72,26 +89,46 @@ class _Runs:
     def laid(self, deaths: Mapping[str, Numbers]) -> np.ndarray:
         return np.sum([eggs * (1 - deaths[stage]) for stage, eggs in self.eggs.items()], axis=0)
 
+    def is_safe(self, rules: Rules, deaths: Mapping[str, Numbers]) -> bool:
+        return bool(rules.limit and rules.limit.chance(self.laid(deaths)) >= rules.probability)
+
+    def median_catch(self, rates: Mapping[str, Numbers]) -> float:
+        return float(np.median(sum(fish * rates[stage] for stage, fish in self.fish.items())))
+
     def shares_of(self, quotas: Mapping[str, int]) -> dict[str, np.ndarray]:
         """A fixed catch takes a larger share of a poorer run, and at most all of it."""
         return {s: n / np.maximum(self.fish[s], max(n, _ROUNDING)) for s, n in quotas.items()}
 
 
-def _highest(is_safe: Callable[[int], bool], most: int) -> int:
-    """The highest safe percentage, or 0 if none is."""
-    return bisect_left(range(1, most + 1), True, key=lambda percent: not is_safe(percent))
+def _highest(is_safe: Callable[[np.ndarray], np.ndarray | bool], most: int) -> np.ndarray:
+    """The highest safe percentage, or 0 if none is, by bisection."""
+    percent = np.zeros((), int)
+    for power in reversed(range(most.bit_length())):
+        trial = np.minimum(percent + 2**power, most)
+        percent = np.where(is_safe(trial), trial, percent)
+    return percent
 
 
-def _quotas(runs: _Runs, rules: Rules, limit: Limit, most: int) -> dict[str, int]:
+def advised_percent(forecast: Forecast, rules: Rules) -> np.ndarray:
+    """What may be killed of the hardest-fished stage. The harvest rules call this too."""
+    if not rules.limit or rules.is_dwindling:
+        return np.zeros((), int)
+    percent = _highest(
+        lambda percent: forecast.is_safe(rules, rules.deaths(rules.rates(percent))),
+        rules.ceiling[0],
+    )
+    return np.where(forecast.median_catch(rules.rates(percent)) < _LEAST_CATCH, 0, percent)
+
+
+def _quotas(runs: _Runs, rules: Rules, most: int) -> dict[str, int]:
     """Each is a rate of a low run, so that it keeps to the ceiling with the required chance."""
     low = {stage: np.quantile(fish, 1 - rules.probability) for stage, fish in runs.fish.items()}
 
-    def quotas(percent: int) -> dict[str, int]:
+    def quotas(percent: np.ndarray) -> dict[str, int]:
         return {stage: int(rate * low[stage]) for stage, rate in rules.rates(percent).items()}
 
-    def is_safe(percent: int) -> bool:
-        deaths = rules.deaths(runs.shares_of(quotas(percent)))
-        return limit.chance(runs.laid(deaths)) >= rules.probability
+    def is_safe(percent: np.ndarray) -> bool:
+        return runs.is_safe(rules, rules.deaths(runs.shares_of(quotas(percent))))
 
     return quotas(_highest(is_safe, most))
 
@@ -118,35 +155,25 @@ def _release_only(runs: _Runs, rules: Rules) -> ReleaseOnly | None:
     )
 
 
-def _median_catch(runs: _Runs, rates: Mapping[str, float]) -> float:
-    return float(np.median(sum(fish * rates[stage] for stage, fish in runs.fish.items())))
-
-
 def _case(runs: _Runs, rules: Rules) -> tuple[Case, Constraint | None, int]:
     """With the percentage that may be killed of the hardest-fished stage."""
-    if not (limit := rules.limit):
+    if not rules.limit:
         return Case.NO_LIMIT, None, 0
     if rules.is_dwindling:
         return Case.NOT_REPLACING, None, 0
-    if limit.chance(runs.laid(rules.rates(0))) < rules.probability:
+    if not runs.is_safe(rules, rules.rates(0)):
         return Case.BELOW_LIMIT, Constraint.LIMIT, 0
-
-    def is_safe(percent: int) -> bool:
-        return limit.chance(runs.laid(rules.deaths(rules.rates(percent)))) >= rules.probability
-
-    ceiling, constraint = rules.ceiling
-    percent = _highest(is_safe, ceiling)
-    decided_by = constraint if percent == ceiling else Constraint.LIMIT
-    if _median_catch(runs, rules.rates(percent)) < _LEAST_CATCH:
-        return Case.NO_SURPLUS, decided_by, 0
-    return Case.CATCH, decided_by, percent
+    percent, (ceiling, constraint) = int(advised_percent(runs, rules)), rules.ceiling
+    is_at_ceiling = runs.is_safe(rules, rules.deaths(rules.rates(ceiling)))
+    decided_by = constraint if is_at_ceiling else Constraint.LIMIT
+    return Case.CATCH if percent else Case.NO_SURPLUS, decided_by, percent
 
 
 def advise(year: int, forecast: Mapping[str, Run], rules: Rules) -> YearAdvice:
     """`forecast` has the draws of each stage's run."""
     runs, limit = _Runs.of(forecast), rules.limit
     case, decided_by, percent = _case(runs, rules)
-    quotas = _quotas(runs, rules, limit, percent) if limit else dict.fromkeys(forecast, 0)
+    quotas = _quotas(runs, rules, percent) if limit else dict.fromkeys(forecast, 0)
     has_quota = any(quotas.values())
     return YearAdvice(
         year=year,
@@ -156,7 +183,7 @@ def advise(year: int, forecast: Mapping[str, Run], rules: Rules) -> YearAdvice:
         runs={stage: Estimate.of(fish) for stage, fish in runs.fish.items()},
         chance_unfished=limit.chance(runs.laid(rules.rates(0))) if limit else None,
         rates=rules.rates(percent),
-        catch=_median_catch(runs, rules.rates(percent)),
+        catch=runs.median_catch(rules.rates(percent)),
         quotas=quotas,
         poor_run=_poor_run(runs, rules, limit, quotas) if limit and has_quota else None,
         release_only=_release_only(runs, rules),

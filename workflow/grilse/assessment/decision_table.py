@@ -55,7 +55,7 @@ def decision_table(
         "first_year": state.next_year + DECISION_YEARS[0] - 1,
         "last_year": state.next_year + SHORT - 1,
     }
-    futures = [state.future(SHORT, np.random.default_rng(seed), stays=s) for s in (False, True)]
+    futures = [state.future(SHORT, np.random.default_rng(seed), stays=s) for s in (None, "recent")]
     cases = {True: futures} if state.fitted.river.variant.threshold else {}
     cases[False] = [state.without_evolution(future) for future in futures]
     tables = []

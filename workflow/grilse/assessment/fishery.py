@@ -8,7 +8,7 @@ import numpy as np
 
 from grilse.arrays import Numbers
 from grilse.assessment.angling import Angling
-from grilse.config.stages import Advice
+from grilse.config.stages import RelativeRates
 from grilse.errors import GrilseError
 from grilse.projection.managers import MOST_EXPLOITATION
 
@@ -58,16 +58,16 @@ def _recent(angling: Angling) -> Selectivity:
     )
 
 
-def selectivity(angling: Angling, settings: Advice) -> Selectivity:
+def selectivity(
+    angling: Angling, given: RelativeRates, key: str = "advice.selectivity"
+) -> Selectivity:
     """In the config, a stage that is left out has the rate of the 2SW."""
-    adults, given = angling.state.calendar.adults, settings.selectivity
+    adults = angling.state.calendar.adults
     if given == "recent":
         return _recent(angling)
     if given == "equal":
         return Selectivity(dict.fromkeys(adults, 1.0), "equal")
     relative = {stage: given.get(stage, given["2SW"]) for stage in adults}  # type: ignore[call-overload]
     if not any(relative.values()):
-        raise GrilseError(
-            "advice.selectivity: no stage of this river has a rate above 0. Give one."
-        )
+        raise GrilseError(f"{key}: no stage of this river has a rate above 0. Give one.")
     return Selectivity(relative, "config")

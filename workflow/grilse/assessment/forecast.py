@@ -78,7 +78,7 @@ def forecast_tables(angling: Angling, rules: Rules, seed: int) -> tuple[list[Yea
     advised, draws = _following(state, future, rules), _under_recent_fishing(state, future)
     grilse = replace(rules, relative={stage: float(stage == "1SW") for stage in rules.relative})
     only_1sw = advice_table(_following(state, future, grilse))
-    staying = state.future(_horizon(state), np.random.default_rng(seed), stays=True)
+    staying = state.future(_horizon(state), np.random.default_rng(seed), stays="recent")
     advice = advice_table(advised).assign(
         only_1sw_exploitation=only_1sw["rate_1sw"],
         only_1sw_catch=only_1sw["catch"],

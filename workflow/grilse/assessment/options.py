@@ -70,7 +70,7 @@ class Options:
         }
         if (angling := self.rules.angling) and self.rules.releases:
             shares = angling.released(killed)
-            released = median(sum(run * shares[stage] for stage, run in fish.items()))
+            released = median(np.sum([run * shares[stage] for stage, run in fish.items()], axis=0))
             row |= {"released": released, "release_deaths": released * angling.mortality}
         hardest = max(killed, key=self.rules.relative.__getitem__) if not self.of_1sw else "1SW"
         return row | {"highest_stage_rate": median(np.ravel(killed[hardest]))}

@@ -54,6 +54,11 @@ def reference_points(state: CurrentState) -> pd.DataFrame:
     return pd.concat(rows)
 
 
+def msy_rate(points: pd.DataFrame) -> float:
+    """The median under long-term survival, from the table of `reference_points`."""
+    return points.set_index(["survival", "quantity"])["median"]["long_term", "exploitation_msy"]
+
+
 def estimated_limit(state: CurrentState) -> float | None:
     """The median eggs at MSY under long-term survival, over the draws that have a surplus.
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
 from grilse.config.base import Section, key
 from grilse.config.priors import JuvenilePriors, TrapPriors
@@ -131,6 +131,31 @@ class Grades(Section):
         return self
 
 
+def _by_sea_age(given: Any) -> Any:
+    """With only two size classes, the large fish are the second."""
+    if not isinstance(given, dict):
+        return given
+    stages = {"small": "1SW", "medium": "2SW", "larger": "2SW"}
+    stages["large"] = "3SW" if {"medium", "larger", "2SW"} & set(given) else "2SW"
+    by_stage = {stages.get(name, name): rate for name, rate in given.items()}
+    if len(by_stage) < len(given):
+        raise ValueError("it names one stage twice, so keep either the sea age or the size")
+    return by_stage
+
+
+def _for_both_ages(given: Any) -> Any:
+    if isinstance(given, dict) and not ({"1SW", "2SW"} <= set(given) and any(given.values())):
+        raise ValueError("give relative rates for the first two stages, of which one is above 0")
+    return given
+
+
+type RelativeRates = Annotated[
+    Literal["recent", "equal"] | dict[Adult, Annotated[float, Field(ge=0)]],
+    BeforeValidator(_by_sea_age),
+    AfterValidator(_for_both_ages),
+]
+
+
 class Advice(Section):
     probability: float = key(
         0.75, "The chance with which an advised catch must meet the limit.", ge=0.5, le=0.99
@@ -139,34 +164,12 @@ class Advice(Section):
     highest_rate: float = key(
         0.5, "The largest share of any one stage that the advice lets be killed.", ge=0.01, le=0.99
     )
-    selectivity: Literal["recent", "equal"] | dict[Adult, Annotated[float, Field(ge=0)]] = key(
+    selectivity: RelativeRates = key(
         "recent",
         "How a catch falls on the stages: `recent`, `equal`, "
         "`{1SW: 1, 2SW: 2}` or `{small: 1, medium: 1, large: 0}`.",
     )
     grades: Grades = Grades()
-
-    @field_validator("selectivity", mode="before")
-    @classmethod
-    def _by_size(cls, given: Any) -> Any:
-        """With only two size classes, the large fish are the second."""
-        if not isinstance(given, dict):
-            return given
-        stages = {"small": "1SW", "medium": "2SW", "larger": "2SW"}
-        stages["large"] = "3SW" if {"medium", "larger", "2SW"} & set(given) else "2SW"
-        by_stage = {stages.get(name, name): rate for name, rate in given.items()}
-        if len(by_stage) < len(given):
-            raise ValueError("it names one stage twice, so keep either the sea age or the size")
-        return by_stage
-
-    @field_validator("selectivity")
-    @classmethod
-    def _for_both_ages(cls, given: Any) -> Any:
-        if isinstance(given, dict) and not ({"1SW", "2SW"} <= set(given) and any(given.values())):
-            raise ValueError(
-                "give relative rates for the first two stages, of which one is above 0"
-            )
-        return given
 
 
 class Hindcast(Section):

@@ -151,12 +151,16 @@ class CurrentState:
         )
 
     def future(
-        self, years: int, rng: np.random.Generator, levels_shift: bool = False, stays: bool = False
+        self,
+        years: int,
+        rng: np.random.Generator,
+        levels_shift: bool = False,
+        stays: Period | None = None,
     ) -> list[Conditions]:
         """What each smolt year meets, from the one whose 1SW fish return next year.
 
         Survival and recruitment start from where they stand, and fade towards their lasting
-        levels. If survival `stays`, it does not fade.
+        levels. If they are to stay at the level of some period, `stays` names it.
         """
         fitted, first = self.fitted, self.calendar.first
         p, start = fitted.river.parameters, self.next_year - 1 - first
@@ -164,10 +168,10 @@ class CurrentState:
         # Each process: where it stands over the fitted mean, and the last year that was seen.
         standing = {
             "survival": (
-                logit(self.survival("recent")) - p["survival_mean"],
+                logit(self.survival(stays or "recent")) - p["survival_mean"],
                 self.returned[-1] - first,
             ),
-            "recruitment": (self.recruitment("recent"), self.cohorts[-1]),
+            "recruitment": (self.recruitment(stays or "recent"), self.cohorts[-1]),
         }
         for time in range(start, start + years):
             if time < fitted.years:
