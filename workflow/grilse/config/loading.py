@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from grilse.config.base import Section, merged
 from grilse.config.fits import ASSESSMENT, THRESHOLD
+from grilse.config.harvest_rule import HarvestRule
 from grilse.config.stages import UNCHANGED, Reading
 from grilse.config.top_level import Config
 from grilse.errors import GrilseError
@@ -33,6 +34,8 @@ def _suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def _keys_at(place: tuple[Any, ...]) -> set[str]:
+    if place[:1] == ("harvest_rules",):
+        return set(HarvestRule.model_fields)
     section: Any = Config.defaults()
     for name in place:
         section = section.get(name) if isinstance(section, dict) else None
@@ -50,8 +53,11 @@ def _explained(error: ValidationError, prefix: str = "") -> Iterator[str]:
         elif problem["type"] == "missing":
             yield f"{key}: it is required."
         else:
-            message = problem["msg"].removeprefix("Value error, ")
-            yield f"{key}: {message} (it is {problem['input']!r})."
+            message, given = problem["msg"].removeprefix("Value error, "), problem["input"]
+            if problem["type"] == "model_type":
+                message = "give its settings as keys and values"
+            is_whole_rule = place[:1] == ("harvest_rules",) and isinstance(given, dict)
+            yield f"{key}: {message}{'' if is_whole_rule else f' (it is {given!r})'}."
 
 
 def _fit_problems(config: Config, variants: Path) -> Iterator[str]:
@@ -95,6 +101,9 @@ def _other_problems(config: Config) -> Iterator[str]:
         yield f"scenarios.exploitation.{name}: this name is taken. Choose another."
     if UNCHANGED in config.evolution.environments:
         yield f"evolution.environments.{UNCHANGED}: this name is taken. Choose another."
+    for name in config.harvest_rules:
+        if not name.strip():
+            yield "harvest_rules: a rule has no name. Give it one."
     for key in ("raw", "mirror"):
         if re.search(r"[{}]", getattr(config, key) or ""):
             yield f"{key}: Snakemake reads braces in a path as wildcards. Rename the folder."

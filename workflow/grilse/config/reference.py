@@ -11,6 +11,7 @@ import yaml
 
 from grilse.config.base import Section
 from grilse.config.fits import Fit
+from grilse.config.harvest_rule import HarvestRule
 from grilse.config.top_level import Config
 
 _INTRODUCTION = """# Configuration
@@ -76,11 +77,16 @@ def _keys_of_a_fit() -> Iterator[str]:
             yield _row(".".join(("fits.<name>", *path)), default, meaning)
 
 
+def _keys_of_a_rule() -> Iterator[str]:
+    for path, value, meaning in _keys(HarvestRule, HarvestRule.model_construct().model_dump(), ()):
+        yield _row(".".join(("harvest_rules.<name>", *path)), f"`{_inline(value)}`", meaning)
+
+
 def _listing(name: str, items: dict[str, dict[str, Any]]) -> str:
-    """A fit is shown without the keys that every fit has by default."""
-    plain_fit, lines = Fit(variant="").model_dump(), []
+    """A fit or a rule is shown without the keys that every one has by default."""
+    plain, lines = Fit(variant="").model_dump() | HarvestRule.model_construct().model_dump(), []
     for label, item in items.items():
-        shown = {k: v for k, v in item.items() if k not in plain_fit or v != plain_fit[k]}
+        shown = {k: v for k, v in item.items() if k not in plain or v != plain[k]}
         lines.append(f"{_inline(label)}: {_inline(shown)}\n")
     return f"\n## The default `{name}`\n\n```yaml\n{''.join(lines)}```\n"
 
@@ -96,6 +102,8 @@ def readme() -> str:
             rows.append(_row(name, f"`{_inline(value)}`", meaning))
         if name == "fits":
             rows += _keys_of_a_fit()
+        if name == "harvest_rules":
+            rows += _keys_of_a_rule()
     return "".join([_INTRODUCTION, *rows, *listings])
 
 

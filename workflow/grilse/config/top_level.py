@@ -20,6 +20,7 @@ from grilse.config.fits import (
     options_of,
     with_empty_options_unset,
 )
+from grilse.config.harvest_rule import DEFAULT_RULES, HarvestRule
 from grilse.config.priors import Priors
 from grilse.config.stages import (
     Advice,
@@ -133,6 +134,9 @@ class Config(Section):
         DEFAULT_FITS, "Fits by name. Yours are laid over the defaults; null removes one."
     )
     advice: Advice = Advice()
+    harvest_rules: dict[str, HarvestRule | None] = key(
+        DEFAULT_RULES, "Rules to test, by name. Yours are laid over the defaults; null removes one."
+    )
     hindcast: Hindcast = Hindcast()
     scenarios: Scenarios = Scenarios()
     evolution: Evolution = Evolution()

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
+from grilse.arrays import Numbers
 from grilse.biology import SEXES
 from grilse.config.stages import Environment
 from grilse.growth.norm_tables import measured_years
@@ -16,6 +17,8 @@ from grilse.projection.managers import FixedRates
 
 # A stock that shrank without end would go on favouring its older spawners, even with no fish left.
 LEAST_STOCK = 0.1
+# In the pedigree of the River Teno, a 2SW male had about three times a 1SW male's offspring.
+PEDIGREE_MALE_SUCCESS = 3.0
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,7 @@ class Projection:
         return paths | {"fishing_effect": paths["maturation"] - self.unfished["maturation"]}
 
 
-def with_h2(state: CurrentState, h2: float) -> CurrentState:
+def with_h2(state: CurrentState, h2: Numbers) -> CurrentState:
     """The same river, had its heritability been this. Past responses are proportional to it."""
     fitted = state.fitted
     p, yearly = fitted.river.parameters, fitted.yearly
@@ -102,3 +105,11 @@ def with_h2(state: CurrentState, h2: float) -> CurrentState:
     river = replace(fitted.river, parameters={**p, "h2": h2 + 0 * p["h2"]})
     yearly = yearly | values | {"maturation_deviation": rest}
     return replace(state, fitted=replace(fitted, river=river, yearly=yearly))
+
+
+def with_other_male_success(state: CurrentState) -> CurrentState:
+    """From now on, older males do as in the pedigree or, if they already do, as 1SW males."""
+    river = state.fitted.river
+    ratio = PEDIGREE_MALE_SUCCESS if river.male_fecundity_ratio < 2 else 1.0
+    river = replace(river, male_fecundity_ratio=ratio)
+    return replace(state, fitted=replace(state.fitted, river=river))

@@ -1,5 +1,6 @@
 """The rivers of a run, each with its plan: one alone, or those of a `rivers` table."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,14 @@ class Run:
     @property
     def has_many(self) -> bool:
         return None not in self.plans
+
+    def makes_threshold_fits(self, targets: Collection[str]) -> bool:
+        """Whether the command asks for more than the advice, which needs only the assessment."""
+        names = {Path(target).parent.name or target for target in targets} or {"all"}
+        if not self.has_many:
+            return not names <= {"advice", "hindcast", "prepare"}
+        is_one_report = any(Path(target).parent.name == "report" for target in targets)
+        return is_one_report or bool(names & {"reports", "scenarios", "validate"})
 
     @property
     def results(self) -> Path:
