@@ -77,6 +77,7 @@ rule evolve:
             "evolution_by_h2",
             "evolution_by_fecundity",
             "evolution_by_fit",
+            "evolution_by_male_success",
             "evolution_basis",
         ),
     log:
@@ -101,7 +102,7 @@ def fit_for_decisions(wildcards):
 
 
 rule decide:
-    """The decision table."""
+    """What each scenario of fishing comes to."""
     input:
         fit=fit_for_decisions,
         eggs=if_runs("lengths", tables("eggs_per_female")),

@@ -12,7 +12,7 @@ from grilse.config.fits import THRESHOLD
 from grilse.config.stages import UNCHANGED, Environment
 from grilse.config.top_level import Config
 from grilse.inheritance.inheritance_verdict import h2_from_prior
-from grilse.inheritance.threshold_projection import Projection, with_h2
+from grilse.inheritance.threshold_projection import Projection, with_h2, with_other_male_success
 from grilse.projection.horizons import KEPT_YEARS, SHORT
 from grilse.scenarios.scenario_tables import exploitation_rates, labelled
 from grilse.tables.files import Tables
@@ -82,6 +82,8 @@ def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
     refits = [
         _paths(other, rates, horizons).assign(fit=name) for name, other in projections.items()
     ]
+    other_males = with_other_male_success(main.state)
+    by_male_success = _paths(replace(main, state=other_males), rates, [settings.years])
     by_fecundity, eggs = _by_fecundity(main, as_fished), fitted.recent_fecundity
     basis = {
         "h2_from_prior": h2_from_prior(fits[THRESHOLD]),
@@ -95,5 +97,8 @@ def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
         "evolution_by_h2": pd.concat(supposed),
         "evolution_by_fecundity": by_fecundity,
         "evolution_by_fit": pd.concat(refits or [pd.DataFrame()]),
+        "evolution_by_male_success": by_male_success.assign(
+            male_success=other_males.fitted.river.male_fecundity_ratio
+        ),
         "evolution_basis": pd.DataFrame([basis]),
     }

@@ -248,20 +248,45 @@ class Evolution:
         return both.loc[both["disagree"] == how, "label"].tolist()
 
     @property
-    def decisions(self) -> dict[str, Any]:
-        """The decision table, evolving if it can, with the same fish `held` still beside it."""
-        r = self.results
-        rows = _with_rates(r.rows("decisions", evolution=r.has("decisions", evolution=True)))
-        held = r.rows("decisions", evolution=False).set_index("scenario").add_prefix("held_")
-        first, last = (rows[f"{end}_year"].iloc[0] for end in ("first", "last"))
-        return {
-            "table": rows.join(held, on="scenario"),
-            "span": f"{first}–{last}",
-            "start": last - SHORT + 1,
-            "has_limit": rows["probability_limit_met"].notna().all(),
-            # Where only a level shifts, the long run is the current state.
-            "survival_settles": not rows["recent_catch"].equals(rows["catch"]),
-        }
+    def male_ratio(self) -> float:
+        return self.results.row("fits", fit=THRESHOLD)["male_fecundity_ratio"]
+
+    def _with_other_males(self, quantity: str) -> dict[str, Any]:
+        return self.results.row("evolution_by_male_success", scenario="fitted", quantity=quantity)
+
+    def holds_with_other_males(self, quantity: str) -> bool:
+        """Whether the river's own fishing then has the same direction."""
+        ways = "up", "down", "unclear"
+        estimates = self.own(quantity, self.years), self._with_other_males(quantity)
+        return len({wording.direction(estimate, *ways) for estimate in estimates}) == 1
+
+    @property
+    def other_male_ratio(self) -> float:
+        return self._with_other_males("inherited_change")["male_success"]
+
+    @property
+    def male_success(self) -> str:
+        sentences = [
+            "All of the above assumes that an older male has "
+            f"{wording.male_success(self.male_ratio)}.",
+            "In a pedigree of the River Teno, 2SW males had about three times as many.",
+            "So the projections were repeated, supposing that from now on an older male has "
+            f"{wording.male_success(self.other_male_ratio)}.",
+        ]
+        subjects = {"inherited_change": f"The inherited change over {self.years} years"}
+        subjects |= (
+            {"fishing_effect": "The effect of the river’s fishing"} if self.is_fished else {}
+        )
+        for quantity, subject in subjects.items():
+            other, own = self._with_other_males(quantity), self.own(quantity, self.years)
+            verdict = "holds" if self.holds_with_other_males(quantity) else "does not hold"
+            sentences += [
+                f"{subject} is then {markdown.estimate(other, 'points')} points, against "
+                f"{markdown.estimate(own, 'points')}, so the conclusion on its direction {verdict}."
+            ]
+        if self.supposed:
+            sentences += ["These intervals span the fit’s whole range of h²."]
+        return " ".join(sentences)
 
 
 def _with_rates(scenarios: pd.DataFrame) -> pd.DataFrame:

@@ -37,6 +37,13 @@ def small(h2: Estimate) -> bool:
     return h2["q95"] < SMALL_H2
 
 
+def male_success(ratio: float) -> str:
+    """What an older male has."""
+    if ratio == 1:
+        return "no more offspring than a 1SW male"
+    return f"{ratio:g} times as many offspring as a 1SW male"
+
+
 def listed(items: Iterable[Any]) -> str:
     *others, last = map(str, items)
     return f"{', '.join(others)} and {last}" if others else last
