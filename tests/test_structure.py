@@ -25,7 +25,16 @@ LAYERS = [
         "inputs",
     ),
     *("sampling", "prepare", "fits", "juveniles", "summaries", "projection", "scenarios"),
-    *("assessment", "growth", "inheritance", "simulate", "validation", "region", "figures"),
+    *(
+        "assessment",
+        "growth",
+        "inheritance",
+        "harvest",
+        "simulate",
+        "validation",
+        "region",
+        "figures",
+    ),
     *("report", "pipeline", "cli", "project", "__init__"),
 ]
 
@@ -64,7 +73,12 @@ def decisions_in(template):
 
 
 @pytest.mark.parametrize(
-    "name", ["advice", "overview", "chapters/advice", "chapters/summary", "chapters/metadata"]
+    "name",
+    [
+        "advice",
+        "overview",
+        *(f"chapters/{c}" for c in ("advice", "summary", "metadata", "harvest_rules")),
+    ],
 )
 def test_the_templates_of_the_advice_and_the_summary_decide_nothing(name):
     assert decisions_in((TEMPLATES / f"{name}.qmd").read_text()) == []

@@ -42,16 +42,16 @@ def test_every_fit_converges(analysis):
 def test_the_first_page_says_that_the_stock_has_fallen_and_why(analysis):
     unfished = table(analysis, "catch_options").query("year == 2025 and exploitation == 0")
     assert unfished["probability_limit_met"].item() < 0.1
-    page = " ".join(
-        PdfReader(analysis.results / "report/report.pdf").pages[0].extract_text().split()
-    )
+    sides = PdfReader(analysis.results / "report/report.pdf").pages[:2]
+    page = " ".join(" ".join(side.extract_text() for side in sides).split())
     for words in (
         "No catch is advised for 2025",
-        "The stock has fallen",
-        "The count in 2024 was 76",
-        "in 2 of the last 5 years",
-        "The main cause is lower survival at sea",
-        "The last smolt count, in 2024",
+        "Returns have fallen sharply",
+        "The count of 2024 gives a run of 76",
+        "The limit was not met in 2024",
+        "Survival at sea is the main reason",
+        "The last count of smolts, in 2024",
+        "the stock would not rebuild within 30 years, even with no fishing",
     ):
         assert words in page
     assert "The MSY comes mostly from the priors" in analysis.prose()

@@ -48,6 +48,7 @@ def analysis(tmp_path_factory):
         sampler={"attempts": 3},
         scales={"bootstrap": 20},
         scenarios={"exploitation": {SCENARIO: {"h_1sw": 0.2, "h_2sw": 0}}},
+        harvest_rules={SCENARIO: {"catch": 100}},
         evolution={"draws": 100, "years": 30, "environments": {SCENARIO: {"growth": 1}}},
         **only_fits(*FITS),
     )
@@ -106,6 +107,7 @@ CONTRACT = {
     "genotype_maturation": "sex genotype median q05 q95",
     "allele_frequency": "smolt_year median q05 q95",
     "decisions": "scenario h_1sw h_2sw maturation_change",
+    "harvest_rules": "rule conditions evolution measure",
     "juveniles": "parameter median q025 q975",
 }
 
@@ -193,6 +195,22 @@ def test_a_new_scenario_refits_nothing(analysis):
     assert pending == {"project", "evolve", "decide", "figures", *RENDERING}
 
 
+def test_a_new_harvest_rule_refits_nothing(analysis):
+    pending = analysis.pending("--config", "harvest_rules={new: {rate: 0.1}}")
+    assert pending == {"try_harvest_rules", "figures", "render_advice", *RENDERING}
+
+
+def test_the_harvest_rules_evolve_and_every_document_has_their_answer(analysis):
+    assert set(read_table(analysis.results / "tables/harvest_rules.csv")["evolution"]) == {
+        True,
+        False,
+    }
+    page = (analysis.results / "advice/advice.qmd").read_text()
+    (answer,) = re.findall(r"(?m)^\*\*Harvest rules, with and without evolution.*", page)
+    assert analysis.prose().count(answer) == 2  # In the advice, and in the summary
+    assert "3 times as many offspring as a 1SW male" in analysis.prose()
+
+
 def test_a_new_analysis_can_be_asked_for_one_file(analysis):
     files = [f"results/unmade/fits/{name}.nc" for name in ("threshold", "assessment")]
     assert analysis.pending(*files, "--config", "name=unmade") >= {"threshold", "assessment"}
@@ -203,7 +221,14 @@ def test_advice_and_hindcast_run_only_what_they_need(analysis):
         analysis.pending(target, "--config", "name=other") for target in ("advice", "hindcast")
     )
     shared = {"check", "copy_if_changed", "traps", "fecundity", "series_all_years", "figures"}
-    assert advice - shared == {"assessment", "assess", "render_advice", "keep_config", "advice"}
+    assert advice - shared == {
+        "assessment",
+        "assess",
+        "try_harvest_rules",
+        "render_advice",
+        "keep_config",
+        "advice",
+    }
     assert hindcast - shared == {"hindcast_year", "score_hindcasts", "hindcast"}
 
 
@@ -256,7 +281,7 @@ def test_deleting_a_tagged_parr_refits_only_the_juveniles(analysis, edit):
             "diagnostics",
             "truth",
         ),
-        *("figures", "render", "report"),
+        *("figures", "render", "render_advice", "report"),
     }
 
 

@@ -6,8 +6,9 @@ from grilse.pipeline.wording_files import fingerprint_of_language, fingerprint_o
 FOR_OVERVIEW = [
     rules.render_advice.output.html,
     STOCK_ADVICE,
+    HARVEST_RESULT,
     tables("assessment", "advice", "forecast", "status", "anomalies", "warnings"),
-    tables("one_year", "conservation"),
+    tables("one_year", "conservation", "harvest_rules"),
     if_runs("sex_ratio", tables("sex_ratio")),
     if_runs("lengths", tables("lengths", "eggs_per_female", "length_trends")),
     if_runs("growth", tables("series_all_data")),
@@ -29,6 +30,7 @@ if RUN.rivers:
                     "forecast",
                     "one_year",
                     "conservation",
+                    "harvest_rules",
                     "limits_met",
                     "fecundity_change",
                     "shared_trends",

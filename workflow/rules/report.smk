@@ -62,6 +62,7 @@ CHAPTERS = {
     "sizes": SIZE_TABLES,
     "inheritance": INHERITANCE_TABLES,
     "evolution": EVOLUTION_TABLES,
+    "harvest": [harvest_tables, if_fits(ASSESSMENT, tables("assessment"))],
     "juveniles": JUVENILE_TABLES,
     "truth": lambda wildcards: rules.truth.output if plan(wildcards).truth else [],
 }
@@ -207,7 +208,7 @@ rule render:
 
 use rule render as render_advice with:
     input:
-        tables=[STOCK_ADVICE],
+        tables=[STOCK_ADVICE, HARVEST_RESULT],
         figures=figures("advice"),
         summary=SUMMARY,
     output:

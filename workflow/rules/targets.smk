@@ -94,7 +94,14 @@ if not globals().get("IS_FIRST_RELEASE"):  # Its Snakefile has these four itself
 
     rule scenarios:
         input:
-            target(SUMMARY, SCENARIO_TABLES, EVOLUTION_TABLES, decisions, rules.keep_config.output),
+            target(
+                SUMMARY,
+                SCENARIO_TABLES,
+                EVOLUTION_TABLES,
+                decisions,
+                harvest_tables,
+                rules.keep_config.output,
+            ),
 
     rule validate:
         input:

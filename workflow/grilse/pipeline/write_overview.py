@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from grilse.assessment.stock_advice import StockAdvice
 from grilse.config.top_level import Config
 from grilse.figures.overview_figures import draw_overview
+from grilse.harvest.harvest_result import HarvestResult
 from grilse.pipeline.paths import TEMPLATES
-from grilse.region.combined_tables import advice_by_river, region_tables
+from grilse.region.combined_tables import by_river, region_tables
 from grilse.report.overview_documents import write_overview_documents
 from grilse.report.overview_text import Overview
 from grilse.tables.files import write_table
@@ -28,7 +30,9 @@ def write_overview(
     for file in outputs:
         write_table(tables[Path(file).stem], file)
     of_data = {river["river"]: river["warnings"] for river in rivers}
-    overview = Overview(config, tables, advice_by_river(files, rivers), warnings, of_data)
+    advice = by_river(StockAdvice, "stock_advice", files, rivers)
+    harvest = by_river(HarvestResult, "harvest_rules", files, rivers)
+    overview = Overview(config, tables, advice, warnings, of_data, harvest)
     shutil.rmtree(folder := results / "figures" / "overview", ignore_errors=True)
     figures = draw_overview(tables | {"standing": overview.rivers}, folder, overview.speaker)
     write_overview_documents(overview, figures, TEMPLATES, results / "overview")

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import BaseModel
 
 from grilse.assessment import conservation
-from grilse.assessment.stock_advice import StockAdvice
 from grilse.config.fits import Sampler
+from grilse.harvest import harvest_result
 from grilse.region.shared_trends import trend_tables
 from grilse.tables.files import Tables, read_json, read_table
 from grilse.tables.intervals import NINETY, interval
@@ -25,6 +26,7 @@ _PROMISED = {
     "forecast": ["year", "quantity", *NINETY],
     "one_year": ["quantity", "year", *NINETY],
     "conservation": conservation.COLUMNS,
+    "harvest_rules": harvest_result.COLUMNS,
 }
 
 
@@ -39,12 +41,15 @@ def stacked(files: Iterable[str], names: Mapping[str, str]) -> Tables:
     return empty | {name: pd.concat(parts, ignore_index=True) for name, parts in by_table.items()}
 
 
-def advice_by_river(files: Iterable[str], listed: list[dict[str, Any]]) -> dict[str, StockAdvice]:
-    names = {river["folder"]: river["river"] for river in listed}
+def by_river[R: BaseModel](
+    kind: type[R], name: str, files: Iterable[str], listed: list[dict[str, Any]]
+) -> dict[str, R]:
+    """Each river's typed result, from its file of this name."""
+    rivers = {river["folder"]: river["river"] for river in listed}
     return {
-        names[file.parents[1].name]: StockAdvice.model_validate(read_json(file))
+        rivers[file.parents[1].name]: kind.model_validate(read_json(file))
         for file in map(Path, files)
-        if file.name == "stock_advice.json"
+        if file.stem == name and file.suffix == ".json"
     }
 
 

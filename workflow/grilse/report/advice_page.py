@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 from grilse.assessment.stock_advice import YEARS_SHOWN, Case, CaveatKind, Status, StockAdvice
 from grilse.assessment.stock_state import SURE
+from grilse.harvest.harvest_result import HarvestResult
 from grilse.language.speaker import Speaker
 from grilse.report import layout, markdown
 from grilse.report.advice_words import Words, status_word
 from grilse.report.assessor_text import basis_paragraphs
 from grilse.report.caveat_text import FOR_THE_ASSESSOR, in_full
+from grilse.report.harvest_text import HarvestText
 from grilse.report.layout import Column, Heading, Paragraph
 from grilse.report.manager_text import advice_paragraph, returns_paragraph, status_paragraph
 from grilse.report.markdown import Markdown
@@ -19,10 +21,18 @@ class AdvicePage:
     words: Words
     river: str
     is_simulated: bool
+    harvest: HarvestResult | None = None
 
     @classmethod
-    def of(cls, advice: StockAdvice, language: str, river: str, is_simulated: bool) -> "AdvicePage":
-        return cls(Words(advice, Speaker.of(language)), river, is_simulated)
+    def of(
+        cls,
+        advice: StockAdvice,
+        language: str,
+        river: str,
+        is_simulated: bool,
+        harvest: HarvestResult | None = None,
+    ) -> "AdvicePage":
+        return cls(Words(advice, Speaker.of(language)), river, is_simulated, harvest)
 
     @property
     def heading(self) -> Heading:
@@ -55,7 +65,8 @@ class AdvicePage:
     @property
     def notes(self) -> list[Paragraph]:
         caveats = [c for c in self.words.advice.caveats if c.kind in FOR_THE_ASSESSOR]
-        return [*(in_full(self.words, c) for c in caveats), *basis_paragraphs(self.words)]
+        rules = [HarvestText(self.harvest, self.words.speaker).paragraph] if self.harvest else []
+        return [*(in_full(self.words, c) for c in caveats), *rules, *basis_paragraphs(self.words)]
 
     @property
     def figure_caption(self) -> Markdown:

@@ -1,7 +1,7 @@
 """The overview's opening and its table of rivers, in the reader's language."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from grilse.assessment.stock_advice import Case, CaveatKind, Status, StockAdvice
 from grilse.assessment.stock_state import SURE
 from grilse.config.top_level import Config
+from grilse.harvest.harvest_result import YEARS, HarvestResult, Survival
 from grilse.language.speaker import NO_VALUE, Speaker
 from grilse.region.combined_tables import ALL_RIVERS, OTHER_RIVERS
 from grilse.region.standing import Standing
@@ -30,6 +31,7 @@ class Overview:
     advice: Mapping[str, StockAdvice]  # By river
     warnings: list[str]  # Of the list of rivers
     of_data: dict[str, list[str]]  # The check's warnings, by river
+    harvest: Mapping[str, HarvestResult] = field(default_factory=dict)
 
     @cached_property
     def speaker(self) -> Speaker:
@@ -167,6 +169,13 @@ class Overview:
             notes.insert(0, say("simulated"))
         return "; ".join(notes)
 
+    def _years_to_rebuild(self, river: str) -> str:
+        s, harvest = self.speaker, self.harvest.get(river)
+        if not (harvest and harvest.years_to_rebuild):
+            return NO_VALUE
+        years = harvest.years_to_rebuild[Survival.CURRENT]
+        return s.say("over {years}", years=YEARS) if years is None else s.whole(years)
+
     def cells(self, river: Any) -> dict[str, str]:
         """One river's row. A fit that did not converge gives no figure."""
         s, name = self.speaker, markdown.escaped(river.river)
@@ -191,6 +200,7 @@ class Overview:
             "grade": words.grade(record.grade),
             "rate": s.percent(year.exploitation),
             "quota": s.whole(year.quota),
+            "rebuilding": self._years_to_rebuild(river.river),
         }
 
     @property
@@ -213,6 +223,7 @@ class Overview:
             column(say("Adults expected"), "forecast"),
             column(say("Kill at most"), "rate"),
             column(say("Or a fixed catch of"), "quota"),
+            column(say("Years to rebuild"), "rebuilding"),
             column(say("Warnings"), "notes", "text"),
         ]
         caption = say(
@@ -226,7 +237,12 @@ class Overview:
     def key_to_table(self) -> str:
         if not self.standing.advice:
             return ""
-        return self.speaker.say(
+        rebuilding = self.speaker.say(
+            "The years to rebuild are those that would pass before the stock had a lasting chance "
+            "of meeting its limit, as high as the advice requires. They suppose no fishing, and "
+            "survival at its current level, so they are not a forecast."
+        )
+        key = self.speaker.say(
             "A limit is called met, or not met, if the chance of that is {sure} or more. "
             "Attainment "
             "is the eggs over the limit, and the grade follows the mean chance of recent years. "
@@ -237,6 +253,7 @@ class Overview:
             "them among the groups of fish, and explains the warnings.",
             sure=self.speaker.percent(SURE),
         )
+        return f"{key} {rebuilding}"
 
     @property
     def not_assessed(self) -> list[Paragraph]:

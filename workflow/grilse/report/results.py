@@ -13,6 +13,7 @@ from grilse.assessment.stock_advice import StockAdvice
 from grilse.biology import USUAL_ADULTS, size_names
 from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.config.top_level import PUBLIC_SCORFF, Config
+from grilse.harvest.harvest_result import HarvestResult
 from grilse.inheritance.verdict_table import rose_or_fell
 from grilse.inputs.life_history import LifeHistory
 from grilse.report import wording
@@ -37,14 +38,23 @@ class Results:
     stale_validation: bool = False
     hindcast: Literal["current", "stale"] | None = None
     advice: StockAdvice | None = None
+    harvest: HarvestResult | None = None
 
     @classmethod
     def read(
         cls, config: Config, paths: Sequence[str], summary: Path, simulated: bool
     ) -> "Results":
-        tables, stored = read_tables(paths), [path for path in paths if path.endswith(".json")]
-        advice = StockAdvice.model_validate(read_json(stored[0])) if stored else None
-        return cls(config, summary.parents[1], tables, read_json(summary), simulated, advice=advice)
+        stored = {Path(path).stem: read_json(path) for path in paths if path.endswith(".json")}
+        advice, harvest = stored.get("stock_advice"), stored.get("harvest_rules")
+        return cls(
+            config,
+            summary.parents[1],
+            read_tables(paths),
+            read_json(summary),
+            simulated,
+            advice=StockAdvice.model_validate(advice) if advice else None,
+            harvest=HarvestResult.model_validate(harvest) if harvest else None,
+        )
 
     def with_validation(self, files: list[str], fits: list[str], method: dict) -> "Results":
         record, tables = _slow_check(files)

@@ -20,6 +20,8 @@ from grilse.report.evolution_text import Evolution
 from grilse.report.field_text import Field
 from grilse.report.further_data import most_helpful
 from grilse.report.growth_text import Growth
+from grilse.report.harvest_chapter import HarvestChapter
+from grilse.report.harvest_chapter_tables import HarvestTables
 from grilse.report.markdown import Markdown
 from grilse.report.maturation_text import Maturation
 from grilse.report.published import published_and_reproduced
@@ -103,7 +105,7 @@ def fill(
     # The report is in English, and so is the advice with which it opens.
     language = results.config.language if document == "advice" else "en"
     page = results.advice and AdvicePage.of(
-        results.advice, language, results.river, results.simulated
+        results.advice, language, results.river, results.simulated, results.harvest
     )
     environment = template_environment(templates)
     environment.filters |= {
@@ -123,6 +125,8 @@ def fill(
         "summary": Summary(results),
         "advice": Advice(results),
         "evolution": Evolution(results),
+        "harvest": results.harvest and HarvestChapter(results, results.harvest),
+        "harvest_tables": results.harvest and HarvestTables(results, results.harvest),
         "eggs_laid": Eggs(results),
         "sea_age": SeaAge(results),
         "growth": Growth(results),

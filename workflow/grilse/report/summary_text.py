@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from grilse.language.speaker import Speaker
 from grilse.projection.horizons import SHORT
 from grilse.report import markdown, wording
 from grilse.report.answer_text import growth_answer, sea_age_answer
 from grilse.report.eggs_text import Eggs
 from grilse.report.evolution_text import Evolution
 from grilse.report.growth_text import Growth
+from grilse.report.harvest_text import HarvestText
 from grilse.report.layout import Paragraph
 from grilse.report.markdown import Markdown, estimate, percent
 from grilse.report.results import Results
@@ -189,6 +191,17 @@ class Summary:
         way = wording.direction(evolution.own("inherited_change", years), *ways)
         doubt = ", though that direction is not secure" if evolution.near_tipping else ""
         yield f"Nature selects too, and the two together {way}{doubt}."
+        yield f"That assumes that an older male has {wording.male_success(evolution.male_ratio)}."
+        holds = map(evolution.holds_with_other_males, ("fishing_effect", "inherited_change"))
+        yield (
+            f"If he has {wording.male_success(evolution.other_male_ratio)}, "
+            + {
+                (True, True): "both conclusions hold.",
+                (True, False): "the conclusion on fishing holds, but not that on the two together.",
+                (False, True): "the conclusion on the two together holds, but not that on fishing.",
+                (False, False): "neither conclusion holds.",
+            }[next(holds), next(holds)]
+        )
         yield self.results.resting("These figures rest")
 
     def _fishing(self) -> Iterator[str]:
@@ -241,6 +254,9 @@ class Summary:
         yield _paragraph("Inheritance.", *self._inheritance(), *self._heritability())
         if r.has("maturation_parts"):
             yield _paragraph("Fishing.", *self._fishing())
+        if r.harvest:
+            rules = HarvestText(r.harvest, Speaker.of("en")).paragraph
+            yield _paragraph(rules.lead, rules.text)
         yield from self._eggs()
         if r.has("juveniles"):
             rows = {name: r.row("juvenile_trade_offs", trade_off=name) for name in _TRADE_OFFS}

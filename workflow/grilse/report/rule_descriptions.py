@@ -1,0 +1,49 @@
+"""What a harvest rule does, in words."""
+
+from grilse.config.harvest_rule import HarvestRule
+from grilse.report import wording
+from grilse.report.markdown import percent
+
+
+def _kills(rule: HarvestRule) -> str:
+    if rule.catch is not None:
+        return f"It kills {rule.catch:,g} fish a year."
+    match rule.rate:
+        case None:
+            return (
+                "It kills as many fish as the forecast can spare, by the same calculation as the "
+                "page of advice."
+            )
+        case "recent":
+            return "It kills the share of the run that was killed in recent years."
+        case "msy":
+            return "It kills the share that gives the maximum sustainable yield in the long term."
+        case share:
+            return f"It kills {percent(share)} of the run." if share else "It kills no fish."
+
+
+def _selects(rule: HarvestRule) -> str:
+    if rule.selectivity == "equal":
+        return "All the stages have one rate."
+    if not isinstance(rule.selectivity, dict):
+        return ""
+    if (fished := [stage for stage, rate in rule.selectivity.items() if rate]) == ["1SW"]:
+        return f"Only {fished[0]} fish are killed, as under a maximum size."
+    rates = (f"{rate:g} for {stage} fish" for stage, rate in rule.selectivity.items())
+    return f"The relative rates are {wording.listed(rates)}."
+
+
+def _ceiling(rule: HarvestRule, of_advice: float) -> str:
+    highest = rule.highest_rate or (of_advice if rule.surplus else None)
+    if highest == 1:
+        return "It has no ceiling, so it may kill every fish of a stage."
+    return f"It aims to kill no more than {percent(highest)} of any stage." if highest else ""
+
+
+def described(rule: HarvestRule, highest_rate: float) -> str:
+    """`highest_rate` is that of the advice."""
+    releases = (
+        "Anglers catch as lately, and release what they may not kill." if rule.release else ""
+    )
+    sentences = _kills(rule), _selects(rule), _ceiling(rule, highest_rate), releases
+    return " ".join(filter(None, sentences))
