@@ -21,7 +21,7 @@ from grilse.config.harvest_rule import ADVISED, DEFAULT_RULES
 from grilse.config.top_level import Config
 from grilse.harvest.harvest_result import Survival
 from grilse.harvest.management_errors import errors_of
-from grilse.harvest.measures import LAST_YEARS, measures_of
+from grilse.harvest.measures import LAST_YEARS, central, measures_of
 from grilse.harvest.policies import Policies
 from grilse.harvest.trial import Trial
 from grilse.projection.current_state import CurrentState
@@ -61,7 +61,8 @@ def _predicted(policies: Policies, seed: int, years: int) -> list[dict]:
         measures = measures_of(trial.of(policy), policies.limit)
         for name in MEASURES:
             low, high = np.quantile(measures[name], [0.05, 0.95])
-            row = {"predicted": measures[name].mean(), "q05": low, "q95": high}
+            row = {"predicted": central(name, measures[name]), "mean": measures[name].mean()}
+            row |= {"q05": low, "q95": high}
             rows.append({"survival": survival.value, "measure": name} | row)
     return rows
 
@@ -73,7 +74,7 @@ def managed(number: int, years: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     config = Config.model_validate({"conservation_limit": limit, "seed": number})
     # With one seed, the river's past and its counts are the same whatever is done next.
     live = lambda: lives(RIVER, weather, np.random.default_rng([15, number]))  # noqa: E731
-    census, seen, record, predictions = live(), {}, [], []
+    census, seen, record, predictions = live(), dict[str, pd.DataFrame](), [], list[dict]()
     for year in range(MONITORED, MONITORED + years):
         news = census.query("year < @year" if not seen else "year == @year - 1")
         tables = monitored(news, RIVER, rng)
@@ -115,6 +116,7 @@ def summary(table: pd.DataFrame) -> pd.DataFrame:
     )
     return table.groupby(["survival", "measure"]).agg(
         predicted=("predicted", "mean"),
+        mean_of_draws=("mean", "mean"),
         happened=("happened", "mean"),
         standard_error_of_gap=("gap", "sem"),
         rivers_in_interval=("held", "sum"),

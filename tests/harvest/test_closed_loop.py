@@ -203,7 +203,7 @@ def test_the_errors_have_their_size_and_correlation():
 
 @pytest.mark.parametrize(
     ("met", "years"),
-    [("1111111111", 0), ("0001111111", 3), ("0110111111", 4), ("1111000000", None)],
+    [("1111111111", 0), ("0001111111", 3), ("0110111111", 4), ("1111000011", None)],
 )
 def test_a_stock_is_rebuilt_only_when_its_chance_lasts(met, years):
     eggs = np.array([[2.0 * int(year)] * 4 for year in met])

@@ -13,7 +13,7 @@ from grilse.config.loading import ConfigError, checked_config
 from grilse.config.stages import Advice
 from grilse.harvest import harvest_tables
 from grilse.harvest.closed_loop import UNFISHED
-from grilse.harvest.harvest_result import COLUMNS, Survival
+from grilse.harvest.harvest_result import COLUMNS, NUMBERS, Survival
 from grilse.harvest.harvest_tables import fit_for_rules, try_harvest_rules
 from grilse.harvest.management_errors import errors_of
 from grilse.harvest.trial import Trial
@@ -41,9 +41,9 @@ def tried(name="assessment", limit=400_000):
     return try_harvest_rules(fit_of(name), config)
 
 
-def mean(rule, measure, name="assessment", conditions="current", evolution=False, **options):
+def value(rule, measure, name="assessment", conditions="current", evolution=False, **options):
     table = tried(name, **options)[1]["harvest_rules"].set_index(COLUMNS[:4])
-    return table["mean"][rule, conditions, evolution, measure]
+    return table["median" if measure in NUMBERS else "mean"][rule, conditions, evolution, measure]
 
 
 @pytest.mark.parametrize(("name", "cases"), [("assessment", {False}), ("threshold", {True, False})])
@@ -56,12 +56,12 @@ def test_the_table_has_each_rule_once_in_each_case(name, cases):
 
 
 def test_the_rules_kill_what_they_say():
-    assert mean("no_fishing", "catch") == mean("catch_and_release", "catch") == 0
-    assert mean("catch_and_release", "eggs") < mean("no_fishing", "eggs")
-    assert mean("quota", "catch") == pytest.approx(50, rel=0.02)
-    assert mean("a fifth", "catch") > 1.9 * mean("msy_rate", "catch")
-    assert mean("whole_surplus", "catch") > mean("advised", "catch")
-    assert mean("advised", "years_older_fished_out") == 0
+    assert value("no_fishing", "catch") == value("catch_and_release", "catch") == 0
+    assert value("catch_and_release", "eggs") < value("no_fishing", "eggs")
+    assert value("quota", "catch") == pytest.approx(50, rel=0.02)
+    assert value("a fifth", "catch") > 1.9 * value("msy_rate", "catch")
+    assert value("whole_surplus", "catch") > value("advised", "catch")
+    assert value("advised", "years_older_fished_out") == 0
     labels = dict(tried()[1]["harvest_rules"][["rule", "label"]].to_numpy())
     assert (labels["advised"], labels["msy_rate"]) == ("As advised", "msy_rate")
 
@@ -71,8 +71,8 @@ def test_fishing_as_lately_kills_the_share_that_was_lately_killed():
     years, runs = state.recent(state.status_years), state.fitted.draws.known.runs
     killed = state.series.table.query("year in @years")["catch"].sum()
     returns = sum(run.returns.sum(axis=0) for (_, year), run in runs.items() if year in years)
-    run = mean("as_lately", "older_fish") / mean("as_lately", "older_share")
-    assert mean("as_lately", "catch") / run == pytest.approx(np.median(killed / returns), rel=0.1)
+    run = value("as_lately", "older_fish") / value("as_lately", "older_share")
+    assert value("as_lately", "catch") / run == pytest.approx(np.median(killed / returns), rel=0.1)
 
 
 def test_each_survival_is_the_one_that_it_is_called():
@@ -95,8 +95,8 @@ def test_each_survival_is_the_one_that_it_is_called():
 def test_a_limit_that_is_out_of_reach_leaves_no_safe_rule_and_no_time_to_rebuild():
     result = tried(limit=1e9)[0]
     assert not result.choice.safe and set(result.years_to_rebuild.values()) == {None}
-    assert np.isnan(mean("no_fishing", "years_to_rebuild", limit=1e9))
-    assert mean("advised", "years_closed", limit=1e9) == 1
+    assert np.isnan(value("no_fishing", "years_to_rebuild", limit=1e9))
+    assert value("advised", "years_closed", limit=1e9) == 1
 
 
 def test_a_safe_rule_meets_the_limit_and_keeps_the_older_fish_with_and_without_evolution():
@@ -104,7 +104,7 @@ def test_a_safe_rule_meets_the_limit_and_keeps_the_older_fish_with_and_without_e
 
     def is_safe(rule, evolution):
         met, older, unfished = (
-            mean(of, measure, "threshold", evolution=evolution)
+            value(of, measure, "threshold", evolution=evolution)
             for of, measure in [
                 (rule, "years_limit_met"),
                 (rule, "older_fish"),
@@ -115,7 +115,7 @@ def test_a_safe_rule_meets_the_limit_and_keeps_the_older_fish_with_and_without_e
 
     safe = [rule for rule in result.rules if is_safe(rule, True) and is_safe(rule, False)]
     assert list(result.choice.safe) == safe and "whole_surplus" not in safe and "advised" in safe
-    catches = {rule: mean(rule, "catch", "threshold", evolution=True) for rule in safe}
+    catches = {rule: value(rule, "catch", "threshold", evolution=True) for rule in safe}
     assert result.choice.most_catch == max(catches, key=catches.get)
 
 
@@ -125,8 +125,8 @@ def test_heritability_is_supposed_and_more_of_it_or_fitter_old_males_give_more_o
     rows = tables["harvest_sensitivity"].query(
         "rule == 'advised_1sw_only' and measure == 'older_fish'"
     )
-    older = rows.set_index(["assumption", "value"])["mean"]
-    main = mean("advised_1sw_only", "older_fish", "threshold", evolution=True)
+    older = rows.set_index(["assumption", "value"])["median"]
+    main = value("advised_1sw_only", "older_fish", "threshold", evolution=True)
     assert older["h2", 0.25] < main < older["h2", 0.5] and main < older["male_success", 3]
 
 

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 YEARS = 30
 COLUMNS = ["rule", "conditions", "evolution", "measure", "mean", "q05", "q95"]
+NUMBERS = ("catch", "older_fish", "eggs")  # The other measures are shares.
 LEAST_OLDER_FISH = 0.5  # A safe rule keeps this share of the older fish of an unfished river.
 
 
@@ -24,7 +25,7 @@ class Survival(StrEnum):
 
 
 class RuleResult(_Value):
-    """Means over the draws, under current survival."""
+    """Under current survival. The catch is the median over the draws."""
 
     is_default: bool  # Whether it is still the rule that grilse ships under its name
     catch: float

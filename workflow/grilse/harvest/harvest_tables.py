@@ -37,7 +37,7 @@ from grilse.inheritance.threshold_projection import with_h2, with_other_male_suc
 from grilse.language.rule_names import rule_name
 from grilse.language.speaker import Speaker
 from grilse.projection.current_state import CurrentState
-from grilse.sampling.storage import open_groups
+from grilse.sampling.storage import open_groups, open_posterior
 from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 
@@ -65,7 +65,7 @@ class _Test:
     limit: Limit | None
     probability: float
 
-    @property
+    @cached_property
     def has_older_fish(self) -> bool:
         return not self.state.series.absent_stage
 
@@ -121,7 +121,7 @@ class _Test:
 def _summary(draws: np.ndarray) -> dict[str, Any]:
     if not len(draws):
         return {}
-    return {"mean": draws.mean(), **interval(draws, ("q05", "q95"))}
+    return {"mean": draws.mean(), **interval(draws)}
 
 
 def _sensitivities(
@@ -152,7 +152,7 @@ def _is_h2_settled(fit: xr.DataTree, trend_check: pd.DataFrame | None) -> bool:
 def fit_for_rules(paths: Sequence[str]) -> xr.DataTree:
     """The first of these fits that converged, or else the last."""
     path = next((path for path in paths[:-1] if open_groups(path).attrs["converged"]), paths[-1])
-    return open_groups(path, "posterior", "observed_data", "constant_data")
+    return open_posterior(path)
 
 
 def try_harvest_rules(
@@ -178,10 +178,7 @@ def try_harvest_rules(
     test = _Test(state, policies, limit, config.advice.probability)
 
     main, cases = Trial(state, errors, config.seed, evolves=evolves), (True, False)[not evolves :]
-    tried = {
-        survival: [test.tried(replace(main, survival=survival, evolves=case)) for case in cases]
-        for survival in Survival
-    }
+    tried = {s: [test.tried(main.under(s, case)) for case in cases] for s in Survival}
     current = tried[Survival.CURRENT]
     sensitivities = list(_sensitivities(test, main, current, supposed))
     evolution = None
@@ -202,8 +199,8 @@ def try_harvest_rules(
         rules={
             name: RuleResult(
                 is_default=rules[name].model_dump() == _default(name),
-                catch=current[0].mean(name, "catch"),
-                years_limit_met=current[0].mean(name, "years_limit_met") if limit else None,
+                catch=current[0].value(name, "catch"),
+                years_limit_met=current[0].value(name, "years_limit_met") if limit else None,
             )
             for name in policies
         },
@@ -223,12 +220,12 @@ def try_harvest_rules(
         for case, trial in sensitivities
         for row in test.rows(trial)
     ]
-    columns, english = ["rule", "assumption", "value", *COLUMNS[3:]], Speaker.of("en")
+    columns, english = ["rule", "assumption", "value", *COLUMNS[3:], "median"], Speaker.of("en")
     labels = {
         name: rule_name(name, rule.is_default, result.size_classes, english)
         for name, rule in result.rules.items()
     }
-    table = pd.DataFrame(rows, columns=COLUMNS)
+    table = pd.DataFrame(rows, columns=[*COLUMNS, "median"])
     return result, {
         "harvest_rules": table.assign(label=table["rule"].map(labels)),
         "harvest_sensitivity": pd.DataFrame(others, columns=columns),

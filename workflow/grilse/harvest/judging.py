@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from grilse.harvest.harvest_result import LEAST_OLDER_FISH, Choice, Contrast, Sparing
-from grilse.harvest.measures import Measures
+from grilse.harvest.measures import Measures, central
 
 SURE = 0.95
 # Evolution matters if it changes a rule's catch or older fish by this share, or its years that meet
@@ -25,13 +25,15 @@ class Tried:
     rebuilding: Mapping[str, int | None]
     unfished_rebuilding: int | None
 
-    def mean(self, rule: str, measure: str) -> float:
-        return float(self.rules[rule][measure].mean())
+    def value(self, rule: str, measure: str) -> float:
+        return central(measure, self.rules[rule][measure])
 
     def is_safe(self, rule: str, probability: float, has_older_fish: bool) -> bool:
-        fewest = LEAST_OLDER_FISH * float(self.unfished["older_fish"].mean()) * has_older_fish
-        meets_limit = self.mean(rule, "years_limit_met") >= probability
-        return meets_limit and self.mean(rule, "older_fish") >= fewest
+        fewest = (
+            LEAST_OLDER_FISH * central("older_fish", self.unfished["older_fish"]) * has_older_fish
+        )
+        meets_limit = self.value(rule, "years_limit_met") >= probability
+        return meets_limit and self.value(rule, "older_fish") >= fewest
 
 
 def choice_among(trials: Sequence[Tried], probability: float, has_older_fish: bool) -> Choice:
@@ -42,15 +44,15 @@ def choice_among(trials: Sequence[Tried], probability: float, has_older_fish: bo
         for rule in first.rules
         if all(trial.is_safe(rule, probability, has_older_fish) for trial in trials)
     )
-    catches = {rule: first.mean(rule, "catch") for rule in safe}
-    fishing = [rule for rule in safe if catches[rule] >= _LEAST_CATCH]
+    catches = {r: (first.value(r, "catch"), first.rules[r]["catch"].mean()) for r in safe}
+    fishing = [rule for rule in safe if max(catches[rule]) >= _LEAST_CATCH]
     return Choice(safe=safe, most_catch=max(fishing, key=catches.__getitem__, default=None))
 
 
 def evolution_matters(evolving: Tried, held: Tried) -> bool:
     def changes(rule: str, measure: str) -> bool:
-        without = held.mean(rule, measure)
-        gap = abs(evolving.mean(rule, measure) - without)
+        without = held.value(rule, measure)
+        gap = abs(evolving.value(rule, measure) - without)
         if measure == "years_limit_met":
             return gap > MATERIAL_POINTS
         return gap > max(MATERIAL_SHARE * without, _LEAST_CATCH)
@@ -68,8 +70,8 @@ def sparing(pair: Sequence[Measures], held: Sequence[Measures] | None) -> Sparin
     """The sea age to spare is the one whose sparing leaves more eggs, with 95% probability."""
 
     def contrast(measure: str) -> Contrast:
-        spared, fished = (measures[measure].mean() for measures in pair)
-        gain = np.mean(held[0][measure] - held[1][measure]) if held else None
+        spared, fished, *without = (central(measure, m[measure]) for m in (*pair, *(held or ())))
+        gain = without[0] - without[1] if without else None
         return Contrast(older_spared=spared, older_fished=fished, gain_without_evolution=gain)
 
     contrasts = {measure: contrast(measure) for measure in ("catch", "eggs", "older_fish")}

@@ -4,6 +4,7 @@ import numpy as np
 
 from grilse.assessment.limit import Limit
 from grilse.harvest.closed_loop import Years
+from grilse.harvest.harvest_result import NUMBERS
 
 LAST_YEARS = 5  # The older fish are counted in these, when evolution has had most time to act.
 LASTING_YEARS = 5  # One strong year class does not rebuild a stock.
@@ -29,11 +30,16 @@ def measures_of(years: Years, limit: Limit | None) -> Measures:
     return measures
 
 
+def central(measure: str, draws: np.ndarray) -> float:
+    """The mean of a share. Numbers of fish have a few huge draws, so they take the median."""
+    return float(np.median(draws) if measure in NUMBERS else np.mean(draws))
+
+
 def years_to_rebuild(years: Years, limit: Limit, probability: float) -> int | None:
     """The years that pass before the stock has the required chance, five years running.
 
     It is 0 for a stock that has that chance already, and None for one that does not get it.
     """
     has_chance = (limit.attainment(years.eggs) >= 1).mean(axis=1) >= probability
-    starts = (at for at in range(len(has_chance)) if has_chance[at : at + LASTING_YEARS].all())
-    return next(starts, None)
+    starts = range(len(has_chance) - LASTING_YEARS + 1)
+    return next((at for at in starts if has_chance[at : at + LASTING_YEARS].all()), None)

@@ -37,5 +37,9 @@ class Trial:
             future = [self._halved(now) for now in future]
         return future if self.evolves else self.state.without_evolution(future)
 
+    def under(self, survival: Survival, evolves: bool) -> "Trial":
+        is_same = (survival, evolves) == (self.survival, self.evolves)  # It then keeps its years.
+        return self if is_same else replace(self, survival=survival, evolves=evolves)
+
     def of(self, policy: Policy) -> Years:
         return follow(policy, self.errors, partial(self.state.project, self._future))

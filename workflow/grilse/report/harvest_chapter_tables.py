@@ -22,12 +22,11 @@ _HEADINGS = {
 
 
 def _fish(row: dict[str, Any]) -> str:
-    return rounded(row["mean"])
+    return rounded(row["median"])
 
 
 def _fish_with_interval(row: dict[str, Any]) -> str:
-    mean, lower, upper = (rounded(row[column]) for column in ("mean", "q05", "q95"))
-    return f"{mean} ({lower} to {upper})" if row["mean"] else mean
+    return markdown.estimate(row, "rounded")
 
 
 def _share(row: dict[str, Any]) -> str:
@@ -83,7 +82,8 @@ class HarvestTables:
             columns += [Column("Safe", words, "text")]
         caption = (
             f"Each rule over {YEARS} years from {self.result.first_year}, if survival stays at its "
-            "current level: means, with a 90% interval for the catch. The coefficient of variation "
+            "current level. Numbers of fish are medians, with a 90% interval for the catch, and "
+            "percentages are means. The coefficient of variation "
             "(CV) is how much the catch varies between years."
         )
         if self.result.sparing:
@@ -103,8 +103,7 @@ class HarvestTables:
             for survival, heading in _HEADINGS.items()
             for words, (measure, show) in measures.items()
         ]
-        caption = "The mean yearly catch under current, long-term and halved survival."
-        caption += " A mean is pulled up by the draws in which the stock does best."
+        caption = "The median yearly catch under current, long-term and halved survival."
         if self.result.choice:
             caption += (
                 " Beside it are the share of the years that meet the limit, and the years that "

@@ -38,7 +38,11 @@ class HarvestText:
     def answer(self, choice: Choice) -> str:
         s, rules, best = self.speaker, self.result.rules, choice.most_catch
         if not choice.safe:
-            return s.say("None of the rules that were tested is safe.")
+            return s.say(
+                "None of the rules that were tested is safe, and the best meets the limit in "
+                "{percent} of the years.",
+                percent=s.chance(max((r.years_limit_met or 0 for r in rules.values()), default=0)),
+            )
         if not best:
             return s.say("Of the rules that were tested, only those that kill no fish are safe.")
         advised = rules.get(ADVISED)
