@@ -4,18 +4,24 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from grilse.assessment.advice_tables import current_state_of
 from grilse.assessment.decision import advice_table
+from grilse.assessment.options import Options
 from grilse.assessment.stock_advice import Case, Constraint, StockAdvice
 from grilse.biology import ADULTS
 from grilse.config.loading import checked_config
+from grilse.config.stages import Advice
 from grilse.errors import GrilseError
 from grilse.report.advice_page import AdvicePage
 from grilse.report.advice_words import Words
 from grilse.report.caveat_text import in_a_few_words
+from grilse.sampling.storage import open_fit
+from rivers import ROOT
 from stocks import EGGS, Stock, overview_of
 
 FISH = st.floats(-2, 6).map(lambda power: 10**power)
@@ -151,3 +157,14 @@ def test_the_selectivity_may_name_size_classes():
 def test_a_limit_must_lie_in_its_range(given):
     with pytest.raises(GrilseError, match="lies between"):
         checked_config(given | {"conservation_limit_lower": 10})
+
+
+def test_catch_options_that_skip_the_projection_are_those_of_the_projection():
+    state = current_state_of(open_fit(ROOT / "tests/stored/format_3/assessment.nc"), Advice(), 400)
+    unchanged = state.calendar.smolt_ages[0] + 2
+    future = state.future(unchanged + 1, np.random.default_rng(0))
+    rules = replace(Stock(limit=300_000).rules, relative=dict.fromkeys(state.calendar.adults, 1))
+    short, long = (Options(state, years, rules) for years in (future[:-1], future))
+    assert short._same_runs and not long._same_runs
+    rows, projected = (pd.DataFrame(options._rows(0.6)) for options in (short, long))
+    pd.testing.assert_frame_equal(rows, projected[:-1])

@@ -7,17 +7,17 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from grilse.config.loading import checked_config
-from grilse.report.results import Results
-from grilse.report.source import fill
+from grilse.report.advice_page import AdvicePage
+from grilse.report.advice_source import fill_advice
 from rivers import ROOT, unavailable
 
 
 def page_of(advice, language="en"):
     """The box, and the whole page without its backslashes."""
-    config = checked_config({"language": language})
-    results = Results(config, Path("nowhere"), {}, {}, False, advice=advice)
-    page = re.sub(r"\\(.)", r"\1", fill(results, ROOT / "report", "advice", "pandoc")[0])
+    source = fill_advice(
+        AdvicePage.of(advice, language, "demo", False), Path("nowhere"), ROOT / "report", "pandoc"
+    )
+    page = re.sub(r"\\(.)", r"\1", source[0])
     return " ".join(line for line in page.splitlines() if line.startswith(">")), page
 
 

@@ -281,7 +281,7 @@ def test_deleting_a_tagged_parr_refits_only_the_juveniles(analysis, edit):
             "diagnostics",
             "truth",
         ),
-        *("figures", "render", "render_advice", "report"),
+        *("figures", "render", "report"),
     }
 
 

@@ -206,11 +206,12 @@ rule render:
         "../scripts/render.py"
 
 
-use rule render as render_advice with:
+rule render_advice:
+    """The page of advice alone."""
     input:
-        tables=[STOCK_ADVICE, HARVEST_RESULT],
+        advice=STOCK_ADVICE,
+        harvest=HARVEST_RESULT,
         figures=figures("advice"),
-        summary=SUMMARY,
     output:
         qmd="<river>/advice/advice.qmd",
         html=report("<river>/advice/advice.html", category="Report"),
@@ -220,9 +221,15 @@ use rule render as render_advice with:
         "<river>/logs/render_advice.log",
     priority: FOR_ADVICE
     localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
     params:
-        code=code("render"),
+        code=code("render_advice"),
         templates=fingerprint_of_templates(),
         settings=settings("name", "river", "author", "engine", "language"),
         words=lambda wildcards: fingerprint_of_language(plan(wildcards).config.language),
         simulated=is_simulated,
+    script:
+        "../scripts/render_advice.py"

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from grilse.assessment.advice_tables import assess
 from grilse.pipeline.jobs import job
-from grilse.sampling.storage import open_fit
+from grilse.sampling.storage import open_posterior
 from grilse.tables.files import read_json, read_tables, write_json, write_tables
 
 if TYPE_CHECKING:
@@ -14,6 +14,6 @@ with job(snakemake) as config:
     files, output = snakemake.input, snakemake.output
     eggs = read_tables(files.eggs).get("eggs_per_female")
     ages_guessed = read_json(files.history)["ages_from"] == "guess"
-    assessment = assess(open_fit(files.fit), config, eggs, ages_guessed)
+    assessment = assess(open_posterior(files.fit), config, eggs, ages_guessed)
     write_tables(assessment.tables, output.tables)
     write_json(assessment.advice.model_dump(mode="json"), output.advice)

@@ -1,4 +1,4 @@
-"""Fill in the report, or its page of advice, and render it."""
+"""Fill in the report, and render it."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,5 +18,4 @@ with job(snakemake) as config:
         results = results.with_validation(files.validation, files.validated_fits, params.validation)
     if files.get("hindcast"):
         results = results.with_hindcasts(files.hindcast, files.hindcast_inputs, params.hindcast)
-    source = Path(snakemake.output.qmd)
-    write_report(results, TEMPLATES, source.parent, source.stem)
+    write_report(results, TEMPLATES, Path(snakemake.output.qmd).parent)

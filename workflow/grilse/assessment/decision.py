@@ -16,10 +16,14 @@ from grilse.assessment.stock_advice import (
 )
 from grilse.reading.problems import spans
 
+_MOST_ATTAINMENT = 100  # No river lays this many times its limit.
+
 
 def _caveats(year: int, state: StockState, rules: Rules, basis: Basis) -> Iterator[Caveat]:
     if rules.limit and rules.limit.used.is_estimated:
         yield Caveat(kind=CaveatKind.LIMIT_ESTIMATED)
+    elif rules.limit and rules.limit.used.eggs < state.last_eggs / _MOST_ATTAINMENT:
+        yield Caveat(kind=CaveatKind.LIMIT_IMPLAUSIBLE)
     if state.years[-1] < year - 1:
         yield Caveat(kind=CaveatKind.NO_RECENT_DATA, years=state.years[-1:])
     if state.is_falling:

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from grilse.tables.intervals import interval
 
+SURE = 0.75  # A limit is called met, or not met, with this chance.
 YEARS_SHOWN = 3  # Later forecasts have been too far off to put before a manager.
 
 
@@ -147,6 +148,7 @@ class CaveatKind(StrEnum):
     """In the order in which they are shown."""
 
     UNCONVERGED = auto()
+    LIMIT_IMPLAUSIBLE = auto()
     RUN_ASSUMED = auto()
     LIMIT_ESTIMATED = auto()
     LIMIT_FROM_PRIORS = auto()

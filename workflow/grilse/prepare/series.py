@@ -78,7 +78,9 @@ class Series:
 
     def column(self, name: str) -> np.ndarray:
         """One that the river does not have is empty."""
-        return self.table.reindex(columns=[name])[name].to_numpy(float)
+        if name not in self.table:
+            return np.full(len(self.table), np.nan)
+        return self.table[name].to_numpy(float, copy=True)
 
     def put(self, table: pd.DataFrame, columns: list[str]) -> None:
         """Lay these columns of a table by stage and year on the rows."""

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from grilse.assessment.stock_advice import YEARS_SHOWN, Case, CaveatKind, Status, StockAdvice
-from grilse.assessment.stock_state import SURE
+from grilse.assessment.stock_advice import SURE, YEARS_SHOWN, Case, CaveatKind, Status, StockAdvice
 from grilse.harvest.harvest_result import HarvestResult
 from grilse.language.speaker import Speaker
 from grilse.report import layout, markdown

@@ -1,7 +1,7 @@
 """Values as Markdown. Whatever is not `Markdown` already is escaped, so users' text stays text."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -93,6 +93,11 @@ def chance(value: float) -> str:
 
 def fish(stage: str) -> str:
     return {"smolt": "smolts", "repeat": "repeat spawners"}.get(stage, f"{stage} fish")
+
+
+def listed(items: Iterable[Any]) -> str:
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def with_keys(text: str) -> Markdown:

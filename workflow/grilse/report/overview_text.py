@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from grilse.assessment.stock_advice import Case, CaveatKind, Status, StockAdvice
-from grilse.assessment.stock_state import SURE
+from grilse.assessment.stock_advice import SURE, Case, CaveatKind, Status, StockAdvice
 from grilse.config.top_level import Config
 from grilse.harvest.harvest_result import YEARS, HarvestResult, Survival
 from grilse.language.speaker import NO_VALUE, Speaker

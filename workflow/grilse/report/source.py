@@ -73,9 +73,7 @@ def _by_size(
     return rows.assign(**words), recipes
 
 
-def fill(
-    results: Results, templates: Path, document: str, engine: str
-) -> tuple[str, dict[str, Path]]:
+def fill(results: Results, templates: Path, engine: str) -> tuple[str, dict[str, Path]]:
     """The Quarto source, and the figures that it shows."""
     shown = []
 
@@ -103,9 +101,8 @@ def fill(
         return rows, sum(rows["reason"] == "Agrees")
 
     # The report is in English, and so is the advice with which it opens.
-    language = results.config.language if document == "advice" else "en"
     page = results.advice and AdvicePage.of(
-        results.advice, language, results.river, results.simulated, results.harvest
+        results.advice, "en", results.river, results.simulated, results.harvest
     )
     environment = template_environment(templates)
     environment.filters |= {
@@ -119,9 +116,8 @@ def fill(
     }
     environment.globals |= {
         "r": results,
-        "document": document,
         "page": page,
-        "status_figure": "advice/status" if document == "advice" else "assessment/status",
+        "status_figure": "assessment/status",
         "summary": Summary(results),
         "advice": Advice(results),
         "evolution": Evolution(results),
@@ -146,9 +142,9 @@ def fill(
         "published": published,
         "config_listing": lambda: _config_listing(results),
     }
-    return filled_in(environment, document), {name: results.figure_file(name) for name in shown}
+    return filled_in(environment, "report"), {name: results.figure_file(name) for name in shown}
 
 
-def write_report(results: Results, templates: Path, folder: Path, document: str = "report") -> None:
-    filled = partial(fill, results, templates, document)
-    render(filled, results.config.engine, templates, folder / f"{document}.qmd")
+def write_report(results: Results, templates: Path, folder: Path) -> None:
+    filled = partial(fill, results, templates)
+    render(filled, results.config.engine, templates, folder / "report.qmd")

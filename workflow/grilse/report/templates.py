@@ -7,7 +7,7 @@ from pathlib import Path
 import jinja2
 
 from grilse.errors import GrilseError
-from grilse.report import markdown, wording
+from grilse.report import markdown
 from grilse.report.markdown import Markdown
 from grilse.report.own_templates import OWN_TEMPLATES, place_in_own_template
 
@@ -25,7 +25,7 @@ def template_environment(templates: Path) -> jinja2.Environment:
     environment.filters |= markdown.FORMATS | {
         "estimate": markdown.estimate,
         "with_keys": markdown.with_keys,
-        "listed": wording.listed,
+        "listed": markdown.listed,
         "yaml": lambda text: Markdown(json.dumps(markdown.escaped(text), ensure_ascii=False)),
     }
     return environment

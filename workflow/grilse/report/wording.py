@@ -1,9 +1,10 @@
 """The words that the results earn. The report's methods chapter states these rules."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from grilse.inheritance.inheritance_verdict import SMALL_H2
+from grilse.report.markdown import listed as listed
 
 type Estimate = Mapping[str, Any]
 
@@ -42,8 +43,3 @@ def male_success(ratio: float) -> str:
     if ratio == 1:
         return "no more offspring than a 1SW male"
     return f"{ratio:g} times as many offspring as a 1SW male"
-
-
-def listed(items: Iterable[Any]) -> str:
-    *others, last = map(str, items)
-    return f"{', '.join(others)} and {last}" if others else last

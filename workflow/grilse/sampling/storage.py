@@ -101,6 +101,11 @@ def open_groups(path: str | Path, *names: str) -> xr.DataTree:
     return xr.DataTree.from_dict(groups)
 
 
+def open_posterior(path: str | Path) -> xr.DataTree:
+    """All that a projection needs, of a fit that this release wrote."""
+    return open_groups(path, "posterior", "observed_data", "constant_data")
+
+
 def open_fit(path: str | Path) -> xr.DataTree:
     """Read a fit that this or any earlier release wrote."""
     with xr.open_datatree(path, engine=_ENGINE) as fit:
