@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
-from grilse.reading.cells import Grid, Row, tidy
+from grilse.reading.cells import Grid, Row, tidy, values_under
 from grilse.reading.headings import split_stage, understood, unit_named
 from grilse.reading.layouts import Layout
 from grilse.reading.problems import FileFindings, rows_named
@@ -27,6 +27,12 @@ class Block:
     layout: Layout
     rows: list[Row] = field(default_factory=list)
     year_is_guessed: bool = False  # Its column has no heading.
+    values: dict[int, dict[str, str]] = field(default_factory=dict)  # Kept, since rivers share it
+
+    def values_under(self, place: int) -> dict[str, str]:
+        if place not in self.values:
+            self.values[place] = values_under(self.rows, place)
+        return self.values[place]
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -48,7 +54,8 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
 
 def _is_units(cells: list[str]) -> bool:
     known = any(unit_named(cell) or cell.strip("() ") == "%" for cell in cells)
-    return known and not _numbers_in(cells) and (not tidy(cells[0]) or cells[0].strip()[0] in "([")
+    has_no_label = known and re.fullmatch(r"(?i)|[(\[].*|y(ea)?r|[dmy/.-]+", tidy(cells[0]))
+    return bool(has_no_label) and not _numbers_in(cells)
 
 
 def _is_dated(layout: Layout) -> bool:

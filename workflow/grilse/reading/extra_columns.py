@@ -4,7 +4,7 @@ A measurement, a date or a remark changes nothing. A label may mark rows that do
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -29,6 +29,7 @@ class Extra:
     heading: str
     cells: pd.Series
     settled: bool = False  # The config ignores it, or picks rows by it.
+    is_accounted_for: bool = False  # It only repeats or adds up what is read, or numbers the rows.
 
     @cached_property
     def words(self) -> set[str]:
@@ -37,27 +38,25 @@ class Extra:
     @cached_property
     def labels(self) -> pd.Series:
         """The cells, with each spelt as the first that differs from it only in case."""
-        return self.cells.groupby(self.cells.str.casefold().to_numpy()).transform("first")
+        first: dict[str, str] = {}
+        labels = [first.setdefault(cell.casefold(), cell) for cell in self.cells.to_numpy()]
+        return pd.Series(labels, self.cells.index, object)
 
     @cached_property
     def values(self) -> list[str]:
         """The commonest first. An empty cell is a value too."""
-        return list(
-            map(
-                str,
-                self.labels.value_counts(sort=False)
-                .sort_values(ascending=False, kind="stable")
-                .index,
-            )
-        )
+        return [str(label) for label, _ in Counter(self.labels.to_numpy()).most_common()]
 
     @cached_property
     def amounts(self) -> pd.Series | None:
         """The filled cells as numbers, if nearly all are."""
-        filled = self.cells[self.cells != ""]
-        known = {c: np.fmin(numbers.parse(c, "."), numbers.parse(c, ",")) for c in set(filled)}
-        found = filled.map(known).astype(float)
-        return found.dropna() if len(found) and found.notna().mean() >= 0.8 else None
+        cells = self.cells.to_numpy()
+        known = {c: np.fmin(numbers.parse(c, "."), numbers.parse(c, ",")) for c in set(cells)}
+        found = np.array([known[cell] for cell in cells], float)
+        is_number = ~np.isnan(found)
+        if not is_number.any() or is_number.sum() < 0.8 * np.sum(cells != ""):
+            return None
+        return pd.Series(found[is_number], self.cells.index[is_number])
 
     @cached_property
     def kind(self) -> Literal["remark", "circumstance", "time", "measure", "name", "label"]:

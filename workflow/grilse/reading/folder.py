@@ -1,7 +1,8 @@
 """Which file or sheet holds each table. Whatever holds none is named."""
 
 import difflib
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
@@ -12,10 +13,11 @@ from grilse.errors import GrilseError
 from grilse.reading.blocks import LayoutOf, best_header, upright
 from grilse.reading.cells import MAX_BYTES, Grid
 from grilse.reading.layouts import Layout, layout_of
+from grilse.reading.offers import Offers
 from grilse.reading.problems import FileFindings, Findings, setting
 from grilse.reading.text_files import read_text
 from grilse.reading.workbooks import Sheet, is_workbook, read_workbook
-from grilse.tables.schemas import RIVERS, SCHEMAS, TRUTH, Schema
+from grilse.tables.schemas import FILES, RIVERS, SCHEMAS, TRUTH, Schema
 from grilse.tables.vocabulary import plain
 
 # A table's file of the first kind is read before one of the second.
@@ -216,9 +218,9 @@ class Folder:
                     f"{setting('files', table, to=sheets[0].file)}."
                 )
             found |= {table: sheets[:1]} if sheets else {}
+        used = {source.label for own in found.values() for source in own}
         for table in [table for table in found if self._holds_something_else(table)]:
             del found[table]
-        used = {source.label for own in found.values() for source in own}
         if listing := self.river_list():
             used.add(listing.label)
         self._name_unused(used, has_list=bool(listing))
@@ -234,7 +236,23 @@ class Folder:
             grids = [source.grid(table, reading, unheard) for source in self.found[table]]
         except GrilseError:  # It is reported when the table is read.
             return False
-        return not any(known_by & _layout(table, reading, grid).names for grid in grids)
+        names = set().union(*(_layout(table, reading, grid).names for grid in grids))
+        if known_by & names:
+            return False
+        lacking = ", ".join([*SCHEMAS[table].lacking(names), " or ".join(sorted(known_by))])
+        for source in (s for s in self.found[table] if not self._is_ignored(s.label, s.name)):
+            self.report(source.label).warn(
+                f"it is not used, since it lacks the columns {lacking}. If it holds the table "
+                f"`{table}`, give their headings under `reading.columns.{table}`. "
+                + self._to_ignore(source.label)
+            )
+        return True
+
+    def _is_ignored(self, *names: str) -> bool:
+        return not set(as_list(self.reading.ignore.get(FILES, []))).isdisjoint(names)
+
+    def _to_ignore(self, name: str) -> str:
+        return f"To leave it out, write {Offers(FILES, self.reading).ignore(name)}."
 
     def _has_rows(self, source: Source) -> bool:
         """A sheet of the empty workbook has only its headings."""
@@ -256,16 +274,19 @@ class Folder:
     def _unused_file(self, file: Path) -> None:
         name = str(file.relative_to(self.path) if file.is_relative_to(self.path) else file)
         report = self.report(name + ("/" if file.is_dir() else ""))
-        if file.suffix.lower() in _NO_DATA or plain(file.stem) in _PROSE:
+        is_prose = plain(file.stem) in _PROSE and not _is_table(_first_lines(file))
+        if file.suffix.lower() in _NO_DATA or is_prose or self._is_ignored(name):
             report.note("not used.")
         elif file.is_dir():
             inside = {
                 _resembled(f.stem): f"{name}/{f.name}" for f in entries_in(file) if f.is_file()
             }
             table = next(filter(None, inside), None)
-            report.warn(f"this folder is not used. {self._to_read(table, inside.get(table, ''))}")
+            to_read = self._to_read(table, inside.get(table, ""))
+            report.warn(f"this folder is not used. {to_read} {self._to_ignore(name)}")
         else:
-            report.warn(f"the file is not used. {self._to_read(_resembled(file.stem), name)}")
+            to_read = self._to_read(_resembled(file.stem), name)
+            report.warn(f"the file is not used. {to_read} {self._to_ignore(name)}")
 
     def _to_read(self, table: str | None, name: str) -> str:
         if not table:
@@ -278,7 +299,11 @@ class Folder:
         report, sheet = self.report(source.label), source.sheet
         if not sheet or (source.alone and not sheet.hidden):
             self._unused_file(source.path)
-        elif plain(sheet.name) in _PROSE or not self._has_rows(source):
+        elif (
+            (plain(sheet.name) in _PROSE and not _is_table(cells for _, cells in sheet.grid.rows))
+            or not self._has_rows(source)
+            or self._is_ignored(source.label, source.file, sheet.name)
+        ):
             report.note("not used.")
         else:
             own = _NAMES.get(plain(source.path.stem))
@@ -290,10 +315,26 @@ class Folder:
                 s.sheet.name for s in self.found.get(table, []) if s.sheet and s.path == source.path
             ]
             if scores.get(table, 0) < 2 or (table in self.found and not beside):
-                report.warn(f"{said} To read it, list it under `reading.sheets`, with its table's.")
+                to_read = "To read it, list it under `reading.sheets`, with its table's."
             else:
                 line = setting("sheets", table, to=[*beside, sheet.name])
-                report.warn(f"{said} If it holds the table `{table}`, write {line}.")
+                to_read = f"If it holds the table `{table}`, write {line}."
+            report.warn(f"{said} {to_read} {self._to_ignore(source.label)}")
+
+
+def _first_lines(file: Path) -> list[list[str]]:
+    try:
+        with file.open("rb") as opened:
+            lines = opened.read(20_000).replace(b"\0", b"").decode("latin-1").splitlines()
+    except OSError:
+        return []
+    return [re.split("[,;\t|]", line) for line in lines]
+
+
+def _is_table(rows: Iterable[list[str]]) -> bool:
+    """Whether what is named as prose has rows of numbers after all."""
+    numbers = (sum(bool(re.fullmatch(r" *[\d.,]+ *", cell)) for cell in cells) for cells in rows)
+    return sum(count > 1 for count in numbers) > 2
 
 
 def _resembled(name: str) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from grilse.reading.cells import Grid, Row, tidy
 from grilse.reading.folder import Folder, Source, layouts
 from grilse.reading.layouts import places_of
 from grilse.reading.problems import FileFindings, Findings
+from grilse.reading.river_list import RiverList, read_river_list
 from grilse.tables.schemas import OWN, SCHEMAS, Column, Schema
 from grilse.tables.vocabulary import covariate_name
 
@@ -33,7 +35,11 @@ def _with_own_columns(schema: Schema, blocks: Sequence[Block], picking: Sequence
     """The schema, and a column for each other heading that has mostly numbers below it."""
     own = {}
     for block in blocks:
-        known = block.layout.read | {*block.layout.rivers, *block.layout.ignored}
+        known = block.layout.read | {
+            *block.layout.rivers,
+            *block.layout.codes,
+            *block.layout.ignored,
+        }
         known |= {place for heading in picking for place in places_of(block.headings, heading)}
         for place, name in enumerate(map(covariate_name, block.headings)):
             cells = (tidy(row[place]) for _, row in block.rows if len(row) > place)
@@ -73,6 +79,7 @@ class OpenFolder:
     sources: dict[str, list[Source]]
     opened: dict[str, list[Opened]]
     findings: Findings
+    files: dict[Path, list[Source]] = field(default_factory=dict)  # All that were looked into
 
     @classmethod
     def of(
@@ -86,20 +93,45 @@ class OpenFolder:
 
     @classmethod
     def at(cls, path: Path, reading: Reading) -> "OpenFolder":
-        findings = Findings()
-        return cls.of(Folder(path, reading, findings).sources(), reading, findings)
+        folder = Folder(path, reading, Findings())
+        return replace(cls.of(folder.sources(), reading, folder.findings), files=folder.opened)
+
+    def again(self, path: Path, reading: Reading, table: str) -> "OpenFolder":
+        """With one table opened under other settings. The findings are only those of doing so."""
+        folder = Folder(path, reading, Findings(), dict(self.files))
+        sources = folder.sources()
+        one = self.of({table: sources[table]} if table in sources else {}, reading, folder.findings)
+        others = {name: own for name, own in self.opened.items() if name != table}
+        return replace(one, opened=others | one.opened)
 
     def blocks(self) -> Iterator[tuple[Opened, Block]]:
         return ((each, b) for own in self.opened.values() for each in own for b in each.blocks)
 
+    @cached_property
+    def river_names(self) -> set[str]:
+        """Their keys, in any table."""
+        columns = (b.values_under(place) for _, b in self.blocks() for place in b.layout.rivers)
+        return set().union(*columns) - {""}
+
 
 @dataclass
 class SharedFolders:
-    """Those that the rivers of a `rivers` table have in common. Each is opened once."""
+    """Folders, and their lists of rivers. Each is opened once, however many rivers read it."""
 
-    _opened: dict[tuple[Path, str], OpenFolder] = field(default_factory=dict)
+    _opened: dict[tuple[Path, str, str], OpenFolder] = field(default_factory=dict)
+    _lists: dict[tuple[Path, str], RiverList | None] = field(default_factory=dict)
 
     def at(self, path: Path, reading: Reading) -> OpenFolder:
-        if (key := (path, reading.model_dump_json())) not in self._opened:
+        if (key := (path, reading.model_dump_json(), "")) not in self._opened:
             self._opened[key] = OpenFolder.at(path, reading)
         return self._opened[key]
+
+    def again(self, path: Path, before: Reading, reading: Reading, table: str) -> OpenFolder:
+        if (key := (path, reading.model_dump_json(), table)) not in self._opened:
+            self._opened[key] = self.at(path, before).again(path, reading, table)
+        return self._opened[key]
+
+    def river_list(self, path: Path, reading: Reading) -> RiverList | None:
+        if (key := (path, reading.model_dump_json())) not in self._lists:
+            self._lists[key] = read_river_list(path, reading)
+        return self._lists[key]

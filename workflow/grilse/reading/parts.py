@@ -5,16 +5,23 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from grilse.reading.absent_columns import warn_of_unused_counts
 from grilse.reading.ages import class_of, stage_of
 from grilse.reading.appearance import warn_of_appearance
 from grilse.reading.blocks import Block
 from grilse.reading.cells import Row, column_letters, tidy
+from grilse.reading.column_sums import (
+    ReadColumn,
+    check_sums,
+    columns_of_fish,
+    is_total_of,
+    refuse_numbers_as_stages,
+    warn_of_meanings,
+)
 from grilse.reading.dates import year_of
 from grilse.reading.extra_columns import Extra, extras_of
+from grilse.reading.fates import as_numbers, fates_in
 from grilse.reading.gaps import filled_down
 from grilse.reading.layouts import Layout, Places, heading_at
-from grilse.reading.offers import Offers
 from grilse.reading.opening import Opened
 from grilse.reading.picking import Picker
 from grilse.reading.problems import FileFindings, Findings
@@ -119,24 +126,29 @@ def _cells(block: Block, rows: list[Row], places: list[int]) -> pd.DataFrame:
     return pd.DataFrame(cells, pd.Index([number for number, _ in rows], int), dtype=object)
 
 
-def _with_counts_named(
-    extras: list[Extra], read: pd.DataFrame, layout: Layout, offers: Offers, report: FileFindings
+def _numbers_the_rows(block: Block, place: int) -> bool:
+    """As R and pandas do, in a first column without a heading."""
+    if place or block.headings[0].strip() not in ("", "X", "Unnamed: 0"):
+        return False
+    cells = [cells[0] for _, cells in block.rows]
+    return any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
+
+
+def _extras(
+    block: Block, rows: list[Row], places: list[int], settled: set[str], fish: list[ReadColumn]
 ) -> list[Extra]:
-    """Warn of a wide table's unused counts, and return the other columns. `read` has the used."""
-    amounts = [extra.amounts for extra in extras_of(read, set()) if extra.amounts is not None]
-    total = pd.concat(amounts, axis="columns").sum(axis="columns") if amounts else pd.Series()
-    others = [
-        e
-        for e in extras
-        if e.amounts is None or not e.amounts.equals(total.reindex(e.amounts.index))
+    known = block.layout.read | set(block.layout.codes)  # Those of them that are not needed
+    return [
+        replace(
+            extra,
+            is_accounted_for=place in known
+            or _numbers_the_rows(block, place)
+            or is_total_of(extra, fish),
+        )
+        for place, extra in zip(
+            places, extras_of(_cells(block, rows, places), settled), strict=True
+        )
     ]
-    stages = (
-        {class_of(name, STAGE) or "" for name in layout.groups}
-        if layout.spread == "stage"
-        else None
-    )
-    named = warn_of_unused_counts(others, stages, offers, report)
-    return [extra for extra in others if extra.heading not in named]
 
 
 def _records(
@@ -192,21 +204,32 @@ def parts_of(
         for name, stands_for in stand_ins.items()
         if {name, stands_for} <= set(layout.places) and (common.text[name] == "").all()
     ]
-    picking = set(picker.places(block).values())
+    picking = set(picker.places(block).values()) | picker.code_places(block)
     used = (layout.read - set(idle)) | picking | set(layout.rivers)
     _name_unused(block, [place for place in range(width) if place not in used], report)
-    settled = {heading_at(block.headings, place) for place in (*picking, *layout.ignored)}
-    extras = []
+    if schema.adds_up and refuse_numbers_as_stages(
+        common.text, common.headings.get("stage", ""), report
+    ):
+        return None
+
+    settled = {
+        heading_at(block.headings, place)
+        for place in (*picking, *layout.ignored, *layout.rivers[:1])
+    }
+    fish, extras = [], []
+    if schema.adds_up:
+        read = sorted(layout.read)
+        by_place = dict(zip(read, extras_of(_cells(block, rows, read), set()), strict=True))
+        fish = columns_of_fish(layout, by_place)
     if "circulus" not in schema.readable:  # Its rows are parts of the fish of another table.
-        cells = _cells(block, rows, unread)
-        extras = extras_of(cells.drop(columns=list(elsewhere - settled), errors="ignore"), settled)
+        unread = [p for p in unread if heading_at(block.headings, p) not in elsewhere - settled]
+        extras = _extras(block, rows, unread, settled, fish)
+    if fates := fates_in(common.text, common.headings.get("released", ""), offers, report):
+        parts = [replace(part, text=as_numbers(part.text, fates)) for part in parts]
+        extras.append(fates)
+    elif not check_sums(fish, extras, block.numbers[-1], offers, report):
+        warn_of_meanings(fish, offers, report)
     warn_of_appearance(opened.grid, block, common.text.index, layout.read, extras, offers, report)
     warn_of_titles(opened.titles, block, schema, offers, report)
     warn_of_years(block, report)
-    has_age_columns = "age1" in schema.readable and "count" not in layout.places
-    if extras and (layout.spread or has_age_columns):
-        counts = [
-            place for place, column in columns.items() if column.is_amount and column.name != "aged"
-        ]
-        extras = _with_counts_named(extras, _cells(block, rows, counts), layout, offers, report)
     return Parted(parts, extras, left_out)

@@ -1,35 +1,25 @@
 """Which rows are wanted: those that `reading.where` keeps, of one river and one species."""
 
-import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from grilse.config.stages import Reading, as_list
 from grilse.reading.blocks import Block
-from grilse.reading.cells import Row, tidy
+from grilse.reading.cells import Row, cell_at, key_of, values_under
 from grilse.reading.layouts import heading_at, places_of
+from grilse.reading.list_disagreements import (
+    warn_of_codes,
+    warn_of_disagreements,
+    warn_of_other_names,
+)
 from grilse.reading.offers import Offers, is_salmon, listed
 from grilse.reading.problems import FileFindings
+from grilse.reading.river_names import Identity, code_key, nearly_surely
 from grilse.tables import extra_words as words
 from grilse.tables.vocabulary import exact
 
-
-def key_of(text: str) -> str:
-    return " ".join(re.sub(r"^(\d+)[.,]0+$", r"\1", tidy(text)).casefold().split())
-
-
-def _cell(cells: list[str], place: int) -> str:
-    return tidy(cells[place]) if place < len(cells) else ""
-
-
-def values_under(rows: Sequence[Row], place: int) -> dict[str, str]:
-    """A column's values as first spelt, by their form without case."""
-    distinct = dict.fromkeys(cells[place] for _, cells in rows if place < len(cells))
-    found: dict[str, str] = {}
-    for cell in distinct:
-        found.setdefault(key_of(cell), str(tidy(cell)))
-    return found
+_MOST_PARTS = 20  # More names than this are hardly the beats or tributaries of one river.
 
 
 def matches(wanted: str | bool | None, keys: Sequence[str]) -> set[str]:
@@ -42,12 +32,9 @@ def matches(wanted: str | bool | None, keys: Sequence[str]) -> set[str]:
     return loosely if exact(key) and len(loosely) == 1 else set()
 
 
-def river_place(block: Block, river: str | None) -> int | None:
+def river_place(block: Block, spelling: str | None) -> int | None:
     """The column that has this river's name, of those that may name rivers."""
-    for place in block.layout.rivers if river else ():
-        if matches(river, list(values_under(block.rows, place))):
-            return place
-    return None
+    return next((at for at in block.layout.rivers if spelling in block.values_under(at)), None)
 
 
 @dataclass
@@ -56,13 +43,26 @@ class Picker:
 
     table: str
     reading: Reading
-    river: str | None
-    river_is_named: bool  # Whether any table has rows under the river's name
+    who: Identity
+    spelling: str | None  # The key of the river's name in the tables, if any has it
     seen: dict[str, dict[str, str]] = field(default_factory=dict)  # Values, by heading in `where`
     lacking: list[tuple[str, str]] = field(default_factory=list)  # Files, and headings in `where`
     other_rivers: dict[str, str] = field(default_factory=dict)
     emptied: bool = False  # Whether a block has lost all its rows
     refused: bool = False
+    names_rivers: bool = False  # Whether a block has a column that picks the river's rows
+
+    @property
+    def river(self) -> str | None:
+        return self.who.name
+
+    @property
+    def river_is_named(self) -> bool:
+        return self.who.is_listed or self.spelling is not None
+
+    def code_places(self, block: Block) -> set[int]:
+        """That of the column of codes, if the list has codes too."""
+        return set(block.layout.codes[:1]) if self.who.listed_codes else set()
 
     @property
     def offers(self) -> Offers:
@@ -84,7 +84,11 @@ class Picker:
         named = [
             at for heading, at in self.places(block).items() if None not in as_list(where[heading])
         ]
-        return [place for place in (*block.layout.rivers, *named) if place < len(block.headings)]
+        return [
+            place
+            for place in (*block.layout.rivers, *block.layout.codes, *named)
+            if place < len(block.headings)
+        ]
 
     def may_be_own(self, block: Block, broken: list[Row], rows: list[Row]) -> list[Row]:
         """The `broken` rows, less those that name another river of the sound `rows`."""
@@ -95,9 +99,20 @@ class Picker:
         return [
             (number, cells)
             for number, cells in broken
-            if key_of(_cell(cells, place)) not in others
+            if key_of(cell_at(cells, place)) not in others
             or exact(self.river) in exact("".join(cells))
         ]
+
+    def _warn_of_alike(
+        self, others: list[str], keys: set[str], heading: str, report: FileFindings
+    ) -> None:
+        wanted = set(map(exact, keys)) - {""}
+        unlisted = (value for value in others if key_of(value) not in self.who.listed_names)
+        if alike := [value for value in unlisted if exact(value) in wanted]:
+            report.warn(
+                f"the rows whose {heading!r} is spelt {listed(alike)} are left out. Correct them "
+                "if they are meant."
+            )
 
     def _kept(
         self, rows: list[Row], place: int, keys: set[str], heading: str, report: FileFindings
@@ -110,12 +125,7 @@ class Picker:
             report.note(
                 f"not used: {len(rows) - len(kept):,} rows whose {heading!r} is {listed(others)}."
             )
-            wanted = set(map(exact, keys)) - {""}
-            if alike := [value for value in others if exact(value) in wanted]:
-                report.warn(
-                    f"the rows whose {heading!r} is spelt {listed(alike)} are left out. Correct "
-                    "them if they are meant."
-                )
+            self._warn_of_alike(others, keys, heading, report)
         empty = [row[0] for row, cell in zip(rows, column, strict=True) if not key[cell]]
         if empty and "" not in keys and not keys <= words.YES:
             hint = ""
@@ -124,24 +134,56 @@ class Picker:
             report.warn(f"{heading!r} is empty in {report.where(empty)}, which are left out.{hint}")
         return kept
 
-    def _of_river(self, block: Block, rows: list[Row], report: FileFindings) -> list[Row]:
-        named = river_place(block, self.river)
-        place = block.layout.rivers[0] if named is None else named
-        heading, rivers = block.headings[place].strip(), values_under(block.rows, place)
+    def _of_code(
+        self, block: Block, rows: list[Row], place: int, report: FileFindings
+    ) -> list[Row]:
+        """Where the river or a row has no code, its name decides."""
+        who, named = self.who, river_place(block, self.spelling)
+        codes = {cell: code_key(cell) for cell in {cells[place] for _, cells in rows}}
+        coded = [row for row in rows if who.code and codes[row[1][place]] == who.code]
+        by_name = []
         if named is not None:
-            return self._kept(rows, place, matches(self.river, list(rivers)), heading, report)
+            own = {c for c in {cells[named] for _, cells in rows} if key_of(c) == self.spelling}
+            by_name = [row for row in rows if row[1][named] in own]
+        undecided = [
+            row
+            for row in by_name
+            if not (code := codes[row[1][place]]) or not (who.code or code in who.listed_codes)
+        ]
+        warn_of_codes(block, coded, by_name, place, who, report)
+        if not (kept := sorted(coded + undecided)):
+            self.other_rivers |= block.values_under(place)
+        return kept
+
+    def _of_river(self, block: Block, rows: list[Row], report: FileFindings) -> list[Row]:
+        named = river_place(block, self.spelling)
+        place = block.layout.rivers[0] if named is None else named
+        heading = block.headings[place].strip()
+        if named is not None:
+            return self._kept(rows, place, {str(self.spelling)}, heading, report)
         rivers = {key: name for key, name in values_under(rows, place).items() if key}
         names = list(rivers.values())
         if names and self.river_is_named:
             self.other_rivers |= rivers
+            self._warn_of_alike(names, {key_of(self.river or "")}, heading, report)
             return []
+        codes = [values_under(rows, at) for at in block.layout.codes[:1]]
+        if len(names) > 1 and any(len(own) == 1 and "" not in own for own in codes):
+            report.note(f"{listed(names)} have one code, and are read as one river.")
+            return rows
         if len(names) > 1:
-            close = difflib.get_close_matches(self.river or "", names, 1) or names
+            likely = nearly_surely(self.river, names) if self.river else names[0]
             asked = f", and none is {self.river!r}" if self.river else ""
+            picking = (
+                f" For {likely!r}, you can write {self.offers.where(heading, [likely])}."
+                if likely
+                else ""
+            )
+            if len(names) <= _MOST_PARTS:
+                picking += f" If they are parts of one river, write {self.offers.ignore(heading)}."
             report.error(
                 f"{heading!r} names {len(names):,} rivers ({listed(names)}){asked}. Choose one "
-                f"with the config's `river`, or with {self.offers.where(heading, close[:1])}. If "
-                f"they are parts of one river, write {self.offers.ignore(heading)}."
+                f"with the config's `river`.{picking}"
             )
             self.refused = True
             return []
@@ -179,17 +221,27 @@ class Picker:
     def pick(
         self, block: Block, rows: list[Row], unused: list[int], report: FileFindings
     ) -> list[Row]:
-        places = self.places(block)
+        places, every_row = self.places(block), rows
         for heading, given in self.reading.where.get(self.table, {}).items():
             if heading not in places:
                 self.lacking.append((report.file, heading))
                 continue
-            values = values_under(block.rows, places[heading])
+            values = block.values_under(places[heading])
             self.seen.setdefault(heading, {}).update(values)
             keys = set().union(*(matches(each, list(values)) for each in as_list(given)))
             rows = self._kept(rows, places[heading], keys, heading, report)
-        if block.layout.rivers and set(places.values()).isdisjoint(block.layout.rivers):
+        codes, is_picked = (
+            self.code_places(block),
+            not set(places.values()).isdisjoint([*block.layout.rivers, *block.layout.codes]),
+        )
+        self.names_rivers |= bool(codes or block.layout.rivers or places)
+        if codes and not is_picked:
+            rows = self._of_code(block, rows, min(codes), report)
+        elif block.layout.rivers and not is_picked:
             rows = self._of_river(block, rows, report)
+        if not codes and block.layout.rivers and len(rows) < len(every_row):
+            warn_of_other_names(block, rows, self.who, self.offers, report)
+        warn_of_disagreements(block, rows, set(unused) - codes, self.who, self.table, report)
         for place in set(unused) - set(places.values()) - set(block.layout.ignored):
             self._refuse_species(block, rows, place, report)
         self.emptied |= not rows

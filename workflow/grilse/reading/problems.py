@@ -64,6 +64,9 @@ class Findings:
     notes: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # By file
     unused: dict[tuple[str, int], list[str]] = field(default_factory=dict)  # By file and header
     turned: set[str] = field(default_factory=set)  # Files whose years run along a row
+    doubts: set[str] = field(
+        default_factory=set
+    )  # Warnings that numbers cannot be as they are read
 
     def add(self, other: "Findings") -> None:
         self.errors += [error for error in other.errors if error not in self.errors]
@@ -126,6 +129,11 @@ class FileFindings:
     def warn(self, message: str) -> None:
         if (warning := f"{self.file}: {message}") not in self.findings.warnings:
             self.findings.warnings.append(warning)
+
+    def doubt(self, message: str) -> None:
+        """A warning that also rules out any line of config that would lead to it."""
+        self.warn(message)
+        self.findings.doubts.add(f"{self.file}: {message}")
 
     def note(self, message: str) -> None:
         if message not in self.findings.notes[self.file]:

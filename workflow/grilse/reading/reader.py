@@ -13,10 +13,11 @@ from grilse.reading.extra_columns import Extra, stacked
 from grilse.reading.layouts import heading_at
 from grilse.reading.offers import Offers, listed
 from grilse.reading.opening import Opened, OpenFolder
-from grilse.reading.picking import Picker, river_place
+from grilse.reading.picking import Picker
 from grilse.reading.pooled_rows import PooledRows
-from grilse.reading.problems import FileFindings, braced, some
-from grilse.reading.run_errors import with_default_cv, with_sd, with_unseen_fish
+from grilse.reading.problems import PART, FileFindings, braced, some
+from grilse.reading.river_names import Identity, spelling_of
+from grilse.reading.run_errors import with_default_cv, with_ranges, with_sd, with_unseen_fish
 from grilse.reading.several_files import (
     has_its_columns,
     joined,
@@ -24,6 +25,7 @@ from grilse.reading.several_files import (
     with_every_column,
 )
 from grilse.reading.typed import Typed, read_source
+from grilse.reading.unread_numbers import warn_of_unread_numbers
 from grilse.tables.schemas import SCHEMAS, Schema
 
 _MOST_LACKING = {"stage": 1, "year": 1 / 4, "smolt_year": 1 / 4}  # Shares of a table's fish
@@ -82,15 +84,11 @@ def _with_keys(
 class Reader:
     """Reads the tables of one river, which tell each other of the fish that they leave out."""
 
-    def __init__(
-        self, folder: OpenFolder, reading: Reading, river: str | None, is_listed: bool = False
-    ) -> None:
-        """A river that `is_listed` in a `rivers` table never takes rows under another name."""
-        self.opened, self.reading, self.river = folder.opened, reading, river
-        self.is_listed = is_listed
-        self.river_is_named = is_listed or any(
-            river_place(block, river) is not None for _, block in folder.blocks()
-        )
+    def __init__(self, folder: OpenFolder, reading: Reading, who: Identity) -> None:
+        """A river that is in a `rivers` table never takes rows under another name."""
+        self.opened, self.reading, self.who = folder.opened, reading, who
+        self.spelling = spelling_of(who.name or "", folder.river_names, who.listed_names)
+        self.kept_share: dict[str, float] = {}  # Of each table's rows, those that have their keys
         self.of_other_rivers: set[str] = set()  # Tables that have no row of this one
         self.left_out: set[str] = set()  # Fish that were not picked, or lack a year or a stage
         self.caught_again: dict[str, str] = {}  # A later capture's id, and the first's
@@ -121,8 +119,8 @@ class Reader:
         if picker.other_rivers and not found:
             self.of_other_rivers.add(name)
             rivers = listed(list(picker.other_rivers.values()))
-            say = report.note if self.is_listed else report.warn
-            say(f"it is not used, since it has rows of {rivers} and none of {self.river!r}.")
+            say = report.note if self.who.is_listed else report.warn
+            say(f"it is not used, since it has rows of {rivers} and none of {self.who.name!r}.")
         elif (
             picker.emptied
             and not found
@@ -130,11 +128,27 @@ class Reader:
             and errors == len(report.findings.errors)
         ):
             report.error(f"`reading.where.{name}` leaves none of its rows. Correct that.")
-        return [] if picker.refused else found
+        return [] if picker.refused or not self._may_share(picker, found, report) else found
+
+    def _may_share(self, picker: Picker, found: list[Typed], report: FileFindings) -> bool:
+        """Rates may hold for every river of a list, but fish were counted in only one."""
+        counts_fish = SCHEMAS[picker.table].row_is != "value" and picker.table != "fecundity"
+        if picker.names_rivers or not (found and counts_fish and len(self.who.listed_names) > 1):
+            return True
+        remedy = "Add a `river` column, to say whose they are."
+        if self.who.has_own_folder:
+            self.of_other_rivers.add(picker.table)
+            report.warn(
+                f"it names no river, so one with a folder of its own does not get it. {remedy}"
+            )
+        else:
+            report.warn(f"it names no river, so every river of the list gets its fish. {remedy}")
+        return not self.who.has_own_folder
 
     def read(self, name: str, report: FileFindings) -> pd.DataFrame | None:
         """One table, with its problems added to `report`. A bad cell is left missing."""
-        picker = Picker(name, self.reading, self.river, self.river_is_named)
+        picker, findings = Picker(name, self.reading, self.who, self.spelling), report.findings
+        errors, warnings = len(findings.errors), len(findings.warnings)
         found, offers = self._typed(picker, report), picker.offers
         if not found or not has_its_columns(found, offers, report):
             return None
@@ -150,11 +164,17 @@ class Reader:
             table = with_every_column([each.table for each in found], schema)
             extras = [extra for each in found for extra in each.extras]
         rows = _with_keys(_years_and_stages(table, schema, report), schema, offers, report)
+        self.kept_share[name] = len(rows) / max(len(table), 1)
         if name == "fish":
             self.left_out = (self.left_out | set(table["fish_id"])) - set(rows["fish_id"])
         if len(rows):
             pooled = PooledRows(schema, offers, report)
             rows = self._reshaped(rows, stacked(extras, rows.index), pooled)
+        said = findings.errors[errors:] + findings.warnings[warnings:]
+        for each in found:
+            if schema.adds_up or name == "catch_rates" or each.is_wide:
+                own_file = replace(report, file=report.parts[each.header // PART][0])
+                warn_of_unread_numbers(each, said, offers, own_file)
         if rows.empty:
             report.error("it has no usable rows. Mend it, or take it out of the folder.")
             return None
@@ -198,6 +218,8 @@ class Reader:
             return table
         if schema.row_is == "estimate":
             table = with_sd(pooled.offers.table, table, self.reading, report)
+        if pooled.offers.table == "catch_rates":
+            table = with_ranges(table, report)
         if "share_seen" in table:
             table = with_unseen_fish(table, report)
         table = pooled.one_row_each(table, extras)
