@@ -8,11 +8,18 @@ import pandas as pd
 from grilse.assessment.conservation import LIFE_CYCLE, ONE_YEAR
 from grilse.assessment.one_year import YearlyStock
 from grilse.assessment.status import change
-from grilse.assessment.stock_advice import Change, Record, Status, StockState, Trend, YearStatus
+from grilse.assessment.stock_advice import (
+    SURE,
+    Change,
+    Record,
+    Status,
+    StockState,
+    Trend,
+    YearStatus,
+)
 from grilse.projection.current_state import last_years, typical
 from grilse.tables.intervals import interval
 
-SURE = 0.75  # A limit is called met, or not met, with this chance.
 SHARP = 2  # Returns have changed sharply if they have lately halved or doubled.
 _LATELY, _BEFORE, _LEAST_BEFORE = 3, 5, 3  # Years
 _NO_FISH = 1e-9

@@ -10,7 +10,9 @@ from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.inputs import egg_counts
 from grilse.inputs.check import Checked
+from grilse.inputs.limit_check import warn_of_limit
 from grilse.reading.problems import FileFindings, Findings
+from grilse.tables.schemas import RIVERS
 from grilse.tables.vocabulary import covariate_name
 
 
@@ -45,10 +47,18 @@ def _region(checked: Checked, settings: Fecundity, is_used: bool, findings: Find
 
 
 def against_config(
-    checked: Checked, config: Config, fits: Mapping[str, Fit], analyses: list[str]
+    checked: Checked, config: Config, is_whole: bool, analyses: list[str]
 ) -> Findings:
+    """Unless the config `is_whole`, it has only the keys on which the tables depend."""
     findings = Findings()
-    _covariates(checked, fits, findings)
+    if is_whole:
+        _covariates(checked, config.active_fits, findings)
+    if is_whole and checked.all_years:
+        warn_of_limit(checked.tables, config, FileFindings(findings, "conservation_limit"))
+    if (age := config.fallback.smolt_age) and set(config.fallback.smolt_ages or [age]) != {age}:
+        FileFindings(findings, "fallback.smolt_age").warn(
+            "it is not used, since `fallback.smolt_ages` is set too. Make one of them null."
+        )
     _region(checked, config.fecundity, "lengths" in analyses, findings)
     body = config.scales.growth_measure == "body"
     if body and "scales" in analyses and "back_calculation" not in analyses:
@@ -67,6 +77,6 @@ def against_config(
     if config.abundance_from == "trap" and "traps" not in analyses:
         FileFindings(findings, "abundance_from").warn("no trap gives an estimate to prefer.")
     for key in ("columns", "values", "constants", "units", "fill_down"):
-        for table in sorted(set(getattr(config.reading, key)) - set(checked.files)):
+        for table in sorted(set(getattr(config.reading, key)) - {*checked.files, RIVERS}):
             FileFindings(findings, f"reading.{key}").warn(f"no {table} table was found.")
     return findings

@@ -6,11 +6,13 @@ import pandas as pd
 from grilse.biology import REPEAT, USUAL_ADULTS
 from grilse.reading.problems import PART, FileFindings, Reports, setting, some
 from grilse.tables.files import Tables
+from grilse.tables.schemas import RATE_COLUMNS
 
 _NEIGHBOURS = 6  # The nearest years, against which a year is judged
 _FOLD = 6  # A slip of one digit is tenfold, on top of a year's own departure.
 _MANY = 30  # Fish. Below this, sampling error alone gives zeros and large ratios.
 _MARKED_ELSEWHERE = 1.25  # Some fish may be marked away from the trap.
+_LEAST_RATE = 0.01
 _CAUGHT_AGAIN = 1.5  # Some released fish are caught twice.
 _SERIES = {
     "abundance": ["mean"],
@@ -55,17 +57,30 @@ def _errors(name: str, runs: pd.DataFrame, report: FileFindings) -> None:
         )
 
 
-def _rates(catches: pd.DataFrame, report: FileFindings) -> None:
-    catch = catches.loc[catches["catch"] > 0].groupby("stage")["catch"]
-    if len(stages := catch.max().index[catch.max() < 1]):
-        report.warn(
-            f"every catch of {some(stages)} is below one fish, so they look like rates. Give "
-            "numbers of fish."
+def _fractions_of_fish(table: pd.DataFrame, column: str, report: FileFindings) -> None:
+    fish = table.loc[table[column] > 0].groupby("stage")[column]
+    are_fractions = (fish.max() <= 1) & (fish.min() < 1)
+    if column == "mean":  # An estimate of a rare stage may well be below one fish.
+        are_fractions &= are_fractions.all()
+    if len(stages := are_fractions.index[are_fractions]):
+        report.doubt(
+            f"every `{column}` of {some(stages)} is at most one fish, so they look like rates. "
+            "Give numbers of fish."
         )
-    elif len(caught := catch.obj) > 3 and caught.max() < 100 and (caught % 1 > 0).mean() > 0.5:
-        report.warn(
-            "most catches have decimals and all are below 100. If they are percentages, give "
-            "numbers of fish."
+    elif column != "mean" and len(x := fish.obj) > 3 and x.max() < 100 and (x % 1 > 0).mean() > 0.5:
+        report.doubt(
+            f"most values of `{column}` have decimals and all are below 100. If they are "
+            "percentages, give numbers of fish."
+        )
+
+
+def _tiny_rates(rates: pd.DataFrame, report: FileFindings) -> None:
+    highest = rates.loc[rates["rate"] > 0].groupby("stage")["rate"].max()
+    if len(stages := highest.index[highest < _LEAST_RATE]):
+        line = setting("units", "catch_rates", to=dict.fromkeys(RATE_COLUMNS, "fraction"))
+        report.doubt(
+            f"every rate of {some(stages)} is read as under {_LEAST_RATE:.0%}, which is a "
+            f"hundredth of a usual one. If the columns hold fractions, write {line}."
         )
 
 
@@ -208,8 +223,12 @@ def without_shared_tags(fish: pd.DataFrame, report: FileFindings) -> pd.DataFram
 def warn_of_slips(tables: Tables, reports: Reports) -> None:
     for name in sorted({"abundance", "spawners"} & set(tables)):
         _errors(name, tables[name], reports[name])
-    if "catches" in tables:
-        _rates(tables["catches"], reports["catches"])
+    for name, table in tables.items():
+        for column in table.columns.intersection(["catch", "released", "mean"]):
+            if name != "covariates":
+                _fractions_of_fish(table, column, reports[name])
+    if "catch_rates" in tables:
+        _tiny_rates(tables["catch_rates"], reports["catch_rates"])
     if "released" in tables.get("catches", ()):
         _releases(tables["catches"], reports["catches"])
     if "abundance" in tables or "trap" in tables:

@@ -22,6 +22,10 @@ class Stored(str):
     """A number that a workbook holds as a number, so that its decimal mark is not ambiguous."""
 
 
+class Percent(Stored):
+    """One that its cell shows as a percentage. It is the fraction: 0.4 for 40%."""
+
+
 @dataclass(frozen=True)
 class Merge:
     """Merged cells, of which the first holds the value."""
@@ -47,6 +51,24 @@ def tidy(cell: str) -> str:
         return cell
     cell = unicodedata.normalize("NFC", cell).strip(_INVISIBLE)
     return "" if cell.casefold() in MISSING else cell
+
+
+def cell_at(cells: list[str], place: int) -> str:
+    return tidy(cells[place]) if place < len(cells) else ""
+
+
+def key_of(text: str) -> str:
+    """Without what does not tell two labels apart: case, spacing and a zero after the point."""
+    return " ".join(re.sub(r"^(\d+)[.,]0+$", r"\1", tidy(text)).casefold().split())
+
+
+def values_under(rows: Sequence[Row], place: int) -> dict[str, str]:
+    """A column's values as first spelt, by their form without case."""
+    distinct = dict.fromkeys(cells[place] for _, cells in rows if place < len(cells))
+    found: dict[str, str] = {}
+    for cell in distinct:
+        found.setdefault(key_of(cell), str(tidy(cell)))
+    return found
 
 
 def without_footnote(runs: Sequence[tuple[str, bool]]) -> str | None:

@@ -2,11 +2,13 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 
 from grilse.tables.vocabulary import folded
 
 _MONTHS = "jan|feb|fev|mar|apr|avr|may|mai|jun|jui|jul|aug|aou|sep|oct|okt|nov|dec|des|dez"
 _TIME = re.compile(r"[t ]+\d{1,2}[:h]\d\d.*")
+_MONTH = 30.5  # Days
 _SERIAL_YEARS = (1904, 1905)  # Where a year lands when its cell is formatted as a date
 _FIRST_DAY = datetime.date(1899, 12, 30)  # From which a spreadsheet counts its days
 _SERIAL = re.compile(r"([1-5]\d{4})([.,]\d+)?")  # From 1927 to 2064
@@ -55,3 +57,48 @@ def is_time(cell: str) -> bool:
     """Whether it is a date, a month or a time of day."""
     pattern = rf"\d\d?[:h]\d\d.*|\d\d?[-/]\d\d?([-/]\d\d)?|(\d\d?[ .-]*)?({_MONTHS})\w{{0,6}}\.?"
     return year_of(cell, of_date=True) is not None or bool(re.fullmatch(pattern, folded(cell)))
+
+
+def _month_named(text: str) -> int | None:
+    names = [
+        "jan",
+        "fe[bv]",
+        "mar",
+        "a[pv]r",
+        "ma[yi]",
+        "ju(n|in)",
+        "ju(l|il)",
+        "a(ug|ou)",
+        "sep",
+        "o[ck]t",
+        "nov",
+        "de[csz]",
+    ]
+    return next(
+        (n for n, name in enumerate(names, 1) if re.search(rf"(?<![a-z]){name}", text)), None
+    )
+
+
+def days_of_year(periods: Iterable[str]) -> dict[str, float]:
+    """Roughly when in the year each date, month, week or day ends. Others are left out."""
+    days: dict[str, float] = {}
+    pairs, single = {}, {}
+    for period in periods:
+        text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)\b", r"\1-\2-\3", _TIME.sub("", folded(period)))
+        numbers = [int(n) for n in re.findall(r"\d+", text) if len(n) < 4]
+        if day := serial_date(period):
+            days[period] = day.timetuple().tm_yday
+        elif month := _month_named(text):
+            days[period] = _MONTH * (month - 1) + (numbers[0] if numbers else _MONTH)
+        elif len(numbers) > 1:
+            is_iso = re.match(r"\d{4}", text)
+            pairs[period] = numbers[1::-1] if is_iso else numbers[:2]
+        elif numbers:
+            single[period] = numbers[0]
+    is_month_first = any(second > 12 for _, second in pairs.values())
+    for period, pair in pairs.items():
+        day_of_month, month = pair[::-1] if is_month_first else pair
+        days[period] = _MONTH * (month - 1) + day_of_month
+    most = max(single.values(), default=0)
+    length = _MONTH if most <= 12 else 7 if most <= 53 else 1
+    return days | {period: length * number for period, number in single.items()}

@@ -9,6 +9,7 @@ from grilse.reading.headings import limit_of, understood
 from grilse.reading.problems import PART, FileFindings, setting
 
 _USUAL_INTERVAL = 0.95
+_RANGE_ODDS = 2
 _SHARE_SEEN_SD = 0.3  # On the logit scale. A share seen is itself a judgement.
 
 
@@ -40,7 +41,6 @@ def _from_limits(table: pd.DataFrame, reading: Reading, report: FileFindings) ->
 
 
 def _warn_of_cvs(name: str, table: pd.DataFrame, reading: Reading, report: FileFindings) -> None:
-    """A cell formatted as a percentage holds a fraction, whatever its heading says."""
     if "cv" in reading.units.get(name, {}):
         return
     for part, cvs in table["cv"].dropna().groupby(lambda index: index // PART):
@@ -76,6 +76,21 @@ def with_unseen_fish(table: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
     variance = table["sd"] ** 2 + seen.clip(lower=1) * (1 - share)
     variance += (seen * (1 - share) * _SHARE_SEEN_SD) ** 2
     return table.assign(mean=seen / share, sd=table["sd"].mask(is_partial, variance**0.5 / share))
+
+
+def with_ranges(table: pd.DataFrame, report: FileFindings) -> pd.DataFrame:
+    """Experts' rates that come with no range get a wide one."""
+    if table[["lower", "upper"]].notna().any(axis=None) or report.refused:
+        return table
+    rate = table["rate"]
+    lower, upper = (rate * f / (1 - rate + rate * f) for f in (1 / _RANGE_ODDS, _RANGE_ODDS))
+    ends = {"lower": round(float(lower.min()), 2), "upper": round(float(upper.max()), 2)}
+    report.warn(
+        "the rates have no range, so each is given one that runs from half of its odds to twice "
+        "them. Add your experts' own, under `lower` and `upper`. Or give one range for all, as in "
+        f"{setting('constants', 'catch_rates', to=ends)}."
+    )
+    return table.assign(lower=lower, upper=upper)
 
 
 def with_default_cv(table: pd.DataFrame, reading: Reading, report: FileFindings) -> pd.DataFrame:

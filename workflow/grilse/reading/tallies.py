@@ -6,11 +6,10 @@ import pandas as pd
 
 from grilse.reading.dates import is_plain_period
 from grilse.reading.extra_columns import Extra
-from grilse.reading.problems import FileFindings
+from grilse.reading.problems import PART, FileFindings, some
 from grilse.reading.records import names_total
+from grilse.reading.seasons import warn_of_seasons
 from grilse.tables.schemas import Classes, Schema
-
-_RUNNING = 5  # Rows that never fall, in every run, suggest running totals.
 
 
 def first_rows(table: pd.DataFrame, key: list[str]) -> pd.Series:
@@ -92,14 +91,22 @@ def _plainly_apart(table: pd.DataFrame, schema: Schema, extras: list[Extra]) -> 
     ]
 
 
-def _errors_of_sums(table: pd.DataFrame, key: list[str], report: FileFindings) -> pd.Series:
-    if (table["sd"] > 0).any():
+def _errors_of_sums(
+    table: pd.DataFrame, key: list[str], may_be_rivals: bool, report: FileFindings
+) -> pd.Series:
+    if may_be_rivals or (table["sd"] > 0).any():
         report.warn(
             "each run's estimates are added up, as parts with independent errors. If they are "
             "rival estimates of the whole run, keep one."
         )
     variances = (table["sd"] ** 2).mask(table["mean"].isna(), 0)
     return variances.groupby(first_rows(table, key)).sum(skipna=False) ** 0.5
+
+
+def _files_in_one_run(table: pd.DataFrame, key: list[str], report: FileFindings) -> list[str]:
+    files = pd.Series([report.parts[index // PART][0] for index in table.index], table.index)
+    is_shared = files.groupby(first_rows(table, key)).transform("nunique") > 1
+    return list(dict.fromkeys(files[is_shared]))
 
 
 def added_up(
@@ -140,21 +147,23 @@ def added_up(
     groups = _grouped(table, key)
     summed = groups.first().assign(**groups[counts].sum(min_count=1))
     if "sd" in table:
-        summed["sd"] = _errors_of_sums(table, key, report).where(summed["mean"].notna())
+        # Spawners stay in the river, so two visits to one place see the same fish.
+        errors = _errors_of_sums(table, key, "share_seen" in table and not apart, report)
+        summed["sd"] = errors.where(summed["mean"].notna())
     if "flow" in table:
         summed["flow"] = groups["flow"].mean()
     report.note(f"{len(table):,} rows are added up to {len(summed):,}.")
     given = groups[counts].transform("count")
     if len(gaps := table.index[(table[counts].isna() & (given > 0)).any(axis="columns")]):
         report.warn(f"the empty cells of {report.where(gaps)} add nothing to their years' totals.")
-    for name in counts if is_dated else ():
-        runs = [run.dropna() for _, run in groups[name] if run.count() >= _RUNNING]
-        rising = [run.is_monotonic_increasing and run.nunique() > 2 for run in runs]
-        if len(runs) > 1 and all(rising):
-            report.warn(
-                f"`{name}` never falls within a year. If these are running totals, give each "
-                "row's own count."
-            )
+    if is_dated:
+        warn_of_seasons(table, first_rows(table, [*key, "part"]), counts, report)
+    if len(files := _files_in_one_run(table, key, report)) > 1:
+        report.warn(
+            f"{some(files)} have the same years and stages, so their fish are added up. "
+            "If one file has the released fish, or the same fish again, that is wrong: "
+            "give each kind of fish a column of its own in one file."
+        )
     return summed, apart
 
 

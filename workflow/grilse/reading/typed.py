@@ -1,5 +1,6 @@
 """One file or sheet as typed columns, under the names of its table's schema."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -10,15 +11,18 @@ import pandas as pd
 from grilse.biology import REPEAT
 from grilse.config.stages import Reading
 from grilse.reading import numbers, values
+from grilse.reading.ages import class_of
+from grilse.reading.cells import Percent, Stored
 from grilse.reading.extra_columns import Extra
 from grilse.reading.folder import Source
 from grilse.reading.headings import MILLIMETRES, split_stage, understood
+from grilse.reading.layouts import Layout
 from grilse.reading.opening import Opened
 from grilse.reading.parts import Part, parts_of
 from grilse.reading.picking import Picker
 from grilse.reading.problems import PART, FileFindings, Findings
 from grilse.tables.schemas import SCHEMAS, Column, Schema
-from grilse.tables.vocabulary import ADULT, ANY_MULTI_SEA_WINTER, plain
+from grilse.tables.vocabulary import ADULT, ANY_MULTI_SEA_WINTER, STAGE, plain
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Typed:
     headings: list[str]
     header: int  # The index of its row
     extras: list[Extra]  # Its unused columns
+    stage_keys: set[str]  # Where each stage has columns, those that it has, such as 1SW_released
+    is_wide: bool
 
 
 def _factor(column: Column, heading: str, given: str | None) -> float:
@@ -55,7 +61,8 @@ def _factors(part: Part, schema: Schema, units: Mapping[str, str], report: FileF
             found[name] = found[estimate]
             report.warn(f"{name} has no unit, and is taken to have that of {estimate}.")
     for name in (name for name, factor in found.items() if factor != 1):
-        report.note(f"{name} is multiplied by {found[name]:g}, for its unit.")
+        if not any(isinstance(cell, Percent) for cell in part.text[name]):
+            report.note(f"{name} is multiplied by {found[name]:g}, for its unit.")
     return found
 
 
@@ -141,7 +148,22 @@ def _constants(source: Source, table: str, names: set[str], reading: Reading) ->
     named = "stage" in SCHEMAS[table].readable and not is_table and split_stage(source.name)
     given = ({"stage": named[0]} if named else {}) | reading.constants.get(table, {})
     names = names | ({"stage", "sea_age"} if {"stage", "sea_age"} & names else set())
-    return {name: value for name, value in given.items() if name not in names}
+    # A number in the config has a decimal point, whatever the file has.
+    return {
+        name: Stored(value) if re.fullmatch(r"\d+\.\d+", value) else value
+        for name, value in given.items()
+        if name not in names
+    }
+
+
+def _stage_keys(layout: Layout) -> set[str]:
+    stages = {class_of(name.rstrip(">"), STAGE): own for name, own in layout.groups.items()}
+    return {
+        f"{stage}_released" if name == "released" else stage
+        for stage, own in stages.items()
+        for name in own
+        if stage
+    }
 
 
 def read_source(
@@ -158,7 +180,8 @@ def read_source(
         constants, parts, offsets = _constants(source, table, block.layout.names, reading), [], []
         for part in parted.parts:
             offsets.append(len(whole.parts) * PART)
-            text = part.text.assign(**constants).set_axis(part.text.index + offsets[-1])
+            filled = {n: pd.Series(v, part.text.index, object) for n, v in constants.items()}
+            text = part.text.assign(**filled).set_axis(part.text.index + offsets[-1])
             whole.parts.append((source.label, part.headings))
             parts.append(Part(part.headings, text))
         for name, value in constants.items():
@@ -200,6 +223,8 @@ def read_source(
                 block.headings,
                 header,
                 extras,
+                _stage_keys(block.layout),
+                bool(block.layout.spread),
             )
         )
     return result, left_out

@@ -7,7 +7,7 @@ import pandas as pd
 
 from grilse.biology import ANY_SEA_AGE, STAGES
 from grilse.reading import ages, numbers
-from grilse.reading.cells import UNSAVED, Stored
+from grilse.reading.cells import UNSAVED, Percent, Stored
 from grilse.reading.dates import serial_date, year_of
 from grilse.reading.problems import FileFindings, braced, setting, some
 from grilse.tables.schemas import Column
@@ -22,7 +22,10 @@ def _number(cell: str, mark: str | None, column: Column, factor: float) -> float
     """NaN means not a number, and infinity that it could be either of two."""
     if column.kind == "year" and (year := year_of(cell, column.name == "date")):
         return year
-    if (column.name == "cv" or column.is_share) and cell.endswith("%"):
+    takes_shares = column.name == "cv" or column.is_share
+    if isinstance(cell, Percent) and (takes_shares or column.counts_fish):
+        return float(cell) if takes_shares else np.nan  # Whatever its heading says
+    if takes_shares and cell.endswith("%"):
         cell, factor = cell[:-1].strip(), 0.01
     marks = "." if isinstance(cell, Stored) else ".," if column.kind == "year" else mark or ".,"
     values = numbers.could_be(cell, column, factor, marks)
@@ -32,6 +35,8 @@ def _number(cell: str, mark: str | None, column: Column, factor: float) -> float
 def _why_not_a_number(cell: str, mark: str | None, column: Column) -> str:
     if column.kind == "year":
         return "is neither a year nor a date with a year of four digits. Correct it."
+    if isinstance(cell, Percent):
+        return f"is a share, shown as {float(cell):.0%}. Give a number of fish."
     if numbers.could_be(cell, column):
         return (
             f"is not a number where the decimal mark is {mark!r}. Correct it, or `reading.decimal`."

@@ -16,7 +16,10 @@ from grilse.reading.cells import (
     UNSAVED,
     Grid,
     Merge,
+    Percent,
     Row,
+    Stored,
+    cell_at,
     column_letters,
     refuse_many_rows,
     without_footnote,
@@ -24,6 +27,7 @@ from grilse.reading.cells import (
 
 MAX_CELLS = 20_000_000  # From A1 to the furthest filled cell
 _MAX_COLUMNS = 16_384
+_PERCENT_FORMATS = ("9", "10")  # Those that every .xlsx file has, without listing them
 _TRUE = ("1", "true")
 
 
@@ -34,6 +38,7 @@ class Markup:
     footnoted: dict[tuple[int, int], str] = field(default_factory=dict)  # Without their marks
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    percent: set[tuple[int, int]] = field(default_factory=set)  # Cells that show a percentage
     height: int = 0
     width: int = 0
 
@@ -43,6 +48,11 @@ class Markup:
             cells = rows[number - 1][1]
             cells += [""] * (place + 1 - len(cells))
             cells[place] = text
+        for number, place in self.percent:
+            cells = rows[number - 1][1] if number <= len(rows) else []
+            # A larger number was typed as a percentage, or has the format by mistake.
+            if isinstance(cell := cell_at(cells, place), Stored) and abs(float(cell)) <= 1:
+                cells[place] = Percent(cell)
         hidden = (self.hidden_rows, self.hidden_columns)
         return Grid(rows, None, self.merges, *hidden, set(self.footnoted))
 
@@ -92,10 +102,25 @@ def _xlsx_footnoted(text: Element) -> str | None:
     return without_footnote(runs)
 
 
+def shows_percent(number_format: str) -> bool:
+    """A sign that is quoted or escaped is only text, and scales nothing."""
+    return "%" in re.sub(r'"[^"]*"|[\\_].', "", number_format)
+
+
+def _percent_styles(archive: ZipFile, part: str) -> set[str]:
+    formats, styles = set(_PERCENT_FORMATS), []
+    for name, given, element in _elements(archive, part, "numFmt", "cellXfs"):
+        if name == "cellXfs":
+            styles = [style.get("numFmtId") for style in element]
+        elif shows_percent(given.get("formatCode", "")):
+            formats.add(given.get("numFmtId", ""))
+    return {str(number) for number, style in enumerate(styles) if style in formats}
+
+
 def _xlsx_sheet(
-    archive: ZipFile, part: str, uncalculated: bool, footnoted: dict[str, str]
+    archive: ZipFile, part: str, uncalculated: bool, footnoted: dict[str, str], percent: set[str]
 ) -> Markup:
-    """`footnoted` has the shared strings that bear a mark, by their numbers."""
+    """`footnoted` has the shared strings that bear a mark, and `percent` styles, by number."""
     markup, results = Markup(), {}
     row = 0
     for name, given, element in _elements(archive, part, "row", "mergeCell", "col"):
@@ -117,6 +142,8 @@ def _xlsx_sheet(
             if not len(cell):
                 continue
             markup.reach(row, place)
+            if cell.get("s") in percent:
+                markup.percent.add((row, place))
             parts = {local_name(child.tag): child.text for child in cell}
             if cell.get("t") == "s" and parts.get("v") in footnoted:
                 markup.footnoted[row, place] = footnoted[str(parts["v"])]
@@ -144,12 +171,15 @@ def _xlsx(archive: ZipFile) -> dict[str, Markup]:
     if shared := stored.get("xl/sharedstrings.xml"):
         strings = enumerate(_elements(archive, shared, "si"))
         footnoted = {str(n): bare for n, (*_, text) in strings if (bare := _xlsx_footnoted(text))}
+    styles = stored.get("xl/styles.xml")
+    percent = _percent_styles(archive, styles) if styles else set()
     return {
         given["name"]: _xlsx_sheet(
             archive,
             stored[posixpath.normpath(parts[given["id"]])[1:].casefold()],
             uncalculated,
             footnoted,
+            percent,
         )
         for name, given in found
         if name == "sheet" and given.get("id") in parts
@@ -181,6 +211,8 @@ def _ods_row(cells: Element, rows: range, markup: Markup, raised: set[str]) -> N
             markup.merges.append(
                 Merge(range(rows[0], rows[0] + high), range(places[0], places[0] + wide))
             )
+        if given.get("value-type") == "percentage":
+            markup.percent |= {(row, at) for row in rows for at in places}
         if raised and (bare := _ods_footnoted(cell, raised)):
             markup.footnoted |= {(row, at): bare for row in rows for at in places}
         unsaved = not len(cell) and not any(key.endswith("value") for key in given)

@@ -17,7 +17,7 @@ from grilse.reading.cells import MAX_BYTES, Grid, Merge, Row, Stored, without_fo
 from grilse.reading.markup_tables import grids_of, is_markup
 from grilse.reading.problems import FileFindings
 from grilse.reading.text_files import decoded
-from grilse.reading.workbook_markup import Markup, markup_of
+from grilse.reading.workbook_markup import Markup, markup_of, shows_percent
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -84,6 +84,8 @@ def _xls(path: Path) -> Iterator[Sheet]:
             [(text[a:b], up) for (a, b), up in zip(pairwise(starts), raised, strict=True)]
         )
 
+    formats = (book.format_map.get(style.format_key) for style in book.xf_list)
+    percent = {n for n, of in enumerate(formats) if of and shows_percent(of.format_str or "")}
     for sheet in book.sheets():
         markup = Markup(
             merges=[Merge(range(a + 1, b + 1), range(c, d)) for a, b, c, d in sheet.merged_cells],
@@ -91,6 +93,12 @@ def _xls(path: Path) -> Iterator[Sheet]:
                 (row + 1, place): bare
                 for (row, place), runs in sheet.rich_text_runlist_map.items()
                 if (bare := footnoted(str(sheet.cell_value(row, place)), runs))
+            },
+            percent={
+                (row + 1, place)
+                for row, cells in enumerate(sheet.get_rows())
+                for place, cell in enumerate(cells)
+                if cell.xf_index in percent
             },
             hidden_rows={row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden},
             hidden_columns={place for place, about in sheet.colinfo_map.items() if about.hidden},

@@ -19,6 +19,7 @@ def in_a_few_words(words: Words, caveat: Caveat) -> str:
     say = words.speaker.say
     return {
         CaveatKind.UNCONVERGED: say("fit not converged"),
+        CaveatKind.LIMIT_IMPLAUSIBLE: say("check the limit"),
         CaveatKind.RUN_ASSUMED: say("run size assumed"),
         CaveatKind.LIMIT_ESTIMATED: say("limit estimated"),
         CaveatKind.LIMIT_FROM_PRIORS: say("limit rests on assumptions"),
@@ -106,6 +107,14 @@ def in_full(words: Words, caveat: Caveat) -> Paragraph:
                 say(
                     "The calculation behind it did not converge, so any number here may be wrong. "
                     "Run it again with more `sampler.draws` and `sampler.attempts`."
+                ),
+            )
+        case CaveatKind.LIMIT_IMPLAUSIBLE:
+            return Paragraph(
+                say("Check the conservation limit before using this advice."),
+                say(
+                    "It is less than a hundredth of the eggs that were last laid, so it may have "
+                    "been given in fish, in kg or in thousands."
                 ),
             )
         case CaveatKind.RUN_ASSUMED:
