@@ -47,7 +47,7 @@ def test_a_label_that_varies_among_counted_fish_is_warned_of(tmp_path, name):
     assert len(taking_offer(tmp_path, name, found).rows()) == 6
 
 
-def test_ordinary_columns_are_quiet(tmp_path):
+def test_ordinary_columns_are_quiet_unless_they_hold_numbers_beside_counts(tmp_path):
     fish = (
         lines(
             ",year,stage,sex,weight,Masse,Poids (g),date,Fanget,remark,reader,sample,age code,lice",
@@ -66,12 +66,15 @@ def test_ordinary_columns_are_quiet(tmp_path):
         "Y-05-02,smolt,50,20,5,12,9,0.7,sun,5,cleaned",
     )
     (tmp_path / "fish.csv").unlink()
-    assert read_table_file(tmp_path, "trap", trap).warnings == []
+    (warning,) = read_table_file(tmp_path, "trap", trap).warnings
+    assert "'temp', 'Vannstand', 'Sea trout' hold numbers that are not read" in warning
 
 
-def test_a_wide_tables_total_and_effort_are_quiet(tmp_path):
+def test_a_wide_tables_total_is_quiet_and_its_other_numbers_are_named(tmp_path):
     content = "year,1SW,2SW,Yhteensä,rod days,2SW (kg)\n2001,30,5,35,900,20\n2002,20,9,29,800,41"
-    assert read_table_file(tmp_path, "catches", content).warnings == []
+    found = read_table_file(tmp_path, "catches", content)
+    assert "'rod days', '2SW (kg)' hold numbers" in found.warnings[0]
+    assert taking_offer(tmp_path, "catches", found).warnings == []
 
 
 @pytest.mark.parametrize(
@@ -125,6 +128,8 @@ def test_several_rivers_are_refused_until_one_is_chosen(tmp_path):
         assert chosen.rows("catch") == [[30], [4]] * 3
     misspelt = read_folder(tmp_path, "catches", "Avon")
     assert "none is 'Avon'" in misspelt.errors[0]
+    assert "where" not in misspelt.errors[0]  # The Avon may well be another river than the Aven.
+    misspelt = read_folder(tmp_path, "catches", "Avenn")
     assert taking_offer(tmp_path, "catches", misspelt).rows("catch") == [[7]] * 3
 
 

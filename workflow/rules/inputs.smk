@@ -61,7 +61,8 @@ rule check:
         code=code("check"),
         settings=settings(**CHECK_KEYS),
         content=lambda wildcards: plan(wildcards).survey.content,
-        shares_tables=lambda wildcards: plan(wildcards).shares_tables,
+        shares_tables=lambda wildcards: bool(plan(wildcards).listed),
+        in_list=lambda wildcards, output: plan(wildcards).in_list,
         folder=lambda wildcards, output: str(plan(wildcards).raw),
     script:
         "../scripts/check.py"

@@ -9,26 +9,32 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from grilse.config.base import merged
 from grilse.config.fits import ASSESSMENT
+from grilse.config.layers import Listed, over
 from grilse.config.loading import ConfigError, checked_config, read_settings
+from grilse.config.stages import Reading, as_list
 from grilse.config.top_level import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
+from grilse.inputs.list_offers import checked_river_list
 from grilse.inputs.size_names import with_size_names
+from grilse.reading.cells import cell_at, key_of
+from grilse.reading.folder import entries_in
+from grilse.reading.offers import listed
 from grilse.reading.opening import SharedFolders
-from grilse.reading.picking import key_of, matches, values_under
+from grilse.reading.picking import matches
 from grilse.reading.problems import some
-from grilse.reading.river_list import Entry, RiverList, read_river_list
+from grilse.reading.river_list import Entry, RiverList
+from grilse.reading.river_names import PLAIN_LETTERS, code_key, nearly_surely, spelling_of
+from grilse.tables.schemas import FILES
 
 _LONGEST_FOLDER = 40
-_PLAIN_LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "Ae", "ß": "ss", "ð": "d"})
 
 
 def folder_of(name: str) -> str:
     """Safe on any file system, and the same whichever other rivers there are."""
     if re.fullmatch(rf"[A-Za-z0-9][A-Za-z0-9_]{{0,{_LONGEST_FOLDER}}}", name):
         return name
-    letters = unicodedata.normalize("NFKD", name.translate(_PLAIN_LETTERS))
+    letters = unicodedata.normalize("NFKD", name.translate(PLAIN_LETTERS))
     words = re.findall(r"[A-Za-z0-9]+", re.sub(r"[\u0300-\u036f]", "", letters))
     stem = "_".join(words)[:_LONGEST_FOLDER] or "river"
     return f"{stem}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
@@ -41,7 +47,8 @@ class Member:
     entry: Entry
     config: Config | None = None
     refusal: str = ""
-    shares_tables: bool = False  # Whether it is read from the folder of the list
+    listed: Listed | None = None
+    has_own_folder: bool = False
 
     @property
     def folder(self) -> str:
@@ -63,7 +70,7 @@ def _own_settings(entry: Entry, beside: Path) -> dict[str, Any]:
             )
         settings = read_settings(file)
         given_in = beside if "raw" in entry.settings else file.parent
-    settings = merged(settings, entry.settings)
+    settings = over(settings, entry.settings)
     raw = settings.get("raw")
     if isinstance(raw, str) and raw != PUBLIC_SCORFF and (given_in / raw).is_dir():
         settings["raw"] = str(given_in / raw)
@@ -78,7 +85,7 @@ def _placed(problem: str, entry: Entry) -> str:
     return f"{entry.config or entry.place}: {problem}"
 
 
-def _member(entry: Entry, given: dict[str, Any], raw: Path) -> Member:
+def _member(entry: Entry, given: dict[str, Any], raw: Path, reading: Reading) -> Member:
     if entry.problems:
         return Member(entry, refusal="\n".join(entry.problems))
     try:
@@ -87,7 +94,7 @@ def _member(entry: Entry, given: dict[str, Any], raw: Path) -> Member:
         # Its own tables may know it by another name.
         river = entry.name if shares else river_settings.get("river") or entry.name
         fixed = {"name": folder_of(entry.name), "river": river, "rivers": None}
-        config = checked_config(merged(given, river_settings) | fixed)
+        config = checked_config(over(given, river_settings) | fixed)
     except ConfigError as error:
         return Member(
             entry, refusal="\n".join(_placed(problem, entry) for problem in error.problems)
@@ -96,21 +103,8 @@ def _member(entry: Entry, given: dict[str, Any], raw: Path) -> Member:
         return Member(entry, refusal=str(error))
     if ASSESSMENT not in config.active_fits:
         return Member(entry, refusal=f"fits.{ASSESSMENT}: the overview needs this fit. Keep it.")
-    return Member(entry, config, shares_tables=shares)
-
-
-def _once_each(entries: list[Entry]) -> list[Entry]:
-    """Case does not tell rivers apart, in the tables or on every file system."""
-    by_name = defaultdict(list)
-    for entry in entries:
-        by_name[key_of(entry.name)].append(entry)
-    for first, *others in by_name.values():
-        first.problems += [
-            f"{other.place}: {other.name!r} is listed twice ({first.place}). Keep one row, or "
-            "give the rivers different names in every table."
-            for other in others
-        ]
-    return [first for first, *_ in by_name.values()]
+    in_list = Listed(folder=str(raw), name=entry.name, reading=reading)
+    return Member(entry, config, "", None if config.raw == PUBLIC_SCORFF else in_list, not shares)
 
 
 def _named(names: str | list[str], key: str, listing: RiverList) -> list[Entry]:
@@ -142,13 +136,14 @@ class Region:
     @classmethod
     def of(cls, given: dict[str, Any], config: Config, raw: Path) -> "Region | None":
         """`config` is `given`, checked. None if the folder `raw` has no `rivers` table."""
-        if not (listing := read_river_list(raw, config.reading)):
+        if not (listing := checked_river_list(raw, config.reading)):
             return None
-        listing = replace(listing, entries=_once_each(listing.entries))
         key = "river" if config.river else "rivers"
         entries = _named(getattr(config, key) or [], key, listing)
         given = given | {"raw": str(raw)}
-        return cls(config, raw, listing, [_member(entry, given, raw) for entry in entries])
+        return cls(
+            config, raw, listing, [_member(entry, given, raw, config.reading) for entry in entries]
+        )
 
     @property
     def single(self) -> Config | None:
@@ -160,42 +155,95 @@ class Region:
             raise GrilseError(member.refusal)
         return member.config.model_copy(update={"name": self.config.name})
 
-    def rivers_in_tables(self, shared: SharedFolders) -> dict[str, str]:
-        """Each name under a `river` heading, with the first file that has it."""
-        reading, in_tables = self.config.reading, dict[str, str]()
+    def rivers_in_tables(self, shared: SharedFolders) -> list[list[str]]:
+        """Each name and code under which the shared tables have rows, with its first file."""
+        reading, found = self.config.reading, dict[tuple[str, str], str]()
         reading = with_size_names(reading) if self.config.size_classes else reading
         for opened, block in shared.at(self.raw, reading).blocks():
-            for place in block.layout.rivers[:1]:
-                rows = [row for row in block.rows if sum(map(bool, row[1])) > 1]  # No remarks
-                for name in values_under(rows, place).values():
-                    if name and not re.search(r"(?i)\b(sub)?tota(l|ls|ux)\b", name):
-                        in_tables.setdefault(name, opened.source.label)
-        return in_tables
+            codes = block.layout.codes if self.listing.codes else []
+            places = [
+                next(iter(own), len(block.headings) + 1) for own in (block.layout.rivers, codes)
+            ]
+            rows = (cells for _, cells in block.rows if sum(map(bool, cells)) > 1)  # No remarks
+            for name, code in dict.fromkeys(tuple(cell_at(c, p) for p in places) for c in rows):
+                if (name or code) and not re.search(r"(?i)\b(sub)?tota(l|ls|ux)\b", name):
+                    found.setdefault((str(name), str(code)), opened.source.label)
+        return [[*river, file] for river, file in found.items()]
 
-    def matched(self, in_tables: dict[str, str]) -> tuple[list[Member], list[str]]:
+    def _owners(self, in_tables: list[list[str]]) -> list[str | None]:
+        """The listed river that each of them is, if it is one."""
+        listing, names = self.listing, {key_of(name) for name, *_ in in_tables}
+        by_code = {code_key(e.river_code): e for e in listing.entries if e.river_code}
+        by_name = {spelling_of(e.name, names, listing.names): e for e in listing.entries}
+        owners = []
+        for name, code, _ in in_tables:
+            named = by_name.get(key_of(name))
+            owner = by_code.get(code_key(code)) or (
+                None if code and named and named.river_code else named
+            )
+            owners.append(owner.name if owner else None)
+        return owners
+
+    def _without_rows(self, entry: Entry, in_tables: list[list[str]]) -> str:
+        names, said = {name for name, *_ in in_tables}, f"{entry.place}: no table has rows of"
+        if codes := [
+            code for name, code, _ in in_tables if code and key_of(name) == key_of(entry.name)
+        ]:
+            return (
+                f"{said} the code {entry.river_code!r}. They give {entry.name!r} the code "
+                f"{listed(codes)}. Correct one of them."
+            )
+        if close := nearly_surely(entry.name, names, [each.name for each in self.listing.entries]):
+            return (
+                f"{said} {entry.name!r}. They have {close!r}: if that is it, spell it as they do."
+            )
+        return f"{said} {entry.name!r}. Add them, or spell the name as they do."
+
+    def matched(self, in_tables: list[list[str]]) -> tuple[list[Member], list[str]]:
         """The members, refused if the tables lack them, and the warnings of the whole region."""
-        names = {key_of(name): name for name in in_tables}
-        listed = {key_of(entry.name) for entry in self.listing.entries}
-        # A name that is spelt a little differently must not take another listed river's rows.
-        candidates = {
-            key: {key} if key in names else matches(key, list(names)) - listed for key in listed
-        }
-        taken = set().union(*candidates.values())
-        unlisted = [name for key, name in names.items() if key not in taken]
-        members = []
+        owners, members, warnings = self._owners(in_tables), [], list(self.listing.warnings)
         for member in self.members:
-            entry = member.entry
-            if member.shares_tables and names and not candidates[key_of(entry.name)]:
-                close = difflib.get_close_matches(entry.name, unlisted, 1)
-                member = member.refused(
-                    f"{entry.place}: no table has rows of {entry.name!r}. "
-                    + (f"They have {close[0]!r}: " if close else "Add them, or ")
-                    + "spell the name as they do."
-                )
+            has_rows = member.entry.name in owners
+            if member.config and in_tables and not (member.has_own_folder or has_rows):
+                member = member.refused(self._without_rows(member.entry, in_tables))
+            elif member.config and has_rows and not member.listed:
+                warnings += [
+                    f"{member.entry.name} is read from public data, so its rows in the shared "
+                    "tables are not used."
+                ]
             members.append(member)
-        warnings = [
-            f"{in_tables[name]}: {name!r} is not in {self.listing.label}, so its rows are not "
-            "used. Add it there, or correct its name."
-            for name in unlisted
+        unlisted: dict[str, dict[str, str]] = defaultdict(dict)
+        for (name, code, file), owner in zip(in_tables, owners, strict=True):
+            if not owner:
+                label = f"{name} ({code})" if name and code else name or code
+                unlisted[file].setdefault(key_of(label), label)
+        for file, names in unlisted.items():
+            verb, its, it = ("is", "its", "it") if len(names) == 1 else ("are", "their", "them")
+            warnings.append(
+                f"{file}: {listed(list(names.values()))} {verb} not in {self.listing.label}, so "
+                f"{its} "
+                f"rows are not used. Add {it} there, or correct the spelling."
+            )
+        return members, warnings + self._unused_folders()
+
+    def _unused_folders(self) -> list[str]:
+        """Only a run of the whole list can tell that a folder is no river's own."""
+        if len(self.members) < len(self.listing.entries) or not all(m.config for m in self.members):
+            return []
+        paths = [
+            path
+            for member in self.members
+            if member.config
+            for path in (Path(member.config.raw), self.raw / (member.entry.config or ""))
         ]
-        return members, self.listing.warnings + warnings
+        files = (name for names in self.config.reading.files.values() for name in as_list(names))
+        used = [path.expanduser().resolve() for path in (*paths, *(self.raw / f for f in files))]
+        ignored = as_list(self.config.reading.ignore.get(FILES, []))
+        return [
+            f"{folder.name}/: this folder is not used. If it holds a river's tables, give it as "
+            f"that river's `raw`. Otherwise list it under `reading.ignore.{FILES}`."
+            for folder in entries_in(self.raw)
+            if folder.is_dir()
+            and folder.name not in ignored
+            and not any(path.is_relative_to(folder.resolve()) for path in used)
+        ]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from grilse.config.fits import ASSESSMENT, THRESHOLD, WITH_SIZES, WITHOUT_GROWTH
+from grilse.config.layers import Listed
 from grilse.config.top_level import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
 from grilse.inputs import scorff_files
@@ -38,13 +39,13 @@ def with_true_limit(config: Config) -> Config:
     return config.model_copy(update={"conservation_limit": limit and float(limit)})
 
 
-def known_survey(config: Config, results: Path) -> Survey | None:
+def known_survey(config: Config, results: Path, listed: Listed | None) -> Survey | None:
     """The survey, if it can be had without reading the tables."""
     raw = raw_folder(config, results)
     if config.raw == PUBLIC_SCORFF:
         files = [str(raw / f"{table}.csv") for table in scorff_files.TABLES]
         return Survey(files, list(scorff_files.TABLES), scorff_files.ANALYSES)
-    return kept_survey(raw, config, results)
+    return kept_survey(raw, config, results, listed)
 
 
 @dataclass(frozen=True)
@@ -52,25 +53,31 @@ class Plan:
     config: Config
     results: Path
     survey: Survey
-    shares_tables: bool = False  # With the other rivers of its list
+    listed: Listed | None = None  # If it shares tables with the other rivers of a list
 
     @classmethod
-    def of(cls, config: Config) -> "Plan":
+    def of(cls, config: Config, listed: Listed | None = None) -> "Plan":
         """For a river that is run alone."""
         config, results = with_true_limit(config), Path("results", config.name)
-        survey = known_survey(config, results)
-        survey = survey or new_survey(raw_folder(config, results), config, results)
-        return cls(config, results, survey)
+        survey = known_survey(config, results, listed)
+        survey = survey or new_survey(raw_folder(config, results), config, results, listed)
+        return cls(config, results, survey, listed)
 
     def store(self) -> None:
         """For a cluster's jobs, which then need not read any table or any other river."""
-        stored = [self.config.model_dump(mode="json"), asdict(self.survey), self.shares_tables]
+        stored = [self.config.model_dump(mode="json"), asdict(self.survey), self.in_list]
         (self.results / _STORED).write_text(json.dumps(stored), encoding="utf-8")
 
     @classmethod
     def stored(cls, results: Path) -> "Plan":
-        config, survey, shares_tables = json.loads((results / _STORED).read_bytes())
-        return cls(Config.model_validate(config), results, Survey(**survey), shares_tables)
+        config, survey, in_list = json.loads((results / _STORED).read_bytes())
+        listed = Listed.model_validate_json(in_list) if in_list else None
+        return cls(Config.model_validate(config), results, Survey(**survey), listed)
+
+    @property
+    def in_list(self) -> str:
+        """As a job's parameter."""
+        return self.listed.model_dump_json() if self.listed else ""
 
     @cached_property
     def raw(self) -> Path:
@@ -89,7 +96,7 @@ class Plan:
     @property
     def raw_files(self) -> list[str]:
         """Those whose age counts. A shared table is also newer after another river's change."""
-        return [] if self.shares_tables else self.survey.files
+        return [] if self.listed else self.survey.files
 
     def __post_init__(self) -> None:
         if not self.fits:

@@ -7,6 +7,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+from grilse.config.layers import Listed
 from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.inputs.region import Member, Region
@@ -18,12 +19,12 @@ from grilse.tables.schemas import RIVERS
 _RIVERS_A_PROCESS = 20  # Fewer would not repay its start.
 _MOST_PROCESSES = 4  # This may be a cluster's login node.
 
-type _ToSurvey = tuple[Config, Path, bool]  # With its results, and whether it shares its tables
+type _ToSurvey = tuple[Config, Path, Listed | None]  # With its results
 
 
-def _survey(config: Config, results: Path, shared: SharedFolders | None) -> Survey:
+def _survey(config: Config, results: Path, listed: Listed | None, shared: SharedFolders) -> Survey:
     try:
-        return new_survey(raw_folder(config, results), config, results, shared, is_alone=False)
+        return new_survey(raw_folder(config, results), config, results, listed, shared)
     except GrilseError as error:
         return Survey(errors=[str(error)])
     except Exception:
@@ -33,10 +34,7 @@ def _survey(config: Config, results: Path, shared: SharedFolders | None) -> Surv
 
 def _surveys(rivers: list[_ToSurvey], shared: SharedFolders | None = None) -> dict[Path, Survey]:
     shared = shared or SharedFolders()
-    return {
-        results: _survey(config, results, shared if shares else None)
-        for config, results, shares in rivers
-    }
+    return {results: _survey(config, results, listed, shared) for config, results, listed in rivers}
 
 
 def _surveys_in_parallel(rivers: list[_ToSurvey], shared: SharedFolders) -> dict[Path, Survey]:
@@ -49,7 +47,7 @@ def _surveys_in_parallel(rivers: list[_ToSurvey], shared: SharedFolders) -> dict
         return first_part | {results: survey for part in others for results, survey in part.items()}
 
 
-def _rivers_in_tables(region: Region, results: Path, shared: SharedFolders) -> dict[str, str]:
+def _rivers_in_tables(region: Region, results: Path, shared: SharedFolders) -> list[list[str]]:
     file, stamp = results / "rivers.json", stamp_of(region.raw, region.config, __name__)
     if (names := kept(file, stamp)) is None:
         keep(names := region.rivers_in_tables(shared), file, stamp)
@@ -81,19 +79,19 @@ def region_plans(region: Region) -> tuple[dict[str | None, Plan], list[dict[str,
         if member.config:
             config, results = with_true_limit(member.config), top / RIVERS / member.folder
             try:
-                if survey := known_survey(config, results):
+                if survey := known_survey(config, results, member.listed):
                     surveys[results] = survey
-                accepted.append((config, results, member.shares_tables))
+                accepted.append((config, results, member.listed))
             except GrilseError as error:
                 refusals[member.folder] = str(error)
     surveys |= _surveys_in_parallel([pair for pair in accepted if pair[1] not in surveys], shared)
 
     plans: dict[str | None, Plan] = {}
-    for config, results, shares_tables in accepted:
+    for config, results, listed in accepted:
         try:
             if surveys[results].errors:
                 raise GrilseError("\n".join(surveys[results].errors))
-            plans[results.name] = Plan(config, results, surveys[results], shares_tables)
+            plans[results.name] = Plan(config, results, surveys[results], listed)
         except GrilseError as error:
             refusals[results.name] = str(error)
     return plans, [_listed(m, plans.get(m.folder), refusals[m.folder]) for m in members], warnings

@@ -46,7 +46,9 @@ class Run:
                 "rivers: it picks from a `rivers` table, "
                 + ("and so does `river`. Keep one." if region else f"which {config.raw} lacks.")
             )
-        return cls(config, {None: Plan.of((region and region.single) or config)})
+        if region and region.single:
+            return cls(config, {None: Plan.of(region.single, region.members[0].listed)})
+        return cls(config, {None: Plan.of(config)})
 
     @classmethod
     def of_job(cls, given: dict[str, Any], folder: str | None) -> "Run":

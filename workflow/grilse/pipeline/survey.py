@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from grilse.config.layers import Listed
 from grilse.config.loading import refuse_problems
 from grilse.config.stages import as_list
 from grilse.config.top_level import Config
@@ -64,17 +65,26 @@ def as_surveyed(results: Path, content: str, shares_tables: bool) -> dict[str, b
     return {}
 
 
-def stamp_of(raw: Path, config: Config, reader: str = __name__) -> str:
+def stamp_of(
+    raw: Path, config: Config, reader: str = __name__, listed: Listed | None = None
+) -> str:
     """It changes with any file that could be read, the config or the reader's code."""
-    named = [name for names in config.reading.files.values() for name in as_list(names)]
-    folders = {raw, *((raw / Path(name).expanduser()).parent for name in named)}
+    folders = set()
+    for top, reading in [
+        (raw, config.reading),
+        *([(Path(listed.folder), listed.reading)] if listed else []),
+    ]:
+        named = [name for names in reading.files.values() for name in as_list(names)]
+        folders |= {top, *((top / Path(name).expanduser()).parent for name in named)}
     files = [f for folder in sorted(folders) if folder.is_dir() for f in sorted(folder.iterdir())]
     facts = [
         (str(file), (status := file.stat()).st_size, status.st_mtime_ns, status.st_ctime_ns)
         for file in files
         if file.is_file()
     ]
-    return _sha256(json.dumps([facts, config.model_dump_json(), fingerprint(reader)]).encode())
+    return _sha256(
+        json.dumps([facts, config.model_dump_json(), repr(listed), fingerprint(reader)]).encode()
+    )
 
 
 def kept(file: Path, stamp: str) -> Any:
@@ -91,8 +101,8 @@ def keep(value: Any, file: Path, stamp: str) -> None:
         write_json({stamp: value}, KEPT / file)
 
 
-def kept_survey(raw: Path, config: Config, results: Path) -> Survey | None:
-    stored = kept(results / "survey.json", stamp_of(raw, config))
+def kept_survey(raw: Path, config: Config, results: Path, listed: Listed | None) -> Survey | None:
+    stored = kept(results / "survey.json", stamp_of(raw, config, listed=listed))
     return Survey(**stored) if stored else None
 
 
@@ -100,17 +110,18 @@ def new_survey(
     raw: Path,
     config: Config,
     results: Path,
+    listed: Listed | None = None,
     shared: "SharedFolders | None" = None,
-    is_alone: bool = True,
 ) -> Survey:
-    """A problem of a river that `is_alone` stops the run, before a job has removed any result."""
+    """Rivers that run together have `shared`. A problem of one that runs alone stops the run."""
     from grilse.inputs.account import Account
     from grilse.inputs.record import recorded
     from grilse.tables.files import write_bytes
 
-    stamp, account = stamp_of(raw, config), Account.of(raw, config, shared=shared)
+    stamp = stamp_of(raw, config, listed=listed)
+    account = Account.of(raw, config, listed=listed, shared=shared)
     checked = account.checked
-    if is_alone:
+    if shared is None:
         if checked.findings.errors:
             raise GrilseError(str(account))
         refuse_problems(account.of_config.errors)
@@ -122,7 +133,7 @@ def new_survey(
         list(checked.tables),
         account.analyses,
         {name: _sha256(content) for name, content in contents.items()},
-        _content(contents, shares_tables=bool(shared)),
+        _content(contents, shares_tables=bool(listed)),
         account.warnings,
     )
     shutil.rmtree(KEPT / results / "read", ignore_errors=True)

@@ -91,7 +91,7 @@ class PooledRows:
         elif self.schema.row_is == "fish":
             if not _repeats_a_column(extra, table, self.schema):
                 self._warn_of(extra, "counted together")
-        elif marks := _rare(extra, table):
+        elif extra.amounts is None and (marks := _rare(extra, table)):
             self._warn_of_flag(extra, marks)
 
     def one_row_each(self, table: pd.DataFrame, extras: list[Extra]) -> pd.DataFrame:
