@@ -1,11 +1,12 @@
 """Reading a whole folder: what it holds, what is wrong with it, and which years can be fitted."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from grilse.config.fits import Fallback
+from grilse.config.layers import Listed
 from grilse.config.stages import Reading, Window
 from grilse.inputs.data_warnings import warn_of_sexes, warn_of_slips, without_shared_tags
 from grilse.inputs.evidence import estimated, informative
@@ -17,11 +18,12 @@ from grilse.inputs.measured_fish import checked_sizes
 from grilse.inputs.one_stage import with_absent_stage
 from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
+from grilse.inputs.river_tables import Read, RiverTables
 from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
-from grilse.inputs.size_names import with_size_names, without_an_empty_class
-from grilse.reading.opening import OpenFolder, SharedFolders
-from grilse.reading.problems import FileFindings, Findings, some
-from grilse.reading.reader import Reader
+from grilse.inputs.size_names import without_an_empty_class
+from grilse.inputs.working_offers import keep_working_offers
+from grilse.reading.opening import SharedFolders
+from grilse.reading.problems import FileFindings, some
 from grilse.reading.single_fish import a_row_each
 from grilse.tables.files import Tables
 from grilse.tables.schemas import SCHEMAS, TRUTH
@@ -30,12 +32,7 @@ _TELL_OF_RUNS = ("abundance", "trap", "spawners", "catches")
 
 
 @dataclass
-class Checked:
-    tables: Tables = field(default_factory=dict)
-    files: dict[str, list[Path]] = field(default_factory=dict)  # By table
-    labels: dict[str, list[str]] = field(default_factory=dict)  # The same, with their sheets
-    given: set[str] = field(default_factory=set)  # The river's tables, even if they were refused
-    findings: Findings = field(default_factory=Findings)
+class Checked(Read):
     history: LifeHistory | None = None
     all_years: LifeHistory | None = None
     counts_sea_ages: bool = False
@@ -101,20 +98,6 @@ def _growth(checked: Checked, reports: dict[str, FileFindings]) -> None:
         )
 
 
-def _read(folder: OpenFolder, reader: Reader, checked: Checked) -> dict[str, FileFindings]:
-    sources, reports = folder.sources, {}
-    checked.findings.add(folder.findings)
-    for name, of_table in sources.items():
-        checked.files[name] = list(dict.fromkeys(source.path for source in of_table))
-        checked.labels[name] = [source.label for source in of_table]
-        reports[name] = FileFindings(checked.findings, " and ".join(checked.labels[name]) or name)
-        if (table := reader.read(name, reports[name])) is not None:
-            checked.tables[name] = table
-    checked.given = set(sources) - reader.of_other_rivers
-    reader.reconcile(checked.tables, reports)
-    return reports
-
-
 def check_folder(
     folder: Path,
     reading: Reading,
@@ -122,13 +105,13 @@ def check_folder(
     fallback: Fallback,
     river: str | None = None,
     size_classes: bool = False,
+    listed: Listed | None = None,
     shared: SharedFolders | None = None,
 ) -> Checked:
-    """`shared` is given for a river that has this folder in common with others of its list."""
-    checked = Checked(simulated=(folder / TRUTH).exists())
-    reading = with_size_names(reading) if size_classes else reading
-    opened = shared.at(folder, reading) if shared else OpenFolder.at(folder, reading)
-    reports = _read(opened, Reader(opened, reading, river, is_listed=bool(shared)), checked)
+    """`shared` keeps the folders open that the rivers of a list have in common."""
+    source = RiverTables(folder, reading, river, size_classes, listed, shared or SharedFolders())
+    checked = Checked(**vars(source.read()), simulated=(folder / TRUTH).exists())
+    reports = checked.reports
     whole, tables, counted = FileFindings(checked.findings, str(folder)), checked.tables, {}
     if size_classes:
         without_an_empty_class(tables)
@@ -162,6 +145,7 @@ def check_folder(
         for note in unused_genotypes(tables, span.first, span.last):
             FileFindings(checked.findings, "Genotypes").warn(note)
     _growth(checked, reports)
+    keep_working_offers(source, checked)
     return checked
 
 
