@@ -63,7 +63,7 @@ def test_every_problem_is_reported_at_once(tmp_path, capsys):
         "smolt_age.csv, row 2, column age1: 11 is more than the 10 aged",
         "fish.csv, row 2, column fork_length_mm: 62.5 mm is too short",
         "scale_marks.csv, row 2, column fish_id: b is not",
-        "If it holds the table `catches`",
+        "catchs.csv: the file is not used",
     ):
         assert words in out
 
@@ -90,7 +90,7 @@ def test_an_impossible_history_is_refused_by_tag_and_row(tmp_path, capsys, row, 
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda runs: runs.query("stage != '2SW'"), "lacks them for 2SW"),
+        (lambda runs: runs.query("stage != '2SW' or year < 1996"), "lacks them for 2SW"),
         (lambda runs: runs.query("year < 2001"), "are too few"),
         (
             lambda runs: pd.concat(
@@ -142,7 +142,7 @@ def test_two_files_for_one_table_are_refused(tmp_path, capsys):
         ({"priors": {"capcity": None}}, "priors.capcity: no such key. Did you mean `capacity`?"),
         ({"fits": {"mine": {"variant": "grwth"}}}, "Did you mean `growth`?"),
         ({"fits": {"growth": {"priors": {"h3": {}}}}}, "fits.growth.priors.h3: no such key"),
-        ({"priors": {"h2": {"a": -1}}}, "priors.h2.a: Input should be greater than 0"),
+        ({"priors": {"h2": {"a": -1}}}, "priors.h2.a: give a number above 0 (it is -1)"),
         ({"name": "../elsewhere"}, "it names a folder"),
         ({"fits": {"baseline": None}}, "keep it"),
         ({"reading": {"columns": {"catch": {}}}}, "Did you mean `catches`?"),

@@ -5,6 +5,7 @@ import io
 import shutil
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from grilse import __version__
@@ -48,19 +49,21 @@ def _check(arguments: argparse.Namespace) -> int:
     default, raw = Path("config/config.yaml"), arguments.folder
     files = [default, *arguments.configfile] if default.is_file() else arguments.configfile
     given = laid_over(*files)
-    config = checked_config(given)
+    config, listed = checked_config(given), None
     if region := Region.of(given, config, raw):
         if not region.single:
-            text, any_refused = check_region(region, arguments.details, arguments.export)
+            tell = partial(print, file=sys.stderr, flush=True)
+            text, any_refused = check_region(region, arguments.details, arguments.export, tell)
             print(text)
             return int(any_refused)
         config, raw = region.single, Path(region.single.raw).expanduser()
-    account = Account.of(raw, config)
+        listed = region.members[0].listed
+    account = Account.of(raw, config, listed=listed)
     print(account.text(arguments.details))
     if arguments.export:
         written = export(account.checked, raw, arguments.export)
-        partial = " They lack whatever was refused." if account.errors else ""
-        print(f"Wrote {len(written)} of the tables to {arguments.export}.{partial}")
+        lacking = " They lack whatever was refused." if account.errors else ""
+        print(f"Wrote {len(written)} of the tables to {arguments.export}.{lacking}")
     return int(bool(account.errors))
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from grilse.biology import STAGES, size_names
+from grilse.config.layers import Listed
 from grilse.config.top_level import Config
 from grilse.inputs import evidence
 from grilse.inputs.against_config import against_config
@@ -15,6 +16,7 @@ from grilse.inputs.check import Checked, check_folder, coverage
 from grilse.inputs.genotypes import genotyped
 from grilse.inputs.life_history import LifeHistory
 from grilse.inputs.river_kind import RiverKind
+from grilse.inputs.totals import first_and_last
 from grilse.reading.opening import SharedFolders
 from grilse.reading.problems import Findings, spans
 
@@ -30,9 +32,11 @@ class Account:
         cls,
         folder: Path,
         config: Config,
-        with_fits: bool = True,
+        is_whole: bool = True,
+        listed: Listed | None = None,
         shared: SharedFolders | None = None,
     ) -> "Account":
+        """Unless the config `is_whole`, it has only the keys on which the tables depend."""
         checked = check_folder(
             folder,
             config.reading,
@@ -40,11 +44,11 @@ class Account:
             config.fallback,
             config.river,
             config.size_classes,
+            listed,
             shared,
         )
         analyses = supported(checked, config)
-        fits = config.active_fits if with_fits else {}
-        return cls(checked, analyses, against_config(checked, config, fits, analyses))
+        return cls(checked, analyses, against_config(checked, config, is_whole, analyses))
 
     @property
     def errors(self) -> list[str]:
@@ -77,9 +81,20 @@ class Account:
             for label in dict.fromkeys([*labels, origin]):
                 of = "" if label == origin else f"{label}: "
                 lines += [f"    {of}{note}" for note in notes.pop(label, [])]
-            lines += [f"    {s:<5} {spans(years[name, s])}" for s in STAGES if (name, s) in years]
+            totals = first_and_last(name, table)
+            for stage in (stage for stage in STAGES if (name, stage) in years):
+                lines.append(f"    {stage:<5} {spans(years[name, stage])}")
+                lines += [f"          {totals[stage]}"] if stage in totals else []
         return lines + [
             f"  {label}: {note}" for label, of_table in notes.items() for note in of_table
+        ]
+
+    @property
+    def totals(self) -> list[str]:
+        return [
+            f"{name}, {stage}: {said}"
+            for name, table in self.checked.tables.items()
+            for stage, said in first_and_last(name, table).items()
         ]
 
     def _life_history(self) -> list[str]:

@@ -1,5 +1,9 @@
 """The check of every river of a list, for a person to read."""
 
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from grilse.config.top_level import PUBLIC_SCORFF
@@ -8,45 +12,86 @@ from grilse.inputs.account import Account
 from grilse.inputs.export import export
 from grilse.inputs.region import Member, Region
 from grilse.reading.opening import SharedFolders
+from grilse.reading.problems import some
+
+_FEW = 10  # Rivers. More than this take a while, and their totals would fill the screen.
+# What differs between the rivers that have one problem: rows, years, counts and stages
+_PARTICULARS = re.compile(r"\b(rows?|columns?) (?=\d)|\d[\d.,–]*(SW)?|\band\b|\bmore\b|[\W_]")
+
+
+@dataclass(frozen=True)
+class _Checked:
+    name: str
+    summary: str
+    findings: list[str] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)
 
 
 def _counted(number: int, thing: str) -> str:
     return f"{number} {thing}{'s' if number != 1 else ''}"
 
 
-def _checked(
-    member: Member, shared: SharedFolders, in_detail: bool, out: Path | None
-) -> tuple[list[str], str]:
-    """What there is to say of one river, and its line of the summary."""
+def _checked(member: Member, shared: SharedFolders, in_detail: bool, out: Path | None) -> _Checked:
+    name = member.entry.name
     try:
         if not (config := member.config):
             raise GrilseError(member.refusal)
         if config.raw == PUBLIC_SCORFF:
-            return [], "not checked until a run has retrieved its tables"
+            return _Checked(name, "not checked until a run has retrieved its tables")
         raw = Path(config.raw).expanduser()
-        account = Account.of(raw, config, shared=shared if member.shares_tables else None)
+        account = Account.of(raw, config, listed=member.listed, shared=shared)
     except GrilseError as error:
-        problems = str(error).splitlines()
-        return [
-            f"Problem: {problem}" for problem in problems
-        ], f"refused, {_counted(len(problems), 'problem')}"
+        problems = [f"Problem: {problem}" for problem in str(error).splitlines()]
+        return _Checked(name, f"refused, {_counted(len(problems), 'problem')}", problems)
     if out:
         export(account.checked, raw, out / member.folder)
-    said = account.text(True).splitlines()[:-1] if in_detail else account.findings
-    if account.errors or not (span := account.checked.all_years):
-        return said, f"refused, {_counted(len(account.errors), 'problem')}"
-    warnings = f", {_counted(len(account.warnings), 'warning')}" if account.warnings else ""
-    return said, f"ready, smolt years {span.first}–{span.last}{warnings}"
+    summary = f"refused, {_counted(len(account.errors), 'problem')}"
+    if not account.errors and (span := account.checked.all_years):
+        warnings = f", {_counted(len(account.warnings), 'warning')}" if account.warnings else ""
+        summary = f"ready, smolt years {span.first}–{span.last}{warnings}"
+    if in_detail:
+        return _Checked(name, summary, details=account.text(True).splitlines()[:-1])
+    return _Checked(name, summary, account.findings, account.totals)
 
 
-def check_region(region: Region, in_detail: bool, out: Path | None) -> tuple[str, bool]:
+def _kind(finding: str, river: str) -> str:
+    """Its words, without the river's own name and numbers."""
+    words = _PARTICULARS.sub(" ", finding.replace(repr(river), "")).split()
+    return " ".join(dict.fromkeys(words))
+
+
+def _by_river_and_by_kind(rivers: list[_Checked], shown: set[str]) -> Iterator[str]:
+    """A finding that several rivers have is given once, after those of single rivers."""
+    alike: dict[str, dict[str, str]] = defaultdict(dict)
+    for river in rivers:
+        for finding in river.findings:
+            alike[_kind(finding, river.name)].setdefault(river.name, finding)
+    for river in rivers:
+        own = [f for f in river.findings if len(alike[_kind(f, river.name)]) == 1]
+        if said := own + (river.details if river.name in shown else []):
+            yield from (river.name, *(f"  {line}" for line in said))
+    for found in (found for found in alike.values() if len(found) > 1):
+        (first, finding), is_same = next(iter(found.items())), len(set(found.values())) == 1
+        example = "" if is_same else f". This is {first}'s, and --details has the others"
+        yield f"{len(found)} rivers: {some(found)}{example}"
+        yield f"  {finding}"
+
+
+def check_region(
+    region: Region, in_detail: bool, out: Path | None, tell: Callable[[str], None]
+) -> tuple[str, bool]:
     """The account, and whether any river is refused. Each is exported to a folder of `out`."""
-    shared, lines, summary = SharedFolders(), [], {}
+    shared, rivers = SharedFolders(), []
     members, warnings = region.matched(region.rivers_in_tables(shared))
-    for member in members:
-        said, summary[member.entry.name] = _checked(member, shared, in_detail, out)
-        lines += [member.entry.name, *(f"  {line}" for line in said)] if said else []
+    for number, member in enumerate(members, start=1):
+        rivers.append(_checked(member, shared, in_detail, out))
+        if len(members) > _FEW and number % (len(members) // 10 + 1) == 0:
+            tell(f"Checked {number} of {len(members)} rivers.")
+    shown = [river.name for river in rivers if river.details]
+    is_cut = len(shown) > _FEW and not in_detail
+    lines = list(_by_river_and_by_kind(rivers, set(shown[:1] if is_cut else shown)))
+    lines += [f"Only {shown[0]}'s totals are shown. --details has every river's."] if is_cut else []
     lines += [f"Warning: {warning}" for warning in warnings]
-    refused = sum(line.startswith("refused") for line in summary.values())
+    refused = sum(river.summary.startswith("refused") for river in rivers)
     lines.append(f"{_counted(len(members), 'river')}, of which {refused or 'none'} refused:")
-    return "\n".join(lines + [f"  {name}: {line}" for name, line in summary.items()]), bool(refused)
+    return "\n".join(lines + [f"  {r.name}: {r.summary}" for r in rivers]), bool(refused)
