@@ -55,6 +55,18 @@ def agency_files():
 
 
 @pytest.fixture(scope="session")
+def catch_files():
+    """Small raw folders of released fish, spawners, catch rates and lists of rivers."""
+    return outside("GRILSE_CATCH_FILES", "catch-files", "folders of catches", "docs/development.md")
+
+
+@pytest.fixture(scope="session")
+def region_cases():
+    """Small regions in which a river could get another's numbers."""
+    return outside("GRILSE_REGION_CASES", "region-cases", "small regions", "docs/development.md")
+
+
+@pytest.fixture(scope="session")
 def scorff(public, tmp_path_factory):
     """The Scorff's checked tables."""
     files, raw = tmp_path_factory.mktemp("public"), tmp_path_factory.mktemp("scorff")

@@ -110,6 +110,7 @@ def test_the_library_never_imports_snakemake():
         ("grilse.pipeline.series_inputs", "pandas"),
         ("grilse.summaries.collect", "numba"),
         ("grilse.fits.assemble", "pytensor"),
+        ("grilse.report.advice_source", "xarray"),
     ],
 )
 def test_heavy_libraries_stay_out_of_light_jobs(module, heavy):

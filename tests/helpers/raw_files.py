@@ -18,6 +18,7 @@ from grilse.reading.folder import Folder
 from grilse.reading.opening import OpenFolder
 from grilse.reading.problems import FileFindings, Findings
 from grilse.reading.reader import Reader
+from grilse.reading.river_names import Identity
 
 
 @dataclass
@@ -46,9 +47,9 @@ def read_folder(folder, name, river=None, **settings):
     reading, findings = Reading(**settings), Findings()
     sources = Folder(folder, reading, findings).sources().get(name, [])
     report = FileFindings(findings, " and ".join(source.label for source in sources))
-    table = Reader(OpenFolder.of({name: sources}, reading, findings), reading, river).read(
-        name, report
-    )
+    table = Reader(
+        OpenFolder.of({name: sources}, reading, findings), reading, Identity(river)
+    ).read(name, report)
     notes = [f"{file}: {note}" for file, own in findings.notes_by_file().items() for note in own]
     said = "\n".join([*findings.errors, *findings.warnings, *notes])
     table = None if table is None else table.reset_index(drop=True)

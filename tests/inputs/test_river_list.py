@@ -81,7 +81,7 @@ def test_case_does_not_split_a_region_and_a_total_is_no_river():
 def test_the_list_may_be_a_sheet_of_the_workbook():
     book = openpyxl.Workbook()
     book.active.title = "Rivers"
-    for row in (["river", "conservation_limit", "size_classes"], ["Aven", 1234.5, True]):
+    for row in (["river", "conservation_limit", "size_classes"], ["Aven", 123456.5, True]):
         book.active.append(row)
     sheet = book.create_sheet("catches")
     for row in [list(catches()), *catches("Aven").values.tolist()]:
@@ -90,7 +90,7 @@ def test_the_list_may_be_a_sheet_of_the_workbook():
     book.save("raw/agency.xlsx")
     run = Run.of({"raw": "raw", "fallback": {"smolt_age": 2}})
     assert (configs(run)["Aven"].conservation_limit, configs(run)["Aven"].size_classes) == (
-        1234.5,
+        123456.5,
         True,
     )
     assert not run.rivers[0]["warnings"]
@@ -102,12 +102,12 @@ def test_the_list_may_be_a_sheet_of_the_workbook():
         (
             "conservation_limit",
             "-5",
-            "rivers.csv, row 3, column conservation_limit: Input should be",
+            "rivers.csv, row 3, column conservation_limit: give a number above 0",
         ),
         (
             "smolt_age",
             "old",
-            "rivers.csv, row 3, column smolt_age: Input should be a valid integer",
+            "rivers.csv, row 3, column smolt_age: give a whole number",
         ),
         ("latitude", "148", "rivers.csv, row 3, column latitude: '148' is no latitude"),
         ("advice.probabilty", "0.8", "Did you mean `probability`?"),

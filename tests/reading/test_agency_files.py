@@ -129,7 +129,7 @@ def test_one_rivers_killed_fish_are_read_from_the_national_table(public, tmp_pat
         (year, s): n for s, name in classes.items() for year, n in direct[name].dropna().items()
     }
     assert {(year, stage): n for year, stage, n in found.rows()} == expected
-    assert len(expected) > 80 and "'Gjen_ant_u3kg'" in found.warnings[0]
+    assert len(expected) > 80 and "1SW_released: Gjen_ant_u3kg" in found.warnings[0]
 
 
 def test_tidy_rivers_raise_no_warning_about_their_columns(other_rivers):

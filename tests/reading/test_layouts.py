@@ -269,7 +269,7 @@ def test_more_that_biologists_keep(tmp_path, table, content, column, values):
 
 def test_a_column_of_fish_that_cannot_be_placed_is_warned_of(tmp_path):
     found = read_table_file(tmp_path, "catches", "year,1SW,2-3SW,Salmon\n2007,30,5,5")
-    assert "'2-3SW', 'Salmon' may hold numbers of fish" in found.warnings[0]
+    assert "'2-3SW', 'Salmon' hold numbers that are not read" in found.warnings[0]
     assert "columns:" not in found.said
 
 

@@ -1,9 +1,8 @@
 """Checking a config before any job starts, with messages that say what to change."""
 
 import codecs
-import difflib
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -11,53 +10,17 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from grilse.config.base import Section, merged
+from grilse.config.base import merged
 from grilse.config.fits import ASSESSMENT, THRESHOLD
-from grilse.config.harvest_rule import HarvestRule
+from grilse.config.plain_errors import explained, suggestion
 from grilse.config.stages import UNCHANGED, Reading
 from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.lifecycle.variants import BUILT_IN, OWN, variant_named, variant_names
-from grilse.tables.schemas import RIVERS, SCHEMAS
+from grilse.tables.schemas import FILES, RIVER_COLUMNS, RIVERS, SCHEMAS
 
+_NOT_TABLES = {("files", RIVERS), ("columns", RIVERS), ("ignore", RIVERS), ("ignore", FILES)}
 OTHER_FITS = ("traps", "juveniles", "juveniles_homogeneous")
-
-
-def _suggestion(word: str, known: Iterable[str]) -> str:
-    known = sorted(known)
-    close = difflib.get_close_matches(word, known, 1)
-    return (
-        f"Did you mean `{close[0]}`?"
-        if close
-        else f"The choices are: {', '.join(known) or 'none'}."
-    )
-
-
-def _keys_at(place: tuple[Any, ...]) -> set[str]:
-    if place[:1] == ("harvest_rules",):
-        return set(HarvestRule.model_fields)
-    section: Any = Config.defaults()
-    for name in place:
-        section = section.get(name) if isinstance(section, dict) else None
-    if isinstance(section, dict):
-        return set(section)
-    return {name for model in Section.__subclasses__() for name in model.model_fields}
-
-
-def _explained(error: ValidationError, prefix: str = "") -> Iterator[str]:
-    for problem in error.errors():
-        place = problem["loc"]
-        key = prefix + ".".join(map(str, place))
-        if problem["type"] == "extra_forbidden":
-            yield f"{key}: no such key. {_suggestion(str(place[-1]), _keys_at(place[:-1]))}"
-        elif problem["type"] == "missing":
-            yield f"{key}: it is required."
-        else:
-            message, given = problem["msg"].removeprefix("Value error, "), problem["input"]
-            if problem["type"] == "model_type":
-                message = "give its settings as keys and values"
-            is_whole_rule = place[:1] == ("harvest_rules",) and isinstance(given, dict)
-            yield f"{key}: {message}{'' if is_whole_rule else f' (it is {given!r})'}."
 
 
 def _fit_problems(config: Config, variants: Path) -> Iterator[str]:
@@ -77,16 +40,16 @@ def _fit_problems(config: Config, variants: Path) -> Iterator[str]:
         if not re.fullmatch(r"\w+", name, re.ASCII) or name in OTHER_FITS:
             yield f"fits.{name}: use letters, digits and _ only, and none of {OTHER_FITS}."
         if fit.sensitivity_of and fit.sensitivity_of not in config.fits:
-            yield f"fits.{name}.sensitivity_of: unknown. {_suggestion(fit.sensitivity_of, fits)}"
+            yield f"fits.{name}.sensitivity_of: unknown. {suggestion(fit.sensitivity_of, fits)}"
         if fit.variant not in (known := variant_names(variants)):
-            yield f"fits.{name}.variant: no such variant. {_suggestion(fit.variant, known)}"
+            yield f"fits.{name}.variant: no such variant. {suggestion(fit.variant, known)}"
             continue
         if fit.variant in BUILT_IN and (file := variants / f"{fit.variant}.py").exists():
             yield f"fits.{name}.variant: {file} has the name of a built-in variant. Rename it."
         try:
             priors = config.fit_settings(name).priors
         except ValidationError as error:
-            yield from _explained(error, f"fits.{name}.")
+            yield from explained(error, f"fits.{name}.")
             continue
         for prior in set(variant_named(fit.variant, variants).coefficients.values()):
             if prior not in priors.other and prior not in type(priors).model_fields:
@@ -96,7 +59,7 @@ def _fit_problems(config: Config, variants: Path) -> Iterator[str]:
 def _other_problems(config: Config) -> Iterator[str]:
     for name in (config.scenarios.fit, *config.scenarios.compare):
         if name not in config.fits:
-            yield f"scenarios: there is no fit `{name}`. {_suggestion(name, config.active_fits)}"
+            yield f"scenarios: there is no fit `{name}`. {suggestion(name, config.active_fits)}"
     for name in {"fitted", "no_fishing"} & set(config.scenarios.exploitation):
         yield f"scenarios.exploitation.{name}: this name is taken. Choose another."
     if UNCHANGED in config.evolution.environments:
@@ -123,9 +86,9 @@ def _reading_problems(reading: Reading) -> Iterator[str]:
     ):
         given = getattr(reading, key)
         for table in given:
-            if table not in SCHEMAS and not (table == RIVERS and key in ("files", "ignore")):
-                yield f"reading.{key}.{table}: no such table. {_suggestion(table, SCHEMAS)}"
-            elif key in ("columns", "values", "constants", "units"):
+            if table not in SCHEMAS and (key, table) not in _NOT_TABLES:
+                yield f"reading.{key}.{table}: no such table. {suggestion(table, SCHEMAS)}"
+            elif table in SCHEMAS and key in ("columns", "values", "constants", "units"):
                 yield from _column_problems(key, table, given[table])
     try:
         codecs.lookup(reading.encoding or "utf-8")
@@ -137,13 +100,13 @@ def _column_problems(key: str, table: str, given: dict[str, Any]) -> Iterator[st
     schema = SCHEMAS[table]
     columns = [name for name, column in schema.readable.items() if key != "units" or column.units]
     if key == "columns":
-        columns.append("river")
+        columns += RIVER_COLUMNS
     for column, value in given.items():
         of_stage = re.fullmatch(r"(smolt|[1-5]SW|repeat)(_(\w+))?", column)
         if key == "columns" and schema.by_stage and of_stage and of_stage[3] in (None, *columns):
             continue
         if column not in columns and not (schema.open_ended and key == "values"):
-            yield f"reading.{key}.{table}.{column}: unknown. {_suggestion(column, columns)}"
+            yield f"reading.{key}.{table}.{column}: unknown. {suggestion(column, columns)}"
         elif key == "units" and value not in schema.readable[column].units:
             yield f"reading.units.{table}.{column}: it cannot be in {value}."
 
@@ -167,7 +130,7 @@ def checked_config(given: dict[str, Any], variants: Path = OWN) -> Config:
         problems = [*_fit_problems(config, variants), *_other_problems(config)]
         problems += _reading_problems(config.reading)
     except ValidationError as error:
-        problems = list(_explained(error))
+        problems = list(explained(error))
     refuse_problems(problems)
     return config
 

@@ -39,7 +39,7 @@ class Reading(Section):
         {}, "A table's sheet or sheets, if not named after it: `{fish: [adults, smolts]}`."
     )
     columns: dict[str, dict[str, str]] = key(
-        {}, "Your headings, by table and column: `{catches: {catch: Rod total}}`."
+        {}, "Your headings, by table and column: `{catches: {1SW: Small, 1SW_released: Put back}}`."
     )
     values: dict[str, dict[str, dict[str, Code]]] = key(
         {}, "Your codes, by table and column: `{fish: {sex: {1: male, 2: female, 9: null}}}`."
@@ -48,7 +48,9 @@ class Reading(Section):
         {}, "Keep only these rows, by table and heading: `{catches: {Species: Salmon}}`, or a list."
     )
     ignore: dict[str, str | list[str]] = key(
-        {}, "Columns that change nothing, and are not to be read or warned of: `{catches: [Beat]}`."
+        {},
+        "Columns, or files and sheets, that are not to be read or warned of: "
+        "`{catches: [Beat], files: [old.csv]}`.",
     )
     constants: dict[str, dict[str, str]] = key(
         {}, "The value of a column that a file lacks: `{trap: {stage: smolt}}`."

@@ -90,12 +90,18 @@ def limit_of(heading: str) -> tuple[str, float | None] | None:
     return None
 
 
+def is_median(heading: str) -> bool:
+    """As R heads the middle quantile."""
+    text = STAGE_IN_HEADING.sub(" ", folded(heading)).strip(" ._-")
+    return bool(re.fullmatch(r"50(\.0)? ?%|[qpx]_?(50|0?\.50?)", text))
+
+
 def refusal(heading: str, column: Column, mapped: bool = False) -> str | None:
     """Why the values under this heading cannot be the column's."""
     found = understood(heading)
     if column.has_any_unit or column.is_share or column.name in ("cv", *LIMITS):
         return None
-    if found.share and column.is_amount:
+    if found.share and column.is_amount and not is_median(heading):
         what = "lengths" if column.name.endswith("_mm") else "numbers of fish"
         return f"{heading!r} holds shares, and this column takes {what}. Give those."
     if found.bound and not mapped:

@@ -11,6 +11,7 @@ from grilse.reading.headings import (
     LIMITS,
     MILLIMETRES,
     Heading,
+    is_median,
     limit_of,
     names_smolt_year,
     refusal,
@@ -20,7 +21,7 @@ from grilse.reading.headings import (
     without_share,
 )
 from grilse.reading.years_across import years_in
-from grilse.tables.schemas import DATING, OWN, Column, Schema
+from grilse.tables.schemas import DATING, OWN, RIVER_COLUMNS, Column, Schema
 from grilse.tables.vocabulary import (
     GENOTYPE,
     HEADINGS,
@@ -54,7 +55,8 @@ def _spellings(name: str) -> list[set[str]]:
 
 def _candidates(texts: Mapping[int, str], column: Column) -> Iterator[list[int]]:
     """The places that could hold the column, from the surest kind of heading to the least."""
-    name, tiers = column.name, _spellings(column.name)
+    name, (*tiers, rarer) = column.name, _spellings(column.name)
+    tiers += [set(map(plain, column.rather.split())), rarer]
     if name.endswith(OWN):  # The user's own, whose heading may be in any script
         yield [place for place, text in texts.items() if covariate_name(text) + OWN == name]
         return
@@ -66,7 +68,15 @@ def _candidates(texts: Mapping[int, str], column: Column) -> Iterator[list[int]]
     bases = {word.removesuffix("mm") for words in tiers for word in words}
     for words in tiers:
         yield [place for place, heading in sound.items() if heading.whole in words]
-    yield [place for place, h in sound.items() if h.base in bases and _fits(h, column)]
+    yield [
+        place
+        for place, h in sound.items()
+        if h.base.removesuffix("mm") in bases and _fits(h, column)
+    ]
+    last_resorts = set(map(plain, column.failing_that.split()))
+    yield [p for p, h in sound.items() if h.base in last_resorts and _fits(h, column)]
+    if name == "mean":
+        yield [place for place, text in texts.items() if is_median(text)]
     if name == "cv":  # An error in percent
         errors = set.union(*_spellings("sd"))
         yield [place for place, h in found.items() if h.share and h.base in errors]
@@ -102,6 +112,8 @@ def _by_stage(texts: Mapping[int, str], schema: Schema) -> dict[str, Places]:
     if len(following) > 1:  # As in: 1SW, sd, 2SW, sd. A single one is not just the last stage's.
         rests = {stage: own | following[stage] for stage, own in rests.items()}
     found = {stage: _placed(own, amounts) for stage, own in rests.items()}
+    if "2sw" in found and found["2sw"].keys().isdisjoint(found.get("msw", ())):
+        found["2sw"] |= found.pop("msw", {})  # The config calls a column of MSW fish 2SW.
     return {stage: places for stage, places in found.items() if places}
 
 
@@ -132,6 +144,7 @@ class Layout:
     groups: dict[str, Places] = field(default_factory=dict)  # Those columns
     mapped: Places = field(default_factory=dict)  # The config's headings, by its keys
     rivers: list[int] = field(default_factory=list)  # The columns that may name rivers
+    codes: list[int] = field(default_factory=list)  # Those that give their codes
     ignored: list[int] = field(default_factory=list)
 
     @property
@@ -193,12 +206,16 @@ def _stage_columns(
     aliases = {
         p: name
         for name, at in mapped.items()
-        if name not in (*schema.readable, "river")
+        if name not in (*schema.readable, *RIVER_COLUMNS)
         for p in at
     }
     named = {p: text for p, text in sorted((free | aliases).items()) if p not in keys}
     if not (groups := _by_stage(named, schema)):
         return None
+    groups = {  # The config's heading beats any other.
+        stage: {name: [p for p in at if p in aliases] or at for name, at in own.items()}
+        for stage, own in groups.items()
+    }
     spread = {name for own in groups.values() for name in own}
     # With one stage, every column is that stage's.
     common = set(places) if len(groups) == 1 else {"flow", "cv"}
@@ -257,9 +274,12 @@ def layout_of(
         place for heading in ignored for place in places_of(cells, heading) if place not in taken
     ]
     free = {place: text for place, text in _texts(cells).items() if place not in (*taken, *unread)}
-    names = set.union(*_spellings("river"))
-    rivers = mapped.get("river") or [place for place, text in free.items() if plain(text) in names]
-    free = {place: text for place, text in free.items() if place not in rivers}
+    rivers, codes = (
+        mapped.get(name)
+        or [at for at, t in free.items() if plain(t) in set.union(*_spellings(name))]
+        for name in RIVER_COLUMNS
+    )
+    free = {place: text for place, text in free.items() if place not in (*rivers, *codes)}
     places = {name: found for name, found in mapped.items() if name in schema.readable}
     if (
         "year" in places
@@ -274,4 +294,4 @@ def layout_of(
     layout = _spread(
         cells, places, free, mapped, schema, has_stage, mapping.get("radius_mm")
     ) or Layout(places, mapped=mapped)
-    return replace(layout, rivers=rivers, ignored=unread)
+    return replace(layout, rivers=rivers, codes=codes, ignored=unread)

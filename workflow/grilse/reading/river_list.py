@@ -1,9 +1,10 @@
 """The `rivers` table: each river's name and place, and the settings that it has of its own."""
 
-import difflib
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,31 +12,28 @@ import numpy as np
 import yaml
 
 from grilse.config.base import merged
-from grilse.config.stages import Reading, as_list
-from grilse.config.top_level import Config
+from grilse.config.stages import Reading
 from grilse.errors import GrilseError
 from grilse.reading import numbers
-from grilse.reading.blocks import HEADER_WITHIN
-from grilse.reading.cells import Grid, Row, Stored, tidy
+from grilse.reading.cells import Grid, Row, Stored, key_of, tidy
 from grilse.reading.folder import Folder
+from grilse.reading.list_headings import (
+    OWN_COLUMNS,
+    ListColumn,
+    columns_of,
+    header_of,
+    warn_of_titles,
+)
 from grilse.reading.problems import FileFindings, Findings, setting
 from grilse.reading.records import fault_in
+from grilse.reading.river_names import Identity, code_key
 from grilse.reading.text_files import read_text
 from grilse.tables.schemas import RIVERS, Column
-from grilse.tables.vocabulary import HEADINGS, plain
+from grilse.tables.vocabulary import plain
 
-_OWN_COLUMNS = {
-    "river": f"river {HEADINGS['river']}",
-    "region": "region",
-    "latitude": "latitude lat",
-    "longitude": "longitude lon long",
-    "config": "config",
-}
 _MOST_DEGREES = {"latitude": 90, "longitude": 180}
-_OF_THE_RUN = ("name", "rivers")  # Keys that no single river can set
-_TEXT = ("river", "region", "config", "raw", "author", "mirror")
+_TEXT = ("river", "river_code", "region", "config", "raw", "author", "mirror")
 _TOTALS = ("total", "totals", "grandtotal", "sum")  # `names_total` would take the River Somme too.
-_ALIKE = 0.75  # A heading so like a key is taken for a slip, which must not pass unseen.
 
 
 @dataclass
@@ -44,6 +42,8 @@ class Entry:
 
     name: str
     place: str  # The file and row
+    river_code: str = ""
+    cells: dict[str, str] = field(default_factory=dict)  # The whole row, by plain heading
     region: str | None = None
     latitude: float | None = None
     longitude: float | None = None
@@ -60,57 +60,30 @@ class RiverList:
     entries: list[Entry]
     warnings: list[str]
 
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset(key_of(entry.name) for entry in self.entries)
 
-def _meanings() -> dict[str, str]:
-    """What each plain heading stands for: a column of this table, or a key of the config."""
-    defaults = Config.defaults()
-    keys = {plain(name): f"fallback.{name}" for name in defaults["fallback"]}
-    for name, value in defaults.items():
-        if not isinstance(value, dict) and name not in _OF_THE_RUN:
-            keys[plain(name)] = name
-    return keys | {plain(w): name for name, words in _OWN_COLUMNS.items() for w in words.split()}
+    @cached_property
+    def codes(self) -> frozenset[str]:
+        return frozenset(code_key(entry.river_code) for entry in self.entries) - {""}
 
-
-def _header(grid: Grid) -> Row | None:
-    meanings = _meanings()
-    named = (
-        row
-        for row in grid.rows[:HEADER_WITHIN]
-        if "river" in (meanings.get(plain(cell)) for cell in row[1])
-    )
-    return max(named, key=lambda row: sum(plain(c) in meanings for c in row[1]), default=None)
-
-
-def _score(grid: Grid) -> int:
-    header = _header(grid)
-    return 1 + len(header[1]) if header else 0
-
-
-def _columns(header: Row, reading: Reading, report: FileFindings) -> dict[int, str]:
-    """What each column that is read stands for, by its place."""
-    meanings, found = _meanings(), dict[int, str]()
-    ignored = as_list(reading.ignore.get(RIVERS, []))
-    for place, heading in enumerate(cell.strip() for cell in header[1]):
-        if not heading or heading in ignored:
-            continue
-        is_dotted = "." in heading and isinstance(
-            Config.defaults().get(heading.split(".")[0]), dict
+    def identity(self, name: str, has_own_folder: bool = False) -> Identity:
+        entry = next((entry for entry in self.entries if entry.name == name), Entry(name, ""))
+        return Identity(
+            name,
+            True,
+            code_key(entry.river_code),
+            entry.cells,
+            self.names,
+            self.codes,
+            has_own_folder,
         )
-        meaning = heading if is_dotted else meanings.get(plain(heading))
-        to_ignore = setting("ignore", RIVERS, to=[*ignored, heading])
-        if meaning in found.values():
-            report.error(f"two columns give `{meaning}`. Keep one.", header[0], heading)
-        elif meaning:
-            found[place] = meaning
-        elif close := difflib.get_close_matches(plain(heading), meanings, 1, _ALIKE):
-            remedy = f"Did you mean `{meanings[close[0]]}`? If not, write {to_ignore}."
-            report.error(f"no such setting. {remedy}", header[0], heading)
-        else:
-            report.warn(
-                f"the column {heading!r} is not used. Head it with a key of the config if it is a "
-                f"setting, or else write {to_ignore}."
-            )
-    return found
+
+
+def _score(reading: Reading, grid: Grid) -> int:
+    header = header_of(grid, reading)
+    return 1 + len(header[1]) if header else 0
 
 
 def _as_number(name: str) -> Column:
@@ -139,10 +112,10 @@ def _value(cell: str, name: str, mark: str | None) -> Any:
 
 
 def _entry(
-    row: Row, header: Row, columns: dict[int, str], mark: str | None, label: str
+    row: Row, header: Row, columns: dict[int, ListColumn], mark: str | None, label: str
 ) -> Entry | None:
     number, cells = row
-    given = {name: (at, cells[at]) for at, name in columns.items() if at < len(cells)}
+    given = {column.key: (at, cells[at]) for at, column in columns.items() if at < len(cells)}
     if not (name := " ".join(tidy(given.pop("river", (0, ""))[1]).split())):
         return None
     entry, report = Entry(name, f"{label}, row {number}"), FileFindings(Findings(), label)
@@ -156,12 +129,18 @@ def _entry(
         except GrilseError as error:
             report.error(str(error), number, header[1][place])
             continue
-        if key in _OWN_COLUMNS:
+        if isinstance(value, int | float) and columns[place].multiple > 1:
+            value = round(value * columns[place].multiple)
+        if key in OWN_COLUMNS:
             setattr(entry, key, value)
             continue
         for part in reversed(key.split(".")):
             value = {part: value}
         entry.settings, entry.headings[key] = merged(entry.settings, value), header[1][place]
+    entry.cells = {
+        plain(h): str(tidy(c)) for h, c in zip(header[1], cells, strict=False) if plain(h)
+    }
+    entry.cells |= dict.fromkeys(map(plain, OWN_COLUMNS["region"].split()), entry.region or "")
     entry.problems = report.findings.errors
     return entry
 
@@ -171,7 +150,8 @@ def _region_key(region: str) -> str:
 
 
 def _entries(grid: Grid, header: Row, reading: Reading, report: FileFindings) -> Iterator[Entry]:
-    columns = _columns(header, reading, report)
+    columns = columns_of(header, reading, report)
+    warn_of_titles(grid, header, columns, report)
     rows = [
         (number, cells)
         for number, cells in grid.rows
@@ -181,10 +161,10 @@ def _entries(grid: Grid, header: Row, reading: Reading, report: FileFindings) ->
         and not cells[0].lstrip().startswith("#")
     ]
     amounts = (
-        (number, _as_number(name), cell)
+        (number, _as_number(column.key), cell)
         for number, cells in rows
-        for place, name in columns.items()
-        if name not in _TEXT and place < len(cells) and (cell := tidy(cells[place]))
+        for place, column in columns.items()
+        if column.key not in _TEXT and place < len(cells) and (cell := tidy(cells[place]))
     )
     mark = numbers.decimal_mark(numbers.evidence(amounts), grid.delimiter, reading.decimal, report)
     regions: dict[str, str] = {}
@@ -202,6 +182,32 @@ def _entries(grid: Grid, header: Row, reading: Reading, report: FileFindings) ->
         yield entry
 
 
+def _once_each(entries: list[Entry]) -> list[Entry]:
+    """Namesakes go by their codes too. Case does not tell rivers apart."""
+    by_name, by_code = defaultdict(list), defaultdict(list)
+    for entry in entries:
+        by_name[key_of(entry.name)].append(entry)
+    kept = []
+    for first, *others in by_name.values():
+        codes = {code_key(entry.river_code) for entry in (first, *others)} - {""}
+        if others and len(codes) > len(others):
+            kept += [replace(e, name=f"{e.name} ({e.river_code})") for e in (first, *others)]
+            continue
+        first.problems += [
+            f"{other.place}: {other.name!r} is listed twice ({first.place}). Keep one row, or "
+            "give the rivers different names in every table, or a `river_code` each."
+            for other in others
+        ]
+        kept.append(first)
+    for entry in (entry for entry in kept if entry.river_code):
+        by_code[code_key(entry.river_code)].append(entry)
+    for entry in (entry for alike in by_code.values() if alike[1:] for entry in alike):
+        entry.problems += [
+            f"{entry.place}: another river has its code, {entry.river_code!r}. Correct one."
+        ]
+    return kept
+
+
 def read_river_list(folder: Path, reading: Reading) -> RiverList | None:
     """None if the folder has no such table. A fault of the whole table is an error."""
     found = Folder(folder, reading, Findings())
@@ -211,15 +217,22 @@ def read_river_list(folder: Path, reading: Reading) -> RiverList | None:
     try:
         if source:
             sheet = source.sheet
-            grid = sheet.grid if sheet else read_text(source.path, _score, reading.encoding, report)
-            if not (header := _header(grid)):
-                raise GrilseError("it has no column `river`. Head the rivers' names so.")
+            grid = (
+                sheet.grid
+                if sheet
+                else read_text(source.path, partial(_score, reading), reading.encoding, report)
+            )
+            if not (header := header_of(grid, reading)):
+                raise GrilseError(
+                    "it has no column `river`. Head the rivers' names so, or give their heading "
+                    f"under `reading.columns.{RIVERS}.river`."
+                )
             if not (entries := list(_entries(grid, header, reading, report))):
                 raise GrilseError("it lists no river. Add some, or take it out of the folder.")
     except (GrilseError, OSError) as error:
         report.error(str(error))
     if report.findings.errors:
         raise GrilseError("\n".join(report.findings.errors))
-    return (
-        RiverList(source.path, source.label, entries, report.findings.warnings) if source else None
-    )
+    if not source:
+        return None
+    return RiverList(source.path, source.label, _once_each(entries), report.findings.warnings)

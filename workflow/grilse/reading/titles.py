@@ -15,6 +15,13 @@ _SIZE_CLASS = re.compile(r"(weight|vekt|poids)[ _-]*class")
 _TIMES_1000 = re.compile(r"[x×*] ?(1[ ,.]?000|10\^?3)\b|[('’]000s?\b|\b1?000['’]?s\b")
 
 
+def multiple_in(text: str) -> int:
+    """The thousands or millions that some words speak of, or else 1."""
+    if re.search(r"million|[x×*] ?10\^?6\b", text := folded(text)):
+        return 10**6
+    return 1000 if words.words_of(text) & words.THOUSANDS or _TIMES_1000.search(text) else 1
+
+
 def warn_of_titles(
     titles: Iterable[str], block: Block, schema: Schema, offers: Offers, report: FileFindings
 ) -> None:
@@ -35,11 +42,7 @@ def warn_of_titles(
                 f"{said}, which speaks of weights, but its numbers are read as fish. Give numbers "
                 f"of fish. If they already are, write {line}."
             )
-        if (
-            counts
-            and (found & words.THOUSANDS or _TIMES_1000.search(text))
-            and "thousands" not in units
-        ):
+        if counts and multiple_in(title) > 1 and "thousands" not in units:
             line = setting("units", offers.table, to=dict.fromkeys(counts, "thousands"))
             remedy = (
                 "Give plain numbers."
@@ -47,6 +50,13 @@ def warn_of_titles(
                 else f"If all are thousands, write {line}."
             )
             report.warn(f"{said}, but its numbers are read as single fish. {remedy}")
+        is_denied = found & {"not", "no", "excluding", "excl", "without", "only", "hors", "uten"}
+        is_killed_only = "catch" in block.layout.names and "released" not in block.layout.names
+        if is_killed_only and found & words.RELEASED and not is_denied:
+            report.warn(
+                f"{said}, but all its fish are read as killed. Give the released fish in a column "
+                "`released`, beside those killed."
+            )
         by_cohort = names_smolt_year(text) or found & words.COHORTS
         is_settled = "year" not in block.layout.names or "year" in block.layout.mapped
         if by_cohort and "stage" in schema.readable and not is_settled:

@@ -52,7 +52,17 @@ SIZES = {
     "large": _words("large big grand grands rédibermarins stor storlaks spring printemps"),
 }
 
+# Whether a count was made before the fishery or after it
+BEFORE_FISHING = _words("returns return returning run runs retours innsig pfa before avant")
+AFTER_FISHING = _words(
+    "spawner spawners spawning escapement géniteurs échappement gytefisk gytebestand after après"
+)
+
 # In cells or headings
+RELEASED = _words(
+    "released release releases relâché relâchés remis gjenutsatt gjenutsatte gjen utsatt"
+)
+KILLED = _words("retained killed kept harvested tué tués conservé conservés avlivet avlivede")
 SALMON = _words("salmon salar saumon saumons laks lax lachs lohi sat sal grilse smolt smolts")
 OTHER_FISH = _words(
     "trout trutta truite truites ørret sjøørret öring sewin seatrout finnock char charr omble "
@@ -67,8 +77,18 @@ FLAGS = (
     | _words(
         "minimum provisional preliminary doubtful unreliable invalid excluded exclude fail failed "
         "rejected duplicate hatchery stocked reared farmed farm escapee élevage oppdrett kelt "
-        "kelts released relâché relâchés gjenutsatt down downstream"
+        "kelts down downstream"
     )
+    | RELEASED
 )
 USUAL = _words("wild sauvage vill retained killed kept complete complet ok up upstream valid")
 YES, NO = _words("1 yes y true oui o vrai x * ja"), _words("0 no n false non faux nei")
+
+
+def is_of_other_side(text: str, table: str) -> bool:
+    """Whether it names escapement where the run before fishing is wanted, or the reverse."""
+    found = words_of(re.sub(r"(?i)(repeat|previous|time|maiden)[\W_]*spawn\w*", "", text))
+    before, after = bool(found & BEFORE_FISHING), bool(found & AFTER_FISHING)
+    if found & {"before", "after"}:
+        before, after = "before" in found, "after" in found
+    return {"abundance": after, "spawners": before and not after}.get(table, False)

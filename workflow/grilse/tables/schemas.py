@@ -7,8 +7,11 @@ from typing import Literal
 
 from grilse.biology import SMOLT_AGES
 from grilse.tables import vocabulary
+from grilse.tables.extra_words import KILLED
 
 RIVERS = "rivers"  # The table that lists the rivers of a region
+RIVER_COLUMNS = ("river", "river_code")  # Any table may have these.
+FILES = "files"  # In place of a table's name, under `reading.ignore`
 TRUTH = "truth.json"  # The simulator leaves it in a raw folder, and it marks that as simulated.
 
 # Ends the name of a user's own column while it is read, so that it is taken for none of ours.
@@ -29,6 +32,9 @@ class Column:
     error_of: str | None = None  # The estimate whose unit it has, if it states none
     is_share: bool = False
     incidental: bool = False  # Other data may stand under its heading, and must not stop a run.
+    # Headings of this table's own, which are tried before the rarer ones, and after them
+    rather: str = ""
+    failing_that: str = ""
 
     @property
     def is_amount(self) -> bool:
@@ -224,20 +230,32 @@ SCHEMAS = {
         (
             YEAR,
             STAGE,
-            *_numbers("catch"),
+            Column("catch", "number", failing_that=" ".join(sorted(KILLED))),
             Column("released", "number", optional=True, incidental=True),
         ),
         ("year", "stage"),
         (*OR_YEAR, SEA_AGE, PERIOD),
         by_stage="catch",
     ),
-    "spawners": replace(_ESTIMATES, others=(*_ESTIMATES.others, SHARE_SEEN)),
+    "spawners": replace(
+        _ESTIMATES,
+        columns=tuple(
+            replace(column, rather="spawners escapement géniteurs gytefisk")
+            if column.name == "mean"
+            else column
+            for column in _ESTIMATES.columns
+        ),
+        others=(*_ESTIMATES.others, SHARE_SEEN),
+    ),
     "catch_rates": Schema(
         "value",
         (
             replace(YEAR, optional=True, filled=False),
             STAGE,
-            *(Column(name, "number", highest=1, is_share=True) for name in RATE_COLUMNS),
+            *(
+                Column(name, "number", highest=1, is_share=True, optional=name != "rate")
+                for name in RATE_COLUMNS
+            ),
         ),
         ("year", "stage"),
         (*OR_YEAR, SEA_AGE),

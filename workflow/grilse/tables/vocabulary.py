@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from grilse.biology import SMOLT_AGES
 
@@ -18,6 +19,7 @@ def folded(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub(r"(?<=[a-z])[\u0300-\u036f]+", "", text))
 
 
+@lru_cache(maxsize=10_000)
 def exact(text: str) -> str:
     """As `plain`, but with the letters of every script, and the signs that change a meaning."""
     return "".join(
@@ -133,6 +135,8 @@ HEADINGS = {
     "adult": "adulte",
     "river": "river_name rivers rivière nom_rivière cours_d’eau watercourse "
     "vassdrag elv älv joki río fluss",
+    "river_code": "river_id river_number river_no code_rivière vdrnr vassdragsnr vassdragsnummer",
+    "region": "region_name",
 }
 
 # These count only where none of those does.
