@@ -196,7 +196,9 @@ def test_taking_only_1sw_fish_spares_the_others():
     chance = (eggs[0] * (1 - rates[:, None]) + eggs[1] >= LIMIT).mean(axis=1)
     np.testing.assert_allclose(options["probability_limit_met"], chance)
     np.testing.assert_allclose(options["catch"], rates * np.median(fish[0]))
-    assert assessed()["advice"]["only_1sw_quota"][0] > assessed()["advice"]["quota"][0]
+    # Where the limit decides, more fish may be taken if all are 1SW, which carry fewer eggs.
+    advice = assessed_with(fit_of(), LIMIT, highest_rate=0.99).tables["advice"]
+    assert advice["only_1sw_quota"][0] > advice["quota"][0]
 
 
 def test_what_a_fished_out_stage_cannot_give_falls_on_the_others():
@@ -212,7 +214,7 @@ def test_the_fishery_is_that_of_the_last_years_with_a_catch():
     catches.loc[catches["stage"] == "2SW", "catch"] *= 3
     catches.loc[catches["year"] > 2015, "catch"] = 0
     state = current_state_of(short_fit(tables, "assessment", CONFIG, 1), Advice(), 400)
-    found = selectivity(Angling(state), Advice())
+    found = selectivity(Angling(state), "recent")
     assert found.years == (2011, 2012, 2013, 2014, 2015)
     runs, caught = (
         tables[name].query("2011 <= year <= 2015").groupby("stage")[column].sum()
@@ -293,7 +295,7 @@ def test_a_fall_in_survival_lowers_the_advice_and_is_warned_of():
 def test_a_fall_in_survival_is_expected_to_last():
     state = current_state_of(fit_of(1 / 3), Advice())
     mean, rng = state.fitted.river.parameters["survival_mean"], np.random.default_rng(1)
-    held, stays = (state.future(200, rng, stays=stays)[-1] for stays in (False, True))
+    held, stays = (state.future(200, rng, stays=stays)[-1] for stays in (None, "recent"))
     level = state.fitted.yearly["survival_level"][-1]
     assert np.median(level) < 0
     assert held.survival_deviation.mean() == pytest.approx(level.mean(), abs=0.05)

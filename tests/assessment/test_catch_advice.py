@@ -107,7 +107,7 @@ def test_the_page_says_where_the_fit_leaves_the_experts():
     tables, angling = dict(assessed(900_000)), Angling(state)
     fishery = tables["fishery"] = tables["fishery"].copy()
     fishery.loc[fishery["year"] == LAST_YEAR, ["median", "q05", "q95"]] = [0.02, 0.01, 0.04]
-    basis = basis_of(angling, tables, None, selectivity(angling, Advice()), [])
+    basis = basis_of(angling, tables, None, selectivity(angling, "recent"), [])
     advice, words = assessment(900_000).advice, f"below the experts’ range in {LAST_YEAR}"
     assert words not in page_of(advice)[1]
     assert words in page_of(advice.model_copy(update={"basis": basis}))[1]

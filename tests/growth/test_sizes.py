@@ -72,7 +72,7 @@ def test_sizes_that_cannot_be_right_are_refused(tmp_path, rows, words):
 def test_an_older_folders_own_file_of_that_name_is_still_only_named(tmp_path):
     found = read(tmp_path, "year,stage,weight\n2001,1SW,2.4\n")
     assert not found.findings.errors and "sizes" not in found.tables
-    assert any("sizes.csv: the file is not used" in each for each in found.findings.warnings)
+    assert any("sizes.csv: it is not used" in each for each in found.findings.warnings)
 
 
 def test_the_genotypes_of_measured_fish_count_once(tmp_path):

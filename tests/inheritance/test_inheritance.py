@@ -161,7 +161,7 @@ def test_without_evolution_the_genes_stay_still():
     assert np.ptp(projection.without_evolution["late_allele"], axis=0).max() == 0
     assert np.diff(projection.fished(0, 0.6)["late_allele"][[0, -1]], axis=0).mean() < -0.03
     rates = pd.DataFrame({"h_1sw": 0.0, "h_2sw": [0, 0.6]}, ["no_fishing", "some"])
-    table = decision_table(state, rates.rename_axis("scenario"), 1e6, 1)
+    table = decision_table(state, rates.rename_axis("scenario"), None, 1)
     change = table.query("scenario == 'some'").set_index("evolution")
     assert (
         change.loc[False, "maturation_change_q95"] == 0 < change.loc[True, "maturation_change_q05"]

@@ -146,7 +146,7 @@ def test_the_chance_of_meeting_the_limit_has_its_closed_form():
     catches = runs[["year", "stage"]].assign(catch=[50.0, 20.0])
     limit = 1.2e6
     (found,) = egg_deposition(
-        {"catches": catches}, runs, ("1SW", "2SW"), Fallback(), limit, 1
+        {"catches": catches}, runs, ("1SW", "2SW"), Fallback(), (limit,) * 3, 1
     ).itertuples()
     needed = (limit - 80 * 0.8 * 6900) / (0.45 * 3500) + 50
     returns = stats.lognorm(np.sqrt(np.log(1.04)), scale=500 / np.sqrt(1.04))

@@ -150,7 +150,8 @@ def test_guessed_smolt_ages_head_the_report_and_allow_no_verdict(bare):
         assert verdict not in prose
 
 
-def test_a_reference_that_is_printed_as_it_stands_is_found(bare, tmp_path):
+def test_a_reference_that_is_printed_as_it_stands_is_found(bare, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # The checkout's `report/` would count as the user's own.
     shutil.copytree(TEMPLATES, tmp_path / "templates")
     with (tmp_path / "templates/chapters/introduction.qmd").open("a") as file:
         file.write('\n[[ "See (@sec-data)." ]]\n')
@@ -165,7 +166,8 @@ def test_no_branch_of_a_template_has_markup_where_it_would_be_escaped():
     assert not markup_in_values(TEMPLATES)
 
 
-def test_a_broken_reference_fails_the_render(bare, tmp_path):
+def test_a_broken_reference_fails_the_render(bare, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     shutil.copytree(TEMPLATES, tmp_path / "templates")
     with (tmp_path / "templates/chapters/introduction.qmd").open("a") as file:
         file.write("\nSee @fig-nowhere.\n")

@@ -21,4 +21,4 @@ with job(snakemake) as config:
         snakemake.params.simulated,
         HarvestResult.model_validate(read_json(snakemake.input.harvest)),
     )
-    write_advice(page, results_of(snakemake), TEMPLATES, config.engine)
+    write_advice(page, results_of(snakemake), TEMPLATES, config.engine, config.author)

@@ -12,12 +12,13 @@ _FIGURE = "advice/status"
 
 
 def fill_advice(
-    page: AdvicePage, results: Path, templates: Path, engine: str
+    page: AdvicePage, results: Path, templates: Path, engine: str, author: str | None = None
 ) -> tuple[str, dict[str, Path]]:
     """The Quarto source, and the figures that it shows."""
     environment, file = template_environment(templates), results / "figures" / f"{_FIGURE}.png"
     environment.globals |= {
         "page": page,
+        "author": author,
         "engine": engine,
         "status_figure": _FIGURE,
         "figure": markdown.figure if file.exists() else lambda *_: "",
@@ -25,6 +26,8 @@ def fill_advice(
     return filled_in(environment, "advice"), {_FIGURE: file} if file.exists() else {}
 
 
-def write_advice(page: AdvicePage, results: Path, templates: Path, engine: str) -> None:
-    filled = partial(fill_advice, page, results, templates)
+def write_advice(
+    page: AdvicePage, results: Path, templates: Path, engine: str, author: str | None = None
+) -> None:
+    filled = partial(fill_advice, page, results, templates, author=author)
     render(filled, engine, templates, results / "advice" / "advice.qmd")

@@ -209,7 +209,11 @@ def write_overview_documents(
     overview: Overview, drawn: dict[str, list[Path]], templates: Path, folder: Path
 ) -> None:
     sections, environment = Sections(overview, drawn), template_environment(templates)
-    environment.globals |= {"overview": overview, "sections": sections, "config": overview.config}
+    environment.globals |= {
+        "overview": overview,
+        "sections": sections,
+        "author": overview.config.author,
+    }
     render(
         lambda engine: (filled_in(environment, "overview"), sections.shown),
         overview.config.engine,
