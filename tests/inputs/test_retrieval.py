@@ -8,10 +8,9 @@ import pytest
 
 from grilse.errors import GrilseError
 from grilse.inputs.retrieval import retrieve
-from grilse.inputs.scorff import import_scorff
 from grilse.inputs.scorff_files import FILES, PublicFile
 
-CONTENT = b"year,fish\n"
+CONTENT, CUT_OFF = b"year,fish\n", b"year"
 FILE = PublicFile("owner/repo", "abc123", "data/fish.csv", hashlib.sha256(CONTENT).hexdigest())
 
 
@@ -30,13 +29,15 @@ def server():
                 self.send_error(reply)
             else:
                 self.send_response(200)
+                if reply == CUT_OFF:
+                    self.send_header("Content-Length", str(len(CONTENT)))
                 self.end_headers()
                 self.wfile.write(reply)
 
     httpd = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     httpd.paths, httpd.replies = [], []
-    httpd.fetch = lambda to: retrieve(
-        FILE, to, None, f"http://127.0.0.1:{httpd.server_port}", 0.5, 0
+    httpd.fetch = lambda to, file=FILE: retrieve(
+        file, to, None, f"http://127.0.0.1:{httpd.server_port}", 0.5, 0
     )
     threading.Thread(target=httpd.serve_forever, daemon=True).start()
     yield httpd
@@ -45,20 +46,20 @@ def server():
     httpd.server_close()
 
 
-def test_a_download_survives_an_error_and_a_time_out(server, tmp_path):
-    server.replies += [503, None, CONTENT]
+def test_a_download_survives_an_error_a_time_out_and_a_body_that_is_cut_off(server, tmp_path):
+    server.replies += [503, None, CUT_OFF, CONTENT]
     server.fetch(tmp_path / "fish.csv")
     assert (tmp_path / "fish.csv").read_bytes() == CONTENT
-    assert server.paths == ["/owner/repo/abc123/data/fish.csv"] * 3
+    assert server.paths == ["/owner/repo/abc123/data/fish.csv"] * 4
 
 
 @pytest.mark.parametrize(
     ("replies", "words"),
-    [([503] * 4, "--config mirror=DIR"), ([404], "--config mirror=DIR"), ([b"other"], "SHA-256")],
+    [([503] * 4, "HTTP status 503"), ([404], "HTTP status 404"), ([b"other"] * 4, "SHA-256")],
 )
 def test_a_failed_download_says_what_to_do_and_leaves_nothing(server, tmp_path, replies, words):
     server.replies += replies
-    with pytest.raises(GrilseError, match=words):
+    with pytest.raises(GrilseError, match=f"(?s){words}.*--config mirror=DIR"):
         server.fetch(tmp_path / "fish.csv")
     assert not server.replies and not list(tmp_path.iterdir())
 
@@ -79,6 +80,14 @@ def test_a_mirror_is_checked_too(tmp_path):
         retrieve(FILE, tmp_path / "out", str(tmp_path))
 
 
+def test_a_mirror_may_be_named_from_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "mirror/owner/repo/data").mkdir(parents=True)
+    (tmp_path / "mirror/owner/repo/data/fish.csv").write_bytes(CONTENT)
+    retrieve(FILE, tmp_path / "out", "~/mirror")
+    assert (tmp_path / "out").read_bytes() == CONTENT
+
+
 def test_the_scorffs_tables_match_the_thesiss_description(scorff):
     ages = scorff["smolt_age"].query("1996 <= year <= 2019")
     assert (ages["age1"] / ages["aged"]).agg(["min", "max"]).round(2).tolist() == [0.52, 0.99]
@@ -91,9 +100,14 @@ def test_the_scorffs_tables_match_the_thesiss_description(scorff):
     assert scorff["catches"]["catch"].count() == 62
 
 
-def test_scale_files_of_another_shape_are_refused(public, tmp_path):
-    for file in FILES:
-        retrieve(file, tmp_path / file.name, str(public))
-    (tmp_path / "S2.csv").write_text('"";"X1996"\n"1";2,5\n')
-    with pytest.raises(GrilseError, match="should hold scale radii"):
-        import_scorff(tmp_path)
+@pytest.mark.parametrize("file", [f for f in FILES if f.by_numbers], ids=lambda file: file.name)
+def test_a_scale_file_is_kept_only_if_it_has_the_pinned_numbers(public, server, tmp_path, file):
+    whole = (public / file.repository / file.path).read_bytes()
+    cut, login = b"".join(whole.splitlines(keepends=True)[:11]), b"<html>Please log in</html>"
+    server.replies += [login, cut, login, cut]
+    with pytest.raises(GrilseError, match="its numbers have SHA-256"):
+        server.fetch(tmp_path / file.name, file)
+    assert not list(tmp_path.iterdir())
+    server.replies.append(b"\r\n".join(whole.replace(b'"', b"").splitlines()))
+    server.fetch(tmp_path / file.name, file)
+    assert (tmp_path / file.name).exists()

@@ -9,7 +9,8 @@ class PublicFile:
     repository: str  # owner/name
     commit: str
     path: str
-    sha256: str | None  # None where the importer checks shape and range instead
+    sha256: str
+    by_numbers: bool = False  # The checksum is that of its numbers, and not of its bytes.
 
     @property
     def name(self) -> str:
@@ -47,14 +48,21 @@ _CHECKSUMS = {
         "368ecc42112755dd609e79b231b4e23cb1d2d39c519f880e92a91e4f7b932a86"
     ),
 }
+_CHECKSUMS_OF_RADII = {
+    "S1": "3a6fed879ba63d1dc44839c51593ec3ace8dcae8941d6b4847fe2555d08fa872",
+    "S1surv": "3673ca6fa4d86d44032aae4cdc497c24a064b937004fcbaac0141d5c5a02dacb",
+    "S2": "ace30738cc4149788d2146de8b34815f7e053fa6bfec5775191a62b0b3d54a32",
+    "S2m": "8db4fe9578134f3c3e6ec316452322affbd414dee955218f45bf4705eec6c643",
+    "S2nm": "5a5b79459513de53a8ce6ca972e954d1f062030a4d3c0188950366a3213363c6",
+}
 _MONITORING = ("ORE-DiaPFC/Abondance", "2c559fc7ce395afa5ece8dd2b8beb4faa82a985d")
 _SCALES = ("eliotboulaire/salmon-marine-IPM2", "b6007922e242f696575672a91118df701cf2d878")
 
 FILES = (
     *(PublicFile(*_MONITORING, f"Scorff/{path}", digest) for path, digest in _CHECKSUMS.items()),
     *(
-        PublicFile(*_SCALES, f"data/rawdata/scales/{name}.csv", None)
-        for name in ("S1", "S1surv", "S2", "S2m", "S2nm")
+        PublicFile(*_SCALES, f"data/rawdata/scales/{name}.csv", digest, by_numbers=True)
+        for name, digest in _CHECKSUMS_OF_RADII.items()
     ),
 )
 TABLES = ("abundance", "trap", "sexing", "smolt_age", "catches", "growth", "sizes", "eggs")
