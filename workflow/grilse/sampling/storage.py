@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from grilse import __version__
-from grilse.errors import GrilseError
+from grilse.errors import GrilseError, failed_write
 from grilse.tables.files import atomic, hashes
 
 FORMAT_VERSION = 4
@@ -75,7 +75,10 @@ def save_fit(
         fit[group] = draws.assign(cut)
         encoding[f"/{group}"] = {n: _COMPRESSED | {"chunksizes": x.shape} for n, x in cut.items()}
     with atomic(path) as scratch:
-        fit.to_netcdf(scratch, engine=_ENGINE, encoding=encoding)
+        try:
+            fit.to_netcdf(scratch, engine=_ENGINE, encoding=encoding)
+        except RuntimeError as error:  # This is how netCDF reports a full disk.
+            raise failed_write(path, error) from None
 
 
 def _with_ages_as_axes(posterior: xr.Dataset) -> xr.Dataset:
@@ -87,6 +90,20 @@ def _with_ages_as_axes(posterior: xr.Dataset) -> xr.Dataset:
     }
     posterior = posterior.assign(shares)
     return _in_arviz_order(posterior.transpose("chain", "draw", "sex", "sea_age", "smolt_age", ...))
+
+
+def _with_each_variables_part(fit: xr.DataTree) -> xr.Dataset:
+    """`arviz.loo` wants one variable, and `arviz.loo_pit` one for each that is observed.
+
+    So the parts are added as coordinates, which only the second finds.
+    """
+    whole = fit["log_likelihood"].to_dataset()
+    parts: dict[Any, Any] = {}
+    for name, observed in fit["observed_data"].data_vars.items():
+        points = whole["observations"].to_numpy()[..., whole["source"].to_numpy() == name]
+        parts[name] = (("chain", "draw", *observed.dims), points)
+        parts |= {dim: observed[dim].variable for dim in observed.dims}
+    return whole.assign_coords(parts)
 
 
 def _refuse_later_format(attributes: Mapping[Any, Any], path: str | Path) -> None:
@@ -116,6 +133,8 @@ def open_fit(path: str | Path) -> xr.DataTree:
     if fit.attrs.get("format_version") == 2 and "leaning" in fit["posterior"]:
         posterior = fit["posterior"].to_dataset()
         fit["posterior"] = posterior.assign(liability=posterior["leaning"])
+    if "log_likelihood" in fit and "source" in fit["log_likelihood"].coords:
+        fit["log_likelihood"] = _with_each_variables_part(fit)
     return fit
 
 
