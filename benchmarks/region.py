@@ -96,10 +96,11 @@ def _planning(count: int, folder: Path) -> None:
         print(f"Planning {count} rivers {when}: {cost_of(*command, '--dry-run', folder=folder)}")
 
     # The smallest job that there is, started as a cluster would start it
-    cost_of(*command, "--cores", "1", "--", "results/many/rivers/R0/config.json", folder=folder)
-    job = ("--mode", "remote", "--target-jobs", "keep_config:river=R0", "--force", "--cores", "1")
-    alone = ("--no-hooks", "--allowed-rules", "keep_config")
-    costs = [cost_of(*command, *job, *alone, folder=folder) for _ in range(3)]
+    keep_script = "sh -c 'cp \"$0\" job.sh'"
+    submit = ("--executor", "cluster-generic", "--cluster-generic-submit-cmd", keep_script)
+    at_once = ("--jobs", "1", "--immediate-submit", "--notemp", "--groups", "keep_config=alone")
+    cost_of(*command, *submit, *at_once, "--", "results/many/rivers/R0/config.json", folder=folder)
+    costs = [cost_of("/bin/sh", "job.sh", folder=folder) for _ in range(3)]
     print(f"One of its jobs on a cluster: {min(costs, key=lambda cost: cost.cpu_seconds)}")
 
 

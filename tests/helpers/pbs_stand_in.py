@@ -1,6 +1,6 @@
 """Stand-ins for `qsub` and `qstat`. Each job runs at once, and those in `to_kill` are killed.
 
-A line of `to_kill` is a rule's name, and when its job dies: `queued` or `running`.
+A line of `to_kill` is a pattern for a job's name, and when its job dies: `queued` or `running`.
 """
 
 QSUB = r"""#!/bin/bash
@@ -8,7 +8,7 @@ echo "$@" >> submitted
 job=$(wc -l < submitted).server script="${@: -1}" when=never
 { export -p; cat "$script"; } > "script.$job"
 read -r rule then < <(cat to_kill 2>/dev/null)
-if [[ "$*" == *"grilse-$rule "* ]]; then when=$then; sed -i 1d to_kill; fi
+if [[ -n $rule && "$*" =~ grilse-$rule\  ]]; then when=$then; sed -i 1d to_kill; fi
 (
     case $when in
     queued) status=271 ;;

@@ -13,6 +13,7 @@ from grilse.inputs.region import folder_of
 from grilse.pipeline import region_plans
 from grilse.pipeline.plan import Plan
 from grilse.pipeline.run import Run
+from grilse.pipeline.stored_run import run_of_jobs, store
 from grilse.tables.files import hashes, read_table
 from rivers import ROOT, write_folder
 
@@ -219,13 +220,18 @@ def test_many_rivers_are_planned_the_same_in_several_processes(monkeypatch):
     assert run_of("river\nAven\nEllé").plans == apart.plans
 
 
-def test_a_clusters_job_has_its_rivers_plan_without_any_table():
-    plan = run_of("river,conservation_limit\nAven,5\nEllé,6").plans["Aven"]
-    plan.results.mkdir(parents=True)
-    plan.store()
+def test_a_clusters_job_has_its_own_runs_plan_without_any_table(monkeypatch):
+    monkeypatch.setenv("GRILSE_RUN", "first")
+    run = run_of("river,conservation_limit\nAven,5\nEllé,6")
+    store(run, targets=[], locked=[])
     Path("raw").rename("gone")
-    (stored,) = Run.of_job({"raw": "raw", "name": "all"}, "Aven").plans.values()
+    given, plan = {"raw": "raw", "name": "all"}, run.plans["Aven"]
+    (stored,) = run_of_jobs(given, [("fit", "Aven")]).plans.values()
     assert isinstance(stored, Plan) and stored == plan and stored.settings() == plan.settings()
+    assert run_of_jobs(given, [("mine", None)]).plans == run.plans
+    monkeypatch.setenv("GRILSE_RUN", "second")
+    with pytest.raises(GrilseError, match="This job's run has no plan"):
+        run_of_jobs(given, [("fit", "Aven")])
 
 
 def test_folders_are_safe_and_distinct():

@@ -143,7 +143,7 @@ def test_slurm_runs_a_region(slurm, tmp_path):
 def test_the_generic_profile_retries_the_jobs_that_the_scheduler_kills(tmp_path):
     analysis = Analysis(tmp_path, annual_tables(years=10), **only_fits("heritability"))
     install(tmp_path, qsub=QSUB, qstat=QSTAT)
-    analysis.environment["PATH"] += f":{tmp_path}"
+    analysis.environment["PATH"] = f"{tmp_path}:{os.defpath}"  # The environment is not active.
     flags = ("fits", "--profile", "profiles/cluster", "--seconds-between-status-checks", "1")
     (tmp_path / "to_kill").write_text("fit running\n")
     analysis.run(*flags)
@@ -171,6 +171,7 @@ def test_the_generic_profile_retries_the_jobs_that_the_scheduler_kills(tmp_path)
             os.killpg(head.pid, signal.SIGCONT)
             output = restart.communicate()[1]
             assert restart.returncode == 0, output
+    assert (tmp_path / "submitted").read_text().count("grilse-fit ") == 5, "it is not made again"
 
     # A job of the dead run that leaves the queue only now touches nothing.
     made, script = fit.stat().st_mtime_ns, f"script.{len(submitted.splitlines())}.server"

@@ -175,17 +175,6 @@ def test_hindcasts_and_full_reports_are_for_every_river(mended):
     assert rivers_to_run(mended, "reports", "--config", "rivers=Alder")[0] == {"Alder"}
 
 
-def test_a_clusters_job_reads_no_table_and_records_what_the_run_expects(mended, tmp_path):
-    moved = copy.deepcopy(mended)
-    moved.folder = shutil.copytree(mended.folder, tmp_path / "cluster")
-    (moved.results / "rivers/Alder/made_from/keep_config.json").unlink()
-    hidden = (moved.folder / "raw/river").rename(moved.folder / "hidden")
-    job = ("--target-jobs", "keep_config:river=Alder", "--allowed-rules", "keep_config")
-    assert "Done in" in moved.run(*job, "--mode", "remote", "--no-hooks", "--force")
-    hidden.rename(moved.folder / "raw/river")
-    assert not rivers_to_run(moved)[0]
-
-
 def test_the_overview_in_pdf_and_word_opens_on_its_table_and_keeps_names_as_text(rendered):
     folder = rendered.results / "overview"
     pages = [as_read(page.extract_text()) for page in PdfReader(folder / "overview.pdf").pages]

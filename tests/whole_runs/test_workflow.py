@@ -7,6 +7,7 @@ import shutil
 import zipfile
 from xml.etree import ElementTree
 
+import arviz as az
 import numpy as np
 import pandas as pd
 import pytest
@@ -158,6 +159,15 @@ def test_build_model_gives_the_model_that_was_fitted(analysis, name):
         draws.log_prior(model, some, fit["log_prior"].data_vars).to_dataarray(),
         fit["log_prior"].to_dataset().isel(draw=slice(5)).to_dataarray(),
     )
+
+
+@pytest.mark.parametrize("name", ["baseline", "assessment", "threshold", "traps", "juveniles"])
+@pytest.mark.filterwarnings("ignore:Estimated shape parameter")
+def test_arviz_cross_validates_a_fit_as_it_is_opened(analysis, name):
+    fit = open_fit(analysis.results / f"fits/{name}.nc")
+    assert az.loo(fit).n_data_points == fit["log_likelihood"]["observations"].shape[-1]
+    for values in az.loo_pit(fit).data_vars.values():
+        assert 0 <= values.min() <= values.max() <= 1 + 1e-9
 
 
 def test_build_model_says_what_it_lacks(analysis, tmp_path):
@@ -316,11 +326,17 @@ def test_results_that_are_copied_alone_still_know_what_they_were_made_from(analy
     assert not copied.pending()
     copied.configure(conservation_limit=123_000)
     assert copied.pending() == {
-        *("egg_deposition", "assess", "decide", "figures", "render_advice", *RENDERING)
+        *("egg_deposition", "assess", "try_harvest_rules", "decide"),
+        *("figures", "render_advice", *RENDERING),
     }
     copied.configure(language="fr")
-    copied.run("advice")
+    output = copied.run("advice")
     assert "123\xa0000 œufs" in (copied.results / "advice/advice.qmd").read_text()
+
+    # The report still has the old limit, so it may not stay beside the new page.
+    (kept,) = copied.results.glob("out_of_date/report_*/report.pdf")
+    assert kept.read_bytes() == (analysis.results / "report/report.pdf").read_bytes()
+    assert "has been moved" in output and not (copied.results / "report").exists()
 
     # A changed table can come with an old time, and the results of an earlier release say nothing.
     shutil.rmtree(copied.folder / ".snakemake")

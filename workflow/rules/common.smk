@@ -3,7 +3,6 @@
 # In a path, <river> is the folder of a river's results. That is results/<name> for a river alone,
 # and results/<name>/rivers/{river} for each of a `rivers` table. <results> is results/<name>.
 
-import sys
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -13,30 +12,32 @@ from grilse.config.loading import read_settings, with_nulls
 from grilse.config.top_level import LIMIT_KEYS
 from grilse.errors import GrilseError
 from grilse.pipeline.code import fingerprint
-from grilse.pipeline.locks import start_job
+from grilse.pipeline.locks import RUN_NAME
 from grilse.pipeline.paths import SCRIPTS
 from grilse.pipeline.run import Run
+from grilse.pipeline.snakemake_internals import Snakemake, jobs_of_this_process
+from grilse.pipeline.stored_run import name_this_run, run_of_jobs
 from grilse.pipeline.wording_files import fingerprint_of_language
 
-
-def run_of_this_job(given):
-    """A cluster's job takes its lock here, before Snakemake removes any output."""
-    name, wildcards = sys.argv[sys.argv.index("--target-jobs") + 1].split(":", 1)
-    folder = dict(pair.split("=") for pair in wildcards.split(",") if pair).get("river")
-    run = Run.of_job(given, folder)
-    start_job(run.plans[folder].results, name)
-    return run
-
+SNAKEMAKE = Snakemake(workflow, WorkflowError)
 
 try:
-    for file in workflow.configfiles:  # Snakemake lets a repeated key drop its first block.
-        read_settings(Path(file))
-    given = with_nulls(config, workflow.config_settings.config)
-    RUN = run_of_this_job(given) if workflow.remote_exec else Run.of(given)
+    for file in SNAKEMAKE.config_files:  # Snakemake lets a repeated key drop its first block.
+        read_settings(file)
+    given = with_nulls(config, SNAKEMAKE.config_on_command_line)
+    if SNAKEMAKE.is_job:
+        RUN = run_of_jobs(given, jobs_of_this_process())
+    else:
+        name_this_run()
+        RUN = Run.of(given)
     for language in {RUN.config.language, *(each.config.language for each in RUN.plans.values())}:
         fingerprint_of_language(language)
 except GrilseError as error:
     raise WorkflowError(str(error)) from None
+
+
+envvars:
+    RUN_NAME,
 
 
 pathvars:
@@ -57,6 +58,11 @@ def plan(wildcards):
     if (folder := wildcards.get("river")) not in RUN.plans:
         raise WorkflowError(f"No river of this run has the folder {folder}, or it was refused.")
     return RUN.plans[folder]
+
+
+def asked_for():
+    """The targets of the command that started the run."""
+    return SNAKEMAKE.targets if RUN.targets is None else RUN.targets
 
 
 # Paths. Where they depend on the river, a helper gives an input function.

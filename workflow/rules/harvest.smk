@@ -8,8 +8,7 @@ def has_threshold_fit(wildcards):
     river = plan(wildcards)
     if THRESHOLD not in river.fits:
         return False
-    targets = list(map(str, workflow.dag_settings.targets)) if workflow.dag_settings else []
-    is_coming = not workflow.remote_exec and RUN.makes_threshold_fits(targets)
+    is_coming = RUN.makes_threshold_fits(asked_for())
     is_there = Path(*of_river(river, fit_files(THRESHOLD))).exists()
     return is_coming or is_there or ASSESSMENT not in river.fits
 

@@ -117,18 +117,7 @@ rule figures:
 def rule_graph(wildcards):
     """Pairs of rules, the first of which feeds the second, behind the river's report."""
     files = of_river(plan(wildcards), figures_of(*CHAPTERS), rules.verdicts.output, decisions)
-    edges, seen, waiting = set(), set(), [(file, "render") for file in files]
-    while waiting:
-        file, user = waiting.pop()
-        maker = next((rule for rule in workflow.rules if rule.is_producer(file)), None)
-        if maker:
-            edges.add((maker.name, user))
-            if file not in seen:
-                seen.add(file)
-                inputs = maker.expand_input(maker.get_wildcards(file))[0]
-                own = (each for each in inputs if each not in inputs.get("changed", []))
-                waiting += [(str(each), maker.name) for each in own]
-    return sorted(edge for edge in edges if edge[0] != edge[1])
+    return SNAKEMAKE.edges_behind(files, "render")
 
 
 rule provenance:
@@ -164,7 +153,7 @@ def on_request(files, *targets):
     def needed(wildcards):
         river = plan(wildcards)
         own = of_river(river, files)
-        if set(targets) & set(workflow.dag_settings.targets):
+        if set(targets) & set(asked_for()):
             return own
         found = [str(river.results / "read/.." / Path(f).relative_to(river.results)) for f in own]
         return found if all(Path(file).exists() for file in found) else []

@@ -11,13 +11,14 @@ from typing import Any
 
 from grilse.config.base import with_only
 from grilse.config.top_level import Config
-from grilse.errors import GrilseError
+from grilse.errors import CANNOT_WRITE, GrilseError, failed_write
 from grilse.pipeline.locks import share_of_cores, start_job
-from grilse.pipeline.made_from import record_file, record_of
+from grilse.pipeline.made_from import record_file, record_of, write_record
 
 log = logging.getLogger("grilse")
 
-FAILED = "Failed. "  # In a log, the reason follows this.
+# How a log says that its job ended. The reason follows the first.
+FAILED, INTERRUPTED, DONE = "Failed. ", "Interrupted. ", "Done in "
 
 
 def results_of(snakemake: Any) -> Path:
@@ -55,22 +56,23 @@ def job(snakemake: Any) -> Iterator[Config]:
     try:
         lock = start_job(results_of(snakemake), record.stem)
         record.unlink(missing_ok=True)
-        inputs = (
-            file for file in snakemake.input if file not in snakemake.input.get("changed", [])
-        )
-        made_from = record_of(dict(snakemake.params.items()), inputs)
+        made_from = record_of(dict(snakemake.params.items()), snakemake.input, snakemake.output)
         yield job_config(snakemake.params.get("settings", "{}"))
-        record.parent.mkdir(exist_ok=True)
-        record.write_bytes(made_from)
-        log.info("Done in %.1f CPU seconds.", sum(os.times()[:4]))
+        write_record(snakemake.log[0], made_from)
+        log.info("%s%.1f CPU seconds.", DONE, sum(os.times()[:4]))
         status = 0
     except GrilseError as error:
         log.error("%s%s", FAILED, error)
     except KeyboardInterrupt:
-        log.error("Interrupted. The same command will go on from the last finished job.")
+        log.error("%sThe same command will go on from the last finished job.", INTERRUPTED)
         status = 130
-    except Exception:
-        log.exception("%sThis job met an error in grilse itself.", FAILED)
+    except MemoryError:
+        log.error("%sThis job ran out of memory. Give it more, or run fewer at once.", FAILED)
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in CANNOT_WRITE:
+            log.error("%s%s", FAILED, failed_write(error.filename or snakemake.output[0], error))
+        else:
+            log.exception("%sThis job met an error in grilse itself.", FAILED)
     if lock:
         lock.unlink(missing_ok=True)
     sys.stdout.flush()

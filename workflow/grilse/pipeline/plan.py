@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,6 @@ from grilse.lifecycle.variants import BUILT_IN, variant_file, variant_named
 from grilse.pipeline.survey import Survey, kept_survey, new_survey
 from grilse.pipeline.variant_files import files_of_variant
 from grilse.tables.schemas import TRUTH
-
-_STORED = ".plan.json"
 
 
 def raw_folder(config: Config, results: Path) -> Path:
@@ -56,23 +54,14 @@ class Plan:
     listed: Listed | None = None  # If it shares tables with the other rivers of a list
 
     @classmethod
-    def of(cls, config: Config, listed: Listed | None = None) -> "Plan":
+    def of(
+        cls, config: Config, listed: Listed | None = None, results: Path | None = None
+    ) -> "Plan":
         """For a river that is run alone."""
-        config, results = with_true_limit(config), Path("results", config.name)
+        config, results = with_true_limit(config), results or Path("results", config.name)
         survey = known_survey(config, results, listed)
         survey = survey or new_survey(raw_folder(config, results), config, results, listed)
         return cls(config, results, survey, listed)
-
-    def store(self) -> None:
-        """For a cluster's jobs, which then need not read any table or any other river."""
-        stored = [self.config.model_dump(mode="json"), asdict(self.survey), self.in_list]
-        (self.results / _STORED).write_text(json.dumps(stored), encoding="utf-8")
-
-    @classmethod
-    def stored(cls, results: Path) -> "Plan":
-        config, survey, in_list = json.loads((results / _STORED).read_bytes())
-        listed = Listed.model_validate_json(in_list) if in_list else None
-        return cls(Config.model_validate(config), results, Survey(**survey), listed)
 
     @property
     def in_list(self) -> str:

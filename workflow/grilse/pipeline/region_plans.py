@@ -10,7 +10,7 @@ from typing import Any
 from grilse.config.layers import Listed
 from grilse.config.top_level import Config
 from grilse.errors import GrilseError
-from grilse.inputs.region import Member, Region
+from grilse.inputs.region import Member, Region, folder_of
 from grilse.pipeline.plan import Plan, known_survey, raw_folder, with_true_limit
 from grilse.pipeline.survey import Survey, keep, kept, new_survey, stamp_of
 from grilse.reading.opening import SharedFolders
@@ -95,3 +95,19 @@ def region_plans(region: Region) -> tuple[dict[str | None, Plan], list[dict[str,
         except GrilseError as error:
             refusals[results.name] = str(error)
     return plans, [_listed(m, plans.get(m.folder), refusals[m.folder]) for m in members], warnings
+
+
+def left_over(region: Region, rivers: list[dict[str, Any]]) -> list[str]:
+    """A message for each folder of results that an earlier run made, and that is now not used."""
+    listed = {folder_of(entry.name) for entry in region.listing.entries}
+    refused = {river["folder"] for river in rivers if river["refusal"]}
+    messages = []
+    for folder in sorted(Path("results", region.config.name, RIVERS).glob("*/")):
+        if folder.name not in listed:
+            why = f"{region.listing.label} no longer lists that river. You may delete the folder."
+        elif folder.name in refused:
+            why = "That river is now refused, so do not take its page for a current one."
+        else:
+            continue
+        messages.append(f"{folder} is left over from an earlier run, and is not used. {why}")
+    return messages

@@ -29,6 +29,8 @@ class Run:
     plans: dict[str | None, Plan]  # By the river's folder. A river that runs alone has none.
     rivers: list[dict[str, Any]] = field(default_factory=list)  # The list, with those refused
     warnings: list[str] = field(default_factory=list)  # Of the list as a whole
+    left_over: list[str] = field(default_factory=list)  # Messages on results that are not used
+    targets: list[str] | None = None  # In a cluster's job, those that its run was asked for
 
     @classmethod
     def of(cls, given: dict[str, Any]) -> "Run":
@@ -38,24 +40,22 @@ class Run:
 
             region = Region.of(given, config, Path(config.raw).expanduser())
         if region and not region.single:
-            from grilse.pipeline.region_plans import region_plans
+            from grilse.pipeline.region_plans import left_over, region_plans
 
-            return cls(config, *region_plans(region))
+            plans, rivers, warnings = region_plans(region)
+            return cls(config, plans, rivers, warnings, left_over(region, rivers))
         if config.rivers:
             raise GrilseError(
                 "rivers: it picks from a `rivers` table, "
                 + ("and so does `river`. Keep one." if region else f"which {config.raw} lacks.")
             )
         if region and region.single:
-            return cls(config, {None: Plan.of(region.single, region.members[0].listed)})
+            (member,), among = region.members, Path("results", config.name, RIVERS)
+            if among.is_dir() and member.config:  # The tables above it are the region's.
+                plan = Plan.of(member.config, member.listed, among / member.folder)
+                return cls(config, {None: plan})
+            return cls(config, {None: Plan.of(region.single, member.listed)})
         return cls(config, {None: Plan.of(config)})
-
-    @classmethod
-    def of_job(cls, given: dict[str, Any], folder: str | None) -> "Run":
-        """What one job on a cluster needs: the plan that its run stored for its river."""
-        config = Config.model_validate(given)
-        results = Path("results", config.name, *([RIVERS, folder] if folder else []))
-        return cls(config, {folder: Plan.stored(results)})
 
     @property
     def has_many(self) -> bool:
@@ -76,8 +76,16 @@ class Run:
     @property
     def river_results(self) -> str:
         """The folder of a river's results, as a pattern of Snakemake's."""
-        return f"{self.results}/{RIVERS}/{{river}}" if self.has_many else str(self.results)
+        if self.has_many:
+            return f"{self.results}/{RIVERS}/{{river}}"
+        return str(self.plans[None].results)
+
+    def results_of_targets(self, targets: Collection[str]) -> set[Path]:
+        """Those of every river, unless the command names only files of some."""
+        every = {plan.results for plan in self.plans.values()}
+        named = [every.intersection(Path(target).parents) for target in targets]
+        return set().union(*named) if named and all(named) else every
 
     @property
     def refused(self) -> list[str]:
-        return [river["river"] for river in self.rivers if river["folder"] not in self.plans]
+        return [river["river"] for river in self.rivers if river["refusal"]]
