@@ -187,7 +187,14 @@ def test_next_years_catch_options_are_those_of_a_plain_sum(given, relative):
         ((eggs * (1 - killed).clip(0)).sum(axis=0) >= limit).mean()
         for killed in (rates, rates + 0.01, quotas / fish)
     )
-    assert higher < 0.75 <= by_rate and 0.75 <= by_quota < 0.8
+    assert higher < 0.75 <= min(by_rate, by_quota)
+
+    # The fixed catch is the largest safe one that takes no more than those rates of a low run.
+    percents = np.arange(round(100 * rates.max()) + 1)[:, None, None]
+    low = np.quantile(fish, 0.25, axis=1, keepdims=True)
+    tried = np.floor(percents * weights // relative / 100 * low)
+    is_safe = ((eggs * (1 - tried / fish).clip(0)).sum(axis=1) >= limit).mean(axis=1) >= 0.75
+    np.testing.assert_array_equal(quotas, tried[is_safe][-1])
 
 
 def test_taking_only_1sw_fish_spares_the_others():

@@ -16,7 +16,8 @@ def test_a_stored_fit_is_as_precise_as_the_docs_say(tmp_path):
     assert "returns" not in free
     assert set(stored.children) == set(fit.children)
     for name, group in fit.children.items():
-        assert set(stored[name].variables) == set(group.variables)
+        added = set(stored["observed_data"].variables) if name == "log_likelihood" else set()
+        assert set(stored[name].variables) - added == set(group.variables) - added
         for variable, values in group.data_vars.items():
             read = stored[name][variable].transpose(*values.dims)
             if name == "posterior" and variable in free:

@@ -35,8 +35,13 @@ def test_a_replicate_has_the_rivers_design_and_new_data(fitted):
     np.testing.assert_allclose(table["sd"] / table["mean"], own["sd"] / own["mean"])
     runs = [each.groupby("stage")["mean"].median() for each in (table, own)]
     assert (runs[0] / runs[1]).between(0.5, 2).all()
-    true = (replicate.smolts["females"] + replicate.smolts["males"]).to_numpy()
-    assert 0.04 < np.log(replicate.series.of("smolt", "mean") / true).std() < 0.12
+    errors = []
+    for seed in range(30):
+        replicate = replicate_of(fitted, np.random.default_rng(seed))
+        true = (replicate.smolts["females"] + replicate.smolts["males"]).to_numpy()
+        errors += list(np.log(replicate.series.of("smolt", "mean") / true))
+    stated = (own["sd"] / own["mean"])[own["stage"] == "smolt"].mean()
+    assert np.std(errors) == pytest.approx(stated, rel=0.2)
 
 
 def test_a_replicate_has_spawners_and_releases_of_its_own_fish(fitted):

@@ -101,6 +101,9 @@ def _with_each_variables_part(fit: xr.DataTree) -> xr.Dataset:
     parts: dict[Any, Any] = {}
     for name, observed in fit["observed_data"].data_vars.items():
         points = whole["observations"].to_numpy()[..., whole["source"].to_numpy() == name]
+        # The shares of a year's smolt ages are one observation, so each of them gets its term.
+        points = points.reshape(*points.shape, *[1] * (observed.ndim - 1))
+        points = np.broadcast_to(points, (*points.shape[:2], *observed.shape))
         parts[name] = (("chain", "draw", *observed.dims), points)
         parts |= {dim: observed[dim].variable for dim in observed.dims}
     return whole.assign_coords(parts)
