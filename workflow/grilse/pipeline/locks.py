@@ -10,7 +10,8 @@ import os
 import resource
 import tempfile
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
@@ -71,8 +72,8 @@ def _allow_open_files(count: int) -> None:
         )
 
 
-def take_over(folders: Iterable[Path], tell: Callable[[str], None]) -> None:
-    """Take these results from any run that died, and wait for the jobs that it left running."""
+def _hold_run_locks(folders: Iterable[Path]) -> list[Path]:
+    """Gives the folders that this process did not yet hold."""
     new = [results for results in sorted(folders) if _run_lock(results) not in _held]
     _allow_open_files(len(_held) + len(new))  # Each lock is an open file.
     for results in new:
@@ -83,6 +84,22 @@ def take_over(folders: Iterable[Path], tell: Callable[[str], None]) -> None:
                 f"Another run is writing to {results}. Wait for it to end."
                 + ("" if _has_locks(results) else f" If it has ended, delete {file}.")
             ) from None
+    return new
+
+
+@contextmanager
+def kept_from_runs(folders: Iterable[Path]) -> Iterator[None]:
+    """No run may be writing to these results, or begin to, while they are read."""
+    try:
+        _hold_run_locks(folder for folder in folders if os.access(folder, os.W_OK))
+        yield
+    finally:
+        release_all()
+
+
+def take_over(folders: Iterable[Path], tell: Callable[[str], None]) -> None:
+    """Take these results from any run that died, and wait for the jobs that it left running."""
+    new = _hold_run_locks(folders)
     for results in new:
         (results / _LATEST_RUN).write_text(os.environ[RUN_NAME])
     for results in new:

@@ -6,7 +6,8 @@ Snakemake keeps its own record in `.snakemake/`, and takes results that have non
 import filecmp
 import hashlib
 import json
-from collections.abc import Collection, Iterable, Mapping
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -68,6 +69,10 @@ def _read(file: Path) -> dict[str, Any] | None:
         return None
 
 
+def record_in(results: Path, job: str) -> dict[str, Any] | None:
+    return _read(results / "made_from" / f"{job}.json")
+
+
 def _is_as_recorded(path: Path, recorded: Mapping[str, Any]) -> bool:
     """A file that was deleted to save space has not changed. One that is untouched is not read."""
     if not path.exists():
@@ -100,30 +105,68 @@ def has_current_results(job: Job) -> bool:
     return not (original.exists() and copy.exists()) or filecmp.cmp(original, copy, shallow=False)
 
 
-class Records:
-    """Those on disk, followed from a result back to the checked tables."""
+def _is_part_of(part: Any, whole: Any) -> bool:
+    if isinstance(part, dict) and isinstance(whole, dict):
+        return all(_is_part_of(value, whole.get(name)) for name, value in part.items())
+    return part == whole
 
-    def __init__(self) -> None:
+
+class Records:
+    """Those on disk, followed from a result back to the checked tables.
+
+    `place_of` says where a recorded file is now. With `config`, each job must have had its values.
+    """
+
+    def __init__(
+        self,
+        place_of: Callable[[str], Path | None] = Path,
+        config: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._place_of, self._config = place_of, config
         self._makers = cache(self._makers_in)
         self._has_changed = cache(self._has_changed_behind)
 
-    def is_out_of_date(self, results: Path, job: str) -> bool:
-        record = _read(results / "made_from" / f"{job}.json")
-        return record is None or self._differs(record["inputs"])
+    @classmethod
+    def of_copy(cls, results: Path, config: Mapping[str, Any] | None = None) -> "Records":
+        """For results that may have been moved. A region's have no one `config`."""
 
-    def _differs(self, inputs: Mapping[str, Any]) -> bool:
+        def place_of(name: str) -> Path | None:
+            parts = Path(os.path.normpath(name)).parts
+            is_in_region = config is not None and parts[2:3] == ("rivers",)
+            inner = parts[4:] if is_in_region else parts[2:]
+            return Path(results, *inner) if parts[0] == "results" else None
+
+        return cls(place_of, config)
+
+    def is_out_of_date(self, results: Path, job: str) -> bool:
+        record = record_in(results, job)
+        return record is None or self._differs(record)
+
+    def _differs(self, record: Mapping[str, Any]) -> bool:
+        settings = json.loads(record["params"].get("settings", "{}"))
+        if self._config and not _is_part_of(settings, self._config):
+            return True
+        # A fit reads the summary only for the raw files' hashes, and any table changes those.
+        is_fit = any(name.endswith(".nc") for name in record.get("outputs", [".nc"]))
         return any(
-            not _is_as_recorded(Path(name), recorded) or self._has_changed(name)
-            for name, recorded in inputs.items()
+            # A document judges for itself whether a slow check, named by a detour, still holds.
+            not _is_as_recorded(file, recorded) or ("/../" not in name and self._has_changed(file))
+            for name, recorded in record["inputs"].items()
+            if (file := self._place_of(name)) and not (is_fit and file.name == "summary.json")
         )
 
-    def _makers_in(self, results: Path) -> dict[str, dict[str, Any]]:
+    def _makers_in(self, results: Path) -> dict[Path | None, dict[str, Any]]:
         records = filter(None, map(_read, records_in(results)))
-        return {output: record for record in records for output in record.get("outputs", ())}
+        return {self._place_of(name): r for r in records for name in r.get("outputs", ())}
 
-    def _has_changed_behind(self, file: str) -> bool:
-        if not (maker := self._makers(Path(file).parent.parent).get(file)):
-            return not Path(file).exists()  # A job that fails loses its outputs and its record.
-        # A fit reads the summary only for the raw files' hashes, and any table changes those.
-        inputs = maker["inputs"].items()
-        return self._differs({n: r for n, r in inputs if not n.endswith("read/summary.json")})
+    def _has_changed_behind(self, file: Path) -> bool:
+        results = file.parent.parent
+        if file.parent.name == "checked" and (read := results / "read/tables").is_dir():
+            original = read / file.name
+            return not original.exists() or (
+                file.exists() and not filecmp.cmp(file, original, False)
+            )
+        if maker := self._makers(results).get(file):
+            return self._differs(maker)
+        # A job that fails loses its outputs and its record. Earlier releases recorded no outputs.
+        return bool(self._makers(results)) and not file.exists()

@@ -1,0 +1,1 @@
+"""What has changed since an earlier assessment of the same river."""
