@@ -27,6 +27,7 @@ LAYERS = [
     *("sampling", "prepare", "fits", "juveniles", "summaries", "projection", "scenarios"),
     *(
         "assessment",
+        "comparison",
         "growth",
         "inheritance",
         "harvest",

@@ -81,7 +81,7 @@ rule copy_if_changed:
     output:
         "<river>/checked/{file}",
     log:
-        "<river>/logs/checked/{file}.log",
+        "<river>/logs/checked_{file}.log",
     wildcard_constraints:
         file=r"\w+\.\w+",
     priority: FOR_ADVICE + 1  # It takes no time.

@@ -7,6 +7,8 @@ FOR_OVERVIEW = [
     rules.render_advice.output.html,
     STOCK_ADVICE,
     HARVEST_RESULT,
+    if_compared(rules.compare.output),
+    retrospective_if_current,
     tables("assessment", "advice", "forecast", "status", "anomalies", "warnings"),
     tables("one_year", "conservation", "harvest_rules"),
     if_runs("sex_ratio", tables("sex_ratio")),
@@ -31,6 +33,8 @@ if RUN.rivers:
                     "one_year",
                     "conservation",
                     "harvest_rules",
+                    "changes",
+                    "changed_inputs",
                     "limits_met",
                     "fecundity_change",
                     "shared_trends",
@@ -58,5 +62,6 @@ if RUN.rivers:
             words=lambda _: fingerprint_of_language(RUN.config.language),
             rivers=lambda _: RUN.rivers,
             warnings=lambda _: RUN.warnings,
+            gone=lambda _: RUN.gone,
         script:
             "../scripts/overview.py"

@@ -11,4 +11,5 @@ if not Path(rules.keep_config.output[0]).is_relative_to(RUN.results):
 
 if SNAKEMAKE.adopt(rules, RUN.results) and not SNAKEMAKE.is_job:
     SNAKEMAKE.rerun_unless(has_current_results)
-    SNAKEMAKE.supervise(RunSteps(RUN, logger), RUN.has_many, logger.warning)
+    steps = RunSteps(RUN, logger, given, SNAKEMAKE.config_files)
+    SNAKEMAKE.supervise(steps, RUN.has_many, logger.warning)

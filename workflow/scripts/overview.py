@@ -10,4 +10,4 @@ if TYPE_CHECKING:
 
 with job(snakemake) as config:
     params, files, outputs = snakemake.params, snakemake.input.rivers, snakemake.output.tables
-    write_overview(config, params.rivers, params.warnings, files, outputs, failures={})
+    write_overview(config, params.rivers, params.warnings, params.gone, files, outputs, failures={})

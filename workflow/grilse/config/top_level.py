@@ -89,6 +89,9 @@ class Config(Section):
         None, "With a `rivers` table, only these of its rivers: a list, or `Aven,Ellé`."
     )
     author: str | None = key(None, "The report's author.")
+    previous: str | None = key(
+        None, "An archive, or an earlier folder of results, to compare this run with."
+    )
     mirror: str | None = key(None, "A folder to read public files from, in place of the network.")
     seed: int = key(1, "Seed of every random number.", ge=0)
     first_smolt_year: int | None = key(None, "First smolt year to fit. Null: from the data.")

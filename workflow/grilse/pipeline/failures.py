@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from os.path import normpath
 from pathlib import Path
 
 from grilse.pipeline import locks, made_from
@@ -52,10 +53,10 @@ def overview_despite_failures(run: Run, outcome: Outcome) -> str | None:
     for job in sorted(failed, key=lambda job: job.log):
         if job.results.name in lacking and (reason := _reason_in(job.log)):
             reasons[job.results.name] = reason
-    inputs = [file for file in overview.inputs if Path(file).parents[1].name not in lacking]
+    inputs = [f for f in overview.inputs if Path(normpath(f)).parents[1].name not in lacking]
     # With these parameters the record is no rule's, so the next run makes the overview again.
     made_from.write_record(overview.log, made_from.record_of({"failed": reasons}, inputs, []))
     tables = [file for file in overview.outputs if file.endswith(".csv")]
-    write_overview(run.config, run.rivers, run.warnings, inputs, tables, reasons)
+    write_overview(run.config, run.rivers, run.warnings, run.gone, inputs, tables, reasons)
     page = next(file for file in overview.outputs if file.endswith(".html"))
     return f"{len(lacking)} of the rivers failed. {page} has the others."

@@ -14,6 +14,7 @@ from grilse.errors import GrilseError
 from grilse.inputs import scorff_files
 from grilse.lifecycle.maturation import Variant
 from grilse.lifecycle.variants import BUILT_IN, variant_file, variant_named
+from grilse.pipeline.previous import earlier_results
 from grilse.pipeline.survey import Survey, kept_survey, new_survey
 from grilse.pipeline.variant_files import files_of_variant
 from grilse.tables.schemas import TRUTH
@@ -52,6 +53,7 @@ class Plan:
     results: Path
     survey: Survey
     listed: Listed | None = None  # If it shares tables with the other rivers of a list
+    previous: Path | None = None  # Its earlier results, if it is to be compared with any
 
     @classmethod
     def of(
@@ -61,7 +63,8 @@ class Plan:
         config, results = with_true_limit(config), results or Path("results", config.name)
         survey = known_survey(config, results, listed)
         survey = survey or new_survey(raw_folder(config, results), config, results, listed)
-        return cls(config, results, survey, listed)
+        previous = earlier_results(config, results, config.river or config.name, is_its_own=True)
+        return cls(config, results, survey, listed, previous)
 
     @property
     def in_list(self) -> str:

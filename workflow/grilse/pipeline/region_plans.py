@@ -12,6 +12,7 @@ from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.inputs.region import Member, Region, folder_of
 from grilse.pipeline.plan import Plan, known_survey, raw_folder, with_true_limit
+from grilse.pipeline.previous import earlier_results
 from grilse.pipeline.survey import Survey, keep, kept, new_survey, stamp_of
 from grilse.reading.opening import SharedFolders
 from grilse.tables.schemas import RIVERS
@@ -63,6 +64,7 @@ def _listed(member: Member, plan: Plan | None, refusal: str) -> dict[str, Any]:
         "latitude": entry.latitude,
         "longitude": entry.longitude,
         "simulated": bool(plan and plan.is_simulated),
+        "is_new": bool(plan and plan.config.previous and not plan.previous),
         "warnings": plan.survey.warnings if plan else [],
         "refusal": refusal,
     }
@@ -74,6 +76,7 @@ def region_plans(region: Region) -> tuple[dict[str | None, Plan], list[dict[str,
     raw_folder(region.config, top)
     members, warnings = region.matched(_rivers_in_tables(region, top, shared))
     refusals = {member.folder: member.refusal for member in members}
+    names = {member.folder: member.entry.name for member in members}
     accepted, surveys = [], {}
     for member in members:
         if member.config:
@@ -91,7 +94,9 @@ def region_plans(region: Region) -> tuple[dict[str | None, Plan], list[dict[str,
         try:
             if surveys[results].errors:
                 raise GrilseError("\n".join(surveys[results].errors))
-            plans[results.name] = Plan(config, results, surveys[results], listed)
+            is_its_own = config.previous != region.config.previous
+            previous = earlier_results(config, results, names[results.name], is_its_own)
+            plans[results.name] = Plan(config, results, surveys[results], listed, previous)
         except GrilseError as error:
             refusals[results.name] = str(error)
     return plans, [_listed(m, plans.get(m.folder), refusals[m.folder]) for m in members], warnings

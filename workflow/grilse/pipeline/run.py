@@ -9,6 +9,7 @@ from grilse.config.loading import checked_config
 from grilse.config.top_level import PUBLIC_SCORFF, Config
 from grilse.errors import GrilseError
 from grilse.pipeline.plan import Plan
+from grilse.pipeline.previous import rivers_gone
 from grilse.tables.schemas import RIVERS
 from grilse.tables.vocabulary import plain
 
@@ -30,6 +31,7 @@ class Run:
     rivers: list[dict[str, Any]] = field(default_factory=list)  # The list, with those refused
     warnings: list[str] = field(default_factory=list)  # Of the list as a whole
     left_over: list[str] = field(default_factory=list)  # Messages on results that are not used
+    gone: list[str] = field(default_factory=list)  # Rivers that only `previous` has
     targets: list[str] | None = None  # In a cluster's job, those that its run was asked for
 
     @classmethod
@@ -42,8 +44,9 @@ class Run:
         if region and not region.single:
             from grilse.pipeline.region_plans import left_over, region_plans
 
+            gone = rivers_gone(config, (entry.name for entry in region.listing.entries))
             plans, rivers, warnings = region_plans(region)
-            return cls(config, plans, rivers, warnings, left_over(region, rivers))
+            return cls(config, plans, rivers, warnings, left_over(region, rivers), gone)
         if config.rivers:
             raise GrilseError(
                 "rivers: it picks from a `rivers` table, "

@@ -4,11 +4,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from logging import Logger
 from pathlib import Path
+from typing import Any
 
 from grilse.errors import GrilseError, failed_write
 from grilse.pipeline import locks, made_from, stored_run
 from grilse.pipeline.failures import explain_in_log, overview_despite_failures
+from grilse.pipeline.last_run import keep_last_run
 from grilse.pipeline.out_of_date import DOCUMENTS, set_aside_stale_documents
+from grilse.pipeline.previous import OF_COMPARISON
 from grilse.pipeline.run import Run
 from grilse.pipeline.snakemake_internals import Job, Outcome
 
@@ -20,6 +23,8 @@ _TITLES = {"render_advice": "page of advice", "render": "report", "overview": "o
 class RunSteps:
     run: Run
     log: Logger
+    given: dict[str, Any]  # The settings, as Snakemake merged them
+    config_files: list[Path]
     _targets: list[str] = field(default_factory=list)
     _locked: set[Path] = field(default_factory=set)
     _keeps_plans: bool = False
@@ -35,6 +40,8 @@ class RunSteps:
         """Jobs that an earlier run left must end first, so that the plan counts their results."""
         self._targets = targets
         self._lock(self.run.results_of_targets(targets))
+        with suppress(OSError):
+            keep_last_run(self.run, self.given, self.config_files)
 
     def before_first_job(self, jobs: list[Job], cores: int | None) -> None:
         folders = {job.results for job in jobs}
@@ -42,6 +49,10 @@ class RunSteps:
         locks.share_cores(cores, len(folders & {plan.results for plan in self.run.plans.values()}))
         if self.run.results in folders:
             self._forget_other_kind_of_run()
+        for plan in self.run.plans.values():
+            if plan.results in folders and not plan.previous:
+                for name in (*OF_COMPARISON, "made_from/compare.json"):
+                    (plan.results / name).unlink(missing_ok=True)
         stored_run.store(self.run, self._targets, self._locked)
         for warning in self.run.warnings:
             self.log.warning(f"Warning: {warning}")

@@ -43,12 +43,14 @@ def store(run: Run, targets: list[str], locked: Iterable[Path]) -> None:
     folder = _folder(run.results)
     for river, plan in run.plans.items():
         config, survey = plan.config.model_dump(mode="json"), asdict(plan.survey)
-        _write([config, str(plan.results), survey, plan.in_list], folder / f"plan_{river}.json")
+        parts = [config, str(plan.results), survey, plan.in_list, str(plan.previous or "")]
+        _write(parts, folder / f"plan_{river}.json")
     whole = {
         "config": run.config.model_dump(mode="json"),
         "folders": list(run.plans),
         "rivers": run.rivers,
         "warnings": run.warnings,
+        "gone": run.gone,
         "targets": targets,
         "locked": list(map(str, locked)),
     }
@@ -60,9 +62,10 @@ def discard(run: Run) -> None:
 
 
 def _plan(file: Path) -> Plan:
-    config, results, survey, in_list = json.loads(file.read_bytes())
+    config, results, survey, in_list, previous = json.loads(file.read_bytes())
     listed = Listed.model_validate_json(in_list) if in_list else None
-    return Plan(Config.model_validate(config), Path(results), Survey(**survey), listed)
+    earlier = Path(previous) if previous else None
+    return Plan(Config.model_validate(config), Path(results), Survey(**survey), listed, earlier)
 
 
 def run_of_jobs(given: dict[str, Any], jobs: Sequence[tuple[str, str | None]]) -> Run:
@@ -87,4 +90,6 @@ def run_of_jobs(given: dict[str, Any], jobs: Sequence[tuple[str, str | None]]) -
         if str(place := plan.results if plan else results) in whole["locked"]:
             start_job(place, rule)
     config = Config.model_validate(whole["config"])
-    return Run(config, plans, whole["rivers"], whole["warnings"], targets=whole["targets"])
+    return Run(
+        config, plans, **{name: whole[name] for name in ("rivers", "warnings", "gone", "targets")}
+    )

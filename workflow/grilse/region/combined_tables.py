@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from grilse.assessment import conservation
+from grilse.comparison import changed_inputs, compare
 from grilse.config.fits import Sampler
 from grilse.harvest import harvest_result
 from grilse.region.shared_trends import trend_tables
@@ -27,6 +28,8 @@ _PROMISED = {
     "one_year": ["quantity", "year", *NINETY],
     "conservation": conservation.COLUMNS,
     "harvest_rules": harvest_result.COLUMNS,
+    "changes": compare.COLUMNS,
+    "changed_inputs": changed_inputs.COLUMNS,
 }
 
 

@@ -41,5 +41,9 @@ class Standing:
     def in_case(self, *cases: Case) -> int:
         return sum(advice.next.case in cases for advice in self.current)
 
+    @property
+    def open_rivers(self) -> int:
+        return sum(advice.is_open for advice in self.current)
+
     def with_caveat(self, kind: CaveatKind) -> int:
         return sum(bool(advice.caveat(kind)) for advice in self.current)

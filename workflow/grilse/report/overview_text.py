@@ -18,7 +18,10 @@ from grilse.report.advice_words import Words, status_word
 from grilse.report.caveat_text import in_a_few_words
 from grilse.report.layout import Column, Heading, Paragraph
 from grilse.report.markdown import Markdown
+from grilse.report.overview_changes import RegionChanges
+from grilse.report.retrospective_text import bias_in_a_few_words
 from grilse.tables.files import Tables
+from grilse.validation.mohns_rho import Retrospective
 
 _MOST_NAMED = 8  # Rivers in one sentence
 
@@ -31,6 +34,8 @@ class Overview:
     warnings: list[str]  # Of the list of rivers
     of_data: dict[str, list[str]]  # The check's warnings, by river
     harvest: Mapping[str, HarvestResult] = field(default_factory=dict)
+    changes: RegionChanges = field(default_factory=RegionChanges)
+    retrospectives: Mapping[str, Retrospective] = field(default_factory=dict)
 
     @cached_property
     def speaker(self) -> Speaker:
@@ -139,7 +144,7 @@ class Overview:
             "In {year}, fish may be killed in {open} of {count} rivers.",
             len(standing.current),
             year=standing.year,
-            open=standing.in_case(Case.CATCH),
+            open=standing.open_rivers,
         )
         sentences = list(self._totals())
         if count := len(self.rivers) - len(standing.advice):
@@ -152,6 +157,10 @@ class Overview:
             ]
         return Paragraph.of(lead, sentences)
 
+    @property
+    def since_last_time(self) -> list[Paragraph]:
+        return self.changes.paragraphs(self.speaker, self.named)
+
     def _state_word(self, state: str) -> str:
         say = self.speaker.say
         return {
@@ -162,6 +171,14 @@ class Overview:
 
     def _notes(self, river: Any, words: Words) -> str:
         say, notes = self.speaker.say, [in_a_few_words(words, c) for c in words.advice.caveats]
+        notes += bias_in_a_few_words(self.speaker, self.retrospectives.get(river.river))
+        if river.river in self.changes.new:
+            notes.insert(0, say("new"))
+        if (left := words.advice.fish_remaining) is not None:
+            left_over = self.speaker.whole(left)
+            notes.insert(0, say("updated in season, with {fish} left to kill", fish=left_over))
+        elif words.advice.update:
+            notes.insert(0, say("updated in season"))
         if self.standing.ends_early(river.river):
             notes.insert(0, say("out of date: advice is for {year}", year=words.advice.next.year))
         if self.simulated == "some" and river.simulated:
@@ -193,7 +210,7 @@ class Overview:
         if not (record := advice.state.record):
             return row | {"limit": s.say("No limit")}
         last = record.recent[-1]
-        return row | {
+        row |= {
             "limit": status_word(s, last.status),
             "attainment": s.percent(last.attainment),
             "grade": words.grade(record.grade),
@@ -201,6 +218,7 @@ class Overview:
             "quota": s.whole(year.quota),
             "rebuilding": self._years_to_rebuild(river.river),
         }
+        return self.changes.marked(river.river, row, words)
 
     @property
     def river_table(self) -> Markdown:
