@@ -35,7 +35,7 @@ def forecasts(job: tuple[tuple[Path, dict], int]) -> pd.DataFrame:
     tables = Account.of(folder, config).checked.tables
     tables.pop("trap", None)
     whole = series_of_all_years(tables, config)
-    return hindcast(tables, whole, config, back).assign(river=folder.name)
+    return hindcast(tables, whole, config, back).forecasts.assign(river=folder.name)
 
 
 def _scorff(scratch: Path) -> Path:

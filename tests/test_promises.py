@@ -168,7 +168,7 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
         annual_tables(years=12),
         validation=small,
         evolution={"draws": 50, "years": 20},
-        hindcast={"years": 2, "draws": 100},
+        hindcast={"years": 3, "draws": 100},
         **only_fits("growth", "heritability", "assessment", "threshold"),
     )
     analysis.configure(**yaml.safe_load(config))
@@ -184,7 +184,8 @@ def test_the_documented_variant_works_and_so_does_validation(tmp_path):
         parameters.query("fit == 'trend' and parameter == 'trend_per_decade'")["median"].item() < 0
     )
     assert "# Can the estimates be trusted?" in analysis.prose()
-    assert "the data up to each of 2 past years" in analysis.prose()
+    assert "the data up to each of 3 past years" in analysis.prose()
+    assert "{#fig-assessment-refits" in analysis.prose() and "refitted 3 times" in analysis.prose()
     hindcast = grilse.read_table(analysis.results / "tables/hindcast.csv")
     assert list(hindcast)[:7] == ["last_year", "year", "stage", "observed", "median", "q05", "q95"]
 

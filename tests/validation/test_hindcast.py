@@ -32,7 +32,7 @@ def test_later_data_cannot_change_a_hindcast_and_its_last_years_data_do(demo):
                 table.loc[later, counts] *= 2
                 table.loc[later, table.columns.str.endswith("length_mm")] *= 1.2
                 table.loc[later, table.columns == "age1"] /= 2
-        return hindcast(changed, runs, CONFIG, 13)[FORECAST]
+        return hindcast(changed, runs, CONFIG, 13).forecasts[FORECAST]
 
     untouched = forecast(3000)
     assert set(untouched["last_year"]) == {2010} and set(untouched["year"]) == {*range(2011, 2016)}
@@ -42,8 +42,8 @@ def test_later_data_cannot_change_a_hindcast_and_its_last_years_data_do(demo):
 
 def test_a_year_with_too_little_behind_it_is_skipped():
     tables = annual_tables(years=8)
-    assert hindcast(tables, series_of_tables(tables), CONFIG, 5).empty
-    assert hindcast(tables, series_of_tables(tables), CONFIG, 50).empty
+    assert hindcast(tables, series_of_tables(tables), CONFIG, 5).forecasts.empty
+    assert hindcast(tables, series_of_tables(tables), CONFIG, 50).forecasts.empty
 
 
 def test_the_simple_forecasts():

@@ -239,7 +239,7 @@ def test_advice_and_hindcast_run_only_what_they_need(analysis):
         "keep_config",
         "advice",
     }
-    assert hindcast - shared == {"hindcast_year", "score_hindcasts", "hindcast"}
+    assert hindcast - advice == {"hindcast_year", "score_hindcasts", "hindcast"}
 
 
 def test_the_advice_is_two_sides_in_readable_type_and_opens_the_report(rendered):

@@ -1,6 +1,9 @@
 # Stock status, forecasts and catch advice, and the test of those forecasts on past years.
 
+from grilse.pipeline.slow_checks import hindcasts_hold
+
 STOCK_ADVICE = "<river>/tables/stock_advice.json"
+RETROSPECTIVE = "<river>/tables/retrospective.json"
 
 
 rule assess:
@@ -9,6 +12,7 @@ rule assess:
         fit="<river>/fits/assessment.nc",
         eggs=if_runs("lengths", tables("eggs_per_female")),
         history="<river>/checked/all_years.json",
+        in_season=checked("in_season"),
     output:
         advice=STOCK_ADVICE,
         tables=tables(
@@ -21,6 +25,7 @@ rule assess:
             "catch_options_1sw",
             "advice",
             "advice_by_share",
+            "season_update",
             "fishery",
             "one_year",
             "conservation",
@@ -81,9 +86,11 @@ def method_of_hindcasts(wildcards):
     }
 
 
-def hindcast_years(wildcards):
-    years = plan(wildcards).config.hindcast.years
-    return [f"<river>/hindcast/{back}.csv" for back in range(1, years + 1)]
+def of_each_hindcast(folder):
+    return lambda wildcards: [
+        f"<river>/{folder}/{back}.csv"
+        for back in range(1, plan(wildcards).config.hindcast.years + 1)
+    ]
 
 
 HINDCAST_TABLES = together(observed(), checked("trap", "fecundity"))
@@ -97,7 +104,8 @@ rule hindcast_year:
         variant=own_variant_of_assessment,
         series="<river>/tables/series_all_years.csv",
     output:
-        "<river>/hindcast/{back}.csv",
+        forecasts="<river>/hindcast/{back}.csv",
+        estimates="<river>/hindcast_estimates/{back}.csv",
     log:
         "<river>/logs/hindcast_{back}.log",
     benchmark:
@@ -114,25 +122,42 @@ rule hindcast_year:
 
 
 rule score_hindcasts:
-    """Error, CRPS and coverage, beside those of two simple forecasts."""
+    """Error, CRPS and coverage, beside those of two simple forecasts, and Mohn's rho."""
     input:
-        years=hindcast_years,
+        years=of_each_hindcast("hindcast"),
+        estimates=of_each_hindcast("hindcast_estimates"),
+        fit="<river>/fits/assessment.nc",
         made_from=HINDCAST_INPUTS,
     output:
-        tables=tables("hindcast", "hindcast_baselines", "hindcast_scores"),
+        tables=tables(
+            "hindcast", "hindcast_baselines", "hindcast_scores", "retrospective", "mohns_rho"
+        ),
+        retrospective=RETROSPECTIVE,
         record="<river>/hindcast/record.json",
     log:
         "<river>/logs/score_hindcasts.log",
     localrule: True
     threads: 1
     resources:
-        mem_mb=growing(500),
+        mem_mb=growing(1000),
         runtime=growing(5),
     params:
         code=code("score_hindcasts"),
         method=method_of_hindcasts,
     script:
         "../scripts/score_hindcasts.py"
+
+
+def retrospective_if_current(wildcards):
+    """The advice waits for the hindcasts only when they are asked for. See `on_request`."""
+    river = plan(wildcards)
+    if {"hindcast", "validate"} & set(asked_for()):
+        return [RETROSPECTIVE]
+    (file,) = of_river(river, RETROSPECTIVE)
+    if not Path(file).exists():
+        return []
+    holds = hindcasts_hold(river, of_river(river, HINDCAST_INPUTS), method_of_hindcasts(wildcards))
+    return [by_detour(file)] if holds else []
 
 
 ASSESSMENT_TABLES = if_fits(

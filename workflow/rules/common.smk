@@ -119,6 +119,11 @@ def of_river(river, *parts):
     ]
 
 
+def by_detour(file):
+    """Another path to the file, which no rule makes. So asking for it sets off no job."""
+    return f"results/../{file}"
+
+
 def of_every_river(*parts):
     return lambda _: [file for river in RUN.plans.values() for file in of_river(river, *parts)]
 

@@ -56,8 +56,8 @@ CHAPTERS = {
     "maturation": if_runs("life_cycle", rules.summarise.output, tables("series")),
     "diagnostics": [rules.diagnostics.output, tables("data_fit", "series")],
     "scenarios": if_projected(rules.project.output, tables("maturation")),
-    "advice": if_fits(ASSESSMENT, rules.assess.output),
-    "assessment": ASSESSMENT_TABLES,
+    "advice": if_fits(ASSESSMENT, rules.assess.output, if_compared(rules.compare.output)),
+    "assessment": [ASSESSMENT_TABLES, if_fits(ASSESSMENT, if_compared(tables("changes")))],
     "sea_age": if_fits(THRESHOLD, tables("maturation", "maturation_trends")),
     "sizes": SIZE_TABLES,
     "inheritance": INHERITANCE_TABLES,
@@ -146,8 +146,7 @@ def tables_of_report(wildcards):
 def on_request(files, *targets):
     """The report waits for a slow check only when that is asked for.
 
-    Otherwise it names the results by a detour, which no rule makes, so that a new fit cannot set
-    off hours of checks.
+    Otherwise it names the results by a detour, so that a new fit cannot set off hours of checks.
     """
 
     def needed(wildcards):
@@ -155,7 +154,7 @@ def on_request(files, *targets):
         own = of_river(river, files)
         if set(targets) & set(asked_for()):
             return own
-        found = [str(river.results / "read/.." / Path(f).relative_to(river.results)) for f in own]
+        found = list(map(by_detour, own))
         return found if all(Path(file).exists() for file in found) else []
 
     return needed
@@ -200,6 +199,8 @@ rule render_advice:
     input:
         advice=STOCK_ADVICE,
         harvest=HARVEST_RESULT,
+        comparison=if_compared(COMPARISON),
+        retrospective=retrospective_if_current,
         figures=figures("advice"),
     output:
         qmd="<river>/advice/advice.qmd",

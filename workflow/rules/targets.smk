@@ -64,7 +64,8 @@ rule reports:
 
 rule hindcast:
     input:
-        target(SUMMARY, assessed(HINDCAST)),
+        target(ADVICE, assessed(HINDCAST)),
+        OVERVIEW,
 
 
 if not globals().get("IS_FIRST_RELEASE"):  # Its Snakefile has these four itself.
@@ -105,4 +106,5 @@ if not globals().get("IS_FIRST_RELEASE"):  # Its Snakefile has these four itself
 
     rule validate:
         input:
-            target(VALIDATED, HINDCAST, rules.render.output),
+            target(VALIDATED, HINDCAST, REPORT),
+            OVERVIEW,

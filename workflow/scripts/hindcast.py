@@ -13,4 +13,6 @@ if TYPE_CHECKING:
 with job(snakemake) as config:
     tables = read_tables(snakemake.input.tables)
     whole, back = Series.read(snakemake.input.series), int(snakemake.wildcards.back)
-    write_table(hindcast(tables, whole, config, back), snakemake.output[0])
+    refit = hindcast(tables, whole, config, back)
+    write_table(refit.forecasts, snakemake.output.forecasts)
+    write_table(refit.estimates, snakemake.output.estimates)

@@ -1,15 +1,18 @@
-"""Past forecasts beside what came back."""
+"""Past forecasts beside what came back, and past estimates beside today's."""
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from grilse.biology import ADULTS
 from grilse.figures.style import (
+    band,
     dots,
     legend_below,
+    line,
     log_axis,
     look,
     needs,
+    nth_look,
     panels,
     stage_names,
     whiskers,
@@ -17,6 +20,7 @@ from grilse.figures.style import (
 from grilse.tables.files import Tables
 
 _OBSERVED = {"run": "Returns (fish)", "catch": "Fish caught"}
+_YEARS_BEFORE = 8  # Shown before the end of the shortest refit
 
 
 @needs("hindcast")
@@ -49,4 +53,25 @@ def hindcast(tables: Tables) -> Figure | None:
     for ax in axes[len(shown) :]:
         ax.remove()
     legend_below(figure)
+    return figure
+
+
+@needs("retrospective", "mohns_rho")
+def assessment_refits(tables: Tables) -> Figure:
+    figure, axes = panels(1, 2, height=2.8, sharex=True)
+    table = tables["retrospective"]
+    years = range(table["last_year"].min() - _YEARS_BEFORE, table["last_year"].max() + 1)
+    titles = {"returns": ("Adults returning", 1), "eggs": ("Eggs laid (millions)", 1e6)}
+    for ax, (quantity, (title, unit)) in zip(axes, titles.items(), strict=True):
+        fits = table[table["quantity"] == quantity].groupby("last_year")
+        for place, (last, rows) in enumerate(fits, 1):
+            fish = rows.set_index("year")[["median", "q05", "q95"]].reindex(years) / unit
+            if last == years[-1]:
+                band(ax, fish.reset_index(), "year", look("") | {"label": "All the data"})
+            else:
+                style = nth_look(place, f"Data to {last}")
+                line(ax, years, fish["median"], style)
+                dots(ax, [last], [fish["median"][last]], style)
+        ax.set(title=title, xlabel="Year", ylim=0)
+    legend_below(figure, 3)
     return figure

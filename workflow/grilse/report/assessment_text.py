@@ -8,8 +8,12 @@ import pandas as pd
 from grilse.assessment import prior_dependence, status
 from grilse.assessment.stock_advice import Case, CaveatKind, StockAdvice
 from grilse.config.fits import ASSESSMENT
+from grilse.language.speaker import Speaker
 from grilse.report import markdown
+from grilse.report.layout import Paragraph
 from grilse.report.results import Results
+from grilse.report.retrospective_text import bias_warnings, retrospective_paragraphs
+from grilse.validation import mohns_rho
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,7 @@ class Advice:
     results: Results
     FALLEN, RISEN = status.MATERIAL, 1 / status.MATERIAL
     KEPT_VARIANCE, SWAYED = prior_dependence.KEPT_VARIANCE, prior_dependence.SWAYED
+    LOWEST_RHO, HIGHEST_RHO = mohns_rho.LOWEST_RHO, mohns_rho.HIGHEST_RHO
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -127,6 +132,12 @@ class Advice:
         made = self.results.rows("hindcast")
         missed = made.loc[~made["converged"], "last_year"].unique().tolist()
         return {"years": made["last_year"].nunique(), "unconverged": missed}
+
+    @property
+    def retrospective(self) -> list[Paragraph]:
+        """Empty unless the hindcasts are current, and had enough refits."""
+        speaker, check = Speaker.of("en"), self.results.retrospective
+        return retrospective_paragraphs(speaker, check) + bias_warnings(speaker, check)
 
     def rivals(self, stage: str, observation: str) -> dict[bool, list[str]]:
         """The simple forecasts that the assessment did and did not beat, one year ahead."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from grilse.assessment.stock_advice import StockAdvice
 from grilse.biology import USUAL_ADULTS, size_names
+from grilse.comparison.changes import Comparison
 from grilse.config.fits import ASSESSMENT, THRESHOLD
 from grilse.config.top_level import PUBLIC_SCORFF, Config
 from grilse.harvest.harvest_result import HarvestResult
@@ -19,11 +20,12 @@ from grilse.inputs.life_history import LifeHistory
 from grilse.report import wording
 from grilse.tables.files import Tables, hashes, read_json, read_tables
 from grilse.tables.labels import label, liability_label, size_label
+from grilse.validation.mohns_rho import Retrospective
 
 
 def _slow_check(files: list[str]) -> tuple[dict[str, Any], Tables]:
     """The record of what it was made from, and its tables."""
-    (record,) = (file for file in files if file.endswith(".json"))
+    (record,) = (file for file in files if file.endswith("record.json"))
     return read_json(record), read_tables(file for file in files if file.endswith(".csv"))
 
 
@@ -39,6 +41,8 @@ class Results:
     hindcast: Literal["current", "stale"] | None = None
     advice: StockAdvice | None = None
     harvest: HarvestResult | None = None
+    comparison: Comparison | None = None
+    retrospective: Retrospective | None = None
 
     @classmethod
     def read(
@@ -54,6 +58,7 @@ class Results:
             simulated,
             advice=StockAdvice.model_validate(advice) if advice else None,
             harvest=HarvestResult.model_validate(harvest) if harvest else None,
+            comparison=Comparison.model_validate(c) if (c := stored.get("comparison")) else None,
         )
 
     def with_validation(self, files: list[str], fits: list[str], method: dict) -> "Results":
@@ -66,7 +71,9 @@ class Results:
         record, tables = _slow_check(files)
         if record != {"hashes": hashes(inputs), "method": method}:
             return replace(self, hindcast="stale")
-        return replace(self, tables=self.tables | tables, hindcast="current")
+        (check,) = (read_json(file) for file in files if file.endswith("retrospective.json"))
+        checked = replace(self, retrospective=Retrospective.model_validate(check))
+        return replace(checked, tables=self.tables | tables, hindcast="current")
 
     @property
     def river(self) -> str:

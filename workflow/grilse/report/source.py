@@ -102,7 +102,13 @@ def fill(results: Results, templates: Path, engine: str) -> tuple[str, dict[str,
 
     # The report is in English, and so is the advice with which it opens.
     page = results.advice and AdvicePage.of(
-        results.advice, "en", results.river, results.simulated, results.harvest
+        results.advice,
+        "en",
+        results.river,
+        results.simulated,
+        results.harvest,
+        results.comparison,
+        results.retrospective,
     )
     environment = template_environment(templates)
     environment.filters |= {

@@ -1,6 +1,7 @@
 """Forecasts from a past year, made of nothing but the data up to it."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,9 +26,15 @@ from grilse.tables.files import Tables
 from grilse.tables.intervals import interval
 from grilse.validation.baselines import simple_forecasts
 from grilse.validation.catch_forecasts import catch_forecasts
+from grilse.validation.refit_estimates import estimates_of
 from grilse.validation.scores import crps
 
 LEAST_YEARS = 8  # Of 1SW counts behind a forecast
+
+
+class Hindcast(NamedTuple):
+    forecasts: pd.DataFrame
+    estimates: pd.DataFrame  # Of the years that the refit saw
 
 
 def known_in(tables: Tables, last_year: int) -> Tables:
@@ -90,8 +97,8 @@ def _scored(
             )
 
 
-def hindcast(tables: Tables, whole: Series, config: Config, back: int) -> pd.DataFrame:
-    """Forecast from `back` years before the last observation of adults. Too few give no rows.
+def hindcast(tables: Tables, whole: Series, config: Config, back: int) -> Hindcast:
+    """Refit to `back` years before the last observation of adults. Too few years give no rows.
 
     `whole` is the series of all the data, and serves only to score the forecasts.
     """
@@ -106,7 +113,7 @@ def hindcast(tables: Tables, whole: Series, config: Config, back: int) -> pd.Dat
     last_year = int(adults["year"].max()) - back
     seed = seed_for(config.seed, "hindcast", last_year)
     if (series := _series(known_in(tables, last_year), whole, config, seed)) is None:
-        return pd.DataFrame()
+        return Hindcast(pd.DataFrame(), pd.DataFrame())
     fit = fit_life_cycle(series, for_refit(settings, config.hindcast.draws, seed), checks=False)
     state, later = current_state_of(fit, config.advice), observations(whole, config)
     forecasts = {"run": forecast_draws(state, seed)}
@@ -120,4 +127,5 @@ def hindcast(tables: Tables, whole: Series, config: Config, back: int) -> pd.Dat
         rows += [
             row | {"observation": name} for row in _scored(seen, predicted, past[name], last_year)
         ]
-    return pd.DataFrame(rows).assign(converged=bool(fit.attrs["converged"]))
+    scored = pd.DataFrame(rows).assign(converged=bool(fit.attrs["converged"]))
+    return Hindcast(scored, estimates_of(state))
