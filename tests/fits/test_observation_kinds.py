@@ -101,4 +101,5 @@ def test_every_kind_is_registered():
 
 def test_every_table_that_is_read_is_used():
     of_other_analyses = {"trap", "growth", "scale_marks", "fecundity", "juveniles", "fin_clips"}
+    of_other_analyses.add("in_season")
     assert set(schemas.SCHEMAS) == {*input_tables(for_threshold=True), *of_other_analyses}

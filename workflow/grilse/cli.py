@@ -5,6 +5,7 @@ import io
 import shutil
 import sys
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -45,6 +46,7 @@ def _check(arguments: argparse.Namespace) -> int:
     from grilse.inputs.export import export
     from grilse.inputs.region import Region
     from grilse.inputs.region_account import check_region
+    from grilse.inputs.usual_share import suggested_shares
 
     default, raw = Path("config/config.yaml"), arguments.folder
     files = [default, *arguments.configfile] if default.is_file() else arguments.configfile
@@ -53,18 +55,28 @@ def _check(arguments: argparse.Namespace) -> int:
     if region := Region.of(given, config, raw):
         if not region.single:
             tell = partial(print, file=sys.stderr, flush=True)
-            text, any_refused = check_region(region, arguments.details, arguments.export, tell)
+            options = arguments.details, arguments.export, tell, arguments.share_by
+            text, any_refused = check_region(region, *options)
             print(text)
             return int(any_refused)
         config, raw = region.single, Path(region.single.raw).expanduser()
         listed = region.members[0].listed
     account = Account.of(raw, config, listed=listed)
     print(account.text(arguments.details))
+    if arguments.share_by:
+        print(*suggested_shares(account.checked, *arguments.share_by), sep="\n")
     if arguments.export:
         written = export(account.checked, raw, arguments.export)
         lacking = " They lack whatever was refused." if account.errors else ""
         print(f"Wrote {len(written)} of the tables to {arguments.export}.{lacking}")
     return int(bool(account.errors))
+
+
+def _archive(arguments: argparse.Namespace) -> int:
+    from grilse.pipeline.archive import write_archive
+
+    print(*write_archive(arguments.folder, arguments.out), sep="\n")
+    return 0
 
 
 def _simulate(arguments: argparse.Namespace) -> int:
@@ -88,8 +100,10 @@ def _simulate(arguments: argparse.Namespace) -> int:
         raise GrilseError(
             "Give --third-sea-age from 0 to 0.9, and --repeat-survival from 0 to 0.6."
         )
+    if arguments.until and not arguments.region:
+        raise GrilseError("--until goes with --region. For one river, give fewer --years.")
     if arguments.region:
-        write_region(arguments.folder, arguments.seed)
+        write_region(arguments.folder, arguments.seed, arguments.until)
         print(f"Wrote six simulated rivers to {arguments.folder}.")
         return 0
     if arguments.from_catches or arguments.size_classes or arguments.count_every:
@@ -143,6 +157,14 @@ def _mix(text: str) -> dict[int, float]:
     return mix
 
 
+def _month_and_day(text: str) -> tuple[int, int]:
+    try:
+        day = date.fromisoformat(f"2000-{text}")
+    except ValueError:
+        raise argparse.ArgumentTypeError("give the month and the day, as in 07-15") from None
+    return day.month, day.day
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="grilse", description="Sea age at maturity in a salmon river."
@@ -154,10 +176,18 @@ def _parser() -> argparse.ArgumentParser:
         ("init", _init, "start an analysis: a Snakefile, config, an example and an empty workbook"),
         ("check", _check, "read a folder of raw tables and list every problem"),
         ("simulate", _simulate, "write a simulated river and its true values"),
+        (
+            "archive",
+            _archive,
+            "keep a run's documents, tables, inputs and config, without its fits",
+        ),
     ):
         parsers[name] = commands.add_parser(name, help=summary, description=summary)
-        parsers[name].add_argument("folder", type=Path, metavar="DIR")
+        parsers[name].add_argument(
+            "folder", type=Path, metavar="RESULTS" if name == "archive" else "DIR"
+        )
         parsers[name].set_defaults(action=action)
+    parsers["archive"].add_argument("out", type=Path, metavar="OUT", help="a new folder")
     parsers["check"].add_argument(
         "--configfile",
         type=Path,
@@ -170,6 +200,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     parsers["check"].add_argument(
         "--details", action="store_true", help="list every analysis, and what those left out need"
+    )
+    parsers["check"].add_argument(
+        "--share-by",
+        type=_month_and_day,
+        metavar="MM-DD",
+        help="suggest the share of a run that has usually been counted or caught by this date",
     )
     for flag, kind, default, summary in (
         ("--years", int, 26, "smolt years"),
@@ -186,11 +222,14 @@ def _parser() -> argparse.ArgumentParser:
         "--smolt-ages", type=_mix, metavar="MIX", help="usual mix, such as 3:0.3,4:0.5,5:0.2"
     )
     for flag, summary in {
-        "--region": "six unlike rivers and their list; it takes only the seed",
+        "--region": "six unlike rivers and their list; it takes only --seed and --until",
         "--from-catches": "a river known from its rod catches and its experts' rates",
         "--size-classes": "such a river, by small, medium and large fish",
     }.items():
         parsers["simulate"].add_argument(flag, action="store_true", help=summary)
+    parsers["simulate"].add_argument(
+        "--until", type=int, metavar="YEAR", help="with --region, leave out the data of later years"
+    )
     parsers["simulate"].add_argument(
         "--count-every",
         type=int,

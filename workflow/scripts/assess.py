@@ -14,6 +14,7 @@ with job(snakemake) as config:
     files, output = snakemake.input, snakemake.output
     eggs = read_tables(files.eggs).get("eggs_per_female")
     ages_guessed = read_json(files.history)["ages_from"] == "guess"
-    assessment = assess(open_posterior(files.fit), config, eggs, ages_guessed)
+    in_season = read_tables(files.in_season).get("in_season")
+    assessment = assess(open_posterior(files.fit), config, eggs, ages_guessed, in_season)
     write_tables(assessment.tables, output.tables)
     write_json(assessment.advice.model_dump(mode="json"), output.advice)

@@ -21,9 +21,10 @@ from grilse.assessment.conservation import (
 )
 from grilse.assessment.decision import stock_advice, warning_table
 from grilse.assessment.fishery import Selectivity, selectivity
-from grilse.assessment.forecast import forecast_tables
+from grilse.assessment.forecast import chances_if_survival_stays, forecast_tables, outlook_of
 from grilse.assessment.limit import Limit, limit_of
 from grilse.assessment.one_year import one_year_method
+from grilse.assessment.outlook import SeasonSoFar
 from grilse.assessment.prior_dependence import kept_variance
 from grilse.assessment.reference_points import (
     estimated_limit,
@@ -31,6 +32,7 @@ from grilse.assessment.reference_points import (
     reference_points,
     stock_recruit_tables,
 )
+from grilse.assessment.season_summary import caveats_of_season, season_update, update_table
 from grilse.assessment.status import status_tables
 from grilse.assessment.stock_advice import Caveat, CaveatKind, StockAdvice
 from grilse.assessment.stock_state import stock_state
@@ -101,6 +103,7 @@ def assess(
     config: Config,
     measured_eggs: pd.DataFrame | None = None,
     ages_guessed: bool = False,
+    in_season: pd.DataFrame | None = None,
 ) -> Assessment:
     """`measured_eggs` is the table of eggs per female, where the fish's lengths gave one."""
     settings, seed = config.advice, config.seed
@@ -118,7 +121,10 @@ def assess(
     # The years to come
     fishery = selectivity(angling, settings.selectivity)
     rules = advice_rules(angling, fishery, limit, points, settings)
-    years, tables = forecast_tables(angling, rules, seed)
+    season = None if in_season is None else SeasonSoFar.of(in_season, angling)
+    before = outlook_of(angling, rules, seed)
+    outlook = before.given(season, seed)
+    years, tables = forecast_tables(outlook, chances_if_survival_stays(before, season, seed))
     tables |= status_tables(state, limit) | stock_recruit_tables(state)
     tables |= {
         "reference_points": points,
@@ -131,6 +137,7 @@ def assess(
     caveats = [*caveats_of_fit(state, not_replacing(points), rules.msy_rate is not None)]
     caveats += filter(None, [overruled_count(state, stocks)])
     caveats += [Caveat(kind=CaveatKind.AGES_GUESSED)] if ages_guessed else []
+    caveats += caveats_of_season(in_season, outlook)
     advice = stock_advice(
         years,
         stock_state(stock, conservation, last_count, settings.recent_years),
@@ -140,6 +147,8 @@ def assess(
         stages=tuple(s for s in state.calendar.adults if s != state.series.absent_stage),
         size_classes=state.series.size_classes,
         eggs_per_kg=config.eggs_per_kg,
+        update=season_update(season, before) if season else None,
     )
+    tables["season_update"] = update_table(advice, outlook)
     tables |= {"assessment": _facts(state, advice, fishery), "warnings": warning_table(advice)}
     return Assessment(advice, tables)

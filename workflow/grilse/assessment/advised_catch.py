@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -36,6 +36,14 @@ class Rules:
     is_dwindling: bool = False  # The same, if the stock probably cannot replace itself
     angling: Releases | None = None  # What anglers catch, if they ever have
     releases: bool = False  # Whether they put back what they may not kill
+    killed_so_far: Mapping[str, float] = field(default_factory=dict)  # Within the season
+
+    def of_draws(self, chosen: np.ndarray) -> "Rules":
+        return replace(
+            self,
+            limit=self.limit and self.limit.of_draws(chosen),
+            angling=self.angling and self.angling.of_draws(chosen),
+        )
 
     @property
     def ceiling(self) -> tuple[int, Constraint]:
@@ -76,17 +84,22 @@ class _Runs:
 
     fish: Mapping[str, np.ndarray]
     eggs: Mapping[str, np.ndarray]
+    killed_so_far: Mapping[str, float]
 
     @classmethod
-    def of(cls, runs: Mapping[str, Run]) -> "_Runs":
+    def of(cls, runs: Mapping[str, Run], killed_so_far: Mapping[str, float]) -> "_Runs":
         fish = {stage: run.returns.sum(axis=0) for stage, run in runs.items()}
-        return cls(fish, {s: run.returns[0] * run.eggs_per_female for s, run in runs.items()})
+        eggs = {stage: run.returns[0] * run.eggs_per_female for stage, run in runs.items()}
+        return cls(fish, eggs, killed_so_far)
 
     @property
     def total(self) -> np.ndarray:
         return np.sum(list(self.fish.values()), axis=0)
 
     def laid(self, deaths: Mapping[str, Numbers]) -> np.ndarray:
+        """Fish that have been killed stay dead, whatever rate is advised for their stage."""
+        dead = self.shares_of(self.killed_so_far)
+        deaths = {**deaths, **{stage: np.maximum(deaths[stage], dead[stage]) for stage in dead}}
         return np.sum([eggs * (1 - deaths[stage]) for stage, eggs in self.eggs.items()], axis=0)
 
     def is_safe(self, rules: Rules, deaths: Mapping[str, Numbers]) -> bool:
@@ -95,7 +108,7 @@ class _Runs:
     def median_catch(self, rates: Mapping[str, Numbers]) -> float:
         return float(np.median(sum(fish * rates[stage] for stage, fish in self.fish.items())))
 
-    def shares_of(self, quotas: Mapping[str, int]) -> dict[str, np.ndarray]:
+    def shares_of(self, quotas: Mapping[str, float]) -> dict[str, np.ndarray]:
         """A fixed catch takes a larger share of a poorer run, and at most all of it."""
         return {s: n / np.maximum(self.fish[s], max(n, _ROUNDING)) for s, n in quotas.items()}
 
@@ -171,7 +184,7 @@ def _case(runs: _Runs, rules: Rules) -> tuple[Case, Constraint | None, int]:
 
 def advise(year: int, forecast: Mapping[str, Run], rules: Rules) -> YearAdvice:
     """`forecast` has the draws of each stage's run."""
-    runs, limit = _Runs.of(forecast), rules.limit
+    runs, limit = _Runs.of(forecast, rules.killed_so_far), rules.limit
     case, decided_by, percent = _case(runs, rules)
     quotas = _quotas(runs, rules, percent) if limit else dict.fromkeys(forecast, 0)
     has_quota = any(quotas.values())
@@ -199,4 +212,5 @@ class FollowingAdvice:
 
     def exploitation(self, year: int, runs: Mapping[str, Run]) -> Mapping[str, Numbers]:
         self.years.append(advise(year, runs, self.rules))
+        self.rules = replace(self.rules, killed_so_far={})  # Those were the first year's.
         return self.rules.deaths(self.years[-1].rates)

@@ -10,6 +10,7 @@ from grilse.assessment.stock_advice import (
     Case,
     Caveat,
     CaveatKind,
+    SeasonUpdate,
     StockAdvice,
     StockState,
     YearAdvice,
@@ -43,6 +44,7 @@ def stock_advice(
     stages: tuple[str, ...],
     size_classes: bool,
     eggs_per_kg: float | None,
+    update: SeasonUpdate | None = None,
 ) -> StockAdvice:
     caveats = {c.kind: c for c in (*_caveats(years[0].year, state, rules, basis), *caveats_of_fit)}
     if CaveatKind.NO_RECENT_DATA in caveats:  # That says it already.
@@ -60,6 +62,7 @@ def stock_advice(
         stages=stages,
         eggs_per_kg=eggs_per_kg,
         basis=basis,
+        update=update,
     )
 
 

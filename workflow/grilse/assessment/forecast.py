@@ -10,6 +10,7 @@ from grilse.assessment.advised_catch import FollowingAdvice, Rules, advise
 from grilse.assessment.angling import Angling
 from grilse.assessment.decision import advice_table
 from grilse.assessment.options import Options, chance_of_meeting, returns_by_stage
+from grilse.assessment.outlook import Outlook, SeasonSoFar
 from grilse.assessment.stock_advice import YearAdvice
 from grilse.lifecycle.forward import Conditions, Outcome
 from grilse.projection.current_state import CurrentState
@@ -42,18 +43,28 @@ def forecast_draws(state: CurrentState, seed: int) -> Forecasts:
     return _under_recent_fishing(state, _future(state, seed))
 
 
+def outlook_of(angling: Angling, rules: Rules, seed: int) -> Outlook:
+    return Outlook(angling, rules, _future(angling.state, seed))
+
+
+def chances_if_survival_stays(
+    outlook: Outlook, season: SeasonSoFar | None, seed: int
+) -> list[float]:
+    """Of meeting the limit unfished, in each year. `outlook` is that before the season."""
+    state = outlook.state
+    future = state.future(_horizon(state), np.random.default_rng(seed), stays="recent")
+    staying = replace(outlook, future=future).given(season, seed)
+    outcomes = staying.state.project(staying.future, NO_FISHING)
+    return [chance_of_meeting(outcome.eggs, staying.rules.limit) for outcome in outcomes]
+
+
 def _by_catch_rate(angling: Angling, rules: Rules, unfished: Outcome) -> pd.DataFrame:
     """Next year's advice in the draws with the lowest catch rate, and with the highest."""
     share, rows = angling.recent_share(), []
     low, high = np.quantile(share, [_EXTREME, 1 - _EXTREME])
     for case, draws in {"low": share <= low, "high": share >= high}.items():
         runs = {s: replace(run, returns=run.returns[:, draws]) for s, run in unfished.home.items()}
-        of_draws = replace(
-            rules,
-            limit=rules.limit and rules.limit.of_draws(draws),
-            angling=rules.angling and rules.angling.of_draws(draws),
-        )
-        advice = advise(angling.state.next_year, runs, of_draws)
+        advice = advise(angling.state.next_year, runs, rules.of_draws(draws))
         rows.append(
             {
                 "case": case,
@@ -72,20 +83,17 @@ def _following(state: CurrentState, future: list[Conditions], rules: Rules) -> l
     return manager.years
 
 
-def forecast_tables(angling: Angling, rules: Rules, seed: int) -> tuple[list[YearAdvice], Tables]:
+def forecast_tables(outlook: Outlook, if_it_stays: list[float]) -> tuple[list[YearAdvice], Tables]:
+    angling, rules, future = outlook.angling, outlook.rules, outlook.future
     state, limit = angling.state, rules.limit
-    future = _future(state, seed)
     advised, draws = _following(state, future, rules), _under_recent_fishing(state, future)
     grilse = replace(rules, relative={stage: float(stage == "1SW") for stage in rules.relative})
     only_1sw = advice_table(_following(state, future, grilse))
-    staying = state.future(_horizon(state), np.random.default_rng(seed), stays="recent")
     advice = advice_table(advised).assign(
         only_1sw_exploitation=only_1sw["rate_1sw"],
         only_1sw_catch=only_1sw["catch"],
         only_1sw_quota=only_1sw["quota"],
-        probability_unfished_recent_survival=[
-            chance_of_meeting(outcome.eggs, limit) for outcome in state.project(staying, NO_FISHING)
-        ],
+        probability_unfished_recent_survival=if_it_stays,
         probability_recent_fishing=[chance_of_meeting(d["eggs"], limit) for d in draws.values()],
     )
     tables = {
@@ -99,6 +107,5 @@ def forecast_tables(angling: Angling, rules: Rules, seed: int) -> tuple[list[Yea
         "catch_options_1sw": Options(state, future, rules, of_1sw=True).table(),
     }
     if state.series.catch_is_evidence.any() and angling.releases:
-        unfished = next(state.project(future, NO_FISHING))
-        tables["advice_by_share"] = _by_catch_rate(angling, rules, unfished)
+        tables["advice_by_share"] = _by_catch_rate(angling, rules, outlook.unfished)
     return advised, tables

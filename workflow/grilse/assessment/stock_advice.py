@@ -13,11 +13,11 @@ SURE = 0.75  # A limit is called met, or not met, with this chance.
 YEARS_SHOWN = 3  # Later forecasts have been too far off to put before a manager.
 
 
-class _Value(BaseModel):
+class Value(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="forbid")
 
 
-class Estimate(_Value):
+class Estimate(Value):
     median: float
     q05: float
     q95: float
@@ -45,14 +45,14 @@ class Constraint(StrEnum):
     MSY_RATE = auto()
 
 
-class PoorRun(_Value):
+class PoorRun(Value):
     """What the fixed catch does to a run that is at its 5% quantile."""
 
     share_killed: float
     attainment: float
 
 
-class ReleaseOnly(_Value):
+class ReleaseOnly(Value):
     """What it costs if anglers catch as they have lately done, and kill nothing."""
 
     deaths: float
@@ -60,7 +60,7 @@ class ReleaseOnly(_Value):
     chance: float | None
 
 
-class YearAdvice(_Value):
+class YearAdvice(Value):
     """The rates and the fixed catches are by stage, and are alternatives."""
 
     year: int
@@ -93,7 +93,7 @@ class Status(StrEnum):
     NOT_MET = auto()
 
 
-class YearStatus(_Value):
+class YearStatus(Value):
     year: int
     status: Status
     chance: float
@@ -101,7 +101,7 @@ class YearStatus(_Value):
     one_year_chance: float | None
 
 
-class Record(_Value):
+class Record(Value):
     """The stock against its limit, in the years that have data."""
 
     recent: tuple[YearStatus, ...]
@@ -119,7 +119,7 @@ class Trend(StrEnum):
     RISEN = auto()
 
 
-class Change(_Value):
+class Change(Value):
     """The typical returns of some years, against those of the years in `before`."""
 
     trend: Trend
@@ -129,7 +129,7 @@ class Change(_Value):
     level_before: float
 
 
-class StockState(_Value):
+class StockState(Value):
     years: tuple[int, ...]  # Those with data
     last_returns: float
     last_count: float | None  # The run that the last year's count gives
@@ -149,6 +149,8 @@ class CaveatKind(StrEnum):
 
     UNCONVERGED = auto()
     LIMIT_IMPLAUSIBLE = auto()
+    TALLY_SURPRISING = auto()
+    TALLY_UNUSED = auto()
     RUN_ASSUMED = auto()
     LIMIT_ESTIMATED = auto()
     LIMIT_FROM_PRIORS = auto()
@@ -165,7 +167,7 @@ class CaveatKind(StrEnum):
     MISFIT = auto()
 
 
-class Caveat(_Value):
+class Caveat(Value):
     kind: CaveatKind
     years: tuple[int, ...] = ()
     stages: tuple[str, ...] = ()
@@ -173,7 +175,7 @@ class Caveat(_Value):
     compared_with: tuple[float, ...] = ()
 
 
-class Disagreement(_Value):
+class Disagreement(Value):
     """A recent year whose limit was probably met by one method, and probably not by the other."""
 
     year: int
@@ -181,7 +183,7 @@ class Disagreement(_Value):
     reason: Literal["count", "catch_rate", "season", "eggs_per_spawner"]
 
 
-class Option(_Value):
+class Option(Value):
     """Next year, if a share of all the returns is killed."""
 
     exploitation: float
@@ -190,7 +192,7 @@ class Option(_Value):
     chance: float | None
 
 
-class CatchRateCase(_Value):
+class CatchRateCase(Value):
     """Next year's advice, if the catch rate is at one end of what the data allow."""
 
     catch_rate: float
@@ -199,7 +201,7 @@ class CatchRateCase(_Value):
     quota: int
 
 
-class CatchBasis(_Value):
+class CatchBasis(Value):
     """How a river's runs follow from its catches."""
 
     counted_years: tuple[int, ...]
@@ -213,7 +215,7 @@ class CatchBasis(_Value):
     low_and_high: tuple[CatchRateCase, CatchRateCase] | None
 
 
-class SeaSurvival(_Value):
+class SeaSurvival(Value):
     """Where smolts were counted lately."""
 
     smolt_years: tuple[int, ...]  # The last that have come back
@@ -223,7 +225,7 @@ class SeaSurvival(_Value):
     cause: Literal["survival", "smolts", "both"] | None  # Of the long-term change in returns
 
 
-class Basis(_Value):
+class Basis(Value):
     """What the assessor needs, to see what the advice rests on."""
 
     options: tuple[Option, ...] = ()
@@ -241,7 +243,7 @@ class Basis(_Value):
     quota_if_only_1sw: int = 0
 
 
-class LimitUsed(_Value):
+class LimitUsed(Value):
     eggs: float
     lower: float
     upper: float
@@ -249,7 +251,17 @@ class LimitUsed(_Value):
     fecundity_sd: float
 
 
-class StockAdvice(_Value):
+class SeasonUpdate(Value):
+    """The tally that the advice allows for, by stage, and the advice without it."""
+
+    before: YearAdvice
+    seen: Mapping[str, float]
+    shares: Mapping[str, float]
+    killed: Mapping[str, float] | None  # So far, if that is known
+    killed_is_assumed: bool
+
+
+class StockAdvice(Value):
     years: tuple[YearAdvice, ...]
     state: StockState
     caveats: tuple[Caveat, ...]
@@ -262,10 +274,31 @@ class StockAdvice(_Value):
     stages: tuple[str, ...]  # Those that the river has
     eggs_per_kg: float | None
     basis: Basis
+    update: SeasonUpdate | None = None
 
     @property
     def next(self) -> YearAdvice:
         return self.years[0]
+
+    @property
+    def remaining(self) -> dict[str, int] | None:
+        """What is left of the fixed catches, for the stages whose kills so far are known."""
+        if not (self.update and self.update.killed):
+            return None
+        return {s: max(int(self.next.quotas[s] - n), 0) for s, n in self.update.killed.items()}
+
+    @property
+    def fish_remaining(self) -> int | None:
+        """None unless the kills are known for every stage that has a fixed catch."""
+        remaining = self.remaining
+        if not remaining or any(n and s not in remaining for s, n in self.next.quotas.items()):
+            return None
+        return sum(remaining.values())
+
+    @property
+    def is_open(self) -> bool:
+        """Whether any more fish may be killed."""
+        return self.next.case is Case.CATCH and self.fish_remaining != 0
 
     def caveat(self, kind: CaveatKind) -> Caveat | None:
         return next((caveat for caveat in self.caveats if caveat.kind is kind), None)

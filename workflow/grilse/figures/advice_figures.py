@@ -13,6 +13,7 @@ from grilse.figures.style import (
     band,
     dots,
     legend_below,
+    line,
     log_axis,
     look,
     needs,
@@ -24,6 +25,8 @@ from grilse.language.speaker import Speaker
 from grilse.tables.files import Tables
 
 FORECAST = {"color": "#0072B2", "marker": "s"}
+_BEFORE = {"color": "#56B4E9", "marker": "D"}
+_EARLIER: dict[str, Any] = {"color": "#882255", "marker": "^"}
 _ONE_YEAR: dict[str, Any] = {"color": "#D55E00", "marker": "x", "ms": 3, "mew": 0.7, "ls": ""}
 _LEVELS = ["median", "q05", "q95"]
 _FLATTENED = 6  # An interval that reaches so many times the highest median calls for a log scale.
@@ -52,6 +55,19 @@ def _history(ax: Axes, rows: pd.DataFrame, title: str, s: Speaker) -> None:
     ax.set_title(title)
 
 
+def _earlier(ax: Axes, quantity: str, changes: pd.DataFrame, s: Speaker) -> None:
+    rows = changes.rename(
+        columns={"previous": "median", "previous_q05": "q05", "previous_q95": "q95"}
+    )
+    medians = rows[rows["quantity"] == quantity].set_index("year")["median"].dropna()
+    if len(medians):
+        medians = medians.reindex(range(medians.index[0], medians.index[-1] + 1))
+        style = _EARLIER | {"label": s.say("Earlier assessment"), "ls": (0, (2, 1)), "lw": 1.1}
+        line(ax, medians.index, medians, style)
+    if quantity == "returns" and len(forecast := rows[rows["quantity"] == "forecast"]):
+        whiskers(ax, forecast["year"], forecast, _EARLIER | {"label": s.say("Earlier forecast")})
+
+
 def _with_forecast(ax: Axes, quantity: str, title: str, tables: Tables, s: Speaker) -> bool:
     """No interval is cut off. Says whether that needed a log scale."""
     past = with_gaps(tables["status"].query("quantity == @quantity"))
@@ -63,6 +79,13 @@ def _with_forecast(ax: Axes, quantity: str, title: str, tables: Tables, s: Speak
     future, limit = future.head(YEARS_SHOWN), tables["assessment"]["limit"][0]
     _history(ax, past, title, s)
     whiskers(ax, future["year"], future, FORECAST | {"label": s.say("Forecast")})
+    if quantity == "returns" and len(update := tables.get("season_update", ())):
+        before = update.query("quantity == 'returns'").filter(like="before_")
+        before = before.rename(columns=lambda name: name.removeprefix("before_"))
+        style = _BEFORE | {"label": s.say("Before the season")}
+        whiskers(ax, future["year"].head(1) - 0.45, before, style)
+    if "changes" in tables:
+        _earlier(ax, quantity, tables["changes"], s)
     if len(tables["one_year"]):
         alone = tables["one_year"].query("quantity == @quantity")
         ax.plot(alone["year"], alone["median"], label=s.say("One-year method"), **_ONE_YEAR)

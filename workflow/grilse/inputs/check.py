@@ -20,6 +20,7 @@ from grilse.inputs.plausibility import check_plausibility
 from grilse.inputs.pooling import pooled, with_3sw_as_2sw
 from grilse.inputs.river_tables import Read, RiverTables
 from grilse.inputs.scale_readings import BEYOND_EDGE, FALLING, read_scales
+from grilse.inputs.season_checks import warn_of_unused_tally
 from grilse.inputs.size_names import without_an_empty_class
 from grilse.inputs.working_offers import keep_working_offers
 from grilse.reading.opening import SharedFolders
@@ -144,6 +145,8 @@ def check_folder(
     if span := checked.all_years:
         for note in unused_genotypes(tables, span.first, span.last):
             FileFindings(checked.findings, "Genotypes").warn(note)
+        if "in_season" in tables:
+            warn_of_unused_tally(tables, span, reports["in_season"])
     _growth(checked, reports)
     keep_working_offers(source, checked)
     return checked
@@ -156,7 +159,7 @@ def coverage(tables: Tables) -> pd.DataFrame:
         if name == "sizes":  # Its years are smolt years, whatever the stage.
             table = table.drop(columns="stage")
         table = table.rename(columns={"smolt_year": "year"})
-        if "year" in table:
+        if "year" in table and name != "in_season":
             table = table.dropna(subset="year").astype({"year": int})
             values = table.drop(columns=["year", "stage", "river_age", "flow"], errors="ignore")
             table = table[values.notna().any(axis="columns")]

@@ -25,6 +25,7 @@ _TABLES = {
     "spawners": "The adults counted after the fishery, by year and stage.",
     "catch_rates": "Experts' share of the run that is caught, released fish included. A row "
     "without a year holds for all years.",
+    "in_season": "The adults seen so far in the year of the advice, to update its forecast.",
     "growth": "Mean growth in the first summer at sea, for each smolt year.",
     "covariates": "Conditions in each smolt year. Add a column of numbers for each, such as sst.",
     "eggs": "The mean number of eggs of a female, for each year and adult stage.",
@@ -59,6 +60,9 @@ _COLUMNS = {
     "rate": "The likeliest share, from 0 to 1.",
     "lower": "The lowest share.",
     "upper": "The highest share.",
+    "seen": "The fish counted or caught so far, released fish included.",
+    "share": "The share of a whole run that such a tally usually is by this date, from 0 to 1.",
+    "killed": "The fish killed so far.",
     "increment_mm": "The mean increment of scale radius or of length, in mm.",
     "se_mm": "Its standard error, in mm.",
     "eggs_per_female": "The mean number of eggs.",

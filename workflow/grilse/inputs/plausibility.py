@@ -6,6 +6,7 @@ import pandas as pd
 from grilse.biology import ADULTS, smolt_year
 from grilse.inputs.fishery_checks import check_fishery
 from grilse.inputs.life_history import AGE_COLUMNS
+from grilse.inputs.season_checks import check_tally
 from grilse.reading.problems import FileFindings, Reports, braced, setting
 from grilse.reading.tallies import refuse_repeats
 from grilse.tables.extra_words import LENGTHS, words_of
@@ -180,9 +181,11 @@ def _within(name: str, table: pd.DataFrame, report: FileFindings) -> None:
         _together(table, report, "females", "males")
     if name == "smolt_age":
         _smolt_ages(table, report)
-    if name in ("catches", "eggs", "spawners", "catch_rates"):
+    if name in ("catches", "eggs", "spawners", "catch_rates", "in_season"):
         message = "this table is for adults. Give an adult stage, or delete the row."
         report.rows(table[table["stage"] == "smolt"], "stage", message)
+    if name == "in_season":
+        check_tally(table, report)
     if name == "juveniles":
         _histories(table, report)
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from grilse.tables.schemas import RATE_COLUMNS
 
-_NOT_COUNTS = ("flow", "eggs_per_female", "source", *RATE_COLUMNS)
+_NOT_COUNTS = ("flow", "eggs_per_female", "source", "share", *RATE_COLUMNS)
 
 
 def pooled(table: pd.DataFrame, older: pd.Series, key: list[str], alone: bool) -> pd.DataFrame:

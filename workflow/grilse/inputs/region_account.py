@@ -11,6 +11,7 @@ from grilse.errors import GrilseError
 from grilse.inputs.account import Account
 from grilse.inputs.export import export
 from grilse.inputs.region import Member, Region
+from grilse.inputs.usual_share import suggested_shares
 from grilse.reading.opening import SharedFolders
 from grilse.reading.problems import some
 
@@ -25,13 +26,20 @@ class _Checked:
     summary: str
     findings: list[str] = field(default_factory=list)
     details: list[str] = field(default_factory=list)
+    shares: list[str] = field(default_factory=list)  # Suggested for a date
 
 
 def _counted(number: int, thing: str) -> str:
     return f"{number} {thing}{'s' if number != 1 else ''}"
 
 
-def _checked(member: Member, shared: SharedFolders, in_detail: bool, out: Path | None) -> _Checked:
+def _checked(
+    member: Member,
+    shared: SharedFolders,
+    in_detail: bool,
+    out: Path | None,
+    share_by: tuple[int, int] | None,
+) -> _Checked:
     name = member.entry.name
     try:
         if not (config := member.config):
@@ -49,9 +57,10 @@ def _checked(member: Member, shared: SharedFolders, in_detail: bool, out: Path |
     if not account.errors and (span := account.checked.all_years):
         warnings = f", {_counted(len(account.warnings), 'warning')}" if account.warnings else ""
         summary = f"ready, smolt years {span.first}–{span.last}{warnings}"
+    shares = suggested_shares(account.checked, *share_by) if share_by else []
     if in_detail:
-        return _Checked(name, summary, details=account.text(True).splitlines()[:-1])
-    return _Checked(name, summary, account.findings, account.totals)
+        return _Checked(name, summary, [], account.text(True).splitlines()[:-1], shares)
+    return _Checked(name, summary, account.findings, account.totals, shares)
 
 
 def _kind(finding: str, river: str) -> str:
@@ -68,7 +77,7 @@ def _by_river_and_by_kind(rivers: list[_Checked], shown: set[str]) -> Iterator[s
             alike[_kind(finding, river.name)].setdefault(river.name, finding)
     for river in rivers:
         own = [f for f in river.findings if len(alike[_kind(f, river.name)]) == 1]
-        if said := own + (river.details if river.name in shown else []):
+        if said := own + (river.details if river.name in shown else []) + river.shares:
             yield from (river.name, *(f"  {line}" for line in said))
     for found in (found for found in alike.values() if len(found) > 1):
         (first, finding), is_same = next(iter(found.items())), len(set(found.values())) == 1
@@ -78,13 +87,17 @@ def _by_river_and_by_kind(rivers: list[_Checked], shown: set[str]) -> Iterator[s
 
 
 def check_region(
-    region: Region, in_detail: bool, out: Path | None, tell: Callable[[str], None]
+    region: Region,
+    in_detail: bool,
+    out: Path | None,
+    tell: Callable[[str], None],
+    share_by: tuple[int, int] | None = None,
 ) -> tuple[str, bool]:
     """The account, and whether any river is refused. Each is exported to a folder of `out`."""
     shared, rivers = SharedFolders(), []
     members, warnings = region.matched(region.rivers_in_tables(shared))
     for number, member in enumerate(members, start=1):
-        rivers.append(_checked(member, shared, in_detail, out))
+        rivers.append(_checked(member, shared, in_detail, out, share_by))
         if len(members) > _FEW and number % (len(members) // 10 + 1) == 0:
             tell(f"Checked {number} of {len(members)} rivers.")
     shown = [river.name for river in rivers if river.details]

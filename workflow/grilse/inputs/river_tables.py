@@ -24,6 +24,7 @@ class Read:
     findings: Findings = field(default_factory=Findings)
     reports: Reports = field(default_factory=dict)
     kept_share: dict[str, float] = field(default_factory=dict)
+    dated: Tables = field(default_factory=dict)  # The counts by day, before they were added up
 
     def add(self, folder: OpenFolder, reader: Reader) -> None:
         self.findings.add(folder.findings)
@@ -36,6 +37,7 @@ class Read:
                 self.tables[name] = table
         self.given |= set(folder.sources) - reader.of_other_rivers
         self.kept_share |= reader.kept_share
+        self.dated |= reader.dated
         reader.reconcile(self.tables, self.reports)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -118,6 +119,8 @@ class Conditions:
     logit_second_maturation: np.ndarray | None = None
     repeat_survival: np.ndarray | None = None  # Of the smolt year's spawners
     return_effect: Numbers | None = None  # On the log of every first run of the next year
+    # By stage: what a tally within the season multiplies the next year's runs by
+    run_factors: Mapping[str, np.ndarray] = field(default_factory=dict)
     # Where they are known, these replace what the parr would give.
     smolts: np.ndarray | None = None
     smolt_ages: np.ndarray | None = None
@@ -132,6 +135,17 @@ class Conditions:
     # The random walks within the deviations
     survival_level: Numbers = 0.0
     recruitment_level: Numbers = 0.0
+
+    def of_draws(self, chosen: np.ndarray) -> "Conditions":
+        """It must hold no genes."""
+        draws = len(self.recruitment_deviation)
+
+        def taken(value: Any) -> Any:
+            if isinstance(value, Mapping):
+                return {name: taken(part) for name, part in value.items()}
+            return value[..., chosen] if np.shape(value)[-1:] == (draws,) else value
+
+        return Conditions(**taken(vars(self)))
 
 
 @dataclass(frozen=True)
@@ -192,9 +206,10 @@ def _homecoming(
 ) -> tuple[dict[str, Run], Spawners]:
     """Next year's runs, with any repeat spawners, and what the fishery leaves of them."""
     home, repeat = dict(first_time), None
+    home |= {s: home[s].times(factor) for s, factor in now.run_factors.items() if s != REPEAT}
     if REPEAT in river.calendar.adults:
         spawned = transitions.early_and_late(stock.spawners.first_time) + stock.spawners.repeat
-        repeat = now.repeat_survival * spawned
+        repeat = now.repeat_survival * spawned * now.run_factors.get(REPEAT, 1)
         home[REPEAT] = Run(
             repeat.sum(axis=1), now.exploitation[REPEAT], now.eggs_per_female[REPEAT]
         )

@@ -37,6 +37,11 @@ class CurrentState:
     fitted: FittedRiver
     recent_years: int
 
+    def of_draws(self, chosen: np.ndarray) -> "CurrentState":
+        """It must have been made from an array of the fit's draws."""
+        draws = self.fitted.draws
+        return replace(self, fitted=FittedRiver.of(draws.fit, np.asarray(draws.chosen)[chosen]))
+
     @property
     def series(self) -> Series:
         return self.fitted.draws.series

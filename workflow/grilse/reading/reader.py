@@ -18,6 +18,7 @@ from grilse.reading.pooled_rows import PooledRows
 from grilse.reading.problems import PART, FileFindings, braced, some
 from grilse.reading.river_names import Identity, spelling_of
 from grilse.reading.run_errors import with_default_cv, with_ranges, with_sd, with_unseen_fish
+from grilse.reading.seasons import fish_by_day
 from grilse.reading.several_files import (
     has_its_columns,
     joined,
@@ -93,6 +94,7 @@ class Reader:
         self.left_out: set[str] = set()  # Fish that were not picked, or lack a year or a stage
         self.caught_again: dict[str, str] = {}  # A later capture's id, and the first's
         self.read_twice: set[str] = set()
+        self.dated: dict[str, pd.DataFrame] = {}
 
     def _read_elsewhere(self, name: str, opened: Opened) -> set[str]:
         return {
@@ -133,6 +135,7 @@ class Reader:
     def _may_share(self, picker: Picker, found: list[Typed], report: FileFindings) -> bool:
         """Rates may hold for every river of a list, but fish were counted in only one."""
         counts_fish = SCHEMAS[picker.table].row_is != "value" and picker.table != "fecundity"
+        counts_fish |= picker.table == "in_season"
         if picker.names_rivers or not (found and counts_fish and len(self.who.listed_names) > 1):
             return True
         remedy = "Add a `river` column, to say whose they are."
@@ -172,7 +175,7 @@ class Reader:
             rows = self._reshaped(rows, stacked(extras, rows.index), pooled)
         said = findings.errors[errors:] + findings.warnings[warnings:]
         for each in found:
-            if schema.adds_up or name == "catch_rates" or each.is_wide:
+            if schema.adds_up or name in ("catch_rates", "in_season") or each.is_wide:
                 own_file = replace(report, file=report.parts[each.header // PART][0])
                 warn_of_unread_numbers(each, said, offers, own_file)
         if rows.empty:
@@ -222,7 +225,9 @@ class Reader:
             table = with_ranges(table, report)
         if "share_seen" in table:
             table = with_unseen_fish(table, report)
-        table = pooled.one_row_each(table, extras)
+        rows, table = table, pooled.one_row_each(table, extras)
+        if len(by_day := fish_by_day(pooled.offers.table, rows)):
+            self.dated[pooled.offers.table] = by_day
         if schema.row_is == "estimate":
             return with_default_cv(table, self.reading, report)
         if schema.classes:

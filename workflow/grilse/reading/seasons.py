@@ -1,4 +1,4 @@
-"""Dated rows that should not be added up to a year's count, by their numbers alone."""
+"""Dated rows: their days, and those that should not be added up to a year's count."""
 
 import math
 
@@ -11,6 +11,27 @@ _BY_CHANCE = 0.002  # Counts rise in every year less often than this, unless the
 _ALIKE = 1.5  # Counts of the same fish are mostly within this factor of each other.
 _FEW_VISITS = 5
 _EARLY_DAYS, _MISSED_SHARE = 14, 0.15  # A last year that ends so early misses so many fish.
+
+
+_FISH = {
+    "abundance": ["mean"],
+    "spawners": ["mean"],
+    "trap": ["caught"],
+    "catches": ["catch", "released"],
+}
+
+
+def _days(table: pd.DataFrame) -> pd.Series:
+    return table["period"].map(days_of_year(set(table["period"].dropna())))
+
+
+def fish_by_day(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """The adults of the runs that have several dated rows."""
+    if name not in _FISH or table["period"].isna().all():
+        return pd.DataFrame()
+    rows = table.assign(day=_days(table), fish=table[_FISH[name]].sum(axis="columns"))
+    rows = rows[["year", "stage", "day", "fish"]].dropna().query("stage != 'smolt'")
+    return rows[rows.groupby("year")["day"].transform("nunique") > 1]
 
 
 def _only_rises(runs: list[pd.Series]) -> bool:
@@ -36,7 +57,8 @@ def _warn_of_last_year(table: pd.DataFrame, fish: pd.Series, report: FileFinding
         report.doubt(
             f"the rows of {last:.0f} stop about {(usual.median() - end) / 7:.0f} weeks before the "
             f"usual end of the season, when {missed:.0%} of a year's fish are usually still to "
-            "come. They are read as the whole year. If it is not complete, take its rows out."
+            "come. They are read as the whole year. If it is not complete, take its rows out, "
+            "and give its fish so far in a table named in_season."
         )
 
 
@@ -44,7 +66,7 @@ def warn_of_seasons(
     table: pd.DataFrame, runs: pd.Series, counts: list[str], report: FileFindings
 ) -> None:
     """`runs` names the series of dated rows that each row belongs to."""
-    table = table.assign(day=table["period"].map(days_of_year(set(table["period"].dropna()))))
+    table = table.assign(day=_days(table))
     in_order = table.sort_values("day", kind="stable")
     if "released" in counts:  # A logbook's row may have all its fish under either.
         in_order["catch"] += in_order.pop("released").fillna(0)

@@ -3,16 +3,21 @@
 from dataclasses import dataclass
 
 from grilse.assessment.stock_advice import SURE, YEARS_SHOWN, Case, CaveatKind, Status, StockAdvice
+from grilse.comparison.changes import Comparison
 from grilse.harvest.harvest_result import HarvestResult
-from grilse.language.speaker import Speaker
+from grilse.language.speaker import NO_VALUE, Speaker
 from grilse.report import layout, markdown
 from grilse.report.advice_words import Words, status_word
 from grilse.report.assessor_text import basis_paragraphs
 from grilse.report.caveat_text import FOR_THE_ASSESSOR, in_full
+from grilse.report.comparison_text import comparison_paragraphs
 from grilse.report.harvest_text import HarvestText
 from grilse.report.layout import Column, Heading, Paragraph
 from grilse.report.manager_text import advice_paragraph, returns_paragraph, status_paragraph
 from grilse.report.markdown import Markdown
+from grilse.report.retrospective_text import bias_warnings, retrospective_paragraphs
+from grilse.report.season_text import update_columns, update_paragraphs
+from grilse.validation.mohns_rho import Retrospective
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,8 @@ class AdvicePage:
     river: str
     is_simulated: bool
     harvest: HarvestResult | None = None
+    comparison: Comparison | None = None
+    retrospective: Retrospective | None = None
 
     @classmethod
     def of(
@@ -30,8 +37,11 @@ class AdvicePage:
         river: str,
         is_simulated: bool,
         harvest: HarvestResult | None = None,
+        comparison: Comparison | None = None,
+        retrospective: Retrospective | None = None,
     ) -> "AdvicePage":
-        return cls(Words(advice, Speaker.of(language)), river, is_simulated, harvest)
+        words = Words(advice, Speaker.of(language))
+        return cls(words, river, is_simulated, harvest, comparison, retrospective)
 
     @property
     def heading(self) -> Heading:
@@ -42,7 +52,10 @@ class AdvicePage:
 
     @property
     def first_title(self) -> str:
-        return self.words.speaker.say("Advice for {year}", year=self.words.advice.next.year)
+        say, year = self.words.speaker.say, self.words.advice.next.year
+        if self.words.advice.update:
+            return say("Advice for {year}, updated within the season", year=year)
+        return say("Advice for {year}", year=year)
 
     @property
     def second_title(self) -> str:
@@ -54,18 +67,28 @@ class AdvicePage:
         caveats = [c for c in self.words.advice.caveats if c.kind not in FOR_THE_ASSESSOR]
         paragraphs = [in_full(self.words, caveat) for caveat in caveats]
         place = int(bool(self.words.advice.caveat(CaveatKind.UNCONVERGED)))
-        paragraphs.insert(place, advice_paragraph(self.words))
-        return paragraphs
+        paragraphs[place:place] = [advice_paragraph(self.words), *update_paragraphs(self.words)]
+        return paragraphs + bias_warnings(self.words.speaker, self.retrospective)
 
     @property
     def status(self) -> list[Paragraph]:
         return [returns_paragraph(self.words), status_paragraph(self.words)]
 
     @property
+    def changes(self) -> list[Paragraph]:
+        return comparison_paragraphs(self.words, self.comparison) if self.comparison else []
+
+    @property
     def notes(self) -> list[Paragraph]:
         caveats = [c for c in self.words.advice.caveats if c.kind in FOR_THE_ASSESSOR]
         rules = [HarvestText(self.harvest, self.words.speaker).paragraph] if self.harvest else []
-        return [*(in_full(self.words, c) for c in caveats), *rules, *basis_paragraphs(self.words)]
+        check = retrospective_paragraphs(self.words.speaker, self.retrospective)
+        return [
+            *(in_full(self.words, c) for c in caveats),
+            *check,
+            *rules,
+            *basis_paragraphs(self.words),
+        ]
 
     @property
     def figure_caption(self) -> Markdown:
@@ -101,10 +124,21 @@ class AdvicePage:
             columns += [
                 Column(s.say("Or a fixed catch of"), [s.whole(year.quotas[g]) for g in stages])
             ]
+        if (remaining := words.advice.remaining) and year.quota:
+            left = [s.whole(remaining[g]) if g in remaining else NO_VALUE for g in stages]
+            columns += [Column(s.say("Left of that catch"), left)]
         caption = s.say("What one group does not give may not be taken from another.")
         if not words.advice.size_classes:
             caption += " " + s.say("SW counts the winters that a fish spent at sea.")
         return self._table("advised-catch", caption, columns)
+
+    @property
+    def update(self) -> Markdown:
+        if not (columns := update_columns(self.words)):
+            return Markdown("")
+        say = self.words.speaker.say
+        caption = say("The tally so far, and the forecast without it and with it (90% intervals).")
+        return self._table("update", caption, columns)
 
     @property
     def forecast(self) -> Markdown:

@@ -20,6 +20,8 @@ def in_a_few_words(words: Words, caveat: Caveat) -> str:
     return {
         CaveatKind.UNCONVERGED: say("fit not converged"),
         CaveatKind.LIMIT_IMPLAUSIBLE: say("check the limit"),
+        CaveatKind.TALLY_SURPRISING: say("tally far from the forecast"),
+        CaveatKind.TALLY_UNUSED: say("tally not used"),
         CaveatKind.RUN_ASSUMED: say("run size assumed"),
         CaveatKind.LIMIT_ESTIMATED: say("limit estimated"),
         CaveatKind.LIMIT_FROM_PRIORS: say("limit rests on assumptions"),
@@ -115,6 +117,23 @@ def in_full(words: Words, caveat: Caveat) -> Paragraph:
                 say(
                     "It is less than a hundredth of the eggs that were last laid, so it may have "
                     "been given in fish, in kg or in thousands."
+                ),
+            )
+        case CaveatKind.TALLY_SURPRISING:
+            return Paragraph(
+                say("Check the tally and its usual share."),
+                say(
+                    "The update follows the tally, although the forecast made it very unlikely "
+                    "for these groups: {stages}.",
+                    stages=s.listed(map(words.stage, caveat.stages)),
+                ),
+            )
+        case CaveatKind.TALLY_UNUSED:
+            return Paragraph(
+                say("This advice has not been updated within the season."),
+                say(
+                    "The table `in_season` has no tally of this river’s groups of fish for {year}.",
+                    year=words.advice.next.year,
                 ),
             )
         case CaveatKind.RUN_ASSUMED:

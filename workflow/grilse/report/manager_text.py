@@ -13,6 +13,15 @@ def _headline(words: Words) -> str:
     year, percent = advice.next.year, s.percent(advice.next.exploitation)
     if advice.next.case is Case.NO_LIMIT:
         return s.say("No catch can be advised for {year}.", year=year)
+    if advice.update and not advice.is_open:
+        return s.say("No more fish should be killed in {year}.", year=year)
+    if advice.fish_remaining:
+        return s.say_of(
+            "Kill at most {count} more fish in {year}.",
+            "Kill at most {count} more fish in {year}.",
+            advice.fish_remaining,
+            year=year,
+        )
     if advice.next.case is not Case.CATCH:
         if advice.releases:
             return s.say("No fish should be killed in {year}.", year=year)
@@ -65,12 +74,31 @@ def _catch(words: Words) -> Iterator[str]:
     )
 
 
+def _remaining_catch(words: Words) -> Iterator[str]:
+    s, advice, year = words.speaker, words.advice, words.advice.next
+    assert advice.update and advice.update.killed
+    yield s.say(
+        "For the whole season, the advice is now {percent} of the returns, or a fixed catch of "
+        "{quota}. The number of fish killed so far is {killed}.",
+        percent=s.percent(year.exploitation),
+        quota=s.whole(year.quota),
+        killed=s.whole(sum(advice.update.killed.values())),
+    )
+    if len(advice.stages) > 1:
+        yield s.say("The table below shows what is left of each group’s fixed catch.")
+    yield _constraint(words)
+
+
 def _reasons(words: Words) -> Iterator[str]:
     s, advice, year = words.speaker, words.advice, words.advice.next
     required = s.percent(advice.probability)
     match year.case:
+        case Case.CATCH if advice.fish_remaining is not None:
+            yield from _remaining_catch(words)
         case Case.CATCH:
             yield from _catch(words)
+            if advice.update:
+                yield s.say("Any fish that have been killed this season count towards this.")
         case Case.NO_LIMIT:
             yield s.say(
                 "No conservation limit is set. Nor can one be estimated, because the stock is "
@@ -81,11 +109,24 @@ def _reasons(words: Words) -> Iterator[str]:
                 "The river has no agreed limit, and the stock is probably failing to replace "
                 "itself."
             )
+        case Case.BELOW_LIMIT if advice.remaining:
+            yield s.say(
+                "Even with no more fishing, the chance of meeting the conservation limit is "
+                "{chance}, which is short of the {required} required.",
+                chance=s.chance(year.chance_unfished),
+                required=required,
+            )
         case Case.BELOW_LIMIT:
             yield s.say(
                 "Even with no fishing, the chance of meeting the conservation limit is {chance}, "
                 "which is short of the {required} required.",
                 chance=s.chance(year.chance_unfished),
+                required=required,
+            )
+        case Case.NO_SURPLUS if advice.remaining and year.decided_by is Constraint.LIMIT:
+            yield s.say(
+                "The run has the required {required} chance of meeting the conservation limit only "
+                "if next to no more of it dies in the fishery.",
                 required=required,
             )
         case Case.NO_SURPLUS if year.decided_by is Constraint.LIMIT:
@@ -102,7 +143,7 @@ def _reasons(words: Words) -> Iterator[str]:
 
 def _release_only(words: Words) -> Iterator[str]:
     s, year = words.speaker, words.advice.next
-    if year.case is Case.CATCH or not (cost := year.release_only):
+    if year.case is Case.CATCH or words.advice.update or not (cost := year.release_only):
         return
     loss = s.fine_percent(cost.egg_loss)
     if cost.deaths < 0.5:

@@ -84,9 +84,14 @@ def write_angled_river(folder: Path, design: AngledDesign) -> None:
     write_text(_NOTICE, folder / "README.md")
 
 
-def write_region(folder: Path, seed: int) -> None:
+def write_region(folder: Path, seed: int, until: int | None = None) -> None:
+    """With `until`, the tables are as they stood at the end of that year."""
     tables, truth = simulated_region(seed)
     for name, table in tables.items():
+        if until and "year" in table:
+            table = table[~(table["year"] > until)]
+        elif until and "smolt_year" in table:
+            table = table[table["smolt_year"] < until]
         write_table(table, folder / f"{name}.csv")
     write_json(truth, folder / TRUTH)
     write_text(_NOTICE + "The rivers' names and positions are made up too.\n", folder / "README.md")

@@ -261,6 +261,18 @@ SCHEMAS = {
         (*OR_YEAR, SEA_AGE),
         by_stage="rate",
     ),
+    "in_season": Schema(
+        "value",
+        (
+            STAGE,
+            Column("seen", "number", failing_that="tally count number"),
+            *(Column(n, "number", highest=1, is_share=True) for n in ("share", "lower", "upper")),
+            Column("killed", "number", optional=True),
+            replace(YEAR, optional=True, filled=False),
+        ),
+        ("year", "stage"),
+        (*OR_YEAR, SEA_AGE),
+    ),
     "growth": Schema(
         "value",
         (
