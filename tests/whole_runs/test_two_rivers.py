@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from analysis import Analysis, started
+from grilse.cli import main
 from grilse.tables.files import hashes, read_table
 from pbs_stand_in import QSTAT, QSUB, install
 
@@ -181,3 +182,59 @@ def test_asking_for_conda_environments_is_answered(finished, tmp_path):
     asking = copy.deepcopy(finished)
     asking.environment["PATH"] += f":{tmp_path}"
     assert "envs/grilse.yaml can make" in asking.run("--sdm", "conda", "--dry-run")
+
+
+def refusal_to_archive(region, capsys, out="kept"):
+    assert main(["archive", str(region.results), str(region.folder / out)]) == 1
+    assert not (region.folder / "kept").exists()
+    return capsys.readouterr().err
+
+
+def test_only_whole_and_current_results_are_archived_and_nothing_is_overwritten(region, capsys):
+    assert "already exists" in refusal_to_archive(region, capsys, "raw")
+    assert "is inside" in refusal_to_archive(region, capsys, "results/river/kept")
+
+    def after_changing(file, change):
+        file.chmod(0o644)
+        content = file.read_bytes()
+        file.write_bytes(change(content))
+        said = refusal_to_archive(region, capsys)
+        file.write_bytes(content)
+        return said
+
+    raw, aven = region.folder / "raw/river", region.results / "rivers/Aven"
+    for file, change, words in [
+        (raw / "catches.csv", lambda old: old.rstrip() + b"1\n", "the tables of"),
+        (raw / "rivers.csv", lambda old: re.sub(rb"Aven.*\n", b"", old), "the list of rivers"),
+        (region.folder / "test.yaml", lambda old: old + b"seed: 5\n", "test.yaml has been changed"),
+        (aven / "fits/assessment.nc", lambda old: old + b" ", "Aven/advice is out of date"),
+        (aven / "made_from/render_advice.json", lambda old: b"", "is unfinished"),
+    ]:
+        assert words in after_changing(file, change)
+    assert main(["archive", str(region.results), str(region.folder / "kept")]) == 0
+
+
+def test_a_region_is_compared_with_a_copy_of_its_results_and_refits_nothing(region):
+    shutil.copytree(region.results, region.folder / "earlier")
+    assert "this run would overwrite" in region.run(
+        "--config", "previous=results/river", succeeds=False
+    )
+    listing = region.folder / "earlier/tables/rivers.csv"
+    listing.write_text(listing.read_text().replace("Ellé,", "Isole,"))
+    region.configure(
+        previous="earlier", advice={"highest_rate": 0.05}, hindcast={"years": 3, "draws": 100}
+    )
+    assert "[fit " not in region.run()
+    overview = (region.results / "overview/overview.qmd").read_text().replace("\\", "")
+    assert "New, or not assessed before: Ellé. No longer in the list: Isole." in overview
+    assert "(was " in overview
+    changed = read_table(region.results / "tables/changed_inputs.csv")
+    assert set(changed["column"]) == {"advice.highest_rate", "hindcast.years", "hindcast.draws"}
+    page = (region.results / "rivers/Aven/advice/advice.qmd").read_text()
+    assert "Nothing else differs" in page
+
+    # A river known from its catches has the retrospective check too. No comparison is left over.
+    region.configure(previous=None)
+    region.run("hindcast", "--config", "river=Aven")
+    assert len(read_table(region.results / "rivers/Aven/tables/mohns_rho.csv")) == 2
+    assert not (region.results / "rivers/Aven/tables/changes.csv").exists()
