@@ -43,7 +43,9 @@ def _river(kind: str, number: int, rng: np.random.Generator) -> tuple[Tables, di
         river = Population()
         census = lives(river, weather(river, SURVIVALS[number % len(SURVIVALS)], rng), rng)
         runs = census.query("stage != 'smolt'").eval("run = females + males").eval("fish = run")
-        return monitored(census[census["year"] < YEARS], river, rng), {}, runs
+        tables = monitored(census[census["year"] < YEARS], river, rng)
+        first_year = tables["abundance"]["year"].max() + 1 - YEARS
+        return tables, {}, runs.assign(year=runs["year"] + first_year)
     design = AngledDesign(seed=number, count_every=3 * (kind == SOME_COUNTS), size_classes=True)
     angled = angled_river(design)
     catches, last = angled.tables["catches"], angled.truth["year"].max()
@@ -116,7 +118,7 @@ def summary(rows: pd.DataFrame) -> pd.DataFrame:
 
 if __name__ == "__main__":
     cases = product(
-        (COUNTER, SOME_COUNTS, NO_COUNTS), range(int(sys.argv[1]) if sys.argv[1:] else 60)
+        (COUNTER, SOME_COUNTS, NO_COUNTS), range(int(sys.argv[1]) if sys.argv[1:] else 50)
     )
     table = summary(pd.concat(on_two_cores(trials, cases)))
     print(table.sort_index(level=0, sort_remaining=False).round(2).to_string())

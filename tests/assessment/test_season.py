@@ -11,7 +11,13 @@ from scipy import stats
 from grilse.assessment.advice_tables import assess
 from grilse.assessment.advised_catch import advise
 from grilse.assessment.stock_advice import CaveatKind, SeasonUpdate
-from grilse.assessment.tally_update import SURPRISE, Tally, updated_runs
+from grilse.assessment.tally_update import (
+    STAGE_SURPRISE_SD,
+    SURPRISE,
+    YEAR_SURPRISE_SD,
+    Tally,
+    updated_runs,
+)
 from grilse.config.loading import checked_config
 from grilse.lifecycle.forward import Run
 from grilse.sampling.storage import open_posterior
@@ -41,7 +47,8 @@ def within(share, log_sd):
 @pytest.mark.parametrize("seen", [0, 3, 100, 220])
 def test_the_update_is_that_of_drawing_runs_and_keeping_those_that_give_the_tally(seen):
     rng, draws, share = np.random.default_rng(2), 3_000_000, 0.2 if seen > 3 else 0.004
-    sd = np.where(rng.random(draws) < SURPRISE, np.hypot(0.5, 2), 0.5)
+    fails = rng.random((draws, 2)) < SURPRISE
+    sd = np.sqrt(0.5**2 + fails @ np.square([STAGE_SURPRISE_SD, YEAR_SURPRISE_SD]))
     runs = 500 * np.exp(rng.normal(0, sd))
     expected = runs * share * rng.lognormal(0, 0.3, draws) * rng.gamma(400, 1 / 400, draws)
     kept = runs[(rng.poisson(expected) == seen) & (runs >= seen)]
@@ -57,6 +64,11 @@ def test_a_tally_far_outside_the_forecast_moves_it_all_the_way(seen):
     assert len(set(update.runs["1SW"])) > 15 and update.effective_draws > 400
     assert update.surprise["1SW"] > 0.99 > 0.05 > update.surprise["2SW"]
     assert np.median(update.runs["2SW"]) == pytest.approx(200, rel=0.1)
+
+
+def test_a_collapse_of_every_stage_is_not_put_down_to_a_late_year():
+    update = updated({"1SW": Tally(8, *within(0.4, 0.3)), "2SW": Tally(4, *within(0.4, 0.3))})
+    assert np.median(update.runs["1SW"]) < 35 and min(update.surprise.values()) > 0.9
 
 
 def test_one_stages_tally_informs_another_as_far_as_their_forecasts_are_correlated():

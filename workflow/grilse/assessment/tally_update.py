@@ -13,7 +13,10 @@ from scipy.special import gammaln
 
 from grilse.tables.intervals import Z90
 
-SURPRISE, _SURPRISE_SD = 0.02, 2.0  # The chance that a stage's forecast fails, and by how much
+# The chance that a forecast fails, both for each stage alone and for all the tallied ones together
+SURPRISE = 0.02
+STAGE_SURPRISE_SD, YEAR_SURPRISE_SD = 2.0, 1.5  # Of the log run, when it does
+_SHIFTS = np.r_[0, np.linspace(-4.6, 4.6, 24)]  # Of every log run. The first is that of no failure.
 _SHARED = 0.5  # The correlation between the stages' log shares, since a late year delays them all
 _COUNT_CV = 0.05  # Of a tally, beyond Poisson error
 # A draw is spread by these multiples of the forecast's sd, until enough of the draws carry weight.
@@ -76,31 +79,40 @@ class _Stage:
             self.offset = (np.log(catch_rate) - np.log(catch_rate).mean()) * shared_sd / sd
             sds = np.sqrt(sds**2 - shared_sd**2)
         implied = np.log((tally.seen + 1) / tally.share)
-        low = np.log(tally.seen) if tally.seen else min(np.median(self.forecast), implied) - 6
+        fewest = np.log(tally.seen) if tally.seen else min(np.median(self.forecast), implied) - 6
+        low = min(fewest, np.quantile(self.forecast, 0.01) - 0.5)
         high = max(np.quantile(self.forecast, 0.999), implied) + 3 + 2 * sds[0]
         self.grid = np.linspace(low + self.offset.min(), high + self.offset.max(), _RUNS)
 
         log_shares = np.log(tally.share) + _OWN * np.where(_OWN < 0, *sds)
         by_share = _negative_binomial(tally.seen, np.exp(log_shares[:, None] + self.grid))
         mixing = _normal(_OWN - np.sqrt(_SHARED) * _COMMON[:, None], np.sqrt(1 - _SHARED))
-        self.likelihood = mixing / mixing.sum(axis=1, keepdims=True) @ by_share
+        likelihood = mixing / mixing.sum(axis=1, keepdims=True) @ by_share
+        likelihood[:, self.grid < fewest] = 0
+        # A row for each shift of the year, and each part that the stages' shares have in common
+        self.likelihood = np.array(
+            [
+                np.interp(self.grid + shift, self.grid, row, left=0, right=0)
+                for shift in _SHIFTS
+                for row in likelihood
+            ]
+        )
 
     def prior(self, spread: float) -> tuple[np.ndarray, np.ndarray]:
         """By draw and run: the density if the forecast holds, and if it fails."""
         mean, sd = self.forecast.mean(), max(self.forecast.std(), _LEAST_SD)
         # The draws move towards their mean, so that spreading them adds nothing to the variance.
         centres = mean + np.sqrt(1 - spread**2) * (self.forecast - mean)
-        log_runs = self.grid - self.offset[:, None]
-        distance, is_possible = log_runs - centres[:, None], np.exp(log_runs) >= self.seen
-        return (
-            (1 - SURPRISE) * is_possible * _normal(distance, spread * sd),
-            SURPRISE * is_possible * _normal(distance, _SURPRISE_SD),
-        )
+        distance = self.grid - (centres + self.offset)[:, None]
+        holds, fails = (_normal(distance, each) for each in (spread * sd, STAGE_SURPRISE_SD))
+        return (1 - SURPRISE) * holds, SURPRISE * fails
 
 
 def _weights(stages: Mapping[str, _Stage], spread: float) -> np.ndarray:
-    """By draw, and by the part of the shares that the stages have in common."""
-    weights = _normal(_COMMON, 1)
+    """By draw, and by row of the stages' likelihoods."""
+    shifted = _normal(_SHIFTS[1:], YEAR_SURPRISE_SD)
+    of_shifts = np.r_[1 - SURPRISE, SURPRISE * shifted / shifted.sum()]
+    weights = np.outer(of_shifts, _normal(_COMMON, 1)).ravel()
     for stage in stages.values():
         weights = weights * (np.add(*stage.prior(spread)) @ stage.likelihood.T)
         weights = weights / weights.sum()
@@ -127,8 +139,11 @@ def updated_runs(
     parents, common = np.unravel_index(rng.permutation(chosen), weights.shape)
 
     runs, surprise = {name: fish[parents] for name, fish in forecast.items()}, {}
+    shift = _SHIFTS[common // len(_COMMON)]
     for name, stage in stages.items():
         holds, fails = (part[parents] * stage.likelihood[common] for part in stage.prior(spread))
-        runs[name] = np.exp(stage.grid[_pick(holds + fails, rng)] - stage.offset[parents])
-        surprise[name] = float(np.mean(fails.sum(axis=1) / (holds + fails).sum(axis=1)))
+        log_runs = stage.grid[_pick(holds + fails, rng)] + shift - stage.offset[parents]
+        runs[name] = np.maximum(np.exp(log_runs), stage.seen)
+        alone = fails.sum(axis=1) / (holds + fails).sum(axis=1)
+        surprise[name] = float(np.mean(np.where(shift == 0, alone, 1)))
     return UpdatedRuns(parents, runs, surprise, float(effective))
