@@ -74,7 +74,7 @@ CASES = {
     "Of the rules that were tested, only those that kill no fish are safe. If survival stayed at "
     "its current level and there were no fishing, the stock would need 6 years to have a lasting "
     "75% chance of meeting its limit.": result_of("no_fishing", rebuilding=6),
-    "None of the rules that were tested is safe, and the best meets the limit in 50% of the years. "
+    "No rule that was tested is safe, and the best meets the limit in 50% of the years. "
     "If survival stayed at its current level, the "
     "stock would not rebuild within 30 years, even with no fishing: it would have no lasting 75% "
     "chance of meeting its limit.": result_of(rebuilding=None),

@@ -39,7 +39,7 @@ class HarvestText:
         s, rules, best = self.speaker, self.result.rules, choice.most_catch
         if not choice.safe:
             return s.say(
-                "None of the rules that were tested is safe, and the best meets the limit in "
+                "No rule that was tested is safe, and the best meets the limit in "
                 "{percent} of the years.",
                 percent=s.chance(max((r.years_limit_met or 0 for r in rules.values()), default=0)),
             )
