@@ -87,19 +87,6 @@ def test_the_list_of_rivers_and_the_fits_of_format_3_still_work(capsys):
 
 @pytest.mark.slow
 @EARLY
-def test_an_analysis_folder_of_the_first_release_runs_to_its_report(tmp_path):
-    """It has that release's Snakefile, config and raw tables."""
-    analysis = Analysis(tmp_path, scales={"bootstrap": 20}, **only_fits("breeder", "assessment"))
-    shutil.rmtree(tmp_path / "raw/demo")
-    shutil.copytree(STORED / "raw", tmp_path / "raw/demo")
-    shutil.copy(STORED / "Snakefile", tmp_path)
-    shutil.copy(STORED / "config.yaml", tmp_path / "config")
-    analysis.run()
-    assert "# Juvenile trade-offs" in analysis.prose() and "# Advice for" in analysis.prose()
-
-
-@pytest.mark.slow
-@EARLY
 def test_the_first_releases_snakefile_and_tables_give_every_target(tmp_path):
     analysis = Analysis(tmp_path, raw=str(STORED / "raw"))
     shutil.copy(STORED / "Snakefile", tmp_path)

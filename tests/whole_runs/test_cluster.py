@@ -133,7 +133,7 @@ def test_slurm_runs_a_river_and_is_given_only_the_heavy_jobs(slurm, tmp_path):
 def test_slurm_runs_a_region(slurm, tmp_path):
     analysis = Analysis(tmp_path, raw="raw/river")
     write_region(tmp_path / "raw/river", small_region())
-    assert through_slurm(analysis) == ["COMPLETED"] * 2 * len(FOLDERS)  # `fit` and `assess`
+    assert through_slurm(analysis) == ["COMPLETED"] * 2 * len(FOLDERS)  # `fit`, and a group
     for folder in FOLDERS:
         assert (tmp_path / f"results/river/rivers/{folder}/advice/advice.html").is_file()
     assert (tmp_path / "results/river/overview/overview.html").is_file()

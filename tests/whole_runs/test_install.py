@@ -4,13 +4,15 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from analysis import BIN, Analysis, only_fits
-from rivers import ROOT, annual_tables
+from rivers import ROOT
 
-pytestmark = pytest.mark.slow
+# Groups are handed out first, so this long test does not end the run on one core.
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("promises")]
 
 
 def call(*command, folder=None):
@@ -67,7 +69,15 @@ def test_a_wheel_and_a_git_url_install_the_same_files_that_give_a_report_and_an_
 
     call(environment / "bin/grilse", "init", folder)
     call(environment / "bin/grilse", "check", folder / "raw/demo")
-    analysis = Analysis(folder, annual_tables(years=10), **only_fits("breeder"))
+
+    # To save a run, this report is made from the first release's Snakefile, config and tables.
+    first_release, kept = ROOT / "tests/stored/format_1", ("Snakefile", "config/config.yaml")
+    of_init = {name: (folder / name).read_bytes() for name in kept}
+    shutil.rmtree(folder / "raw/demo")
+    shutil.copytree(first_release / "raw", folder / "raw/demo")
+    for name in kept:
+        shutil.copy(first_release / Path(name).name, folder / name)
+    analysis = Analysis(folder, scales={"bootstrap": 20}, **only_fits("breeder", "assessment"))
     analysis.environment.pop("PYTHONDONTWRITEBYTECODE", None)
     analysis.bin = environment / "bin"
     analysis.environment["PATH"] = f"{analysis.bin}{os.pathsep}{os.defpath}"
@@ -75,6 +85,10 @@ def test_a_wheel_and_a_git_url_install_the_same_files_that_give_a_report_and_an_
     assert "fishing scenarios" in (analysis.results / "report/report.html").read_text()
     assert (analysis.results / "report/report.pdf").read_bytes().startswith(b"%PDF")
 
+    assert "# Juvenile trade-offs" in analysis.prose() and "# Advice for" in analysis.prose()
+
+    for name, content in of_init.items():
+        (folder / name).write_bytes(content)
     del analysis.config["fits"]
     analysis.configure(raw="raw/region", rivers=["Furuelva"])
     assert "The overview is results/region/overview/overview.html" in analysis.run()
