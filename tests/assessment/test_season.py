@@ -1,6 +1,7 @@
 """The update within the season: its sums, its catch and its words."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from scipy import stats
 
 from grilse.assessment.advice_tables import assess
 from grilse.assessment.advised_catch import advise
+from grilse.assessment.outlook import SeasonSoFar
 from grilse.assessment.stock_advice import CaveatKind, SeasonUpdate
 from grilse.assessment.tally_update import (
     STAGE_SURPRISE_SD,
@@ -136,6 +138,7 @@ def test_fish_killed_beyond_one_stages_catch_lower_what_is_left_of_the_others():
 def test_a_river_whose_catch_is_used_up_is_closed(killed, limit, words):
     advice = within_season(killed, limit=limit)
     assert f"**No more fish should be killed in 2025.** {words}" in page_of(advice)[0]
+    assert advice.next.chance_unfished == 1
     assert "killed in 0 of 1 river" in overview_of(A=advice).box.lead
 
 
@@ -168,6 +171,22 @@ def test_a_fitted_rivers_tables_all_follow_the_tally(name):
     assert update.loc["returns", "before_quota"] < tables["advice"]["quota"][0]
     for past in ("status", "conservation"):
         pd.testing.assert_frame_equal(tables[past], before.tables[past])
+
+
+def test_a_sea_age_that_the_fit_pools_keeps_its_own_share():
+    state = SimpleNamespace(
+        next_year=2025,
+        calendar=SimpleNamespace(adults=("1SW", "2SW")),
+        series=SimpleNamespace(absent_stage=None, kind=None),
+    )
+    shares = dict.fromkeys(("share", "lower", "upper"), (0.4, 0.9))
+    table = pd.DataFrame(
+        {"year": 2025, "stage": ["2SW", "3SW"], "seen": [100, 60], "killed": 5} | shares
+    )
+    season = SeasonSoFar.of(table, SimpleNamespace(state=state))
+    (tally,) = season.tallies.values()
+    assert tally.seen / tally.share == pytest.approx(100 / 0.4 + 60 / 0.9, rel=0.005)
+    assert season.killed == {"2SW": 10}
 
 
 def test_another_years_tally_is_not_used_and_the_page_says_so():

@@ -113,6 +113,16 @@ def test_a_cause_is_named_only_where_one_kind_of_input_differs(compared, table, 
     assert words_of(compared(table, **more)[0])[1] == f"There are new data for 2024. {words}"
 
 
+def test_tables_that_the_advice_did_not_use_are_listed_but_are_no_cause(compared, tmp_path):
+    sizes = pd.DataFrame({"smolt_year": [2020], "stage": "2SW", "summer_mm": 2.0})
+    tally = pd.DataFrame({"year": [2024], "stage": "1SW", "seen": 5.0})
+    for name, table in {"sizes": sizes, "in_season": tally}.items():
+        write_table(table, tmp_path / f"b/read/tables/{name}.parquet")
+    comparison, tables = compared(catches(2024))
+    assert comparison.cause == "new_years"
+    assert set(tables["changed_inputs"]["table"]) == {"catches", "sizes", "in_season"}
+
+
 def test_every_changed_cell_and_setting_is_a_row(compared, tmp_path):
     changed = compared(catches(2024, _2SW=9).iloc[1:], seed=2)[1]["changed_inputs"]
     write_table(changed, tmp_path / "changed.csv")

@@ -62,6 +62,12 @@ def test_a_tally_that_cannot_be_used_gets_a_warning(tmp_path, row, words):
     assert [warning for warning in warnings if words in warning]
 
 
+def test_a_tally_does_not_give_a_river_a_stage_that_it_lacks(tmp_path):
+    grilse = pd.DataFrame({"year": YEARS, "stage": "1SW", "catch": 50})
+    found = account(tmp_path, f"{HEADINGS}\n2SW,2,0.4,0.3,0.6", catches=grilse)
+    assert not found.errors and "its 2SW fish are not used" in str(found)
+
+
 def test_a_catchs_usual_share_is_of_the_counted_run(tmp_path):
     spawners = [(y, s, n, 10) for y in YEARS for s, n in (("1SW", 120 + y % 2 * 200), ("2SW", 160))]
     table = pd.DataFrame(spawners, columns=["year", "stage", "mean", "sd"])

@@ -213,6 +213,12 @@ def test_only_whole_and_current_results_are_archived_and_nothing_is_overwritten(
         assert words in after_changing(file, change)
     assert main(["archive", str(region.results), str(region.folder / "kept")]) == 0
 
+    # One river is held to the same test, and a copy that was made in time is not.
+    copied = shutil.copytree(region.results, region.results.with_name("last_year"))
+    region.configure(seed=5)
+    assert main(["archive", str(aven), str(region.folder / "Aven")]) == 1
+    assert main(["archive", str(copied), str(region.folder / "last_year")]) == 0
+
 
 def test_a_region_is_compared_with_a_copy_of_its_results_and_refits_nothing(region):
     shutil.copytree(region.results, region.folder / "earlier")

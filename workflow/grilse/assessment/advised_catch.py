@@ -187,14 +187,15 @@ def advise(year: int, forecast: Mapping[str, Run], rules: Rules) -> YearAdvice:
     runs, limit = _Runs.of(forecast, rules.killed_so_far), rules.limit
     case, decided_by, percent = _case(runs, rules)
     quotas = _quotas(runs, rules, percent) if limit else dict.fromkeys(forecast, 0)
-    has_quota = any(quotas.values())
+    has_quota, unfished = any(quotas.values()), replace(runs, killed_so_far={})
     return YearAdvice(
         year=year,
         case=case,
         decided_by=decided_by,
         returns=Estimate.of(runs.total),
         runs={stage: Estimate.of(fish) for stage, fish in runs.fish.items()},
-        chance_unfished=limit.chance(runs.laid(rules.rates(0))) if limit else None,
+        chance_unfished=limit.chance(unfished.laid(rules.rates(0))) if limit else None,
+        chance_if_stopped=limit.chance(runs.laid(rules.rates(0))) if limit else None,
         rates=rules.rates(percent),
         catch=runs.median_catch(rules.rates(percent)),
         quotas=quotas,

@@ -11,13 +11,19 @@ from grilse.assessment.advised_catch import Rules
 from grilse.assessment.angling import Angling
 from grilse.assessment.options import returns_by_stage
 from grilse.assessment.tally_update import Tally, UpdatedRuns, updated_runs
-from grilse.inputs.pooling import as_modelled
 from grilse.inputs.river_kind import RiverKind
 from grilse.lifecycle.forward import Conditions, Outcome
 from grilse.projection.current_state import CurrentState
 from grilse.projection.managers import NO_FISHING
 
 _FEWEST_FISH = 1e-300
+
+
+def _as_one(rows: pd.DataFrame) -> pd.Series:
+    """The tally of two stages. Their shares are weighted by the runs that they imply."""
+    runs = (rows["seen"] + 0.5) / rows["share"]
+    shares = rows[["share", "lower", "upper"]].mul(runs / runs.sum(), axis="index").sum()
+    return pd.concat([rows[["seen", "killed"]].sum(skipna=False), shares])
 
 
 @dataclass(frozen=True)
@@ -35,8 +41,10 @@ class SeasonSoFar:
         state = angling.state
         stages = [s for s in state.calendar.adults if s != state.series.absent_stage]
         rows = table.assign(year=table["year"].fillna(state.next_year))
-        rows = as_modelled(rows[rows["year"] == state.next_year], state.calendar.adults)
-        rows = rows[rows["stage"].isin(stages)].dropna(subset="seen").set_index("stage")
+        rows = rows[rows["year"] == state.next_year].dropna(subset="seen").set_index("stage")
+        if "3SW" not in stages and {"2SW", "3SW"} <= set(rows.index):
+            rows.loc["2SW"] = _as_one(rows.loc[["2SW", "3SW"]])
+        rows = rows[rows.index.isin(stages)]
         if rows.empty:
             return None
         tallies = {

@@ -46,5 +46,7 @@ def update_table(advice: StockAdvice, after: Outlook) -> pd.DataFrame:
             "remaining": advice.remaining or {},
         }.items():
             row[column] = pd.Series(by_stage, stages, float).sum(min_count=1)
+        if name == "returns":  # A stage without a tally may have fish left too.
+            row["remaining"] = advice.fish_remaining
         rows.append(row | {"effective_draws": after.update.effective_draws})
     return pd.DataFrame(rows)

@@ -74,6 +74,7 @@ class YearAdvice(Value):
     quotas: Mapping[str, int]
     poor_run: PoorRun | None
     release_only: ReleaseOnly | None
+    chance_if_stopped: float | None = None  # Within the season, with no more fishing
 
     @property
     def exploitation(self) -> float:

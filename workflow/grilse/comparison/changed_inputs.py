@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from grilse.config.fits import ASSESSMENT
 from grilse.config.top_level import Config
 from grilse.tables.files import Tables
 from grilse.tables.schemas import SCHEMAS
@@ -134,6 +135,16 @@ def changed_settings(stored: Mapping[str, Any], config: Config) -> pd.DataFrame:
         if then.get(key) != now.get(key)
     ]
     return pd.DataFrame(rows, columns=COLUMNS, dtype=object).assign(change="setting")
+
+
+def tables_behind_advice(config: Config) -> set[str]:
+    """The tally is judged apart."""
+    fit, unused = config.fit_settings(ASSESSMENT), {TALLY, "juveniles", "fin_clips"}
+    if fit.variant == "baseline":
+        unused |= {"growth", "sizes", "scale_marks", "genotypes"}
+    if not any(names for _, names in fit.covariates):
+        unused.add("covariates")
+    return set(SCHEMAS) - unused
 
 
 def bears_on_advice(key: str, config: Config) -> bool:

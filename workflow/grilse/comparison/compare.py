@@ -10,7 +10,8 @@ from grilse.assessment.stock_advice import Estimate, StockAdvice
 from grilse.assessment.stock_state import status_of
 from grilse.comparison import changed_inputs as inputs
 from grilse.comparison.changes import Comparison, Headline, InputChanges, PastForecast, StatusChange
-from grilse.comparison.stored_results import StoredRiver
+from grilse.comparison.stored_results import FIT, StoredRiver
+from grilse.config.fits import ASSESSMENT
 from grilse.config.top_level import Config
 from grilse.errors import GrilseError
 from grilse.tables.files import Tables, read_tables
@@ -56,6 +57,10 @@ class _Run:
         )
 
     @property
+    def is_update(self) -> bool:
+        return len(self.rows("season_update")) > 0
+
+    @property
     def grades(self) -> pd.DataFrame:
         return self.rows("conservation", method="life_cycle")
 
@@ -83,7 +88,7 @@ def _refuse_last_years_tally(then: _Run, now: _Run) -> None:
     old, new = then.inputs.get(inputs.TALLY), now.inputs.get(inputs.TALLY)
     years = [run.headline and run.headline.year for run in (then, now)]
     is_same = old is not None and new is not None and old.equals(new)
-    if is_same and years[0] != years[1] and len(now.rows("season_update")):
+    if is_same and years[0] != years[1] and then.is_update and now.is_update:
         raise GrilseError(
             f"The table in_season has the same tally for {years[1]} as {then.stored.folder} had "
             f"for {years[0]}. If that season is over, delete the table. If not, give it a `year`."
@@ -107,16 +112,25 @@ def _past_forecast(then: _Run, advice: StockAdvice) -> PastForecast | None:
     )
 
 
+def _changed_code(then: dict[str, str], now: dict[str, str], has_other_model: bool) -> pd.DataFrame:
+    """A row for each job. The fit's fingerprint includes its model, which is a setting."""
+    then = then or dict.fromkeys(now, "an earlier release")
+    rows = [
+        {"table": inputs.SOFTWARE, "column": job, "previous": then[job], "current": now[job]}
+        for job in now
+        if then.get(job, now[job]) != now[job] and not (job == FIT and has_other_model)
+    ]
+    return pd.DataFrame(rows, columns=inputs.COLUMNS, dtype=object).assign(change="version")
+
+
 def _changed_inputs(then: _Run, now: _Run, config: Config) -> pd.DataFrame:
     years = (table["year"].max() for table in then.inputs.values() if "year" in table)
     first_new_year = then.headline.year if then.headline else pd.Series(years).max() + 1
     parts = [inputs.changed_tables(then.inputs, now.inputs, first_new_year).astype(object)]
     if then.stored.config:
         parts.append(inputs.changed_settings(then.stored.config, config))
-    if then.stored.code != now.stored.code:
-        codes = {"previous": then.stored.code or "an earlier release", "current": now.stored.code}
-        row = {"table": inputs.SOFTWARE, "column": "version", "change": "version"} | codes
-        parts.append(pd.DataFrame([row], dtype=object))
+    has_other_model = f"fits.{ASSESSMENT}.variant" in set(parts[-1]["column"])
+    parts.append(_changed_code(then.stored.code, now.stored.code, has_other_model))
     table = pd.concat(parts, ignore_index=True)[inputs.COLUMNS]
     shown = table[["previous", "current"]].map(
         lambda value: f"{value:.10g}" if isinstance(value, float) else value, "ignore"
@@ -124,9 +138,9 @@ def _changed_inputs(then: _Run, now: _Run, config: Config) -> pd.DataFrame:
     return table.assign(year=table["year"].astype(float).astype("Int64"), **shown)
 
 
-def _input_changes(changed: pd.DataFrame, config: Config) -> InputChanges:
+def _input_changes(changed: pd.DataFrame, config: Config, uses_tally: bool) -> InputChanges:
     of_config = changed.loc[changed["table"] == inputs.CONFIG, "column"]
-    data = changed[~changed["table"].isin([inputs.CONFIG, inputs.SOFTWARE, inputs.TALLY])]
+    data = changed[changed["table"].isin(inputs.tables_behind_advice(config))]
     is_new = data["change"] == inputs.NEW_YEAR
     # Tables by smolt year run behind the others, and would make one new year read as two.
     is_by_smolt_year = data["table"].isin(inputs.BY_SMOLT_YEAR)
@@ -137,7 +151,7 @@ def _input_changes(changed: pd.DataFrame, config: Config) -> InputChanges:
             str(name): tuple(sorted(set(years.dropna())))
             for name, years in data[~is_new].groupby("table", sort=False)["year"]
         },
-        tally=(changed["table"] == inputs.TALLY).any(),
+        tally=uses_tally and (changed["table"] == inputs.TALLY).any(),
         settings=tuple(key for key in of_config if inputs.bears_on_advice(key, config)),
         version=(changed["table"] == inputs.SOFTWARE).any(),
     )
@@ -199,6 +213,6 @@ def compare(
             for row in statuses.itertuples()
             if row.previous_word != row.current_word
         ),
-        inputs=_input_changes(changed, config),
+        inputs=_input_changes(changed, config, then.is_update or now.is_update),
     )
     return comparison, {"changes": _changes(then, now, comparison), "changed_inputs": changed}

@@ -18,7 +18,8 @@ MANIFEST, ARCHIVE_FORMAT = "archive.json", 1
 TABLES = ("advice", "status", "conservation", "assessment", "warnings", "season_update")
 HAS_RESULTS = ("assessed", "unconverged")  # Of the states of a region's rivers
 _PLACES_OF_INPUTS = ("read/tables", "read", "checked")  # From the latest release to the first
-_DECIDING_JOBS = ("fit_assessment", "assess")
+FIT = "fit_assessment"
+_DECIDING_JOBS = ("traps", "fecundity", "series_all_years", FIT, "assess")
 
 
 def _json_in(file: Path) -> dict[str, Any]:
@@ -54,13 +55,13 @@ class StoredRiver:
         return [f for name in TABLES if (f := self.folder / "tables" / f"{name}.csv").is_file()]
 
     @property
-    def code(self) -> str | None:
-        """It changes with the code, or the libraries, behind the fit and the advice."""
-        records = [self.folder / "made_from" / f"{job}.json" for job in _DECIDING_JOBS]
-        if not all(record.is_file() for record in records):
-            return None
-        codes = [str(_json_in(record).get("params", {}).get("code")) for record in records]
-        return hashlib.sha256("".join(codes).encode()).hexdigest()[:12]
+    def code(self) -> dict[str, str]:
+        """The fingerprint of the code and the libraries of each job behind the advice."""
+        return {
+            job: str(_json_in(record).get("params", {}).get("code"))
+            for job in _DECIDING_JOBS
+            if (record := self.folder / "made_from" / f"{job}.json").is_file()
+        }
 
     @property
     def fingerprint(self) -> str:

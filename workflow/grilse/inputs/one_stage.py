@@ -15,7 +15,8 @@ _COUNTS = {
 
 def with_absent_stage(tables: Tables, report: FileFindings) -> Tables:
     """The life cycle has two stages, so the one that no table names gets rows of no fish."""
-    named = {stage for table in tables.values() for stage in table.get("stage", ())} - {"smolt"}
+    past = (table for name, table in tables.items() if name != "in_season")
+    named = {stage for table in past for stage in table.get("stage", ())} - {"smolt"}
     if len(named) != 1 or not named < set(USUAL_ADULTS):
         return tables
     (present,), (absent,) = named, set(USUAL_ADULTS) - named

@@ -7,6 +7,12 @@ from grilse.reading.problems import FileFindings, spans
 from grilse.tables.files import Tables
 
 _SHARES = ["share", "lower", "upper"]
+_COUNTS = {
+    "abundance": ["mean"],
+    "spawners": ["mean"],
+    "catches": ["catch", "released"],
+    "trap": ["caught"],
+}
 
 
 def check_tally(table: pd.DataFrame, report: FileFindings) -> None:
@@ -35,15 +41,16 @@ def check_tally(table: pd.DataFrame, report: FileFindings) -> None:
 
 def warn_of_unused_tally(tables: Tables, history: LifeHistory, report: FileFindings) -> None:
     tally = tables["in_season"].dropna(subset="seen")
+    counts = pd.concat(
+        tables[name].assign(fish=tables[name].filter(columns).sum(axis="columns", min_count=1))
+        for name, columns in _COUNTS.items()
+        if name in tables
+    ).query("stage != 'smolt' and fish >= 0")
+    groups = set(history.adults) & set(counts.loc[counts["fish"] > 0, "stage"])
     pooled = {"3SW"} if "2SW" in set(tally["stage"]) else set()
-    for stage in sorted(set(tally["stage"]) - set(history.adults) - pooled):
+    for stage in sorted(set(tally["stage"]) - groups - pooled):
         report.warn(f"its {stage} fish are not used, since the assessment has no such group.")
-    counts = {"abundance": "mean", "spawners": "mean", "catches": "catch", "trap": "caught"}
-    last = max(
-        tables[name].query("stage != 'smolt'").dropna(subset=column)["year"].max(skipna=True)
-        for name, column in counts.items()
-        if name in tables and (tables[name]["stage"] != "smolt").any()
-    )
+    last = counts["year"].max()
     if tally["year"].isna().all():
         report.note(
             "it has no `year`, so it is taken for the season after your other data. Add that "

@@ -18,5 +18,7 @@ def with_size_names(reading: Reading) -> Reading:
 def without_an_empty_class(tables: Tables) -> None:
     """Where there are no medium fish, the large ones are the second class."""
     staged = {name: table for name, table in tables.items() if "stage" in table}
-    if not any((table["stage"] == "2SW").any() for table in staged.values()):
+    if not any(
+        (table["stage"] == "2SW").any() for name, table in staged.items() if name != "in_season"
+    ):
         tables |= {name: table.replace({"stage": {"3SW": "2SW"}}) for name, table in staged.items()}

@@ -10,7 +10,7 @@ from grilse import __version__
 from grilse.comparison.stored_results import ARCHIVE_FORMAT, MANIFEST, StoredResults, StoredRiver
 from grilse.errors import GrilseError, failed_write
 from grilse.pipeline import locks
-from grilse.pipeline.last_run import analysis_of, change_since_last_run
+from grilse.pipeline.last_run import LastRun
 from grilse.pipeline.made_from import Records, record_in, records_in
 from grilse.pipeline.out_of_date import DOCUMENTS
 from grilse.tables.files import sha256, write_json
@@ -96,8 +96,8 @@ def write_archive(results: Path, out: Path) -> list[str]:
     rivers = list(stored.rivers.values()) if stored.is_region else []
     with locks.kept_from_runs([results, *rivers]):
         files = _files_of_region(stored) if stored.is_region else _files_of_river(results)
-        analysis = analysis_of(results)
-        if analysis and (change := change_since_last_run(results, analysis)):
+        last_run = LastRun.of(results)
+        if last_run and (change := last_run.change_since()):
             raise GrilseError(
                 f"{results} is out of date: {change} since it was made. {_AGAIN} To keep the old "
                 "results instead, first undo that change."
@@ -105,8 +105,10 @@ def write_archive(results: Path, out: Path) -> list[str]:
         _copy(files, results, out.resolve())
     megabytes = sum(file.stat().st_size for file in set(files)) / 1e6
     said = [f"Archived {results} in {out} ({megabytes:.1f} MB). Give that folder as `previous`."]
-    if not analysis:
-        said.append("Its raw tables and config were not at hand, so they were not checked again.")
+    if not last_run:
+        said.append(
+            "These results have been moved, so their raw tables and config were not checked."
+        )
     if (
         refused := [row["river"] for row in stored.listed if row["state"] == "refused"]
         if stored.is_region

@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import chdir
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -28,16 +30,36 @@ def _content(file: Path) -> str:
 def keep_last_run(run: Run, given: Mapping[str, Any], config_files: Iterable[Path]) -> None:
     here, results = Path.cwd(), run.results if run.has_many else run.plans[None].results
     files = (file.relative_to(here) if file.is_relative_to(here) else file for file in config_files)
-    content = {"given": given, "files": {str(file): _content(file) for file in files}}
+    content = {"results": results, "given": given, "files": {str(f): _content(f) for f in files}}
     results.mkdir(parents=True, exist_ok=True)
     (results / _FILE).write_text(json.dumps(content, default=str), encoding="utf-8")
 
 
-def analysis_of(results: Path) -> Path | None:
-    """The folder that the results were made from, if they are still in it."""
-    above = results.absolute().parents
-    is_in_place = above[0].name == "results" and (results / _FILE).is_file()
-    return above[1] if is_in_place and (above[1] / "config").is_dir() else None
+@dataclass(frozen=True)
+class LastRun:
+    """The last one that wrote to some results, which are still where it left them."""
+
+    analysis: Path
+    results: Path  # As the analysis names them
+    given: dict[str, Any]
+    files: dict[str, str]
+
+    @classmethod
+    def of(cls, results: Path) -> "LastRun | None":
+        """A region's river was last written by the region's run, or by one of its own."""
+        results = Path(os.path.abspath(results))  # noqa: PTH100  A link must not be followed.
+        folders = [results, results.parents[1]] if results.parent.name == "rivers" else [results]
+        if not (kept := [folder / _FILE for folder in folders if (folder / _FILE).is_file()]):
+            return None
+        last = json.loads((file := max(kept, key=lambda f: f.stat().st_mtime_ns)).read_bytes())
+        analysis = Path(*file.parent.parts[: -len(Path(last["results"]).parts)])
+        if analysis / last["results"] != file.parent or not (analysis / "config").is_dir():
+            return None
+        return cls(analysis, results.relative_to(analysis), last["given"], last["files"])
+
+    def change_since(self) -> str | None:
+        with chdir(self.analysis):
+            return next(_changes(self, StoredResults(self.results)), None)
 
 
 def _has_same_tables(plan: Plan, river: StoredRiver) -> bool:
@@ -54,12 +76,11 @@ def _has_same_tables(plan: Plan, river: StoredRiver) -> bool:
     )
 
 
-def _changes(stored: StoredResults) -> Iterator[str]:
-    last = json.loads((stored.folder / _FILE).read_bytes())
-    for name, content in last["files"].items():
+def _changes(last: LastRun, stored: StoredResults) -> Iterator[str]:
+    for name, content in last.files.items():
         if Path(name).is_file() and _content(Path(name)) != content:
             yield f"{name} has been changed"
-    given = last["given"] | _IGNORED | {"name": stored.folder.name}
+    given = last.given | _IGNORED | {"rivers": None}
     if stored.is_region:  # The last run may have been for other rivers than the overview.
         overview = json.loads((record_in(stored.folder, "overview") or {})["params"]["settings"])
         given["rivers"] = overview["rivers"]
@@ -69,7 +90,8 @@ def _changes(stored: StoredResults) -> Iterator[str]:
         yield "the raw tables or the settings can no longer be read"
         return
     folders = set(stored.rivers.values()) if stored.is_region else {stored.folder}
-    if folders != {plan.results for plan in run.plans.values()}:
+    planned = {plan.results for plan in run.plans.values()}
+    if not folders <= planned or (stored.is_region and folders != planned):
         yield "the list of rivers, or which of them are refused, has changed"
     for plan in (plan for plan in run.plans.values() if plan.results in folders):
         river, name = StoredRiver(plan.results), plan.config.river or plan.config.name
@@ -77,8 +99,3 @@ def _changes(stored: StoredResults) -> Iterator[str]:
             yield f"the settings of {name} have changed"
         if not _has_same_tables(plan, river):
             yield f"the tables of {name} in {plan.raw} have changed"
-
-
-def change_since_last_run(results: Path, analysis: Path) -> str | None:
-    with chdir(analysis):
-        return next(_changes(StoredResults(Path("results", results.absolute().name))), None)

@@ -172,6 +172,8 @@ class AdvicePage:
         caption = s.say(
             "Catch options for {year}. They are not advice.", year=self.words.advice.next.year
         )
+        if self.words.advice.update:
+            caption += " " + s.say("Each is for the whole season, as if it were yet to begin.")
         return self._table("catch-options", caption, columns)
 
     @property

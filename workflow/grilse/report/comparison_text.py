@@ -122,7 +122,7 @@ def _inputs(s: Speaker, inputs: InputChanges) -> Iterator[str]:
 def _cause(s: Speaker, comparison: Comparison) -> Iterator[str]:
     differences = comparison.inputs.differences
     if not differences:
-        yield s.say("The data, the settings behind the advice and the version are the same.")
+        yield s.say("The data and settings behind the advice are the same, and so is the version.")
     elif not comparison.has_changes:
         return
     elif comparison.cause:

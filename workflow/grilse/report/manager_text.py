@@ -113,7 +113,7 @@ def _reasons(words: Words) -> Iterator[str]:
             yield s.say(
                 "Even with no more fishing, the chance of meeting the conservation limit is "
                 "{chance}, which is short of the {required} required.",
-                chance=s.chance(year.chance_unfished),
+                chance=s.chance(year.chance_if_stopped),
                 required=required,
             )
         case Case.BELOW_LIMIT:

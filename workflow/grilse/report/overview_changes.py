@@ -17,7 +17,8 @@ class RegionChanges:
 
     def marked(self, river: str, cells: dict[str, str], words: Words) -> dict[str, str]:
         """A river's row, with the earlier value beside each that has changed."""
-        if not ((comparison := self.compared.get(river)) and (then := comparison.then)):
+        comparison = self.compared.get(river)
+        if not (comparison and comparison.had_converged and (then := comparison.then)):
             return cells
         s, earlier = words.speaker, {}
         if comparison.advice_changed:
@@ -31,7 +32,9 @@ class RegionChanges:
         }
 
     def _sentences(self, s: Speaker, named: Callable[[list[str]], str]) -> Iterator[str]:
-        both = {river: (c.then, c) for river, c in self.compared.items() if c.then}
+        both = {
+            river: (c.then, c) for river, c in self.compared.items() if c.then and c.had_converged
+        }
         if both:
             yield s.say_of(
                 "Of {count} river that could be compared, the advice has changed in {advice} and "

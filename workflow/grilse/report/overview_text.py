@@ -174,7 +174,8 @@ class Overview:
         notes += bias_in_a_few_words(self.speaker, self.retrospectives.get(river.river))
         if river.river in self.changes.new:
             notes.insert(0, say("new"))
-        if (left := words.advice.fish_remaining) is not None:
+        left = words.advice.fish_remaining
+        if left is not None and words.advice.limit and river.state == "assessed":
             left_over = self.speaker.whole(left)
             notes.insert(0, say("updated in season, with {fish} left to kill", fish=left_over))
         elif words.advice.update:
