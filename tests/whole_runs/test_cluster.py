@@ -126,7 +126,7 @@ def through_slurm(analysis):
 def test_slurm_runs_a_river_and_is_given_only_the_heavy_jobs(slurm, tmp_path):
     fits = only_fits("growth_heritability", "breeder")
     analysis = Analysis(tmp_path, scales={"bootstrap": 20}, **fits)
-    assert through_slurm(analysis) == ["COMPLETED"] * 10
+    assert through_slurm(analysis) == ["COMPLETED"] * 8  # The last is a group of three.
 
 
 @pytest.mark.slurm
