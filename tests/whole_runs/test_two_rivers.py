@@ -174,7 +174,7 @@ def test_the_graph_of_rules_has_only_real_edges(finished):
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
     edges = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", graph)}
     assert ("fit", "assess") in edges
-    assert not {first for first, second in edges if second in ("check", "keep_config")}
+    assert {b for a, b in edges if a == "check"} == {"copy_if_changed", "fit", "report"}
 
 
 def test_asking_for_conda_environments_is_answered(finished, tmp_path):
