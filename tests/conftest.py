@@ -1,9 +1,11 @@
+import gc
 import os
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 # Set before NumPy is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(200_000)  # As in a job. PyMC's many objects make each collection slow.
 
 import pytest  # noqa: E402
 

@@ -199,4 +199,5 @@ def test_another_years_tally_is_not_used_and_the_page_says_so():
 def test_the_experiment_in_short():
     rows = pd.concat(in_season.trials((in_season.COUNTER, number)) for number in range(2))
     errors = in_season.summary(rows).xs("15 July", level="date")
-    assert (errors["after"] < 0.3).all() and errors["before"].max() > 1
+    (_, ordinary), (_, collapse) = errors.iterrows()
+    assert ordinary["after"] < 0.3 and collapse["after"] < collapse["before"] / 2

@@ -9,7 +9,7 @@ from grilse.assessment.stock_advice import Value
 type Quantity = Literal["returns", "eggs"]
 QUANTITIES: tuple[Quantity, ...] = ("returns", "eggs")
 REFITS, LEAST_REFITS = 5, 3  # The last five are the usual number.
-# The rule of thumb of Hurtado-Ferro et al. (2015, ICES J. Mar. Sci. 72) for short-lived species
+# A common rule of thumb for short-lived fish
 LOWEST_RHO, HIGHEST_RHO = -0.22, 0.30
 _CONSISTENT = 0.8  # The share of the refits that must err the same way
 
@@ -50,7 +50,7 @@ def retrospective_table(refits: list[pd.DataFrame], whole: pd.DataFrame) -> pd.D
 
 
 def retrospective_of(table: pd.DataFrame) -> Retrospective:
-    """Mohn (1999): the mean relative difference between each refit's last year and today's."""
+    """The mean relative difference between each refit's last year and today's."""
     is_whole = table["last_year"] == table["last_year"].max()
     reference = table.loc[is_whole, ["quantity", "year", "median"]]
     last = table[~is_whole & (table["year"] == table["last_year"])]
