@@ -103,6 +103,7 @@ def test_density_is_the_plain_equations_times_the_jacobian(case):
     assert np.ptp(gaps) < 1e-5  # They differ by a constant only.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", ["thesis, smolt_age", "northern, with options", "threshold, with a gene"]
 )

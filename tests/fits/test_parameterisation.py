@@ -85,6 +85,7 @@ def disagreement(first, second):
     return max(misses), np.ptp(gaps)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [

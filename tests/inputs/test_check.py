@@ -187,6 +187,7 @@ SAMPLES = {f.stem: f.read_text().splitlines()[:4] for f in (ROOT / "raw/demo").g
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_damaged_tables_never_give_a_traceback(tmp_path, capsys, seed):
     rng = random.Random(seed)
@@ -249,6 +250,7 @@ def test_the_scorffs_analyses_are_those_that_its_tables_support(scorff, tmp_path
     assert plan.survey.analyses == plan_of({"raw": "public:scorff"}).survey.analyses
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -271,6 +273,7 @@ def test_the_check_and_the_run_catch_a_wrong_setting(tmp_path, capsys, text, wor
     assert words in said and "Traceback" not in said
 
 
+@pytest.mark.slow
 def test_an_export_reads_back_the_same_and_overwrites_only_itself(tmp_path, capsys):
     first, second = tmp_path / "first", tmp_path / "second"
     demo = shutil.copytree(ROOT / "raw/demo", tmp_path / "demo")

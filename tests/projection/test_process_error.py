@@ -82,6 +82,7 @@ def varying(year):
     return {name: x for name, x in values.items() if np.ndim(x) and np.ptp(x) > 1e-9}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_a_projection_continues_a_river_as_the_model_would(case):
     fitted, rng = rivers_from_the_prior(*CASES[case]), np.random.default_rng(0)

@@ -187,6 +187,7 @@ def assert_exported(folder):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_any_way_of_writing_a_river_reads_the_same(tmp_path, capsys, seed):
     rng, raw, sheets = random.Random(seed), tmp_path / "raw", {}

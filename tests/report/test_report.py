@@ -114,6 +114,7 @@ def bare(tmp_path_factory):
     )
 
 
+@pytest.mark.slow
 def test_missing_tables_and_an_unconverged_fit_are_owned_up_to(bare):
     prose = prose_of(bare)
     assert prose.index("not every fit converged") < prose.index("**Maturation.**")
