@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from grilse.config.fits import ASSESSMENT
 from grilse.config.top_level import Config
 from grilse.tables.files import Tables
-from grilse.tables.schemas import SCHEMAS
+from grilse.tables.schemas import FISH_COLUMNS, SCHEMAS
 
 COLUMNS = ["table", "year", "stage", "column", "previous", "current", "change"]
 NEW_YEAR, ADDED, CORRECTED, REMOVED = "new_year", "added", "corrected", "removed"
@@ -19,7 +19,6 @@ CONFIG, SOFTWARE, TALLY = "config", "software", "in_season"
 BY_SMOLT_YEAR = [name for name, schema in SCHEMAS.items() if schema.columns[0].name == "smolt_year"]
 _PLACES = ("name", "raw", "rivers", "mirror", "previous")  # They say only where files are.
 _CELL = ["year", "stage", "column"]
-_COUNTS = {"abundance": "mean", "spawners": "mean", "catches": "catch", "trap": "caught"}
 _ALIKE = 0.1  # A river's estimates may all be revised, but seldom by more than this share.
 
 
@@ -108,7 +107,7 @@ def changed_tables(then: Tables, now: Tables, first_new_year: float) -> pd.DataF
 def have_the_same_counts(then: Tables, now: Tables) -> bool:
     """Whether most of the counts that both have are nearly equal, as those of one river are."""
     alike = []
-    for name, column in _COUNTS.items():
+    for name, (column, *_) in FISH_COLUMNS.items():
         if name in then and name in now:
             both = _cells(then[name], "then").merge(_cells(now[name], "now"), on=_CELL)
             both = both[(both["column"] == column) & (both["then"] + both["now"] > 0)]

@@ -1,6 +1,7 @@
 """Comparing a river's results with its earlier ones. Only tables are read, and no fit."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -14,7 +15,7 @@ from grilse.comparison.stored_results import FIT, StoredRiver
 from grilse.config.fits import ASSESSMENT
 from grilse.config.top_level import Config
 from grilse.errors import GrilseError
-from grilse.tables.files import Tables, read_tables
+from grilse.tables.files import Tables, read_tables, rows_of
 
 COLUMNS = ["quantity", "year", "previous", "current"]
 COLUMNS += ["previous_q05", "previous_q95", "previous_word", "current_word", "previous_year"]
@@ -37,12 +38,9 @@ class _Run:
             ) from None
 
     def rows(self, table: str, **equal: Any) -> pd.DataFrame:
-        rows = self.tables.get(table, pd.DataFrame())
-        for column, value in equal.items() if len(rows) else ():
-            rows = rows[rows[column] == value]
-        return rows
+        return rows_of(self.tables, table, **equal)
 
-    @property
+    @cached_property
     def headline(self) -> Headline | None:
         if self.rows("advice").empty:
             return None
@@ -64,7 +62,7 @@ class _Run:
     def grades(self) -> pd.DataFrame:
         return self.rows("conservation", method="life_cycle")
 
-    @property
+    @cached_property
     def estimates(self) -> pd.DataFrame:
         """Those of the years with data, by quantity and year."""
         columns = ["quantity", "year", "median", "q05", "q95", "probability_limit_met", "has_data"]
@@ -168,11 +166,11 @@ def _statuses(then: _Run, now: _Run) -> pd.DataFrame:
     return chances.join(chances.map(status_of).add_suffix("_word"))
 
 
-def _changes(then: _Run, now: _Run, comparison: Comparison) -> pd.DataFrame:
+def _changes(then: _Run, now: _Run, statuses: pd.DataFrame, comparison: Comparison) -> pd.DataFrame:
     names = {"median": "previous", "q05": "previous_q05", "q95": "previous_q95"}
     estimates = then.estimates[list(names)].rename(columns=names)
     estimates = estimates.join(now.estimates["median"].rename("current"), how="outer")
-    statuses = _statuses(then, now).assign(quantity="probability_limit_met")
+    statuses = statuses.assign(quantity="probability_limit_met")
     rows = [*estimates.reset_index().to_dict("records"), *statuses.reset_index().to_dict("records")]
     if past := comparison.forecast:
         row = {names[level]: fish for level, fish in past.forecast}
@@ -215,4 +213,5 @@ def compare(
         ),
         inputs=_input_changes(changed, config, then.is_update or now.is_update),
     )
-    return comparison, {"changes": _changes(then, now, comparison), "changed_inputs": changed}
+    changes = _changes(then, now, statuses, comparison)
+    return comparison, {"changes": changes, "changed_inputs": changed}

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from grilse.errors import GrilseError
+from grilse.tables.checksums import sha256_if_present
 
 MANIFEST, ARCHIVE_FORMAT = "archive.json", 1
 TABLES = ("advice", "status", "conservation", "assessment", "warnings", "season_update")
@@ -30,10 +31,6 @@ def _json_in(file: Path) -> dict[str, Any]:
     except (OSError, ValueError):
         pass
     raise GrilseError(f"{file} is damaged. Restore it from a copy.")
-
-
-def _sha256(file: Path) -> str | None:
-    return hashlib.sha256(file.read_bytes()).hexdigest() if file.is_file() else None
 
 
 @dataclass(frozen=True)
@@ -67,7 +64,7 @@ class StoredRiver:
     def fingerprint(self) -> str:
         """Of all that a comparison reads."""
         files = [self.folder / "config.json", *self.input_files, *self.table_files]
-        parts = [self.code, *((file.name, _sha256(file)) for file in files)]
+        parts = [self.code, *((file.name, sha256_if_present(file)) for file in files)]
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:12]
 
 
@@ -102,7 +99,9 @@ class StoredResults:
 
     @cached_property
     def listed(self) -> list[dict[str, str]]:
-        """A region's rivers, each with its `river`, `state` and `folder`."""
+        """A region's rivers, each with its `river`, `state` and `folder`. One river has none."""
+        if not self.is_region:
+            return []
         file = self.folder / "tables" / "rivers.csv"
         rows = list(csv.DictReader(file.read_text("utf-8", "replace").splitlines(True)))
         if not all(row.get(column) for row in rows for column in ("river", "state", "folder")):
@@ -123,7 +122,8 @@ class StoredResults:
         own = river.folder.relative_to(self.folder)
         for name, digest in self.manifest.get("files", {}).items():
             is_read = Path(name).suffix in (".csv", ".json", ".parquet")
-            if is_read and Path(name).is_relative_to(own) and _sha256(self.folder / name) != digest:
+            is_own = Path(name).is_relative_to(own)
+            if is_read and is_own and sha256_if_present(self.folder / name) != digest:
                 raise GrilseError(
                     f"{self.folder / name} has been changed or deleted since it was archived. "
                     "Restore it from a copy."

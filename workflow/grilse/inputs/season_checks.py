@@ -5,14 +5,9 @@ import pandas as pd
 from grilse.inputs.life_history import LifeHistory
 from grilse.reading.problems import FileFindings, spans
 from grilse.tables.files import Tables
+from grilse.tables.schemas import FISH_COLUMNS
 
 _SHARES = ["share", "lower", "upper"]
-_COUNTS = {
-    "abundance": ["mean"],
-    "spawners": ["mean"],
-    "catches": ["catch", "released"],
-    "trap": ["caught"],
-}
 
 
 def check_tally(table: pd.DataFrame, report: FileFindings) -> None:
@@ -43,7 +38,7 @@ def warn_of_unused_tally(tables: Tables, history: LifeHistory, report: FileFindi
     tally = tables["in_season"].dropna(subset="seen")
     counts = pd.concat(
         tables[name].assign(fish=tables[name].filter(columns).sum(axis="columns", min_count=1))
-        for name, columns in _COUNTS.items()
+        for name, columns in FISH_COLUMNS.items()
         if name in tables
     ).query("stage != 'smolt' and fish >= 0")
     groups = set(history.adults) & set(counts.loc[counts["fish"] > 0, "stage"])

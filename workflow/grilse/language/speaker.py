@@ -45,7 +45,7 @@ class Speaker:
         return _filled(message, {"count": self.whole(count)} | values)
 
     def number(self, value: float, most_places: int = 3) -> str:
-        value = round(float(value), most_places)
+        value = round(float(value), most_places) + 0  # Adding 0 turns -0 into 0.
         return _for_any_font(format_decimal(value, locale=self.locale, decimal_quantization=False))
 
     def whole(self, value: float) -> str:
@@ -87,6 +87,12 @@ class Speaker:
 
     def listed(self, items: Iterable[str]) -> str:
         return format_list(list(items), locale=self.locale)
+
+    def some(self, items: list[str], most: int) -> str:
+        """A list that ends by counting those that it leaves out."""
+        if len(items) > most:
+            items = [*items[: most - 1], self.say("{number} more", number=len(items) - most + 1)]
+        return self.listed(items)
 
     def years(self, years: Iterable[int]) -> str:
         """With each unbroken run of them as its first and last."""

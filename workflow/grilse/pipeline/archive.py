@@ -93,8 +93,7 @@ def write_archive(results: Path, out: Path) -> list[str]:
         raise GrilseError(f"{out} already exists, so nothing was written. Choose a new folder.")
     if out.resolve().is_relative_to(results.resolve()):
         raise GrilseError(f"{out} is inside {results}, which a run overwrites. Choose another.")
-    rivers = list(stored.rivers.values()) if stored.is_region else []
-    with locks.kept_from_runs([results, *rivers]):
+    with locks.kept_from_runs([results, *stored.rivers.values()]):
         files = _files_of_region(stored) if stored.is_region else _files_of_river(results)
         last_run = LastRun.of(results)
         if last_run and (change := last_run.change_since()):
@@ -109,10 +108,6 @@ def write_archive(results: Path, out: Path) -> list[str]:
         said.append(
             "These results have been moved, so their raw tables and config were not checked."
         )
-    if (
-        refused := [row["river"] for row in stored.listed if row["state"] == "refused"]
-        if stored.is_region
-        else []
-    ):
+    if refused := [row["river"] for row in stored.listed if row["state"] == "refused"]:
         said.append(f"It has no results of the rivers that were refused: {', '.join(refused)}.")
     return said

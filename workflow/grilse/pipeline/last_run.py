@@ -16,6 +16,7 @@ from grilse.pipeline.made_from import record_in
 from grilse.pipeline.paths import KEPT
 from grilse.pipeline.plan import Plan
 from grilse.pipeline.run import Run
+from grilse.tables.checksums import sha256_if_present
 
 _FILE = ".last_run.json"
 # A user may well point this at the archive before making it.
@@ -70,7 +71,7 @@ def _has_same_tables(plan: Plan, river: StoredRiver) -> bool:
     if {file.stem for file in river.input_files} != set(plan.survey.tables):
         return False
     return all(
-        hashlib.sha256(file.read_bytes()).hexdigest() == plan.survey.digests[file.name]
+        sha256_if_present(file) == plan.survey.digests[file.name]
         or pd.read_parquet(file).equals(pd.read_parquet(KEPT / plan.results / "read" / file.name))
         for file in river.input_files
     )

@@ -1,6 +1,5 @@
 """What a run will do for one river, given its config and the tables that it has."""
 
-import hashlib
 import json
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +16,7 @@ from grilse.lifecycle.variants import BUILT_IN, variant_file, variant_named
 from grilse.pipeline.previous import earlier_results
 from grilse.pipeline.survey import Survey, kept_survey, new_survey
 from grilse.pipeline.variant_files import files_of_variant
+from grilse.tables.checksums import sha256_if_present
 from grilse.tables.schemas import TRUTH
 
 
@@ -164,9 +164,8 @@ class Plan:
 
     def is_unchanged(self, file: str) -> bool:
         """Whether this checked table is on disk with the content that `check` would give it."""
-        path = self.results / "checked" / file
-        digest = hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
-        return digest == self.survey.digests.get(file)
+        digest = sha256_if_present(self.results / "checked" / file)
+        return digest is not None and digest == self.survey.digests.get(file)
 
     def settings(self, *keys: str, **parts: Any) -> str:
         """These keys of the config, as JSON: a job is rerun when they change, and only then."""

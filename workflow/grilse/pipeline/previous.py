@@ -74,9 +74,7 @@ def rivers_gone(config: Config, listed: Iterable[str]) -> list[str]:
             f"previous: {stored.folder} has results of none of this run's rivers. Give this "
             "region's earlier results."
         )
-    return (
-        [name for name in stored.rivers if name.casefold() not in names] if stored.is_region else []
-    )
+    return [name for name in stored.rivers if name.casefold() not in names]
 
 
 def checked_earlier_results(folder: Path) -> StoredRiver:

@@ -6,19 +6,12 @@ import pandas as pd
 
 from grilse.reading.dates import days_of_year
 from grilse.reading.problems import FileFindings
+from grilse.tables.schemas import FISH_COLUMNS
 
 _BY_CHANCE = 0.002  # Counts rise in every year less often than this, unless they are totals.
 _ALIKE = 1.5  # Counts of the same fish are mostly within this factor of each other.
 _FEW_VISITS = 5
 _EARLY_DAYS, _MISSED_SHARE = 14, 0.15  # A last year that ends so early misses so many fish.
-
-
-_FISH = {
-    "abundance": ["mean"],
-    "spawners": ["mean"],
-    "trap": ["caught"],
-    "catches": ["catch", "released"],
-}
 
 
 def _days(table: pd.DataFrame) -> pd.Series:
@@ -27,9 +20,9 @@ def _days(table: pd.DataFrame) -> pd.Series:
 
 def fish_by_day(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """The adults of the runs that have several dated rows."""
-    if name not in _FISH or table["period"].isna().all():
+    if name not in FISH_COLUMNS or table["period"].isna().all():
         return pd.DataFrame()
-    rows = table.assign(day=_days(table), fish=table[_FISH[name]].sum(axis="columns"))
+    rows = table.assign(day=_days(table), fish=table[FISH_COLUMNS[name]].sum(axis="columns"))
     rows = rows[["year", "stage", "day", "fish"]].dropna().query("stage != 'smolt'")
     return rows[rows.groupby("year")["day"].transform("nunique") > 1]
 

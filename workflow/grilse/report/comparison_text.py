@@ -112,9 +112,7 @@ def _inputs(s: Speaker, inputs: InputChanges) -> Iterator[str]:
     if inputs.tally:
         yield s.say("The tally within the season differs.")
     if keys := [f"`{key}`" for key in inputs.settings]:
-        if len(keys) > _MOST_NAMED:
-            keys[_MOST_NAMED - 1 :] = [s.say("{number} more", number=len(keys) - _MOST_NAMED + 1)]
-        yield s.say("These settings differ: {settings}.", settings=s.listed(keys))
+        yield s.say("These settings differ: {settings}.", settings=s.some(keys, _MOST_NAMED))
     if inputs.version:
         yield s.say("The version of grilse, or of a library that it uses, differs.")
 

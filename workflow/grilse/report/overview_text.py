@@ -77,10 +77,7 @@ class Overview:
         return "none" if not is_simulated.any() else "all" if is_simulated.all() else "some"
 
     def named(self, rivers: list[str]) -> str:
-        if len(rivers) > _MOST_NAMED:
-            more = self.speaker.say("{number} more", number=len(rivers) - _MOST_NAMED + 1)
-            rivers = [*rivers[: _MOST_NAMED - 1], more]
-        return self.speaker.listed(rivers)
+        return self.speaker.some(rivers, _MOST_NAMED)
 
     def table(self, name: str, caption: str, columns: list[Column]) -> Markdown:
         say = self.speaker.say

@@ -18,7 +18,7 @@ from grilse.harvest.harvest_result import HarvestResult
 from grilse.inheritance.verdict_table import rose_or_fell
 from grilse.inputs.life_history import LifeHistory
 from grilse.report import wording
-from grilse.tables.files import Tables, hashes, read_json, read_tables
+from grilse.tables.files import Tables, hashes, read_json, read_tables, rows_of
 from grilse.tables.labels import label, liability_label, size_label
 from grilse.validation.mohns_rho import Retrospective
 
@@ -186,14 +186,7 @@ class Results:
         return json.loads(self.row("sampling")["versions"])
 
     def rows(self, table: str, **equal: Any) -> pd.DataFrame:
-        """A table's rows with these values, or with any of a list. No table gives no rows."""
-        selected = self.tables.get(table, pd.DataFrame())
-        for column, value in equal.items():
-            if len(selected):
-                selected = selected[
-                    selected[column].isin(value if isinstance(value, list) else [value])
-                ]
-        return selected
+        return rows_of(self.tables, table, **equal)
 
     def has(self, table: str, **equal: Any) -> bool:
         return len(self.rows(table, **equal)) > 0

@@ -28,7 +28,7 @@ def bias_warnings(s: Speaker, check: Retrospective | None) -> list[Paragraph]:
     if not (check and check.consistent):
         return []
     lead = s.say("The latest estimates may be too low.")
-    if any(bias.rho > 0 for bias in check.consistent):
+    if check.runs_high:
         lead = s.say("The latest estimates may be too high.")
     return [Paragraph.of(lead, (_warning(s, bias) for bias in check.consistent))]
 
@@ -44,8 +44,8 @@ def retrospective_paragraphs(s: Speaker, check: Retrospective | None) -> list[Pa
             "rho, the mean relative error of a refit’s last year, is {returns} for the returns and "
             "{eggs} for the eggs.",
             refits=returns.refits,
-            returns=s.number(round(returns.rho, 2) + 0, 2),
-            eggs=s.number(round(eggs.rho, 2) + 0, 2),
+            returns=s.number(returns.rho, 2),
+            eggs=s.number(eggs.rho, 2),
         ),
         s.say("That bias is large and consistent.")
         if check.consistent
@@ -60,5 +60,6 @@ def retrospective_paragraphs(s: Speaker, check: Retrospective | None) -> list[Pa
 def bias_in_a_few_words(s: Speaker, check: Retrospective | None) -> list[str]:
     if not (check and check.consistent):
         return []
-    is_high = any(bias.rho > 0 for bias in check.consistent)
-    return [s.say("estimates have run high") if is_high else s.say("estimates have run low")]
+    return [
+        s.say("estimates have run high") if check.runs_high else s.say("estimates have run low")
+    ]

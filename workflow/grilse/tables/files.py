@@ -76,6 +76,17 @@ def read_tables(paths: Iterable[str | Path]) -> Tables:
     }
 
 
+def rows_of(tables: Tables, table: str, **equal: Any) -> pd.DataFrame:
+    """A table's rows with these values, or with any of a list. No table gives no rows."""
+    selected = tables.get(table, pd.DataFrame())
+    for column, value in equal.items():
+        if len(selected):
+            selected = selected[
+                selected[column].isin(value if isinstance(value, list) else [value])
+            ]
+    return selected
+
+
 def write_bytes(content: bytes, path: str | Path) -> None:
     with atomic(path) as scratch:
         scratch.write_bytes(content)

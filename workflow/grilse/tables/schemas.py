@@ -186,6 +186,14 @@ _ESTIMATES = Schema(
     by_stage="mean",
 )
 
+# The columns that count the fish of a run, by table, with the main one first
+FISH_COLUMNS = {
+    "abundance": ["mean"],
+    "spawners": ["mean"],
+    "catches": ["catch", "released"],
+    "trap": ["caught"],
+}
+
 SCHEMAS = {
     "abundance": _ESTIMATES,
     "trap": Schema(

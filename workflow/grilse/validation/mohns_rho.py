@@ -39,6 +39,10 @@ class Retrospective(Value):
     def consistent(self) -> list[Bias]:
         return [bias for bias in self.biases if bias.is_consistent]
 
+    @property
+    def runs_high(self) -> bool:
+        return any(bias.rho > 0 for bias in self.consistent)
+
 
 def retrospective_table(refits: list[pd.DataFrame], whole: pd.DataFrame) -> pd.DataFrame:
     """The estimates of the last refits, and those from all the data, by their `last_year`."""
