@@ -14,7 +14,6 @@ groups:
   evolve: river_report
   inherit: river_report
   project: river_report
-  reference_sensitivity: river_report
   size_effects: river_report
   summarise: river_report
   summarise_juveniles: river_report

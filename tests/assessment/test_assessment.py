@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.stats
 from experiments.advice import trials
 from experiments.monitoring import short_fit
 from scipy.special import expit, logit
@@ -17,13 +18,15 @@ from grilse.assessment.decision_table import decision_table
 from grilse.assessment.fishery import Fishery, selectivity
 from grilse.assessment.forecast import forecast_draws
 from grilse.assessment.limit import limit_of
+from grilse.assessment.prior_dependence import PriorChecks
 from grilse.assessment.reference_points import equilibrium, estimated_limit
 from grilse.assessment.stock_advice import Case, Trend
 from grilse.biology import ADULTS
 from grilse.config.fits import Fallback
 from grilse.config.loading import checked_config
+from grilse.config.priors import Beta
 from grilse.config.stages import Advice
-from grilse.fits.posterior import flat
+from grilse.fits.posterior import flat, settings_of
 from grilse.inputs.life_history import Evidence
 from grilse.lifecycle.forward import advance
 from grilse.projection.managers import FixedRates
@@ -267,10 +270,47 @@ def test_an_unconverged_fit_shows_in_the_box():
     assert "Do not base" not in page_of(assessment(1.0, LIMIT).advice)[0]
     fit = fit_of().copy()
     fit.attrs = fit.attrs | {"converged": 0}
-    kinds = [
-        caveat.kind for caveat in caveats_of_fit(current_state_of(fit, Advice(), 50), 0, False)
-    ]
+    checks = PriorChecks(current_state_of(fit, Advice(), 50), {})
+    kinds = [caveat.kind for caveat in caveats_of_fit(checks, 0, False)]
     assert kinds == ["unconverged"]
+
+
+def checks_with(refit_converged=None, capacity_times=1):
+    """The refit is the fit itself, relabelled, with a capacity that is so many times as large."""
+    state, refits = current_state_of(fit_of(), Advice(), 400), {}
+    if refit_converged is not None:
+        refit, settings = fit_of().copy(deep=True), settings_of(fit_of())
+        refit["posterior"]["capacity"] = refit["posterior"]["capacity"] * capacity_times
+        priors = settings.priors.model_copy(update={"egg_survival": Beta(a=1, b=49)})
+        stored = settings.model_copy(update={"priors": priors}).model_dump_json()
+        refit.attrs = refit.attrs | {"converged": int(refit_converged), "config": stored}
+        refits = {"other": current_state_of(refit, Advice(), 400)}
+    return PriorChecks(state, refits)
+
+
+@pytest.mark.parametrize(
+    ("refit", "verdict"),
+    [((), "unchecked"), ((False, 3), "unchecked"), ((True, 1), "data"), ((True, 3), "priors")],
+)
+def test_only_a_converged_refit_shows_that_the_data_decide_the_msy(refit, verdict, monkeypatch):
+    monkeypatch.setattr("grilse.assessment.prior_dependence.KEPT_VARIANCE", 9)
+    assert checks_with(*refit).msy_rests_on == verdict
+
+
+def test_a_reweighting_with_few_effective_draws_is_left_out_of_the_range(monkeypatch):
+    state = current_state_of(fit_of(1 / 8), Advice())
+    checks, draws = PriorChecks(state, {}), fit_of(1 / 8)["posterior"]["egg_survival"]
+    prior = settings_of(fit_of(1 / 8)).priors.egg_survival
+    weights = 1 / scipy.stats.beta.pdf(flat(draws), prior.a, prior.b)
+    rows = checks.not_replacing.set_index("egg_survival_prior")
+    assert rows.loc["Uniform(0, 1)", "effective_draws"] == pytest.approx(
+        weights.sum() ** 2 / (weights**2).sum(), rel=0.02
+    )
+    own = rows["probability_not_replacing"].iloc[0]
+    least, most = checks.range_of_not_replacing
+    assert least < own < most
+    monkeypatch.setattr("grilse.assessment.prior_dependence.LEAST_EFFECTIVE_DRAWS", draws.size + 1)
+    assert PriorChecks(state, {}).range_of_not_replacing == (own, own)
 
 
 def test_the_last_smolt_count_moves_the_forecast_with_it():

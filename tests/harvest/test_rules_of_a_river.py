@@ -174,8 +174,8 @@ def test_a_bad_rule_is_refused_with_the_config(rule, message):
 )
 def test_the_advice_alone_makes_no_threshold_fit(targets, alone, among_many):
     config = checked_config({})
-    assert Run(config, {None: None}).makes_threshold_fits(targets) == alone
-    assert Run(config, {"b": None}).makes_threshold_fits(targets) == among_many
+    assert Run(config, {None: None}).asks_for_more_than_advice(targets) == alone
+    assert Run(config, {"b": None}).asks_for_more_than_advice(targets) == among_many
 
 
 @pytest.mark.slow

@@ -6,10 +6,16 @@ STOCK_ADVICE = "<river>/tables/stock_advice.json"
 RETROSPECTIVE = "<river>/tables/retrospective.json"
 
 
+def refits_of_assessment(wildcards):
+    refits = plan(wildcards).sensitivity_runs(ASSESSMENT)
+    return fit_files(*(fit for fit in refits if is_there_or_coming(wildcards, fit)))
+
+
 rule assess:
     """Status, forecasts, reference points and catch options."""
     input:
         fit="<river>/fits/assessment.nc",
+        refits=refits_of_assessment,
         eggs=if_runs("lengths", tables("eggs_per_female")),
         history="<river>/checked/all_years.json",
         in_season=checked("in_season"),
@@ -30,6 +36,8 @@ rule assess:
             "one_year",
             "conservation",
             "reference_points",
+            "reference_sensitivity",
+            "replacement_by_prior",
             "stock_recruit",
             "stock_recruit_lines",
             "warnings",
@@ -46,25 +54,6 @@ rule assess:
         settings=settings("advice", *LIMIT_KEYS, "eggs_per_kg", "seed"),
     script:
         "../scripts/assess.py"
-
-
-rule reference_sensitivity:
-    """The reference points under other priors."""
-    input:
-        fits=with_sensitivity_runs(ASSESSMENT),
-    output:
-        "<river>/tables/reference_sensitivity.csv",
-    log:
-        "<river>/logs/reference_sensitivity.log",
-    threads: 1
-    resources:
-        mem_mb=growing(1000),
-        runtime=growing(5),
-    params:
-        code=code("reference_sensitivity"),
-        settings=settings(advice={"recent_years"}),
-    script:
-        "../scripts/reference_sensitivity.py"
 
 
 def own_variant_of_assessment(wildcards):
@@ -163,7 +152,6 @@ def retrospective_if_current(wildcards):
 ASSESSMENT_TABLES = if_fits(
     ASSESSMENT,
     rules.assess.output,
-    rules.reference_sensitivity.output,
     tables("assumptions_all_years"),
 )
 HINDCAST = if_fits(ASSESSMENT, rules.score_hindcasts.output, figures("hindcast"))

@@ -21,6 +21,12 @@ def life_cycle_fits(wildcards):
     return fit_files(*plan(wildcards).fits)
 
 
+def is_there_or_coming(wildcards, fit):
+    """The advice alone waits for no second fit, but uses one that is there or is being made."""
+    is_there = Path(*of_river(plan(wildcards), fit_files(fit))).exists()
+    return is_there or RUN.asks_for_more_than_advice(asked_for())
+
+
 def with_sensitivity_runs(fit):
     return lambda wildcards: fit_files(fit, *plan(wildcards).sensitivity_runs(fit))
 

@@ -4,13 +4,10 @@ HARVEST_RESULT = "<river>/tables/harvest_rules.json"
 
 
 def has_threshold_fit(wildcards):
-    """The advice alone does not wait for one, but uses one that is there or is being made."""
     river = plan(wildcards)
     if THRESHOLD not in river.fits:
         return False
-    is_coming = RUN.makes_threshold_fits(asked_for())
-    is_there = Path(*of_river(river, fit_files(THRESHOLD))).exists()
-    return is_coming or is_there or ASSESSMENT not in river.fits
+    return is_there_or_coming(wildcards, THRESHOLD) or ASSESSMENT not in river.fits
 
 
 def if_threshold_fit(*parts):

@@ -1,5 +1,6 @@
 """Work out the advice, with the status, forecasts, reference points and catch options."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from grilse.assessment.advice_tables import assess
@@ -15,6 +16,7 @@ with job(snakemake) as config:
     eggs = read_tables(files.eggs).get("eggs_per_female")
     ages_guessed = read_json(files.history)["ages_from"] == "guess"
     in_season = read_tables(files.in_season).get("in_season")
-    assessment = assess(open_posterior(files.fit), config, eggs, ages_guessed, in_season)
+    refits = {Path(file).stem: open_posterior(file) for file in files.refits}
+    assessment = assess(open_posterior(files.fit), config, eggs, ages_guessed, in_season, refits)
     write_tables(assessment.tables, output.tables)
     write_json(assessment.advice.model_dump(mode="json"), output.advice)

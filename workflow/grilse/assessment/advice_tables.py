@@ -1,5 +1,6 @@
 """A river's assessment, from one fit: the advice, and the tables behind it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,7 +26,7 @@ from grilse.assessment.forecast import chances_if_survival_stays, forecast_table
 from grilse.assessment.limit import Limit, limit_of
 from grilse.assessment.one_year import one_year_method
 from grilse.assessment.outlook import SeasonSoFar
-from grilse.assessment.prior_dependence import kept_variance
+from grilse.assessment.prior_dependence import PriorChecks, kept_variance
 from grilse.assessment.reference_points import (
     estimated_limit,
     msy_rate,
@@ -79,9 +80,9 @@ def advice_rules(
     )
 
 
-def _facts(state: CurrentState, advice: StockAdvice, fishery: Selectivity) -> pd.DataFrame:
+def _facts(checks: PriorChecks, advice: StockAdvice, fishery: Selectivity) -> pd.DataFrame:
     """What the report's chapter and the figures need beside the advice."""
-    limit = advice.limit
+    state, limit = checks.state, advice.limit
     facts = {
         "next_year": state.next_year,
         "limit": limit and limit.eggs,
@@ -89,6 +90,7 @@ def _facts(state: CurrentState, advice: StockAdvice, fishery: Selectivity) -> pd
         "probability": advice.probability,
         "estimated_limit": estimated_limit(state),
         "capacity_variance_kept": kept_variance(state),
+        "msy_rests_on": checks.msy_rests_on,
         "catch_rate_variance_kept": catch_rate_variance_kept(state),
         **{f"selectivity_{stage.lower()}": rate for stage, rate in fishery.relative.items()},
         "separable": state.separable,
@@ -104,11 +106,16 @@ def assess(
     measured_eggs: pd.DataFrame | None = None,
     ages_guessed: bool = False,
     in_season: pd.DataFrame | None = None,
+    refits: Mapping[str, xr.DataTree] | None = None,
 ) -> Assessment:
-    """`measured_eggs` is the table of eggs per female, where the fish's lengths gave one."""
+    """`measured_eggs` is the table of eggs per female, where the fish's lengths gave one.
+
+    `refits` are fits of the same data under other priors.
+    """
     settings, seed = config.advice, config.seed
     state = current_state_of(fit, settings)
-    angling, points = Angling(state), reference_points(state)
+    others = {name: current_state_of(refit, settings) for name, refit in (refits or {}).items()}
+    angling, points, checks = Angling(state), reference_points(state), PriorChecks(state, others)
     limit = limit_of(state, config.limit_range, measured_eggs, seed)
 
     # The past, by both methods
@@ -128,13 +135,15 @@ def assess(
     tables |= status_tables(state, limit) | stock_recruit_tables(state)
     tables |= {
         "reference_points": points,
+        "reference_sensitivity": checks.reference_points,
+        "replacement_by_prior": checks.not_replacing,
         "one_year": alone.table(),
         "conservation": conservation,
         "fishery": angling.yearly(),
         "anomalies": anomalies(state),
     }
 
-    caveats = [*caveats_of_fit(state, not_replacing(points), rules.msy_rate is not None)]
+    caveats = [*caveats_of_fit(checks, not_replacing(points), rules.msy_rate is not None)]
     caveats += filter(None, [overruled_count(state, stocks)])
     caveats += [Caveat(kind=CaveatKind.AGES_GUESSED)] if ages_guessed else []
     caveats += caveats_of_season(in_season, outlook)
@@ -150,5 +159,5 @@ def assess(
         update=season_update(season, before) if season else None,
     )
     tables["season_update"] = update_table(advice, outlook)
-    tables |= {"assessment": _facts(state, advice, fishery), "warnings": warning_table(advice)}
+    tables |= {"assessment": _facts(checks, advice, fishery), "warnings": warning_table(advice)}
     return Assessment(advice, tables)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from grilse.assessment.adult_counts import run_is_assumed
-from grilse.assessment.prior_dependence import KEPT_VARIANCE, kept_variance, not_replacing_by_prior
+from grilse.assessment.prior_dependence import PriorChecks
 from grilse.assessment.status import change
 from grilse.assessment.stock_advice import Caveat, CaveatKind
 from grilse.biology import USUAL_ADULTS
@@ -62,19 +62,20 @@ def not_replacing(reference_points: pd.DataFrame) -> float:
     return reference_points.query("survival == 'recent'")["probability_not_replacing"].iloc[0]
 
 
-def caveats_of_fit(state: CurrentState, dwindling: float, is_estimated: bool) -> Iterator[Caveat]:
+def caveats_of_fit(checks: PriorChecks, dwindling: float, is_estimated: bool) -> Iterator[Caveat]:
     """`dwindling` is that chance, and `is_estimated` says whether the limit is."""
+    state = checks.state
     if not state.fitted.draws.fit.attrs["converged"]:
         yield Caveat(kind=CaveatKind.UNCONVERGED)
     if run_is_assumed(state):
         yield Caveat(kind=CaveatKind.RUN_ASSUMED)
-    if is_estimated and kept_variance(state) > KEPT_VARIANCE:
+    if is_estimated and checks.msy_rests_on == "priors":
         yield Caveat(kind=CaveatKind.LIMIT_FROM_PRIORS)
     if missing := _missing_counts(state):
         last = state.next_year - 1
         yield Caveat(kind=CaveatKind.MISSING_COUNT, years=(last,), stages=missing, value=last)
     if dwindling >= NOT_REPLACING:
-        least, most = not_replacing_by_prior(state)
+        least, most = checks.range_of_not_replacing
         others = (least, most) if most - least >= _MOVED else ()
         yield Caveat(kind=CaveatKind.NOT_REPLACING, value=dwindling, compared_with=others)
     if state.series.counts_smolts:

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from grilse.tables.intervals import interval
 
 SURE = 0.75  # A limit is called met, or not met, with this chance.
+COLLAPSED = 0.25  # The last run of a stock that has collapsed is below this share of its usual.
 YEARS_SHOWN = 3  # Later forecasts have been too far off to put before a manager.
 
 
@@ -300,6 +301,16 @@ class StockAdvice(Value):
     def is_open(self) -> bool:
         """Whether any more fish may be killed."""
         return self.next.case is Case.CATCH and self.fish_remaining != 0
+
+    @property
+    def has_collapsed(self) -> bool:
+        """One bad year is not enough, and nor is a fall in catches that no count confirms."""
+        changes = filter(None, (self.state.sharp_change, self.state.long_term_change))
+        return (
+            any(change.trend is Trend.FALLEN and len(change.years) > 1 for change in changes)
+            and self.state.last_returns < COLLAPSED * self.state.long_term_change.level_before
+            and not self.caveat(CaveatKind.RUN_ASSUMED)
+        )
 
     def caveat(self, kind: CaveatKind) -> Caveat | None:
         return next((caveat for caveat in self.caveats if caveat.kind is kind), None)

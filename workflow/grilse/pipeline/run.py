@@ -64,8 +64,8 @@ class Run:
     def has_many(self) -> bool:
         return None not in self.plans
 
-    def makes_threshold_fits(self, targets: Collection[str]) -> bool:
-        """Whether the command asks for more than the advice, which needs only the assessment."""
+    def asks_for_more_than_advice(self, targets: Collection[str]) -> bool:
+        """The advice needs only one fit of each river, which is the assessment."""
         names = {Path(target).parent.name or target for target in targets} or {"all"}
         if not self.has_many:
             return not names <= {"advice", "hindcast", "prepare"}
