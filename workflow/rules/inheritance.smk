@@ -8,6 +8,7 @@ rule inherit:
     output:
         tables(
             "maturation_trends",
+            "maturation_periods",
             "maturation_parts",
             "maturation_part_changes",
             "genotype_maturation",
@@ -23,7 +24,7 @@ rule inherit:
         runtime=growing(5),
     params:
         code=code("inherit"),
-        settings=settings(advice={"recent_years"}),
+        settings=settings(evolution={"h2"}, advice={"recent_years"}),
     script:
         "../scripts/inherit.py"
 
@@ -74,6 +75,7 @@ rule evolve:
     output:
         tables(
             "evolution",
+            "evolution_reported",
             "evolution_by_h2",
             "evolution_by_fecundity",
             "evolution_by_fit",

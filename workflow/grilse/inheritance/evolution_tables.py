@@ -11,8 +11,13 @@ from grilse.assessment.advice_tables import current_state_of
 from grilse.config.fits import THRESHOLD
 from grilse.config.stages import UNCHANGED, Environment
 from grilse.config.top_level import Config
-from grilse.inheritance.inheritance_verdict import h2_from_prior
-from grilse.inheritance.threshold_projection import Projection, with_h2, with_other_male_success
+from grilse.inheritance.inheritance_verdict import h2_to_suppose
+from grilse.inheritance.threshold_projection import (
+    Projection,
+    as_reported,
+    with_h2,
+    with_other_male_success,
+)
 from grilse.projection.horizons import KEPT_YEARS, SHORT
 from grilse.scenarios.scenario_tables import exploitation_rates, labelled
 from grilse.tables.files import Tables
@@ -53,7 +58,11 @@ def break_even(ratios: pd.Series, changes: pd.Series) -> float:
 
 
 def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
-    """`fits` holds the threshold fit and its sensitivity runs."""
+    """`fits` holds the threshold fit and its sensitivity runs.
+
+    Only `evolution` is always over the fit's own h². If that mostly repeats its prior, the tables
+    that the report shows are for a supposed value.
+    """
     settings, rates = config.evolution, exploitation_rates(fits[THRESHOLD], config.scenarios)
     projections = {
         name: Projection(
@@ -71,29 +80,40 @@ def evolution_tables(fits: Mapping[str, xr.DataTree], config: Config) -> Tables:
             for name, change in changes.items()
             if not change.growth or change.model_copy(update={"growth": 0}) != Environment()
         }
-    paths = [
-        _paths(replace(main, environment=change), rates, kept).assign(environment=name)
-        for name, change in ({UNCHANGED: Environment()} | changes).items()
-    ]
+    h2_supposed = h2_to_suppose(fits[THRESHOLD], settings)
+
+    def reported(projection: Projection) -> Projection:
+        return replace(projection, state=as_reported(projection.state, h2_supposed))
+
+    def in_every_sea(projection: Projection) -> pd.DataFrame:
+        return pd.concat(
+            _paths(replace(projection, environment=change), rates, kept).assign(environment=name)
+            for name, change in ({UNCHANGED: Environment()} | changes).items()
+        )
+
+    paths = in_every_sea(main)
     supposed = [
         _paths(replace(main, state=with_h2(main.state, h2)), rates, horizons).assign(h2=h2)
         for h2 in settings.h2
     ]
     refits = [
-        _paths(other, rates, horizons).assign(fit=name) for name, other in projections.items()
+        _paths(reported(other), rates, horizons).assign(fit=name)
+        for name, other in projections.items()
     ]
-    other_males = with_other_male_success(main.state)
+    other_males = with_other_male_success(reported(main).state)
     by_male_success = _paths(replace(main, state=other_males), rates, [settings.years])
-    by_fecundity, eggs = _by_fecundity(main, as_fished), fitted.recent_fecundity
+    by_fecundity, eggs = _by_fecundity(reported(main), as_fished), fitted.recent_fecundity
     basis = {
-        "h2_from_prior": h2_from_prior(fits[THRESHOLD]),
+        "h2_from_prior": bool(h2_supposed),
         "fecundity_ratio": (eggs["1SW"] / eggs["2SW"]).item(),
         "break_even_ratio": break_even(by_fecundity["fecundity_ratio"], by_fecundity["median"]),
         "catches_known": main.state.series.knows_catches,
         "growth_sd_mm": main.growth_sd if fitted.river.variant.uses_sizes else np.nan,
+        "supposed_h2": h2_supposed,
     }
     return {
-        "evolution": pd.concat(paths),
+        "evolution": paths,
+        "evolution_reported": in_every_sea(reported(main)) if h2_supposed else paths,
         "evolution_by_h2": pd.concat(supposed),
         "evolution_by_fecundity": by_fecundity,
         "evolution_by_fit": pd.concat(refits or [pd.DataFrame()]),

@@ -8,6 +8,7 @@ import scipy  # Its `stats` loads on first use, which spares the report a second
 import xarray as xr
 
 from grilse.biology import SEXES
+from grilse.config.stages import Evolution
 from grilse.fits.posterior import flat, settings_of
 
 CLEAR_H2 = 0.1  # Counts are clear when they rule out an h² below this,
@@ -53,6 +54,11 @@ def h2_from_prior(fit: xr.DataTree) -> bool:
     prior = settings_of(fit).priors.h2
     kept = flat(fit["posterior"]["h2"]).var() / scipy.stats.beta.var(prior.a, prior.b)
     return bool(kept > KEPT_VARIANCE) and by_counts(fit).verdict == "open"
+
+
+def h2_to_suppose(fit: xr.DataTree, settings: Evolution) -> float | None:
+    """None if the data say enough of h² for the report to use the fit's own."""
+    return settings.h2[0] if h2_from_prior(fit) else None
 
 
 def evidence(fit: xr.DataTree, at_trend_check: str | None) -> Verdict:

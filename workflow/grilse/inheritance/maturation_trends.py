@@ -7,6 +7,7 @@ import pandas as pd
 
 from grilse.biology import SEXES
 from grilse.inheritance.maturation_parts import along_line, split
+from grilse.inheritance.turning_point import turning_point
 from grilse.prepare.trends import change_along_line
 from grilse.projection.fitted_river import FittedRiver
 from grilse.tables.intervals import interval
@@ -26,6 +27,12 @@ def _response_to_selection(fitted: FittedRiver, places: np.ndarray) -> np.ndarra
 def _named(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:
     summary = interval(draws)
     return {name: summary["median"], f"{name}_q05": summary["q05"], f"{name}_q95": summary["q95"]}
+
+
+def maturation_periods(fitted: FittedRiver, smolt_years: np.ndarray) -> pd.DataFrame:
+    """For both sexes together, the change before and after any bend in the series."""
+    shares = fitted.draws["joint_maturation"][smolt_years - fitted.river.calendar.first]
+    return pd.DataFrame(turning_point(smolt_years, shares))
 
 
 def maturation_trends(fitted: FittedRiver, smolt_years: np.ndarray) -> pd.DataFrame:

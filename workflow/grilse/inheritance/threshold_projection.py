@@ -107,6 +107,11 @@ def with_h2(state: CurrentState, h2: Numbers) -> CurrentState:
     return replace(state, fitted=replace(fitted, river=river, yearly=yearly))
 
 
+def as_reported(state: CurrentState, supposed_h2: float | None) -> CurrentState:
+    """A heritability that only repeats its prior gives way to one that is openly supposed."""
+    return with_h2(state, supposed_h2) if supposed_h2 else state
+
+
 def with_other_male_success(state: CurrentState) -> CurrentState:
     """From now on, older males do as in the pedigree or, if they already do, as 1SW males."""
     river = state.fitted.river
