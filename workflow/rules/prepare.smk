@@ -219,7 +219,7 @@ rule egg_deposition:
         ),
         history="<river>/checked/life_history.json",
     output:
-        "<river>/tables/egg_deposition.csv",
+        tables("egg_deposition", "egg_constants"),
     log:
         "<river>/logs/egg_deposition.log",
     localrule: True

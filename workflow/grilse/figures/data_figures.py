@@ -1,7 +1,9 @@
 """The river's counts, sex ratios, lengths and eggs."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from grilse.biology import STAGES
 from grilse.figures.style import (
@@ -18,7 +20,7 @@ from grilse.figures.style import (
     stage_names,
     whiskers,
 )
-from grilse.tables.files import Tables
+from grilse.tables.files import Tables, rows_of
 
 
 @needs("coverage")
@@ -72,6 +74,13 @@ def trap_efficiency(tables: Tables) -> Figure:
     return figure
 
 
+def _constants(ax: Axes, tables: Tables, column: str) -> None:
+    """What a stock assessment would assume, as in Figures 3 and 6 of Nevoux et al. (2020)."""
+    for row in rows_of(tables, "egg_constants").to_dict("records"):
+        style = {"color": look(row["stage"])["color"], "linestyle": ":", "linewidth": 1.2}
+        ax.axhline(row[column], **style, label=f"Standard value, {row['stage']}")
+
+
 @needs("sex_ratio")
 def sex_ratio(tables: Tables) -> Figure:
     groups = list(tables["sex_ratio"].groupby("group", sort=False))
@@ -80,9 +89,13 @@ def sex_ratio(tables: Tables) -> Figure:
         for age, rows in trends.groupby("age"):
             band(ax, rows, "year", look(age))
             dots(ax, rows["year"], rows["observed"], look(age))
-        rule_at(ax, 0.5)
+        if group == "adult":
+            _constants(ax, tables, "male_share")
+        else:
+            rule_at(ax, 0.5)
         ax.set(title=f"{group.title()}s", xlabel="Year", ylim=(-0.02, 1.02))
     axes[0].set_ylabel("Share of males")
+    axes[0].yaxis.set_major_formatter(PercentFormatter(1))
     legend_below(figure)
     return figure
 
@@ -95,6 +108,7 @@ def length_and_fecundity(tables: Tables) -> Figure:
         dots(left, rows["year"], rows["observed"], look(stage))
     for stage, rows in tables["eggs_per_female"].groupby("stage"):
         band(right, rows, "year", look(stage), "eggs_per_female")
+    _constants(right, tables, "eggs_per_female")
     left.set(xlabel="Year", ylabel="Total length (mm)")
     right.set(xlabel="Year", ylabel="Eggs per female", ylim=0)
     legend_below(figure)

@@ -23,14 +23,17 @@ from grilse.tables.labels import label
 
 @needs("maturation_parts")
 def maturation_parts(tables: Tables) -> Figure:
+    """It ends with the measured years, outside which size is only what the model expects."""
+    first, last = tables["maturation_part_changes"].iloc[0][["first_year", "last_year"]]
     rows = tables["maturation_parts"].query("sex == 'both'")
+    rows = rows[rows["smolt_year"].between(first, last)]
     parts = dict(list(rows.assign(**100 * rows[list(NINETY)]).groupby("part", sort=False)))
     total = parts.pop("total")
-    figure, axes = panels(1, len(parts), height=2.8, sharey=True)
+    figure, axes = panels(1, len(parts), height=2.5, sharey=True)
     for ax, (part, years) in zip(axes, parts.items(), strict=True):
-        whole = {"color": GREY, "linewidth": 0.7, "label": "The whole departure"}
+        whole = {"color": GREY, "linewidth": 0.7, "label": "All causes together"}
         line(ax, total["smolt_year"], total["median"], whole)
-        band(ax, years, "smolt_year", {"color": "#0072B2", "label": "This part of it"})
+        band(ax, years, "smolt_year", {"color": "#0072B2", "label": "This cause alone"})
         rule_at(ax, 0)
         ax.set(title=label(part), xlabel="Smolt year")
     axes[0].set_ylabel("1SW share, against an\naverage year (points)")

@@ -92,15 +92,9 @@ def selection_zones(tables: Tables) -> Figure:
         if row.h_1sw > x.max() or row.h_2sw > y.max():
             continue
         dots(ax, row.h_1sw, row.h_2sw, look(""), clip_on=False)
-        name = row.scenario if row.scenario.isdigit() else row.label
-        side = -1 if row.scenario.isdigit() and row.h_2sw > row.h_1sw else 1
-        ax.annotate(
-            name,
-            (row.h_1sw, row.h_2sw),
-            (5 * side, 1),
-            textcoords="offset points",
-            ha="left" if side > 0 else "right",
-        )
+        if not row.scenario.isdigit():  # The axes give the rates, which name the others.
+            name = row.label.rsplit(": ", 1)[0]
+            ax.annotate(name, (row.h_1sw, row.h_2sw), (5, 1), textcoords="offset points")
     _rate_axes(ax)
     ax.set(xlim=(0, x.max()), ylim=(0, y.max()))
     texts = ["Both sexes gain as 2SW", "The sexes disagree", "Both sexes gain as 1SW"]
@@ -138,7 +132,7 @@ def short_term(tables: Tables) -> Figure:
     for style, rows in _paths(tables, "maturation", SHORT):
         line(ax, rows["smolt_year"], rows["median"], style)
     ax.set(xlabel="Smolt year", ylabel=_RATE)
-    legend_below(figure)
+    legend_below(figure, 3)
     return figure
 
 
@@ -148,19 +142,20 @@ def long_term(tables: Tables) -> Figure:
     for style, rows in _paths(tables, "maturation"):
         line(ax, rows["years_ahead"], rows["median"], style)
     ax.set(xlabel="Years ahead", ylabel=_RATE, ylim=(-0.02, 1.02))
-    legend_below(figure)
+    legend_below(figure, 3)
     return figure
 
 
 def _each_scenario(tables: Tables, horizon: float) -> Figure:
     paths, short = _paths(tables, "maturation", horizon), horizon == SHORT
     rows = math.ceil(len(paths) / 5)
-    figure, axes = panels(rows, 5, height=0.6 + 1.3 * rows, sharex=True, sharey=True)
+    figure, axes = panels(rows, 5, height=0.6 + 1.4 * rows, sharex=True, sharey=True)
     for ax, (style, path) in zip(axes, paths, strict=False):
         if short:
             _fitted_years(ax, tables)
         band(ax, path, "smolt_year" if short else "years_ahead", look(""))
-        ax.set(title=style["label"], ylim=(0, 1))
+        ax.set_title(style["label"].replace(": ", ":\n"), size=7)
+        ax.set_ylim(0, 1)
     for ax in axes[len(paths) :]:
         ax.remove()
     figure.supxlabel("Smolt year" if short else "Years ahead", size="medium")
@@ -188,5 +183,5 @@ def long_term_returns(tables: Tables) -> Figure:
         log_axis(ax.yaxis)
         ax.set(title=NAMES.get(age, age), xlabel="Years ahead")
     axes[0].set(ylabel="Returns (fish)", ylim=0.5)
-    legend_below(figure)
+    legend_below(figure, 3)
     return figure

@@ -109,3 +109,14 @@ def egg_deposition(
         columns = {"method": method, "year": rows["year"].unique(), **interval(laid)}
         result.append(pd.DataFrame(columns | {"limit": likeliest, "probability_met": met}))
     return pd.concat(result)
+
+
+def constants_table(fallback: Fallback) -> pd.DataFrame:
+    """The standard values of the two usual sea ages, for figures to draw beside the river's own."""
+    return pd.DataFrame(
+        {
+            "stage": USUAL_ADULTS,
+            "male_share": [1 - fallback.female_share_1sw, 1 - fallback.female_share_2sw],
+            "eggs_per_female": [fallback.eggs_1sw, fallback.eggs_2sw],
+        }
+    )

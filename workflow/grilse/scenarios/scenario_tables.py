@@ -36,8 +36,13 @@ def exploitation_rates(fit: xr.DataTree, settings: Scenarios) -> pd.DataFrame:
 
 def labelled(table: pd.DataFrame, series: Series) -> pd.DataFrame:
     """With the name that a reader sees for each scenario."""
-    knows_catches = series.knows_catches
-    return table.assign(label=[scenario_label(name, knows_catches) for name in table["scenario"]])
+    older = "2SW" if len(series.calendar.adults) == 2 else "older"
+    scenarios = table[["scenario", "h_1sw", "h_2sw"]].drop_duplicates().itertuples(index=False)
+    labels = {
+        name: scenario_label(name, {"1SW": young, older: old}, series.knows_catches)
+        for name, young, old in scenarios
+    }
+    return table.assign(label=table["scenario"].map(labels))
 
 
 def _trajectory(year: Year, names: pd.Index, last_fitted: int) -> pd.DataFrame:

@@ -27,9 +27,9 @@ _LABELS = BACK_CALCULATION | {
     "egg_survival": "Egg survival at low density, α",
     "capacity": "Parr capacity, k",
     "survival_mean": "Mean logit survival, ν",
-    "survival_level_step": "SD of a lasting shift in logit survival",
-    "recruitment_level_step": "SD of a lasting shift in log recruitment",
-    "level_step": "SD of a lasting shift",
+    "survival_level_step": "SD of a step of the random walk in logit survival",
+    "recruitment_level_step": "SD of a step of the random walk in log recruitment",
+    "level_step": "SD of a step of a random walk",
     "survival_sd": "SD of logit survival",
     "recruitment_sd": "SD of log recruitment",
     "maturation_mean": "Common logit maturation, μ",
@@ -137,7 +137,7 @@ _LABELS = BACK_CALCULATION | {
     "gamma1": "γ1, maturation of males (logit)",
     "psi_male": "ψ, chance that a male parr matures",
     "delta_survival": "Δ, summer's gain on winter survival",
-    "sigma": "σ, spread of the random effect",
+    "sigma": "σ, standard deviation of the random effect",
     "length_at_50": "Length at 50% smolting (mm)",
     "pL1": "Upper trap, 1+ smolts",
     "pP1": "Lower trap, 1+ smolts",
@@ -172,13 +172,16 @@ def liability_label(name: str) -> str:
     return label(name).replace("logit maturation", "liability")
 
 
-def scenario_label(name: str, catches_known: bool) -> str:
-    """A user's own scenario keeps its name as typed."""
-    if name == "fitted" and not catches_known:
-        return "As assumed"
-    if name in ("fitted", "no_fishing"):
+def scenario_label(name: str, rates: dict[str, float], catches_known: bool) -> str:
+    """Its rates, by the name of the fish. A user's own scenario also keeps its name as typed."""
+    if name == "no_fishing":
         return label(name)
-    return f"Scenario {name}" if name.isdigit() else name
+    taken = ", ".join(
+        f"{fish} {100 * rate:.{2 if rate < 0.1 else 3}g}%" for fish, rate in rates.items()
+    )
+    if name == "fitted":
+        name = label(name) if catches_known else "As assumed"
+    return taken if name.isdigit() else f"{name}: {taken}"
 
 
 def distinct_scenarios(rows: pd.DataFrame) -> pd.DataFrame:
