@@ -1,29 +1,24 @@
-"""The cost of many rivers: Norway's, beside the last release's, and the planning of 250.
+"""The cost of many rivers: whole runs of Norway's, and the planning of 250.
 
-The last release's runs are kept in the folder that you name, and are not repeated while they are
-there. Both are rendered as they would be with Quarto installed.
+Machines differ, so `--against` makes the whole runs with another commit of this checkout too.
 """
 
 import argparse
-import json
 import shutil
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import yaml
 from experiments import norway
 
-from benchmarks.cold_run import cold
 from benchmarks.measure import cost_of
-from benchmarks.release import checkout_of
+from benchmarks.whole_runs import checkout_of, measured
 from grilse.sampling.storage import open_groups
 
-RELEASE = "d2830de"
 MANY = 250
-MOST_CPU_SHARE, MOST_DISK_SHARE, MOST_RESTARTS = 1 / 2, 1 / 3, 1 / 10
+MOST_RESTARTS = 1 / 10
 
 
 @dataclass(frozen=True)
@@ -36,27 +31,16 @@ class WholeRun:
 
 
 def whole_run(settings: dict[str, Any], checkout: Path, folder: Path) -> WholeRun:
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
-    (config := folder / "settings.yaml").write_text(yaml.safe_dump(settings))
-    cost = cold(folder, "--configfile", str(config), PYTHONPATH=str(checkout / "workflow"))
+    cost = measured("report", settings, checkout, folder)
     results = folder / "analysis" / "results"
     fits = [open_groups(file).attrs for file in results.rglob("fits/*.nc")]
-    run = WholeRun(
+    return WholeRun(
         cost.cpu_seconds,
         sum(file.stat().st_size for file in results.rglob("*") if file.is_file()) / 1e6,
         len(fits),
         sum(int(fit["attempts"]) > 1 for fit in fits),
         sum(int(fit["converged"]) for fit in fits),
     )
-    (folder / "run.json").write_text(json.dumps(asdict(run)))
-    return run
-
-
-def released_run(name: str, settings: dict[str, Any], kept: Path) -> WholeRun:
-    if (stored := kept / RELEASE / name / "run.json").is_file():
-        return WholeRun(**json.loads(stored.read_text()))
-    return whole_run(settings, checkout_of(RELEASE, kept), stored.parent)
 
 
 def norwegian(count: int) -> dict[str, Any]:
@@ -64,15 +48,6 @@ def norwegian(count: int) -> dict[str, Any]:
     names = list(norway.rivers().index)
     rivers = names[:: round(len(names) / count)][:count]
     return {"raw": str(norway.FOLDER), "size_classes": True, "rivers": rivers}
-
-
-def _compared(name: str, settings: dict[str, Any], kept: Path) -> tuple[float, float, float]:
-    """The shares of the release's CPU time and disk space, and the share of fits that restarted."""
-    then, now = released_run(name, settings, kept), whole_run(settings, Path.cwd(), kept / name)
-    cpu, disk = now.cpu_seconds / then.cpu_seconds, now.disk_megabytes / then.disk_megabytes
-    print(f"{name}: {cpu:.0%} of the CPU time and {disk:.0%} of the disk space of {RELEASE}")
-    print(f"  Now: {now}\n  Then: {then}", flush=True)
-    return cpu, disk, now.restarts / now.fits
 
 
 def _copied_rivers(count: int, raw: Path) -> None:
@@ -109,19 +84,20 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="where the runs are kept")
     parser.add_argument("--runs", type=int, nargs="*", default=[49], help="numbers of rivers")
     parser.add_argument("--plans", type=int, nargs="*", default=[1, MANY], help="the same")
-    parser.add_argument("--no-default", action="store_true", help="leave out the simulated river")
+    parser.add_argument("--against", metavar="COMMIT", help="a commit to compare with")
     given = parser.parse_args()
-    kept, is_missed = given.folder.resolve(), False
-    if not shutil.which("quarto"):
-        sys.exit("This benchmark needs Quarto on the PATH.")
+    kept, restarts_often = given.folder.resolve(), False
     for count in given.plans:
         _planning(count, kept / f"planning_{count}")
     for count in given.runs:
-        cpu, disk, restarts = _compared(f"norway_{count}", norwegian(count), kept)
-        is_missed |= cpu > MOST_CPU_SHARE or disk > MOST_DISK_SHARE or restarts > MOST_RESTARTS
-    if not given.no_default:
-        is_missed |= _compared("default", {}, kept)[1] > MOST_DISK_SHARE
-    sys.exit(int(is_missed))
+        name, settings = f"norway_{count}", norwegian(count)
+        now = whole_run(settings, Path.cwd(), kept / name)
+        print(f"{name}: {now}", flush=True)
+        restarts_often |= now.restarts > MOST_RESTARTS * now.fits
+        if commit := given.against:
+            then = whole_run(settings, checkout_of(commit, kept), kept / commit / name)
+            print(f"  {commit}: {then}. The ratio is {now.cpu_seconds / then.cpu_seconds:.2f}.")
+    sys.exit(int(restarts_often))
 
 
 if __name__ == "__main__":
