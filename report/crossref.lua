@@ -27,10 +27,8 @@ end
 
 local function Table(tbl)
   tbl = captioned("tbl", tbl)
-  -- A box of its own lets a wide table scroll on a phone, and keeps a short one on one page.
-  if FORMAT ~= "typst" then return pandoc.Div(tbl, { class = "table-box" }) end
-  local opening = "#block(width: 100%, spacing: 1.4em, breakable: " .. tostring(#tbl.bodies[1].body > 20) .. ")["
-  return { pandoc.RawBlock("typst", opening), tbl, pandoc.RawBlock("typst", "]") }
+  -- A box of its own lets a wide table scroll on a phone.
+  return FORMAT == "typst" and tbl or pandoc.Div(tbl, { class = "table-box" })
 end
 
 local function Para(para)

@@ -13,7 +13,7 @@ $endif$
 #show figure: set block(spacing: 1.6em)
 #show heading: set block(above: 1.5em, below: 0.9em)
 #show heading.where(level: 1): it => {
-  if it.at("label", default: none) in (<sec-introduction>, <sec-provenance>) { pagebreak(weak: true) }
+  if it.at("label", default: none) in (<sec-introduction>,) { pagebreak(weak: true) }
   it
 }
 #show <refs>: set par(hanging-indent: 1.5em, justify: false)

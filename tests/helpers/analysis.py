@@ -14,6 +14,7 @@ from grilse.cli import main
 from grilse.config.base import merged
 from grilse.config.fits import DEFAULT_FITS
 from grilse.tables.files import hashes
+from leftovers import without_links
 from rivers import SHORT, write_folder
 
 BIN = Path(sys.executable).parent
@@ -79,7 +80,7 @@ class Analysis:
         return hashes((self.results / "tables").glob("*.csv"))
 
     def prose(self):
-        return (self.results / "report" / "report.qmd").read_text()
+        return without_links((self.results / "report" / "report.qmd").read_text())
 
 
 @contextmanager

@@ -11,6 +11,12 @@ from pypdf import PdfReader
 from grilse.report.templates import template_environment
 
 _UNRESOLVED = re.compile(r"@(?:fig|tbl|sec|eq)-[\w-]+|@[a-z]+\d{4}|\{#[\w-]+|\[%|%\]|\*\*|\\text")
+_YEAR_AS_A_FRACTION = re.compile(r"(?<![\d.,])(?:19|20)\d\d\.0\b")
+
+
+def without_links(source):
+    """A report's source, without the links to its glossary."""
+    return re.sub(r"\[([^\[\]]+)\]\(#term-[\w-]+\)", r"\1", source)
 
 
 def _texts(document):
@@ -31,6 +37,7 @@ def _texts(document):
 def leftovers_in(document):
     """By format. `document` is the path without its suffix."""
     found = {kind: _UNRESOLVED.findall(text) for kind, text in _texts(document).items()}
+    found["qmd"] += _YEAR_AS_A_FRACTION.findall(document.with_suffix(".qmd").read_text())
     return {kind: marks for kind, marks in found.items() if marks}
 
 

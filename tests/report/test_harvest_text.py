@@ -102,7 +102,7 @@ def test_the_chapter_says_first_that_evolution_changes_little(matters):
     answers = list(chapter_of(result_of("no_fishing", "advised", evolution=evolution)).answers)
     assert (answers[0].lead == "Evolution changes little here.") != matters
     text = " ".join(answer.text for answer in answers)
-    assert "it is supposed to be 0.25 and 0.5" in text
+    assert "supposes values of 0.25 and 0.5" in text
     assert "Evolution accounts for 90% of the difference in eggs" in text
     assert "The choice among the safe rules is for the managers." in text
 

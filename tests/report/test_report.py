@@ -26,7 +26,7 @@ from grilse.sampling.storage import save_fit
 from grilse.summaries.collect import diagnostic_tables, life_cycle_tables
 from grilse.tables.files import read_tables, write_tables
 from grilse.tables.intervals import NINETY
-from leftovers import leftovers_in, markup_in_values
+from leftovers import leftovers_in, markup_in_values, without_links
 from rivers import ROOT, SHORT, annual_tables, fit_after
 
 TEMPLATES = ROOT / "report"
@@ -68,7 +68,7 @@ def results_of(folder, tables, fits, **sampler):
 def prose_of(results):
     """Rendering also fails on any reference to a figure or table that was left out."""
     write_report(results, TEMPLATES, results.folder / "report")
-    prose = (results.folder / "report/report.qmd").read_text()
+    prose = without_links((results.folder / "report/report.qmd").read_text())
     assert "Scorff" not in prose and "imulated" not in prose
     assert not re.search(r"\b(nan|None|inf)\b", prose)
     assert not leftovers_in(results.folder / "report/report")
@@ -85,7 +85,7 @@ def test_a_river_where_growth_delays_maturity_and_nothing_is_inherited(tmp_path)
     tables = annual_tables(years=60, size=5, h2=0, growth_slope_female=-0.7, growth_slope_male=-0.9)
     results = results_of(tmp_path, tables, FITS)
     prose = prose_of(results)
-    assert "The share rose over the smolt years" in prose
+    assert "the data show a lasting upward trend" in prose
     assert "maturation fell with growth in fish of both sexes" in prose
     assert "Males matured early more often than females" in prose
     assert results.parameter("growth_heritability", "h2")["q95"] < 0.2
@@ -98,7 +98,7 @@ def test_a_river_with_the_opposite_truth(tmp_path):
         years=60, size=5, maturation_mean_female=1.5, maturation_mean_male=0, **design
     )
     prose = prose_of(results_of(tmp_path, tables, FITS))
-    assert "The share fell over the smolt years" in prose
+    assert "the data show a lasting downward trend" in prose
     assert "maturation rose with growth in fish of both sexes" in prose
     assert "Females matured early more often than males" in prose
     # However high its h², the thesis's regression earns no verdict.
@@ -117,7 +117,7 @@ def bare(tmp_path_factory):
 @pytest.mark.slow
 def test_missing_tables_and_an_unconverged_fit_are_owned_up_to(bare):
     prose = prose_of(bare)
-    assert prose.index("not every fit converged") < prose.index("**Maturation.**")
+    assert prose.index("not every fit converged") < prose.index("**Sea age.**")
     for words in (
         "No smolts were aged",
         "No 1SW fish were sexed",
@@ -141,8 +141,8 @@ def test_the_discussion_asks_for_the_data_that_this_river_lacks(bare):
 
 def test_guessed_smolt_ages_head_the_report_and_allow_no_verdict(bare):
     prose = prose_of(bare)
-    assert prose.index("`fallback.smolt_ages`") < prose.index("**Maturation.**")
-    assert "gives no verdict, because the smolt ages are a guess" in prose
+    assert prose.index("`fallback.smolt_ages`") < prose.index("**Sea age.**")
+    assert "gives no verdict on inheritance, because the smolt ages are a guess" in prose
     for verdict in (
         "inherited part",
         "whether sea age is inherited",

@@ -15,8 +15,8 @@ from rivers import SHORT
 SAYS = {
     "nivelle": "Survival in the river cannot be separated from survival at sea",
     "saint-jean": "1SW, 2SW and 3SW fish, with repeat spawners",
-    "conne": "no verdict, because nearly all the fish mature as 1SW",
-    "western-arm-brook": "no verdict, because nearly all the fish mature as 1SW",
+    "conne": "no verdict on inheritance, because nearly all the fish mature as 1SW",
+    "western-arm-brook": "no verdict on inheritance, because nearly all the fish mature as 1SW",
 }
 # Even three fits of these take over ten minutes, so only "every fit" must converge.
 SLOW_TO_CONVERGE = ("nivelle", "western-arm-brook")
@@ -46,7 +46,7 @@ def test_to_a_report(other_rivers, tmp_path, river, fits):
     print(diagnostics)
     assert short or diagnostics["converged"].all()
     assert SAYS[river] in prose
-    assert "rests on assumed fecundities" in prose or river == "nivelle"
+    assert " on assumed fecundities" in prose or river == "nivelle"
     assert not re.search("(?i)as fished|river [iw]a?s fished", prose) or river == "nivelle"
     is_repeated = "As assumed" in prose and "| No fishing |" in prose
     assert not is_repeated and not leftovers_in(analysis.results / "report/report")

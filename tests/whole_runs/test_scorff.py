@@ -12,6 +12,7 @@ from analysis import Analysis
 from grilse.config.loading import read_config
 from grilse.fits.fitting import fit_life_cycle
 from grilse.fits.posterior import series_of, settings_of, standard_of
+from grilse.report.markdown import points
 from grilse.tables.files import read_table
 from rivers import ROOT, series_of_tables, unconverged
 from summaries import assert_the_same_posterior, estimates
@@ -59,14 +60,61 @@ def test_the_first_page_says_that_the_stock_has_fallen_and_why(analysis):
 
 def test_its_counts_leave_inheritance_open_and_the_two_projections_disagree(analysis):
     assert table(analysis, "verdicts").loc[0, "verdict"] == "open"
-    assert "Compared with no fishing, that favours 1SW fish. If h² is about" in analysis.prose()
-    assert re.search(r"\| As fished \|.*\| earlier \|.*\| later \| in direction", analysis.prose())
+    assert "average fishing favours 1SW fish. If h² is 0.25, it would" in analysis.prose()
+    assert (
+        "The thesis’s model gives the opposite answer" in analysis.prose().split("# Which har")[0]
+    )
+    assert "would reverse the direction of natural selection and fishing" in analysis.prose()
+    assert re.search(
+        r"\| As fished: 1SW 6.6%, 2SW 14.3% \|.*\| earlier \|.*\| later \| in direction",
+        analysis.prose(),
+    )
+
+
+def test_the_summary_opens_with_the_collapse_and_describes_the_turn_in_sea_age(analysis):
+    summary = analysis.prose().split("# Summary {.unnumbered}")[1].split("# Introduction")[0]
+    assert summary.lstrip().startswith("**The stock has collapsed.**")
+    assert re.search(
+        r"to those of 20(09|10|11), the 1SW share fell by 1\d\.\d .* rose by 1", summary
+    )
+    trend = table(analysis, "verdicts").set_index("question").loc["maturation_trend_both"]
+    assert f"between {points(trend['q05'])} and {points(trend['q95'])} points" in summary
+
+
+def test_the_median_of_a_heritability_that_repeats_its_prior_is_never_printed(analysis):
+    h2 = table(analysis, "parameters").query("fit == 'threshold' and parameter == 'h2'").iloc[0]
+    ends = f"{h2['q05']:.2f} to {h2['q95']:.2f}"
+    assert f"anywhere from {ends}" in analysis.prose() and f"({ends})" not in analysis.prose()
+
+
+def test_both_first_pages_include_the_refit_in_the_range_of_priors(analysis):
+    chances = table(analysis, "replacement_by_prior").set_index("method")
+    refit = chances.loc["refit", "probability_not_replacing"]
+    assert refit > chances.loc["reweighted", "probability_not_replacing"].max()
+    for page in (analysis.prose(), (analysis.results / "advice/advice.qmd").read_text()):
+        assert re.search(rf"\(the priors\) give \d+% to {int(100 * refit + 1e-9)}%", page)
+
+
+def test_the_table_of_runs_has_every_year(analysis):
+    assert re.search(r"\| 1SW \| 1994–2024 \| 31 \| \d+ \| 70 \|", analysis.prose())
+
+
+def test_the_main_text_is_short_and_the_thesiss_models_are_in_the_supplement(analysis):
+    pages = [
+        page.extract_text() for page in PdfReader(analysis.results / "report/report.pdf").pages
+    ]
+    supplement = next(n for n, text in enumerate(pages) if text.startswith("Supplement"))
+    assert 12 <= supplement <= 17
+    main, rest = analysis.prose().split("# Supplement {")
+    assert "# Conclusion {" in main and "{#eq-" not in main
+    for part in ("{#sec-thesis}", "{#fig-long-term ", "{#eq-trap}", "{#tbl-diagnostics}"):
+        assert part in rest
 
 
 def test_a_second_figure_is_explained_and_assumed_constants_are_printed(analysis):
     for words in (
         "the two fall on opposite sides of the conservation limit",
-        "That is the arithmetic mean of 1996–2018, whereas the advice gives the geometric mean",
+        "That is the arithmetic mean of 1996–2018, whereas the advice gives a geometric mean",
         "3,485 for 1SW fish and 5,569 for 2SW fish",
         "even an interval that excludes zero is no evidence of inheritance",
     ):
@@ -89,7 +137,9 @@ def test_its_single_fish_give_what_separate_analyses_of_them_found(analysis):
     }.items():
         assert effects.loc[name, "q05"] < value < effects.loc[name, "q95"], name
     assert table(analysis, "verdicts").set_index("question")["verdict"]["growth"] == "clear"
-    assert "So size is more than enough to explain that fall" in analysis.prose()
+    assert (
+        "more than enough to explain the fall in the 1SW share over 1996–2019" in analysis.prose()
+    )
     assert "At nearly every size that was measured, most males mature as 1SW" in analysis.prose()
     assert re.search(r"If the adults were read 0\.07\d mm too large", analysis.prose())
 

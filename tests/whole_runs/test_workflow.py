@@ -123,7 +123,7 @@ def test_the_promised_tables(analysis, name):
 def test_the_simulated_gene_is_found_and_only_the_prior_sizes_the_rest(analysis):
     verdicts = read_table(analysis.results / "tables/verdicts.csv").set_index("question")
     assert verdicts.loc["inheritance", ["verdict", "basis"]].tolist() == ["clear", "gene"]
-    for words in ("Sea age is inherited in this river", "If h² is about", "Breeder | Females"):
+    for words in ("Sea age is inherited in this river", "If h² is 0.25", "Breeder | Females"):
         assert words in analysis.prose()
 
 
@@ -131,6 +131,23 @@ def test_the_discussion_does_not_ask_for_data_that_the_river_has(analysis):
     wanted = analysis.prose().split("## Which further data")[1].split("## Limits")[0]
     assert "Survival in the second year" in wanted
     assert "Genotypes" not in wanted and "sizes of single fish" not in wanted
+
+
+def test_a_check_that_was_not_run_supports_no_claim(analysis):
+    """This analysis has no refit of the assessment, and one prior on each heritability."""
+    assert "There is no converged refit under other priors" in analysis.prose()
+    assert "held up under the other priors" not in analysis.prose()
+    assert analysis.prose().count("No other prior was tried") == 2
+
+
+def test_no_short_table_is_split_between_pages(rendered):
+    pages = [
+        page.extract_text() for page in PdfReader(rendered.results / "report/report.pdf").pages
+    ]
+    for last_row, caption in {"Both sexes": "The mean 1SW share", "Total": "each cause"}.items():
+        (page,) = (text for text in pages if re.search(rf"Table.\d+[.:] [^\n]*{caption}", text))
+        assert last_row in page.split(caption)[-1]
+    assert rendered.prose().count("breakable: false)[") > 20
 
 
 def test_a_run_ends_by_saying_where_the_report_is(analysis):

@@ -140,7 +140,7 @@ rule provenance:
 
 def tables_of_report(wildcards):
     parts = (CHAPTERS.values(), rules.summarise.output, rules.verdicts.output, decisions)
-    return sorted(set(of_river(plan(wildcards), parts)))
+    return sorted(set(of_river(plan(wildcards), parts, series_of_every_fit)))
 
 
 def on_request(files, *targets):

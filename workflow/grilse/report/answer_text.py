@@ -22,80 +22,101 @@ _NO_PART_FOR_GROWTH = {
 }
 
 
-def sea_age_answer(sea_age: SeaAge) -> Iterator[str]:
-    both = sea_age.of("both")
-    way = wording.direction(
-        {"q05": both["change_q05"], "q95": both["change_q95"]}, "rose", "fell", ""
-    )
-    yield (
-        f"The share {way or 'shows no clear change'} over the smolt years {sea_age.years}: along a "
-        f"straight line, it changed by {markdown.estimate(both, 'points', 'change')} percentage "
-        "points."
-    )
-    if way and both["verdict"] == way:
+def course_of_sea_age(sea_age: SeaAge) -> Iterator[str]:
+    if not sea_age.periods:
+        line = wording.change_in_points(wording.named(sea_age.of("both"), "change"))
         yield (
-            "That is more than a chance run of high or low years would give, so it counts as a "
-            "lasting trend."
-        )
-    elif way:
-        yield (
-            "A chance run of high or low years could give such a line, so it does not show a "
-            "lasting trend."
-        )
-
-
-def _share_explained(growth: Growth, cause: str) -> str:
-    part, change = growth.part, "that fall" if growth.whole["median"] < 0 else "that rise"
-    match growth.accounts_for:
-        case "more":
-            return f"So {cause} is more than enough to explain {change}."
-        case "all" if part["share"] >= 1:
-            return f"So {cause} probably explains the whole of {change}."
-        case "all":
-            share = markdown.percent(part["share"])
-            return f"So {cause} explains about {share} of {change}, and perhaps all of it."
-        case "some":
-            return f"So {cause} explains {markdown.estimate(part, 'percent', 'share')} of {change}."
-        case "unsure":
-            return f"So the data do not show that {cause} explains any of {change}."
-        case "against":
-            return f"So {cause} worked against {change}."
-    return f"So there is no clear change for {cause} to explain."
-
-
-def _effect_of_growth(growth: Growth, sea_age: SeaAge) -> Iterator[str]:
-    by_size, is_positive = growth.verdict["basis"] == "sizes", growth.verdict["median"] > 0
-    if by_size:
-        effect = f"{'Larger' if is_positive else 'Smaller'} fish were more likely to mature as 1SW"
-    else:
-        effect = (
-            f"{'More' if is_positive else 'Fewer'} fish matured as 1SW after a summer of good "
-            "growth"
-        )
-    if not (part := growth.part):
-        yield (
-            f"{effect}, but too few years were measured to say how much of the change follows size."
+            f"Along a straight line through the smolt years {sea_age.years}, the 1SW share {line}."
         )
         return
-    span, cause = f"{part['first_year']}–{part['last_year']}", "size" if by_size else "growth"
-    period = f"Over the smolt years {span},"
-    if span != sea_age.years:
-        period = f"Fish were measured only in the smolt years {span}. Over that shorter time,"
-    yield f"{effect}."
-    yield f"{period} the 1SW share changed by {markdown.estimate(growth.whole, 'points')} points."
-    yield f"The change in {cause} alone would have moved it by {markdown.estimate(part, 'points')}."
-    yield _share_explained(growth, cause)
+    before, after = sea_age.periods
+    yield (
+        f"From the smolts of {before['first_year']} to those of {before['last_year']}, the 1SW "
+        f"share {wording.change_in_points(before)}."
+    )
+    yield f"From then to the smolts of {after['last_year']}, it {wording.change_in_points(after)}."
+
+
+def lasting_trend(sea_age: SeaAge) -> str:
+    way = {"rose": "upward", "fell": "downward"}.get(sea_age.of("both")["verdict"])
+    trend = f"a lasting {way} trend" if way else "no lasting trend"
+    return f"Over the whole period, the data show {trend}."
+
+
+def sea_age_answer(sea_age: SeaAge) -> Iterator[str]:
+    yield from course_of_sea_age(sea_age)
+    yield lasting_trend(sea_age)
+    both = sea_age.of("both")
+    yield (
+        "The test for a trend allows for several high or low years in a row. It puts the change "
+        f"over {sea_age.years} between {markdown.points(both['trend_q05'])} and "
+        f"{markdown.points(both['trend_q95'])} points, and that interval "
+        f"{'excludes' if both['verdict'] in ('rose', 'fell') else 'includes'} zero."
+    )
+
+
+def share_explained(growth: Growth) -> str:
+    part, cause = growth.part, "size" if growth.verdict["basis"] == "sizes" else "growth"
+    span = f"{part['first_year']}–{part['last_year']}"
+    change = f"the {'fall' if growth.whole['median'] < 0 else 'rise'} in the 1SW share over {span}"
+    match growth.accounts_for:
+        case "more":
+            return f"The change in {cause} is more than enough to explain {change}."
+        case "all" if part["share"] >= 1:
+            return f"The change in {cause} probably explains the whole of {change}."
+        case "all":
+            share = markdown.percent(part["share"])
+            return f"The change in {cause} explains about {share} of {change}, and perhaps all."
+        case "some":
+            share = markdown.estimate(part, "percent", "share")
+            return f"The change in {cause} explains {share} of {change}."
+        case "unsure":
+            return f"The data do not show that {cause} explains any of {change}."
+        case "against":
+            return f"The change in {cause} worked against {change}."
+    return f"Over {span} as a whole, there is no clear change for {cause} to explain."
+
+
+def effect_of_growth(growth: Growth) -> str:
+    """The verdict alone, without any figure."""
+    basis, verdict = growth.verdict["basis"], growth.verdict["verdict"]
+    if sentence := _NO_VERDICT_ON_GROWTH.get(basis) or _NO_PART_FOR_GROWTH.get(verdict):
+        return sentence
+    if verdict == "open":
+        evidence = "The measured fish" if basis == "sizes" else "The yearly means of growth"
+        return (
+            f"{evidence} do not show clearly whether maturation follows growth, so the part of "
+            "growth in any change is not known."
+        )
+    is_positive = growth.verdict["median"] > 0
+    if basis == "sizes":
+        return (
+            f"Fish that were {'larger' if is_positive else 'smaller'} after their first summer at "
+            "sea were more likely to mature as 1SW."
+        )
+    return (
+        f"{'More' if is_positive else 'Fewer'} fish matured as 1SW after a summer of good growth."
+    )
 
 
 def growth_answer(growth: Growth, sea_age: SeaAge) -> Iterator[str]:
-    basis, verdict = growth.verdict["basis"], growth.verdict["verdict"]
-    if sentence := _NO_VERDICT_ON_GROWTH.get(basis) or _NO_PART_FOR_GROWTH.get(verdict):
-        yield sentence
-    elif verdict == "open":
-        evidence = "The measured fish" if basis == "sizes" else "The yearly means of growth"
-        yield (
-            f"{evidence} do not show clearly whether maturation follows growth, so its part in "
-            "any change is not known."
-        )
-    else:
-        yield from _effect_of_growth(growth, sea_age)
+    yield effect_of_growth(growth)
+    if growth.verdict["verdict"] != "clear":
+        return
+    if not (part := growth.part):
+        yield "Too few years were measured to say how much of the change follows size."
+        return
+    span, by_size = f"{part['first_year']}–{part['last_year']}", growth.verdict["basis"] == "sizes"
+    years = f"the smolt years {span}"
+    if span != sea_age.years:
+        yield f"Sizes are known only for {years}."
+        years = "those years"
+    yield (
+        f"Along a straight line through {years}, the 1SW share "
+        f"{wording.change_in_points(growth.whole)}."
+    )
+    yield (
+        f"If only {'size' if by_size else 'growth'} had changed, the share would have "
+        f"{wording.change_in_points(part, 'risen', 'fallen')}."
+    )
+    yield share_explained(growth)

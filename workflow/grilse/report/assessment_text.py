@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from grilse.assessment import prior_dependence, status
-from grilse.assessment.stock_advice import Case, CaveatKind, StockAdvice
+from grilse.assessment.stock_advice import COLLAPSED, Case, CaveatKind, StockAdvice
 from grilse.config.fits import ASSESSMENT
 from grilse.language.speaker import Speaker
 from grilse.report import markdown
@@ -21,6 +21,7 @@ class Advice:
     results: Results
     FALLEN, RISEN = status.MATERIAL, 1 / status.MATERIAL
     KEPT_VARIANCE, SWAYED = prior_dependence.KEPT_VARIANCE, prior_dependence.SWAYED
+    LEAST_EFFECTIVE_DRAWS, COLLAPSED = prior_dependence.LEAST_EFFECTIVE_DRAWS, COLLAPSED
     LOWEST_RHO, HIGHEST_RHO = mohns_rho.LOWEST_RHO, mohns_rho.HIGHEST_RHO
 
     @property
@@ -33,12 +34,18 @@ class Advice:
 
     @property
     def persistent(self) -> list[str]:
-        named = self.results.row("fits", fit=ASSESSMENT)["persistent"].split(" and ")
-        processes = [n for n in named if n != "survival" or self.results.all_years.counts_smolts]
         return [
-            n.replace("maturation", "the share of small fish") if self.results.size_names else n
-            for n in processes
+            name.replace("maturation", "the share of small fish")
+            if self.results.size_names
+            else name
+            for name in self._processes("persistent")
         ]
+
+    def _processes(self, setting: str) -> list[str]:
+        """Those that the setting names, and that this river's fit has."""
+        named = self.results.row("fits", fit=ASSESSMENT)[setting].split(" and ")
+        fitted = ["recruitment", "maturation"] + ["survival"] * self.results.all_years.counts_smolts
+        return [name for name in named if name in fitted]
 
     @property
     def decided(self) -> StockAdvice:
@@ -58,20 +65,60 @@ class Advice:
         return bool(self.decided.caveat(CaveatKind.RUN_ASSUMED))
 
     @property
-    def from_priors(self) -> bool:
-        """Whether the MSY comes mostly from the priors."""
-        swayed = self.results.has("reference_sensitivity", swayed=True)
-        return swayed or self.facts["capacity_variance_kept"] > self.KEPT_VARIANCE
+    def msy_and_priors(self) -> Paragraph:
+        """It claims no more than the refits that were made can show."""
+        refits = self.results.rows("reference_sensitivity", quantity="eggs_msy").iloc[1:]
+        kept = markdown.percent(self.facts["capacity_variance_kept"])
+        sentences = [
+            f"The posterior of the river’s capacity for young fish keeps {kept} of the variance of "
+            "its prior."
+        ]
+        if refits["swayed"].any():
+            sentences += [
+                "A refit under other priors changes the eggs at MSY by a factor of "
+                f"{self.SWAYED} or more."
+            ]
+        elif refits["converged"].any():
+            sentences += [
+                "No refit under other priors changed the eggs at MSY by as much as a factor "
+                f"of {self.SWAYED}."
+            ]
+        else:
+            sentences += ["There is no converged refit under other priors to compare it with."]
+        leads = {
+            "priors": (
+                "The MSY comes mostly from the priors, and should not replace an agreed limit."
+            ),
+            "data": "The eggs at MSY held up under the other priors that were tried.",
+            "unchecked": "Whether the MSY depends on the priors has not been checked.",
+        }
+        return Paragraph.of(leads[self.facts["msy_rests_on"]], sentences)
+
+    @property
+    def replacement_by_prior(self) -> pd.DataFrame:
+        rows = self.results.rows("replacement_by_prior")
+        shown = rows["probability_not_replacing"].map(Speaker.of("en").chance)
+        return rows.assign(chance=shown.where(rows["reliable"], "not reliable"))
+
+    @property
+    def years_left_out(self) -> str:
+        """A sentence for each set of years that some of the long-term levels leave out."""
+        rows = self.levels.dropna(subset="years_left_out")
+        sentences = []
+        for years, of_years in rows.groupby("years_left_out", sort=False):
+            years = f"{years:.0f}" if isinstance(years, float) else years
+            if of_years["quantity"].isin(["smolts", "survival"]).all():
+                sentences += [
+                    f"The rows for smolts and survival leave out the smolt years {years}, whose "
+                    "smolts seem to have been undercounted. The other rows include those fish."
+                ]
+            else:
+                sentences += [f"The rows for adults and eggs leave out {years}, for lack of data."]
+        return " ".join(dict.fromkeys(sentences))
 
     @property
     def shifting(self) -> list[str]:
-        named = self.results.row("fits", fit=ASSESSMENT)["shifting"].split(" and ")
-        fitted = (
-            ("recruitment", "survival")
-            if self.results.all_years.counts_smolts
-            else ("recruitment",)
-        )
-        return [name for name in named if name in fitted]
+        return self._processes("shifting")
 
     @property
     def assumed(self) -> list[str]:

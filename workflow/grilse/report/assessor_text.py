@@ -111,7 +111,7 @@ def _survival(words: Words, survival: SeaSurvival) -> Iterator[str]:
         }[survival.cause]
 
 
-def _smolts(words: Words) -> Iterator[str]:
+def river_and_sea(words: Words) -> Iterator[str]:
     s, basis = words.speaker, words.advice.basis
     if basis.survival:
         yield from _survival(words, basis.survival)
@@ -186,5 +186,5 @@ def basis_paragraphs(words: Words) -> Iterator[Paragraph]:
     say = words.speaker.say
     if catches := words.advice.basis.catches:
         yield Paragraph.of(say("The run from the catches."), _catches(words, catches))
-    yield Paragraph.of(say("River and sea."), _smolts(words))
+    yield Paragraph.of(say("River and sea."), river_and_sea(words))
     yield Paragraph.of(say("Basis."), [*_fishery(words), *_uncertainty(words)])

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from grilse.config.fits import THRESHOLD
 from grilse.report import markdown, wording
 from grilse.report.results import Results
 from grilse.tables.labels import label
@@ -43,6 +44,11 @@ class Checks:
         # No power changes a uniform prior, so h² would pass for robust whatever the data said.
         if self.results.row("priors", fit=fit, parameter="h2").get("prior", "").startswith("Unif"):
             rows.loc[rows["parameter"] == "h2", "reading"] = "not testable: a uniform prior"
+        rows["cell"] = [markdown.estimate(row, "auto") for row in rows.to_dict("records")]
+        if fit == THRESHOLD and self.results.row("evolution_basis").get("h2_from_prior"):
+            h2 = self.results.parameter(fit, "h2")  # Its median would only repeat the prior's.
+            ends = (markdown.number(h2[end]) for end in ("q05", "q95"))
+            rows.loc[rows["parameter"] == "h2", "cell"] = " to ".join(ends)
         return self.results.with_labels(rows), sensitive
 
     @property

@@ -18,7 +18,10 @@ from grilse.tables.intervals import NINETY
 from grilse.tables.labels import distinct_scenarios, label
 
 APART = 0.1  # Two projected shares that differ by more than this disagree.
-_CLOSE = 1.25  # A fecundity ratio within this factor of its tipping point leaves the way unsure.
+_SLIGHT = 0.02  # A change in the 1SW share that monitoring would not see
+# A fecundity ratio within this factor of its tipping point leaves the direction unsure. It is two
+# standard deviations of the ratio of two assumed fecundities, each with an error of 15%.
+_CLOSE = 1.5
 
 
 def _columns(rows: pd.DataFrame, name: str, index: str = "scenario") -> pd.DataFrame:
@@ -46,6 +49,11 @@ class Evolution:
         return self.results.row("evolution_basis")
 
     @property
+    def reported_h2(self) -> float | None:
+        """The value that is supposed, where the fit's own h² mostly repeats its prior."""
+        return self.basis["supposed_h2"] if self.basis["h2_from_prior"] else None
+
+    @property
     def trend_check(self) -> dict[str, Any]:
         return {"converged": False} | self.results.row("second_look")
 
@@ -64,6 +72,11 @@ class Evolution:
     @property
     def near_tipping(self) -> bool:
         return 1 / _CLOSE < self.basis["break_even_ratio"] / self.basis["fecundity_ratio"] < _CLOSE
+
+    @property
+    def error_that_reverses(self) -> float:
+        """The relative error in a 1SW female's eggs that would reverse the direction."""
+        return abs(self.basis["break_even_ratio"] / self.basis["fecundity_ratio"] - 1)
 
     @property
     def genotyped(self) -> dict[str, Any]:
@@ -113,17 +126,28 @@ class Evolution:
         equal |= {"quantity": quantity, "years_ahead": years}
         if h2:
             return self.results.rows("evolution_by_h2", h2=h2, **equal)
-        return self.results.rows("evolution", **{"environment": UNCHANGED} | equal)
+        return self.results.rows("evolution_reported", **{"environment": UNCHANGED} | equal)
 
     def own(self, quantity: str, years: int, h2: float | None = None) -> dict[str, Any]:
         """Under the river's own fishing."""
         return self.rows(quantity, years, h2, scenario="fitted").to_dict("records")[0]
 
-    def strongest(self, h2: float | None) -> dict[str, Any]:
+    def unfished(self, years: int) -> dict[str, Any]:
+        """The inherited change that natural selection alone would bring."""
+        return self.rows("inherited_change", years, scenario="no_fishing").to_dict("records")[0]
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether the river's fishing has little effect soon, at every h² that is shown."""
+        effects = (self.own("fishing_effect", SHORT, h2) for h2 in (None, *self.supposed))
+        largest = max(abs(effect[end]) for effect in effects for end in ("q05", "q95"))
+        return self.is_fished and largest < _SLIGHT
+
+    def strongest(self) -> dict[str, Any]:
         """The scenario that moves the share of 1SW fish most, other than the river's own."""
-        rows = self.rows("fishing_effect", self.years, h2).set_index("scenario")
+        rows = self.rows("fishing_effect", self.years).set_index("scenario")
         rows = rows.drop(["fitted", "no_fishing"])
-        soon = self.rows("fishing_effect", SHORT, h2).set_index("scenario")["median"]
+        soon = self.rows("fishing_effect", SHORT).set_index("scenario")["median"]
         rows = rows.assign(soon=soon).sort_values("median", key=abs, ascending=False)
         return next(iter(rows.to_dict("records")), {})
 
@@ -137,7 +161,7 @@ class Evolution:
         return rates["h_1sw"] + rates["h_2sw"] >= 0.001
 
     def _scenarios(self) -> pd.DataFrame:
-        return _with_rates(self.rows("maturation", SHORT))[["scenario", "label", "rates"]]
+        return distinct_scenarios(self.rows("maturation", SHORT))[["scenario", "label"]]
 
     @property
     def effects(self) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -149,7 +173,7 @@ class Evolution:
                 table = table.join(
                     _columns(self.rows("fishing_effect", years, h2), name), "scenario"
                 )
-                heading = f"{years} years" + (f", if h² is {h2:g}" if h2 else "")
+                heading = f"After {years} years" + (f", if h² is {h2:g}" if h2 else "")
                 headings[heading] = f"{name} points" + (" ±" if not h2 or years != SHORT else "")
         return table, headings
 
@@ -197,7 +221,7 @@ class Evolution:
         r, chosen = self.results, {"scenario": "fitted", "years_ahead": self.years}
         rows = pd.concat(
             [
-                r.rows("evolution", environment=UNCHANGED, **chosen).assign(fit=THRESHOLD),
+                r.rows("evolution_reported", environment=UNCHANGED, **chosen).assign(fit=THRESHOLD),
                 r.rows("evolution_by_fit", **chosen),
             ]
         )
@@ -206,6 +230,11 @@ class Evolution:
             {"assumes": table["fit"].map(label).replace("Threshold", "As configured")}
         )
         table = table.join(_columns(r.rows("parameters", parameter="h2"), "h2", "fit"), "fit")
+        ranges = [
+            f"{markdown.number(row['h2_q05'])} to {markdown.number(row['h2_q95'])}"
+            for row in table.to_dict("records")
+        ]
+        table = table.assign(h2_range=ranges)
         for name in ("inherited_change", "fishing_effect"):
             table = table.join(_columns(rows[rows["quantity"] == name], name, "fit"), "fit")
         return table
@@ -267,29 +296,25 @@ class Evolution:
     @property
     def male_success(self) -> str:
         sentences = [
-            "All of the above assumes that an older male has "
+            "The projections assume that an older male has "
             f"{wording.male_success(self.male_ratio)}.",
-            "In a pedigree of the River Teno, 2SW males had about three times as many.",
+            "In a pedigree of the River Teno, 2SW males had about three times as many offspring as "
+            "1SW males.",
             "So the projections were repeated, supposing that from now on an older male has "
             f"{wording.male_success(self.other_male_ratio)}.",
         ]
         subjects = {"inherited_change": f"The inherited change over {self.years} years"}
         subjects |= (
-            {"fishing_effect": "The effect of the river’s fishing"} if self.is_fished else {}
+            {"fishing_effect": "The effect of the river’s average fishing"}
+            if self.is_fished
+            else {}
         )
         for quantity, subject in subjects.items():
             other, own = self._with_other_males(quantity), self.own(quantity, self.years)
             verdict = "holds" if self.holds_with_other_males(quantity) else "does not hold"
             sentences += [
-                f"{subject} is then {markdown.estimate(other, 'points')} points, against "
-                f"{markdown.estimate(own, 'points')}, so the conclusion on its direction {verdict}."
+                f"{subject} is then {markdown.estimate(other, 'points')} percentage points, "
+                f"instead of {markdown.estimate(own, 'points')}. So the conclusion on its "
+                f"direction {verdict}."
             ]
-        if self.supposed:
-            sentences += ["These intervals span the fit’s whole range of h²."]
         return " ".join(sentences)
-
-
-def _with_rates(scenarios: pd.DataFrame) -> pd.DataFrame:
-    scenarios = distinct_scenarios(scenarios)
-    young, older = (scenarios[name].map(markdown.percent) for name in ("h_1sw", "h_2sw"))
-    return scenarios.assign(rates=young + ", " + older)

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from grilse.biology import SMOLT_AGES
+from grilse.config.fits import Fallback
 from grilse.report import markdown
 from grilse.report.results import Results
 
@@ -19,18 +20,18 @@ class Field:
 
     @property
     def runs(self) -> pd.DataFrame:
-        """A row for each stage that the model was given."""
-        history, rows = self.results.history, []
+        """A row for each stage that the main fit was given, over all of its years."""
+        r, rows = self.results, []
+        history = r.history if r.widest_series == "series" else r.all_years
         for stage in history.calendar.stages[not history.counts_smolts :]:
-            series = self.results.rows("series", stage=stage)
+            series = r.rows(r.widest_series, stage=stage)
             sexed = series.loc[~series["sexing_assumed"], ["females", "males"]].sum().sum()
-            counted = self.results.rows("runs", stage=stage, source="spawners").set_index("year")
-            sizes = (
-                series["mean"]
-                .fillna(series["year"].map(counted["mean"]))
-                .agg(["count", "median", "min", "max"])
-            )
-            rows.append({"stage": stage, "years": len(series), "sexed": sexed, **sizes})
+            counted = r.rows("runs", stage=stage, source="spawners").set_index("year")
+            runs = series["mean"].fillna(series["year"].map(counted["mean"]))
+            years = series["year"][runs.notna()]
+            span = f"{years.min()}–{years.max()}" if len(years) else None
+            sizes = runs.agg(["count", "median", "min", "max"])
+            rows.append({"stage": stage, "years": span, "sexed": sexed, **sizes})
         return pd.DataFrame(rows)
 
     @property
@@ -44,7 +45,8 @@ class Field:
     @property
     def commonest_age(self) -> dict[str, Any]:
         """The commonest smolt age, with its least and greatest share of a year's aged smolts."""
-        aged = self.results.rows("series", stage="smolt", ages_assumed=False).query("aged > 0")
+        series = self.results.widest_series
+        aged = self.results.rows(series, stage="smolt", ages_assumed=False).query("aged > 0")
         usual = self.results.history.usual_ages
         age = max(usual, key=usual.__getitem__)
         shares = aged[f"age{age}"] / aged["aged"]
@@ -54,6 +56,15 @@ class Field:
     def adults_aged(self) -> bool:
         stages = list(self.results.history.calendar.sea_ages)
         return bool(self.results.rows("series", stage=stages)["aged"].sum())
+
+    @property
+    def standard_values(self) -> str:
+        """Where the dotted lines of the figures of sex ratio and fecundity come from."""
+        names = ("female_share_1sw", "female_share_2sw", "eggs_1sw", "eggs_2sw")
+        fallback, defaults = self.results.config.fallback, Fallback()
+        if all(getattr(fallback, name) == getattr(defaults, name) for name in names):
+            return "the standard values that ICES uses for France"
+        return "the standard values that the config gives"
 
     @property
     def has_growth_errors(self) -> bool:

@@ -29,8 +29,8 @@ class Growth:
         return self.results.has("reaction_norm")
 
     @property
-    def has_chapter(self) -> bool:
-        return self.has_norm or bool(self.slopes) or self.results.has("entry_sizes")
+    def is_measured(self) -> bool:
+        return self.has_norm or bool(self.slopes)
 
     @property
     def slopes(self) -> dict[str, dict[str, Any]]:

@@ -105,8 +105,9 @@ class HarvestChapter:
         assert pair
         yield self.text.sparing()
         yield (
-            f"That comes from two more fisheries, which start with the same catch. One kills only "
-            f"{self._young}, and the other only {self.older}."
+            "To show that, two more fisheries were simulated, which start with the same catch. "
+            "The first kills only "
+            f"{self._young}, and the second kills only {self.older}."
         )
         yield (
             f"In {self.last_years}, the first leaves {rounded(pair.eggs.older_spared)} eggs a "
@@ -136,19 +137,20 @@ class HarvestChapter:
         values = wording.listed(f"{h2:g}" for h2 in evolution.supposed_h2 or (0,))
         basis = "The fish evolve at the heritability that was fitted."
         if evolution.supposed_h2:
-            basis = "The data say little of the heritability, so it is supposed to be "
-            several = f"{values}, each in an equal share of the draws."
-            basis += several if evolution.supposed_h2[1:] else f"{values}."
+            basis = "The data say little of the heritability, so the simulation supposes "
+            several = f"values of {values}, each in an equal share of its runs."
+            basis += several if evolution.supposed_h2[1:] else f"a value of {values}."
         if not evolution.matters:
             return Paragraph(
                 "Evolution changes little here.",
-                f"Under current survival, it changes no rule’s catch or {self.older} by over "
-                f"{percent(MATERIAL_SHARE)}, and no rule’s share of years that meet the limit by "
-                f"over {100 * MATERIAL_POINTS:.0f} points. {basis}",
+                "At current survival, evolution changes the catch and the number of "
+                f"{self.older} by at most {percent(MATERIAL_SHARE)} under every rule. It changes "
+                "the share of years that meet the limit by at most "
+                f"{100 * MATERIAL_POINTS:.0f} percentage points. {basis}",
             )
         return Paragraph(
             "Evolution matters here.",
-            f"The table gives each rule’s {self.older} with and without it. {basis}",
+            f"The table gives the number of {self.older} with and without it. {basis}",
         )
 
     @property
@@ -198,8 +200,8 @@ class HarvestChapter:
 
     @property
     def figure_caption(self) -> Markdown:
-        caption = "What each rule’s catch costs, if survival stays at its current level."
-        evolving = " A line joins the rule’s result with evolution (filled) to that without (open)."
+        caption = "Each rule’s catch against its effect on the stock, at current survival."
+        evolving = " Filled symbols are with evolution, and open symbols are without it."
         return Markdown(caption + evolving * bool(self.result.evolution))
 
     @property
@@ -221,9 +223,11 @@ class HarvestChapter:
             f"taken as the true river, and is run forward for {YEARS} years under each rule. The "
             "manager never sees the true run. Each year’s forecast has the error of this river’s "
             f"own forecast, which is {self.result.forecast_sd:.2f} on the log scale. The part of "
-            "that error that is in the size of the recent runs lasts, and the rest has a "
+            "that error that comes from misjudging the size of the stock lasts for the whole "
+            "simulation, and the rest has a "
             f"correlation of {CORRELATION:g} from one year to the next. The catch misses its "
             f"target by about {percent(CATCH_SD)}, and released fish die at the usual rate. Every "
-            "rule meets the same random numbers. The river is not assessed again along the way, "
+            "rule has the same sequence of good and bad years. The river is not assessed "
+            "again along the way, "
             "so the manager never learns more about it."
         )

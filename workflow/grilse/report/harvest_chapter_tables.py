@@ -66,7 +66,7 @@ class HarvestTables:
     def decision_table(self) -> Markdown:
         columns = [
             Column("Catch a year", self._cells("catch", _fish_with_interval)),
-            Column("Its CV", self._cells("catch_cv", _share)),
+            Column("CV of the catch", self._cells("catch_cv", _share)),
             Column("Years closed", self._cells("years_closed", _share)),
         ]
         if self.result.choice:
@@ -75,8 +75,8 @@ class HarvestTables:
             columns += [Column(self._chapter.older.capitalize(), self._cells("older_fish", _fish))]
             if self.result.evolution:
                 held = self._cells("older_fish", _fish, evolution=False)
-                columns += [Column("Without evolution", held)]
-            columns += [Column("Share of the run", self._cells("older_share", _share))]
+                columns += [Column(f"{self._chapter.older.capitalize()}, without evolution", held)]
+            columns += [Column("Their share of the run", self._cells("older_share", _share))]
         if choice := self.result.choice:
             words = ["yes" if rule in choice.safe else "no" for rule in self.result.rules]
             columns += [Column("Safe", words, "text")]
@@ -88,7 +88,8 @@ class HarvestTables:
         )
         if self.result.sparing:
             caption += (
-                f" The {self._chapter.older} are their yearly run in {self._chapter.last_years}."
+                f" The numbers of {self._chapter.older} are their yearly returns in "
+                f"{self._chapter.last_years}."
             )
         return self._table("harvest-rules", caption, columns)
 
@@ -97,7 +98,7 @@ class HarvestTables:
         measures: dict[str, tuple[str, Cell]] = {"catch": ("catch", _fish)}
         if self.result.choice:
             measures["limit met"] = ("years_limit_met", _share)
-            measures["to rebuild"] = ("years_to_rebuild", _years)
+            measures["years to rebuild"] = ("years_to_rebuild", _years)
         columns = [
             Column(f"{heading}: {words}", self._cells(measure, show, conditions=survival))
             for survival, heading in _HEADINGS.items()
@@ -106,8 +107,8 @@ class HarvestTables:
         caption = "The median yearly catch under current, long-term and halved survival."
         if self.result.choice:
             caption += (
-                " Beside it are the share of the years that meet the limit, and the years that "
-                "pass before the stock has a lasting "
-                f"{percent(self.result.probability)} chance of meeting it."
+                " “Limit met” is the share of the years that meet the conservation limit. The "
+                "stock has rebuilt once its chance of meeting the limit stays at "
+                f"{percent(self.result.probability)} or more."
             )
         return self._table("harvest-survival", caption, columns)

@@ -19,6 +19,12 @@ class Paragraph:
     def of(cls, lead: str, sentences: Iterable[str]) -> "Paragraph":
         return cls(lead, " ".join(sentences))
 
+    @classmethod
+    def marked_up(cls, lead: str, *sentences: str) -> "Paragraph":
+        """Its config keys and cross-references are markup, and any other text is escaped."""
+        parts = (s if isinstance(s, Markdown) else markdown.with_keys(s) for s in sentences if s)
+        return cls(lead, Markdown(" ".join(parts)))
+
 
 @dataclass(frozen=True)
 class Column:

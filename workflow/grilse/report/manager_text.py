@@ -164,6 +164,11 @@ def _release_only(words: Words) -> Iterator[str]:
         )
 
 
+def advice_in_brief(words: Words) -> str:
+    """The headline and its main reason, which stand without the page's table."""
+    return f"{_headline(words)} {next(_reasons(words))}"
+
+
 def advice_paragraph(words: Words) -> Paragraph:
     return Paragraph.of(_headline(words), [*_reasons(words), *_release_only(words)])
 
@@ -236,17 +241,10 @@ def returns_paragraph(words: Words) -> Paragraph:
     return Paragraph.of(trend, [*sentences, forecast])
 
 
-def _record(words: Words, record: Record) -> Iterator[str]:
-    s, state, last = words.speaker, words.advice.state, record.recent[-1]
+def last_status(words: Words, record: Record) -> str:
+    s, last = words.speaker, record.recent[-1]
     values = {"year": last.year, "chance": s.chance(last.chance)}
-    yield s.say(
-        "In {year} the spawners laid about {eggs}. Allowing for their uncertainty, the mean "
-        "attainment of the limit was {percent}.",
-        year=last.year,
-        eggs=words.eggs(state.last_eggs),
-        percent=s.percent(last.attainment),
-    )
-    yield {
+    return {
         Status.MET: s.say("The limit was met in {year}, with a chance of {chance}.", **values),
         Status.UNSURE: s.say(
             "It is unsure whether the limit was met in {year}: the chance is {chance}.", **values
@@ -255,6 +253,18 @@ def _record(words: Words, record: Record) -> Iterator[str]:
             "The limit was not met in {year}: the chance that it was is {chance}.", **values
         ),
     }[last.status]
+
+
+def _record(words: Words, record: Record) -> Iterator[str]:
+    s, state, last = words.speaker, words.advice.state, record.recent[-1]
+    yield s.say(
+        "In {year} the spawners laid about {eggs}. Allowing for their uncertainty, the mean "
+        "attainment of the limit was {percent}.",
+        year=last.year,
+        eggs=words.eggs(state.last_eggs),
+        percent=s.percent(last.attainment),
+    )
+    yield last_status(words, record)
     yield s.say(
         "The mean of that chance for {years} is {chance}, so the river’s grade is {grade}.",
         years=s.years(year.year for year in record.recent),

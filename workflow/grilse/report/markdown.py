@@ -14,6 +14,7 @@ _SPECIAL = re.compile(
 )
 _BREAKING_SPACE = re.compile(r"[^\S\u00a0]+")
 _MISSING = "–"
+_SHORT_TABLE = 20  # Rows
 
 
 class Markdown(str):
@@ -23,6 +24,8 @@ class Markdown(str):
 def escaped(value: Any) -> str:
     if isinstance(value, Markdown):
         return value
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)  # A year is a float in a table that has an empty cell.
     text = _SPECIAL.sub(r"\\\g<0>", _BREAKING_SPACE.sub(" ", str(value)).strip(" "))
     # Quarto expands a shortcode even if it is escaped. crossref.lua takes the joiner out again.
     text = re.sub(r"(\\[{}])(?=\1)", "\\1\u2060", text)
@@ -166,8 +169,8 @@ def table(rows: pd.DataFrame, name: str, caption: str, columns: Mapping[str, str
         rules.append(f":{dashes}" if form in _WORDS else f"{dashes}:")
         body.append([heading, *map(escaped, cells)])
     heads, *lines = (f"| {' | '.join(row)} |" for row in zip(*body, strict=True))
-    return Markdown(
-        "\n".join(
-            ["", heads, f"|{'|'.join(rules)}|", *lines, "", f": {caption} {{#tbl-{name}}}", ""]
-        )
-    )
+    parts = [heads, f"|{'|'.join(rules)}|", *lines, "", f": {caption} {{#tbl-{name}}}"]
+    # In the PDF, a block of its own keeps a short table on one page.
+    is_long = str(len(lines) > _SHORT_TABLE).lower()
+    opening = f"```{{=typst}}\n#block(width: 100%, spacing: 1.4em, breakable: {is_long})[\n```"
+    return Markdown("\n".join(["", opening, "", *parts, "", "```{=typst}\n]\n```", ""]))

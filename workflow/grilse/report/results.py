@@ -88,6 +88,13 @@ class Results:
         return LifeHistory.read(self.checked["all_years"])
 
     @property
+    def widest_series(self) -> str:
+        """The name of the table of the data that has the most years."""
+        return next(
+            name for name in ("series_all_years", "series_all_data", "series") if self.has(name)
+        )
+
+    @property
     def size_names(self) -> dict[str, str]:
         """Empty unless the stages are size classes."""
         span = LifeHistory.read(self.checked.get("all_years", self.checked["life_history"]))

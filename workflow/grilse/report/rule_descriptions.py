@@ -11,8 +11,8 @@ def _kills(rule: HarvestRule) -> str:
     match rule.rate:
         case None:
             return (
-                "It kills as many fish as the forecast can spare, by the same calculation as the "
-                "page of advice."
+                "It kills as many fish as the conservation limit allows, by the same calculation "
+                "as the page of advice."
             )
         case "recent":
             return "It kills the share of the run that was killed in recent years."
@@ -24,11 +24,11 @@ def _kills(rule: HarvestRule) -> str:
 
 def _selects(rule: HarvestRule) -> str:
     if rule.selectivity == "equal":
-        return "All the stages have one rate."
+        return "All groups of fish are killed at the same rate."
     if not isinstance(rule.selectivity, dict):
         return ""
     if (fished := [stage for stage, rate in rule.selectivity.items() if rate]) == ["1SW"]:
-        return f"Only {fished[0]} fish are killed, as under a maximum size."
+        return f"Only {fished[0]} fish are killed, as they would be under a maximum size limit."
     rates = (f"{rate:g} for {stage} fish" for stage, rate in rule.selectivity.items())
     return f"The relative rates are {wording.listed(rates)}."
 
@@ -36,14 +36,19 @@ def _selects(rule: HarvestRule) -> str:
 def _ceiling(rule: HarvestRule, of_advice: float) -> str:
     highest = rule.highest_rate or (of_advice if rule.surplus else None)
     if highest == 1:
-        return "It has no ceiling, so it may kill every fish of a stage."
-    return f"It aims to kill no more than {percent(highest)} of any stage." if highest else ""
+        return "It has no ceiling, so it may kill every fish of one group."
+    return (
+        f"It aims to kill no more than {percent(highest)} of any group of fish." if highest else ""
+    )
 
 
 def described(rule: HarvestRule, highest_rate: float) -> str:
     """`highest_rate` is that of the advice."""
     releases = (
-        "Anglers catch as lately, and release what they may not kill." if rule.release else ""
+        "Anglers catch the same share of the run as in recent years, and release the fish "
+        "that they may not kill."
+        if rule.release
+        else ""
     )
     sentences = _kills(rule), _selects(rule), _ceiling(rule, highest_rate), releases
     return " ".join(filter(None, sentences))

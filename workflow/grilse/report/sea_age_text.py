@@ -43,7 +43,7 @@ class SeaAge:
         rows = r.rows("maturation_trends") if self.fit == THRESHOLD else baseline_means(r)
         verdicts = r.rows("verdicts").set_index("question")["verdict"]
         of_rows = ("maturation_trend_" + rows["sex"]).map(verdicts)
-        return rows.assign(verdict=of_rows.replace("open", "not shown"))
+        return rows.assign(verdict=of_rows.replace("open", "none shown"))
 
     def of(self, sex: str) -> dict[str, Any]:
         return self.means.set_index("sex").loc[sex].to_dict()
@@ -51,6 +51,11 @@ class SeaAge:
     @property
     def years(self) -> str:
         return "{first_year}–{last_year}".format_map(self.of("both"))
+
+    @property
+    def periods(self) -> list[dict[str, Any]]:
+        """The change before and after a bend in the series. It is empty if there is no bend."""
+        return self.results.rows("maturation_periods").to_dict("records")
 
     @property
     def extremes(self) -> list[dict[str, Any]]:

@@ -11,23 +11,28 @@ import yaml
 from grilse.biology import egg_year
 from grilse.inheritance import inheritance_verdict
 from grilse.projection import horizons
-from grilse.report import markdown, wording
+from grilse.report import glossary, markdown, wording
 from grilse.report.advice_page import AdvicePage
 from grilse.report.assessment_text import Advice
 from grilse.report.checks_text import Checks, held
+from grilse.report.conclusion_text import conclusion
 from grilse.report.eggs_text import Eggs
 from grilse.report.evolution_text import Evolution
 from grilse.report.field_text import Field
+from grilse.report.fishing_text import Fishing
 from grilse.report.further_data import most_helpful
 from grilse.report.growth_text import Growth
 from grilse.report.harvest_chapter import HarvestChapter
 from grilse.report.harvest_chapter_tables import HarvestTables
+from grilse.report.inheritance_text import Inheritance
 from grilse.report.markdown import Markdown
 from grilse.report.maturation_text import Maturation
 from grilse.report.published import published_and_reproduced
 from grilse.report.render import render
 from grilse.report.results import Results
 from grilse.report.sea_age_text import SeaAge
+from grilse.report.stock_text import StockText
+from grilse.report.studies_text import against_the_studies
 from grilse.report.summary_text import Summary
 from grilse.report.templates import filled_in, template_environment
 from grilse.report.thesis_text import Thesis
@@ -118,6 +123,7 @@ def fill(results: Results, templates: Path, engine: str) -> tuple[str, dict[str,
         "fish": lambda stage: results.named(markdown.fish(stage)),
         "named": results.named,
         "held": held,
+        "quoted": lambda names: [f"“{name}”" for name in names],
         "combine": operator.or_,
     }
     environment.globals |= {
@@ -125,6 +131,12 @@ def fill(results: Results, templates: Path, engine: str) -> tuple[str, dict[str,
         "page": page,
         "status_figure": "assessment/status",
         "summary": Summary(results),
+        "stock": results.advice and StockText(results.advice),
+        "inheritance": Inheritance(results),
+        "fishing": Fishing(results),
+        "studies": against_the_studies(results),
+        "conclusion": conclusion(results),
+        "glossary": Markdown(glossary.PLACE),
         "advice": Advice(results),
         "evolution": Evolution(results),
         "harvest": results.harvest and HarvestChapter(results, results.harvest),
@@ -149,7 +161,8 @@ def fill(results: Results, templates: Path, engine: str) -> tuple[str, dict[str,
         "published": published,
         "config_listing": lambda: _config_listing(results),
     }
-    return filled_in(environment, "report"), {name: results.figure_file(name) for name in shown}
+    text = glossary.with_glossary(filled_in(environment, "report"), glossary.terms_in(templates))
+    return text, {name: results.figure_file(name) for name in shown}
 
 
 def write_report(results: Results, templates: Path, folder: Path) -> None:

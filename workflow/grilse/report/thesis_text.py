@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from grilse.config.stages import THESIS_SCENARIOS
 from grilse.report.results import Results
 from grilse.tables.labels import distinct_scenarios, label
 
@@ -26,7 +27,8 @@ class Thesis:
 
     @property
     def scenarios(self) -> pd.DataFrame:
-        return distinct_scenarios(self.results.rows("scenarios"))
+        rows = distinct_scenarios(self.results.rows("scenarios"))
+        return rows.assign(number=rows["scenario"].where(rows["scenario"].isin(THESIS_SCENARIOS)))
 
     @property
     def fished(self) -> dict[str, Any]:
@@ -105,7 +107,7 @@ class Thesis:
         """Where each of those fits ends, and the table's headings."""
         labels = self.scenarios["label"].to_numpy()
         table = self._compared("maturation_1000y").add_prefix("by_").assign(label=labels)
-        columns = {"Scenario": "label text"}
+        columns = {"Percentage killed": "label text"}
         columns["As configured"] = f"by_{self.results.config.scenarios.fit} percent"
         return table, columns | {
             other["name"]: f"by_{other['fit']} percent" for other in self.others

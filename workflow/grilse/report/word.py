@@ -13,6 +13,8 @@ _CHANGES = {
     "word/document.xml": {"</w:sectPr>": _PAGE},
     "word/styles.xml": {
         r'(?s)(<w:rPrDefault>.*?<w:sz w:val=")24': r"\g<1>20",  # In half points
+        # The rows of a table stay on one page, where they fit on one.
+        r'(?s)(w:styleId="Compact">.*?<w:pPr>)': r"\1<w:keepNext/>",
         r'(?s)(w:styleId="Compact">.*?</w:pPr>)': r'\1<w:rPr><w:sz w:val="16"/></w:rPr>',
         r'(?s)(w:styleId="BlockText">.*?)(<w:spacing)': rf"\1{_SHADE}\2",
     },

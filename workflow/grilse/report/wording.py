@@ -5,6 +5,7 @@ from typing import Any
 
 from grilse.inheritance.inheritance_verdict import SMALL_H2
 from grilse.report.markdown import listed as listed
+from grilse.report.markdown import number, points
 
 type Estimate = Mapping[str, Any]
 
@@ -23,6 +24,21 @@ def direction(estimate: Estimate, up: str, down: str, unclear: str) -> str:
     """`up` or `down` only if the whole interval is on that side of zero."""
     lower, upper = ("q05", "q95") if "q05" in estimate else ("q025", "q975")
     return up if estimate[lower] > 0 else down if estimate[upper] < 0 else unclear
+
+
+def named(row: Estimate, name: str) -> Estimate:
+    """One of several estimates in a row, whose columns begin with its name."""
+    return {"median": row[name], "q05": row[f"{name}_q05"], "q95": row[f"{name}_q95"]}
+
+
+def change_in_points(change: Estimate, up: str = "rose", down: str = "fell") -> str:
+    """Such as `fell by 5.9 percentage points (3.6 to 8.1)`. An unclear change keeps its signs."""
+    values = [change[name] for name in ("median", "q05", "q95")]
+    if not (way := direction(change, up, down, "")):
+        return "changed by {} percentage points ({} to {})".format(*map(points, values))
+    median, *ends = (abs(100 * value) for value in values)
+    sizes = (number(size, 1) for size in (median, *sorted(ends)))
+    return "{} by {} percentage points ({} to {})".format(way, *sizes)
 
 
 def by_sex(estimates: Mapping[str, Estimate], up: str, down: str, unclear: str) -> str:

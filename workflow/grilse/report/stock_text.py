@@ -1,0 +1,93 @@
+"""The state of the stock, as the report's summary and its first chapter of results give it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from grilse.assessment.stock_advice import CaveatKind, StockAdvice
+from grilse.language.speaker import Speaker
+from grilse.report.advice_words import Words
+from grilse.report.assessor_text import river_and_sea
+from grilse.report.caveat_text import in_full
+from grilse.report.layout import Paragraph
+from grilse.report.manager_text import (
+    advice_in_brief,
+    advice_paragraph,
+    last_status,
+    returns_paragraph,
+    status_paragraph,
+)
+
+# These limit the advice itself, so they go wherever it is repeated.
+_OF_THE_ADVICE = (
+    CaveatKind.UNCONVERGED,
+    CaveatKind.LIMIT_IMPLAUSIBLE,
+    CaveatKind.RUN_ASSUMED,
+    CaveatKind.LIMIT_ESTIMATED,
+    CaveatKind.NO_RECENT_DATA,
+)
+
+
+@dataclass(frozen=True)
+class StockText:
+    advice: StockAdvice
+
+    @property
+    def _words(self) -> Words:
+        return Words(self.advice, Speaker.of("en"))
+
+    @property
+    def headline(self) -> str:
+        if self.advice.has_collapsed:
+            return "The stock has collapsed."
+        return returns_paragraph(self._words).lead
+
+    @property
+    def limit_met(self) -> str:
+        record = self.advice.state.record
+        return last_status(self._words, record) if record and self.advice.limit else ""
+
+    @property
+    def cause(self) -> str:
+        survival, s = self.advice.basis.survival, self._words.speaker
+        if not (survival and self.advice.caveat(CaveatKind.LOW_SURVIVAL)):
+            return ""
+        return (
+            f"Only {s.fine_percent(survival.last_seen)} of the smolts of "
+            f"{s.years(survival.smolt_years)} survived their first summer at sea, against a "
+            f"long-term level of {s.fine_percent(survival.long_term)}."
+        )
+
+    @property
+    def state(self) -> Paragraph:
+        sentences = returns_paragraph(self._words).text, self.limit_met, self.cause
+        return Paragraph.of(self.headline, filter(None, sentences))
+
+    def _reservations(self) -> Iterator[Paragraph]:
+        caveats = (c for c in self.advice.caveats if c.kind in _OF_THE_ADVICE)
+        return (in_full(self._words, caveat) for caveat in caveats)
+
+    @property
+    def advised(self) -> str:
+        """The headline of the advice, and whatever must be said with it."""
+        reservations = (paragraph.lead for paragraph in self._reservations())
+        return " ".join([advice_paragraph(self._words).lead, *reservations])
+
+    @property
+    def advised_with_reasons(self) -> Paragraph:
+        reservations = (f"{caveat.lead} {caveat.text}" for caveat in self._reservations())
+        where = "The first page gives the advice in full."
+        return Paragraph.marked_up("Advice.", advice_in_brief(self._words), *reservations, where)
+
+    @property
+    def against_limit(self) -> str:
+        return status_paragraph(self._words).text
+
+    @property
+    def river_and_sea(self) -> str:
+        return " ".join(river_and_sea(self._words))
+
+    @property
+    def replacement(self) -> str:
+        caveat = self.advice.caveat(CaveatKind.NOT_REPLACING)
+        paragraph = caveat and in_full(self._words, caveat)
+        return f"{paragraph.lead} {paragraph.text}" if paragraph else ""
