@@ -298,9 +298,9 @@ def test_only_a_converged_refit_shows_that_the_data_decide_the_msy(refit, verdic
 
 
 def test_a_reweighting_with_few_effective_draws_is_left_out_of_the_range(monkeypatch):
-    state = current_state_of(fit_of(1 / 8), Advice())
-    checks, draws = PriorChecks(state, {}), fit_of(1 / 8)["posterior"]["egg_survival"]
-    prior = settings_of(fit_of(1 / 8)).priors.egg_survival
+    state = current_state_of(fit_of(1 / 3), Advice())
+    checks, draws = PriorChecks(state, {}), fit_of(1 / 3)["posterior"]["egg_survival"]
+    prior = settings_of(fit_of(1 / 3)).priors.egg_survival
     weights = 1 / scipy.stats.beta.pdf(flat(draws), prior.a, prior.b)
     rows = checks.not_replacing.set_index("egg_survival_prior")
     assert rows.loc["Uniform(0, 1)", "effective_draws"] == pytest.approx(
