@@ -28,7 +28,7 @@ Convergence:
   found_as: converge[ds]?|convergence
   means: A fit has converged when its independent chains of draws agree, and there are enough draws for precise estimates. The numbers from a fit that has not converged may be wrong.
 Current survival:
-  means: The geometric mean of survival at sea for the last three smolt years whose adults have returned. On a river without smolt counts, it stands for survival over the whole life, from egg to adult.
+  means: The geometric mean of survival at sea for the last three smolt years whose adults have returned. A projection at current survival also keeps recruitment in the river at its current level. On a river without smolt counts, current survival stands for survival over the whole life, from egg to adult.
 CV:
   means: The coefficient of variation, which is the standard deviation divided by the mean.
 Draw:

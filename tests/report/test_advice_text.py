@@ -130,12 +130,12 @@ def test_years_without_data_are_named_and_never_count():
         past=dict.fromkeys([*range(2003, 2012), 2022, 2023, 2024], 1000), eggs_per_kg=1450
     )
     assert "There is no catch or count for 2012–2021" in written.status[0].text
-    assert "it was met in 12 and not met in 0" in written.record
+    assert "12 met it, 0 did not" in written.record
     assert written.status[1].text == (
         "The conservation limit is 1,000,000 eggs (690 kg of females). In 2024 the spawners laid "
-        "about 2,000,000 eggs (1,380 kg of females). Allowing for their uncertainty, the mean "
-        "attainment of the limit was 200%. The limit was met in 2024, with a chance of over 99%. "
-        "The mean of that chance for 2022–2024 is over 99%, so the river’s grade is good."
+        "about 2,000,000 eggs (1,380 kg of females), which is 200% of the limit. The limit was met "
+        "in 2024. The chance that enough eggs were laid is over 99%. "
+        "Over 2022–2024, that chance averages over 99%, so the river’s grade is good."
     )
 
 
@@ -148,9 +148,9 @@ def test_the_page_defines_the_survival_that_it_supposes_to_stay():
         cause=None,
     )
     assert page(basis=Basis(survival=survival)).notes[0].text == (
-        "Survival through the first summer at sea was last seen at 3.4%, which is its mean for the "
-        "smolts of 2021–2023. Its long-term level is 11%. If it stays where it was last seen, the "
-        "chance of meeting the limit unfished is 40% in 2025 and 20% in 2027."
+        "Current survival through the first summer at sea is 3.4%, which is the mean for the "
+        "smolts of 2021–2023. Its long-term level is 11%. If survival stays at its current level, "
+        "the chance of meeting the limit without fishing is 40% in 2025 and 20% in 2027."
     )
 
 

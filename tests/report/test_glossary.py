@@ -43,6 +43,7 @@ def test_a_term_is_linked_once_in_each_chapter_and_only_those_used_are_defined()
         r"The sum $\text{parr}$ and the key `fallback.smolt` in @fig-smolt.",
         "**Smolts.** The rest [@prior].",
         "Post-smolt fish and a priority.",
+        "The file spawners.csv, the name !smolt and the call parr(2).",
     ],
 )
 def test_markup_and_parts_of_words_are_left_alone(line):

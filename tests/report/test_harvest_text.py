@@ -25,8 +25,8 @@ from stocks import Stock, overview_of
 
 CATCHES = {"no_fishing": 0, "advised": 127, "advised_1sw_only": 185, "*mine*": 228}
 DEFINITION = (
-    "A rule is called safe if, over 30 years at the current survival, it meets the limit in at "
-    "least 75% of the years and keeps at least half of the older fish. "
+    "A rule is called safe if it meets the limit in at least 75% of the next 30 years, at current "
+    "survival. It must also leave at least half as many older fish as no fishing would. "
 )
 
 
@@ -72,12 +72,12 @@ CASES = {
     "The safe rule with the most catch is “*mine*”, with 228 fish a year, and fishing as advised "
     "in every year is not safe." + SPARE: result_of("*mine*"),
     "Of the rules that were tested, only those that kill no fish are safe. If survival stayed at "
-    "its current level and there were no fishing, the stock would need 6 years to have a lasting "
-    "75% chance of meeting its limit.": result_of("no_fishing", rebuilding=6),
+    "its current level and there were no fishing, the stock would need 6 years to reach and "
+    "keep a 75% chance of meeting its limit.": result_of("no_fishing", rebuilding=6),
     "No rule that was tested is safe, and the best meets the limit in 50% of the years. "
     "If survival stayed at its current level, the "
-    "stock would not rebuild within 30 years, even with no fishing: it would have no lasting 75% "
-    "chance of meeting its limit.": result_of(rebuilding=None),
+    "stock would not rebuild within 30 years, even with no fishing. To rebuild is to reach and "
+    "keep a 75% chance of meeting the limit.": result_of(rebuilding=None),
 }
 
 

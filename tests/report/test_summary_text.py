@@ -27,6 +27,7 @@ def stock_with(*last_runs, **stock):
     [
         (stock_with(300, 100), "The stock has collapsed."),
         (stock_with(300, 100, caveats=ASSUMED), "Returns have fallen sharply."),
+        (stock_with(*[5000] * 5, 1000, 1000), "Returns have fallen sharply."),
         (stock_with(400, 400), "Returns have fallen sharply."),
         (stock_with(1500, 1500, 1500, 1500, 100), "Returns have fallen sharply."),
         (stock_with(), "Returns have lately been near their long-term level."),

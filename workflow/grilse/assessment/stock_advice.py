@@ -10,7 +10,8 @@ from pydantic import BaseModel, ConfigDict
 from grilse.tables.intervals import interval
 
 SURE = 0.75  # A limit is called met, or not met, with this chance.
-COLLAPSED = 0.25  # The last run of a stock that has collapsed is below this share of its usual.
+# A stock has collapsed if its last run is below these shares of its earlier and long-term levels.
+COLLAPSED, COLLAPSED_OF_USUAL = 0.25, 0.5
 YEARS_SHOWN = 3  # Later forecasts have been too far off to put before a manager.
 
 
@@ -304,13 +305,16 @@ class StockAdvice(Value):
 
     @property
     def has_collapsed(self) -> bool:
-        """One bad year is not enough, and nor is a fall in catches that no count confirms."""
-        changes = filter(None, (self.state.sharp_change, self.state.long_term_change))
-        return (
-            any(change.trend is Trend.FALLEN and len(change.years) > 1 for change in changes)
-            and self.state.last_returns < COLLAPSED * self.state.long_term_change.level_before
-            and not self.caveat(CaveatKind.RUN_ASSUMED)
+        """One bad year is not enough. Nor is the end of a boom, or a fall in catches alone."""
+        last, usual = self.state.last_returns, self.state.long_term_change
+        has_fallen_far = any(
+            change.trend is Trend.FALLEN
+            and len(change.years) > 1
+            and last < COLLAPSED * change.level_before
+            for change in filter(None, (self.state.sharp_change, usual))
         )
+        is_low = last < COLLAPSED_OF_USUAL * usual.level_before
+        return has_fallen_far and is_low and not self.caveat(CaveatKind.RUN_ASSUMED)
 
     def caveat(self, kind: CaveatKind) -> Caveat | None:
         return next((caveat for caveat in self.caveats if caveat.kind is kind), None)

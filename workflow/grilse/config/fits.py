@@ -17,14 +17,23 @@ from grilse.lifecycle.threshold import Breeding
 class Rates(Section):
     """Rates that the data cannot estimate (Favreau 2022, eqs. 14–15)."""
 
-    monthly_mortality: float = key(0.03, "Mortality at sea after maturation is decided.", ge=0)
-    months_1sw: float = key(9, "Months from that decision to the 1SW return.", ge=0)
-    months_2sw: float = key(17, "Months from that decision to the 2SW return.", ge=0)
-    months_3sw: float = key(29, "Months from that decision to the 3SW return.", ge=0)
-    second_year_mortality: float | None = key(
-        None, "Monthly mortality in an older fish's extra months. Null: the same.", ge=0
+    monthly_mortality: float = key(
+        0.03, "Monthly mortality at sea, after a fish has decided whether to mature.", ge=0
     )
-    male_fecundity_ratio: float = key(1, "Offspring of an older male over those of a 1SW.", gt=0)
+    months_1sw: float = key(
+        9, "Months from the decision to mature to the return of a 1SW fish.", ge=0
+    )
+    months_2sw: float = key(17, "Months from that decision to the return of a 2SW fish.", ge=0)
+    months_3sw: float = key(29, "Months from that decision to the return of a 3SW fish.", ge=0)
+    second_year_mortality: float | None = key(
+        None,
+        "Monthly mortality in the extra months that an older fish spends at sea. Null: "
+        "`monthly_mortality`.",
+        ge=0,
+    )
+    male_fecundity_ratio: float = key(
+        1, "The offspring of an older male, divided by those of a 1SW male.", gt=0
+    )
     eggs_1sw_multiple: float = key(
         1, "Multiplies a 1SW female's eggs, for a sensitivity run.", gt=0
     )
@@ -47,10 +56,15 @@ class Genetics(Section):
 
     parr_share: float = key(0.3, "Share of the eggs that mature parr sire.", ge=0, le=1)
     breeding_share: float = key(
-        0.5, "Effective breeders for each adult spawner, which sets a gene's drift.", gt=0
+        0.5,
+        "The effective number of breeders as a share of the spawners. It sets the genetic drift.",
+        gt=0,
     )
     most_breeders: float = key(
-        500, "They level off at this, to leave room for strays and unknown selection.", ge=10
+        500,
+        "The most effective breeders that a river can have. This allows for strays and "
+        "unknown selection.",
+        ge=10,
     )
 
     @property
@@ -63,12 +77,21 @@ class Observation(Section):
         "hypergeometric", "Likelihood of the sexed samples: `hypergeometric` or `binomial`."
     )
     census_share: float = key(
-        0.75, "A sample above this share of its run is binomial in any case.", gt=0, le=1
+        0.75,
+        "A sexed sample that is over this share of its run is always treated as binomial.",
+        gt=0,
+        le=1,
     )
     catch_log_sd: float = key(0.05, "Error of a catch, on the log scale.", gt=0)
-    least_abundance_cv: float = key(0.02, "Floor on the error of an abundance.", gt=0)
+    least_abundance_cv: float = key(
+        0.02, "The smallest CV that an estimate of a run may have.", gt=0
+    )
     smolt_age_weight: float = key(1000, "Dirichlet weight of a year's smolt ages.", gt=0)
-    well_aged: int = key(100, "A year with fewer aged smolts is binomial instead.", ge=1)
+    well_aged: int = key(
+        100,
+        "A year with fewer aged smolts than this is treated as a multinomial sample instead.",
+        ge=1,
+    )
 
 
 # `grilse init` has copied this into analyses, so it does not show that anyone chose it.
@@ -95,11 +118,14 @@ class Fallback(Section):
     )
     age1_share: float = key(
         GUESSED_AGE1_SHARE,
-        "The same for ages 1 and 2 alone. This default counts as not set.",
+        "The usual share of age-1 smolts, if the rest are of age 2. Left at this default, it "
+        "is treated as a guess.",
         gt=0,
         lt=1,
     )
-    sample_size: float = key(20, "An assumed share weighs as this many fish a year.", gt=0)
+    sample_size: float = key(
+        20, "An assumed share has the weight of a sample of this many fish a year.", gt=0
+    )
     exploitation: float = key(0, "Exploitation rate where no catch is ever given.", ge=0, lt=1)
     post_smolt_survival: float = key(
         0.1, "Without smolt counts, this sets the scale of the parr and their priors.", gt=0, lt=1
@@ -119,13 +145,14 @@ class Sampler(Section):
     chains: int = key(4, "Chains in a fit.", ge=2)
     tune: int = key(200, "Warm-up draws in a chain.", ge=50)
     draws: int = key(
-        750, "Draws in a chain at the least. It goes on until the criteria are met.", ge=50
+        750, "The least number of draws in a chain. A chain goes on until the fit converges.", ge=50
     )
     target_accept: float = key(0.85, "Acceptance rate that the first attempt aims at.", gt=0, lt=1)
     attempts: int = key(
         4,
-        "Starts, if chains diverge or disagree. With 1, 2, 3 or more, a chain may also grow to 1, "
-        "4, 16 or 32 times `draws`.",
+        "How often a fit may start, if its chains diverge or disagree. It also limits a "
+        "chain's length: to `draws` for 1 attempt, and to 4, 16 or 32 times that for 2, 3 or "
+        "more.",
         ge=1,
         le=6,
     )
@@ -179,7 +206,7 @@ class Fit(Section):
     variant: str = key(..., "The model of maturation.")
     priors: dict[str, Any] = key({}, "Priors that differ in this fit.")
     rates: dict[str, Any] = key({}, "Rates that differ in this fit.")
-    genetics: dict[str, Any] = key({}, "The same for `genetics`.")
+    genetics: dict[str, Any] = key({}, "Settings under `genetics` that differ in this fit.")
     sex_weights: SexWeights = key(
         "equal", "Breeder's equation: weigh the sexes `equal` or by `sd`."
     )

@@ -15,19 +15,21 @@ class HarvestRule(Section):
         None, "Kill this share of the returns each year, or the `recent` share, or that of `msy`."
     )
     catch: float | None = key(None, "Or kill this number of fish each year.", ge=0)
-    surplus: bool = key(False, "Or kill what the forecast can spare, as the advice does.")
+    surplus: bool = key(False, "Or kill as many fish as the forecast allows, as the advice does.")
     selectivity: RelativeRates | None = key(
-        None, "How the catch falls on the stages. Null: as `advice.selectivity`."
+        None, "How the catch is shared among the stages. Null: as in `advice.selectivity`."
     )
     highest_rate: float | None = key(
         None,
-        "The most that any stage may lose, and 1 for no ceiling. Null: the advice's for a "
-        "`surplus`, and else none.",
+        "The largest share that any stage may lose. 1 means no ceiling. Null: the advice's "
+        "ceiling for a `surplus` rule, and none for other rules.",
         ge=0.01,
         le=1,
     )
     release: bool | None = key(
-        None, "Whether anglers catch and release what they may not kill. Null: if they lately have."
+        None,
+        "Whether anglers catch and release the fish that they may not kill. Null: yes, if "
+        "they have done so in recent years.",
     )
 
     @field_validator("rate", mode="before")

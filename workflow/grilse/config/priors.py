@@ -65,7 +65,9 @@ class Priors(Section):
     """Favreau (2022), Appendix IV. A prior left null is scaled to the river."""
 
     capacity: LogNormal | None = key(None, "Parr capacity, k. Null: 6 × the typical smolt run.")
-    capacity_multiple: float = key(1, "Multiplies that prior's median.", gt=0)
+    capacity_multiple: float = key(
+        1, "A factor by which to multiply the median of the prior on capacity.", gt=0
+    )
     egg_survival: Beta = key(Beta(a=0.14, b=1.86), "Egg-to-parr survival at low density, α.")
     recruitment_sd: Uniform = key(
         Uniform(lower=0.1, upper=5), "Standard deviation of log recruitment."
@@ -74,13 +76,18 @@ class Priors(Section):
         Beta(a=2, b=2), "Share of a cohort smolting at age 1, if smolts of 1 and 2 are aged."
     )
     smolt_age_concentration: float = key(
-        10, "With other ages, a cohort's mix is Dirichlet around the usual, with this weight.", gt=0
+        10,
+        "For other smolt ages, the weight of the Dirichlet prior on a cohort's mix of ages.",
+        gt=0,
     )
     female_share: Beta = key(Beta(a=10, b=10), "Share of females in a year's smolts.")
     female_share_mean: Normal = key(
         Normal(mean=0, sd=0.5), "In a fit of `all_years`, the mean logit of that share."
     )
-    female_share_sd: Uniform = key(Uniform(lower=0.05, upper=0.6), "Its sd between years.")
+    female_share_sd: Uniform = key(
+        Uniform(lower=0.05, upper=0.6),
+        "The standard deviation of the quantity above, between years.",
+    )
     first_smolts: LogNormal | None = key(
         None, "Smolt runs with parents before the fit. Null: the typical run."
     )
@@ -95,30 +102,44 @@ class Priors(Section):
         THESIS_EXPLOITATION,
         "Each year's own exploitation rate. Used with `as_thesis`, or if you change it.",
     )
-    exploitation_mean: Normal = key(Normal(mean=-2, sd=2), "Otherwise, a stage's mean logit rate.")
-    exploitation_sd: Uniform = key(_YEARLY_SD, "Its sd between years.")
+    exploitation_mean: Normal = key(
+        Normal(mean=-2, sd=2),
+        "The mean logit exploitation rate of a stage, if the prior above is not used.",
+    )
+    exploitation_sd: Uniform = key(
+        _YEARLY_SD, "The standard deviation of the quantity above, between years."
+    )
     share_caught: Normal = key(
         Normal(mean=-0.66, sd=1), "Mean logit share of the run caught, without `catch_rates`."
     )
-    share_caught_gap: Normal = key(Normal(mean=0, sd=0.3), "What a stage adds to that logit.")
+    share_caught_gap: Normal = key(
+        Normal(mean=0, sd=0.3), "The difference of each stage from that mean logit catch rate."
+    )
     share_caught_step: LogNormal = key(
-        LogNormal(log_mean=-1.6, log_sd=0.2), "The sd of its yearly drift between counts."
+        LogNormal(log_mean=-1.6, log_sd=0.2),
+        "The standard deviation of the catch rate's yearly drift between counts.",
     )
     share_caught_year_sd: LogNormal = key(
-        LogNormal(log_mean=-0.35, log_sd=0.25), "The sd of its year effect, which the stages share."
+        LogNormal(log_mean=-0.35, log_sd=0.25),
+        "The standard deviation of the catch rate's year effect, which the stages share.",
     )
     share_caught_sd: LogNormal = key(
-        LogNormal(log_mean=-1.0, log_sd=0.3), "Its further sd within a stage."
+        LogNormal(log_mean=-1.0, log_sd=0.3),
+        "The standard deviation of each stage's own year effect on the catch rate.",
     )
     return_year_sd: LogNormal = key(
         LogNormal(log_mean=-1.5, log_sd=0.15),
-        "The sd of a year's log effect on the runs of all size classes, where catches show them.",
+        "The standard deviation of the year effect that the log runs of all size classes "
+        "share, on a river known from catches.",
     )
     shared_count_error: HalfNormal = key(
-        HalfNormal(sd=2), "The error that a year's spawner counts share, in their stated errors."
+        HalfNormal(sd=2),
+        "The error that a year's spawner counts share, as a multiple of their stated errors.",
     )
     earlier_releases: Beta = key(
-        Beta(a=1, b=1), "Share released five years before the first record, over that share then."
+        Beta(a=1, b=1),
+        "The share released five years before the first record of releases, relative to the "
+        "share in that record.",
     )
     survival_mean: Normal = key(Normal(mean=0, sd=3.1623), "Mean logit post-smolt survival, ν.")
     survival_sd: Uniform = key(_SD, "Standard deviation of logit post-smolt survival.")
@@ -136,20 +157,31 @@ class Priors(Section):
     second_maturation_mean: Normal = key(
         Normal(mean=2, sd=2), "Mean logit share of the waiting fish that mature as 2SW, not 3SW."
     )
-    second_maturation_sd: Uniform = key(_YEARLY_SD, "Its sd between years.")
+    second_maturation_sd: Uniform = key(
+        _YEARLY_SD, "The standard deviation of the quantity above, between years."
+    )
     threshold_gap_mean: Normal = key(
         Normal(mean=0.3, sd=1), "Threshold model: mean log gap between the 1SW and 2SW thresholds."
     )
-    threshold_gap_sd: Uniform = key(Uniform(lower=0.03, upper=1), "Its sd between years.")
-    gene_effect: Normal = key(
-        Normal(mean=0, sd=1), "Half of how far the genotype LL holds a fish back, against EE: a."
+    threshold_gap_sd: Uniform = key(
+        Uniform(lower=0.03, upper=1), "The standard deviation of the quantity above, between years."
     )
-    gene_dominance: Normal = key(Normal(mean=0, sd=1), "How far EL lies from their midpoint: d.")
+    gene_effect: Normal = key(
+        Normal(mean=0, sd=1),
+        "The gene's effect, a, which is half of the difference in liability between EE and "
+        "LL fish.",
+    )
+    gene_dominance: Normal = key(
+        Normal(mean=0, sd=1),
+        "The gene's dominance, d, which is the distance of EL fish from the midpoint of EE and LL.",
+    )
     first_late_allele: Beta = key(Beta(a=2, b=2), "Frequency of L before the first year.")
     repeat_survival_mean: Normal = key(
         Normal(mean=-2, sd=2), "Mean logit share of spawners that return the next year."
     )
-    repeat_survival_sd: Uniform = key(_YEARLY_SD, "Its sd between years.")
+    repeat_survival_sd: Uniform = key(
+        _YEARLY_SD, "The standard deviation of the quantity above, between years."
+    )
     covariate_slope: Normal = key(Normal(mean=0, sd=1), "Logit slope on a standardised covariate.")
     persistence: Beta = key(Beta(a=2, b=2), "Correlation of a residual with the year before's.")
     level_step: HalfNormal = key(HalfNormal(sd=0.2), "The sd of a random walk's yearly step.")
@@ -162,8 +194,12 @@ class Priors(Section):
 
 class TrapPriors(Section):
     efficiency: Normal = key(Normal(mean=0, sd=2.5), "Mean logit efficiency of a sample.")
-    efficiency_sd: Uniform = key(Uniform(lower=0, upper=3), "Its sd between years.")
-    flow_slope: Normal = key(Normal(mean=0, sd=1), "Its slope on standardised log flow.")
+    efficiency_sd: Uniform = key(
+        Uniform(lower=0, upper=3), "The standard deviation of the quantity above, between years."
+    )
+    flow_slope: Normal = key(
+        Normal(mean=0, sd=1), "The slope of logit efficiency on standardised log flow."
+    )
     run: Normal = key(Normal(mean=6, sd=5), "Mean log run of a stage.")
     run_sd: Uniform = key(Uniform(lower=0.1, upper=3), "The sd of the log run between years.")
 

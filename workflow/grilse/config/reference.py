@@ -16,16 +16,26 @@ from grilse.config.top_level import Config
 
 _INTRODUCTION = """# Configuration
 
-`config.yaml` has the dozen keys that most rivers need, and this page has them all. A key that you
-leave out has its default, and so follows any upgrade. Edit `config.yaml`, or put a river's settings
-in a file of its own and pass it with `--configfile`, as for `scorff.yaml`. That file overrides
-`config.yaml` key by key. Top-level keys can also be set with `--config key=value`, where `null` is
-null. A wrong key or value stops the run before any job.
+Use this page to look up any setting. The file `config.yaml` has the dozen that most rivers need.
+You can edit that file, or put a river's settings in a file of its own, which then overrides
+`config.yaml` key by key. You can also set a top-level key on the command line:
 
-An analysis that an earlier release started has every key in its `config.yaml`. It still works, with
-that release's defaults. To take up the new ones, delete the keys that you did not change.
+```sh
+./run --cores 2 --configfile config/scorff.yaml --config conservation_limit=null
+```
 
-A normal prior takes a standard deviation, not a precision. A fit is a few lines:
+A key that you leave out has its default, even if a later release changes that default. A wrong key
+or value stops the run before any job. In the table, "Null:" says what happens if a key is set to
+`null`.
+
+If an early release started your analysis, its `config.yaml` has every key. It still works, with
+that release's defaults. To use the new defaults, delete the keys that you did not change.
+
+A prior is a normal distribution if it has a `mean` and an `sd` (a standard deviation, and not a
+precision). It is log-normal with `log_mean` and `log_sd`, beta with `a` and `b`, uniform with
+`lower` and `upper`, and half-normal with an `sd` alone.
+
+This example adds two fits, removes one, and adds a fishing scenario:
 
 ```yaml
 fits:

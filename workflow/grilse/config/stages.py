@@ -57,14 +57,20 @@ class Reading(Section):
     )
     units: dict[str, dict[str, Unit]] = key(
         {},
-        "Units of lengths, counts or a CV, over the heading's: `{fish: {fork_length_mm: cm}}`.",
+        "The unit of a column, which overrides any in its heading: `{fish: {fork_length_mm: cm}}`.",
     )
     fill_down: list[str] = key([], "Tables in which an empty year or stage repeats the one above.")
     default_cv: Cv | dict[Literal["smolt", "1SW", "2SW", "3SW", "repeat"], Cv] | None = key(
-        None, "CV of an abundance that has no error, for all or by stage. 0 is a census."
+        None,
+        "The CV for any run that is given without an error, as one number or by stage. 0 "
+        "means a complete count.",
     )
     interval: float | None = key(
-        None, "Coverage of `lower` and `upper` limits. Null: as headed, or 0.95.", ge=0.5, lt=1
+        None,
+        "The probability that your `lower` and `upper` limits cover. Null: what the heading "
+        "says, or else 0.95.",
+        ge=0.5,
+        lt=1,
     )
     circuli: Literal["radii", "spacings"] = key(
         "radii", "Whether circuli are measured from the centre, or each from the one before."
@@ -123,8 +129,15 @@ class Juveniles(Section):
 class Grades(Section):
     """Each grade's lowest mean chance that the limit was met. These are Scotland's."""
 
-    good: float = key(0.8, "The least mean chance of meeting the limit lately, for `good`.", le=1)
-    moderate: float = key(0.6, "The same for `moderate`. Below it, a river is `poor`.", ge=0)
+    good: float = key(
+        0.8,
+        "A river is `good` if its mean chance of meeting the limit in recent years is at "
+        "least this.",
+        le=1,
+    )
+    moderate: float = key(
+        0.6, "A river is `moderate` if that chance is at least this, and is otherwise `poor`.", ge=0
+    )
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -162,14 +175,17 @@ class Advice(Section):
     probability: float = key(
         0.75, "The chance with which an advised catch must meet the limit.", ge=0.5, le=0.99
     )
-    recent_years: int = key(5, "How many last years count as recent.", ge=2, le=15)
+    recent_years: int = key(5, "How many of the last years count as recent.", ge=2, le=15)
     highest_rate: float = key(
-        0.5, "The largest share of any one stage that the advice lets be killed.", ge=0.01, le=0.99
+        0.5,
+        "The largest share of any one sea age or size class that may be killed.",
+        ge=0.01,
+        le=0.99,
     )
     selectivity: RelativeRates = key(
         "recent",
-        "How a catch falls on the stages: `recent`, `equal`, "
-        "`{1SW: 1, 2SW: 2}` or `{small: 1, medium: 1, large: 0}`.",
+        "How a catch is shared among the stages: `recent`, `equal`, `{1SW: 1, 2SW: 2}` or "
+        "`{small: 1, medium: 1, large: 0}`.",
     )
     grades: Grades = Grades()
 
@@ -207,7 +223,11 @@ class Scenarios(Section):
     compare: list[str] = key(
         ["breeder_sd_weights", "breeder_low_survival"], "Fits to project beside it."
     )
-    draws: int = key(4000, "Posterior draws to project; a quarter of it for `compare`.", ge=20)
+    draws: int = key(
+        4000,
+        "The number of posterior draws to project. The fits under `compare` get a quarter as many.",
+        ge=20,
+    )
     exploitation: dict[str, Exploitation | None] = key(
         THESIS_SCENARIOS,
         "Scenarios by name. Yours are added to the thesis's eight; null removes one. "
@@ -232,7 +252,10 @@ class Evolution(Section):
     years: int = key(100, "How far the `threshold` fit is projected.", ge=20, le=3000)
     draws: int = key(1000, "Posterior draws to project.", ge=20)
     h2: list[Annotated[float, Field(gt=0, lt=1)]] = key(
-        [0.25, 0.5], "Heritabilities to suppose, where the data say little of it.", min_length=1
+        [0.25, 0.5],
+        "The heritabilities to suppose if the data say little. Most figures of the report "
+        "use the first.",
+        min_length=1,
     )
     environments: dict[str, Environment | None] = key(
         {

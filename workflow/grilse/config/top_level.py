@@ -79,14 +79,16 @@ def _first_set[T](*options: T | None, default: T) -> T:
 class Config(Section):
     name: str = key(
         None,
-        "The folder under `results/`. Null: the `raw` folder's name, with `_` for - or a space.",
+        "The name of the folder under `results/`. Null: that of the `raw` folder, with `_` "
+        "in place of hyphens and spaces.",
     )
     raw: str = key("raw/demo", f"The folder of input tables, or `{PUBLIC_SCORFF}`.")
     river: str | None = key(
         None, "The river's name. It picks the rows of tables that have a `river` column."
     )
     rivers: str | list[str] | None = key(
-        None, "With a `rivers` table, only these of its rivers: a list, or `Aven,Ellé`."
+        None,
+        "The rivers to run from a `rivers` table, as a list or as `Aven,Ellé`. Null: all of them.",
     )
     author: str | None = key(None, "The report's author.")
     previous: str | None = key(
@@ -97,7 +99,8 @@ class Config(Section):
     first_smolt_year: int | None = key(None, "First smolt year to fit. Null: from the data.")
     last_smolt_year: int | None = key(None, "Last smolt year to fit. Null: from the data.")
     abundance_from: Literal["table", "trap"] = key(
-        "table", "Which wins where both give a year: the abundance `table` or the `trap` model."
+        "table",
+        "The source to use for a year that is in both the abundance `table` and the `trap` model.",
     )
     conservation_limit: float | None = key(
         None, "The river's limit, in eggs. Null: the advice estimates one.", gt=0
@@ -105,15 +108,19 @@ class Config(Section):
     conservation_limit_lower: float | None = key(
         None, "The lowest that an uncertain limit may be. Its range is taken as triangular.", gt=0
     )
-    conservation_limit_upper: float | None = key(None, "The highest that it may be.", gt=0)
+    conservation_limit_upper: float | None = key(
+        None, "The highest that an uncertain limit may be.", gt=0
+    )
     eggs_per_kg: float | None = key(
         None, "If it is set, the advice also gives eggs as kilograms of females.", gt=0
     )
     language: str = key(
-        "en", "That of the advice and the overview: `en`, `fr`, `nb`, or the path of a `.po` file."
+        "en",
+        "The language of the advice and the overview: `en`, `fr`, `nb`, or the path of a "
+        "`.po` file.",
     )
     size_classes: bool = key(
-        False, "The stages are small, medium and large fish, which only stand in for sea ages."
+        False, "Whether the stages are small, medium and large fish instead of sea ages."
     )
     as_thesis: bool = key(
         False,
@@ -121,7 +128,8 @@ class Config(Section):
     )
     engine: Literal["auto", "quarto", "pandoc"] = key(
         "auto",
-        "What renders the documents. `auto`: `pandoc` for advice, and else `quarto` if it works.",
+        "The program that renders the documents. `auto` uses `pandoc` for the advice, and "
+        "`quarto` for the rest if it works.",
     )
     reading: Reading = Reading()
     fallback: Fallback = Fallback()
@@ -134,11 +142,12 @@ class Config(Section):
     priors: Priors = Priors()
     sampler: Sampler = Sampler()
     fits: dict[str, Fit | None] = key(
-        DEFAULT_FITS, "Fits by name. Yours are laid over the defaults; null removes one."
+        DEFAULT_FITS, "The fits, by name. Yours are added to the defaults, and null removes one."
     )
     advice: Advice = Advice()
     harvest_rules: dict[str, HarvestRule | None] = key(
-        DEFAULT_RULES, "Rules to test, by name. Yours are laid over the defaults; null removes one."
+        DEFAULT_RULES,
+        "The rules to test, by name. Yours are added to the defaults, and null removes one.",
     )
     hindcast: Hindcast = Hindcast()
     scenarios: Scenarios = Scenarios()

@@ -194,10 +194,10 @@ class AdvicePage:
             columns.append(Column(str(year.year), cells))
         caption = s.say(
             "The limit is called met, or not met, if the chance of that is {sure} or more. Of all "
-            "the "
-            "years with data, it was met in {met} and not met in {not_met}, and it is unsure in "
-            "{unsure}. Attainment is the eggs over the limit. Agencies’ official figures come from "
-            "the one-year method.",
+            "the years with data, {met} met it, {not_met} did not and {unsure} are unsure. "
+            "Attainment is the mean of the eggs divided by the limit, over the uncertainty "
+            "in both. "
+            "The one-year method, which agencies use, takes each year’s data on their own.",
             sure=s.percent(SURE),
             **{status.value: record.years.get(status, 0) for status in Status},
         )

@@ -6,7 +6,13 @@ from typing import Any
 import pandas as pd
 
 from grilse.assessment import prior_dependence, status
-from grilse.assessment.stock_advice import COLLAPSED, Case, CaveatKind, StockAdvice
+from grilse.assessment.stock_advice import (
+    COLLAPSED,
+    COLLAPSED_OF_USUAL,
+    Case,
+    CaveatKind,
+    StockAdvice,
+)
 from grilse.config.fits import ASSESSMENT
 from grilse.language.speaker import Speaker
 from grilse.report import markdown
@@ -22,6 +28,7 @@ class Advice:
     FALLEN, RISEN = status.MATERIAL, 1 / status.MATERIAL
     KEPT_VARIANCE, SWAYED = prior_dependence.KEPT_VARIANCE, prior_dependence.SWAYED
     LEAST_EFFECTIVE_DRAWS, COLLAPSED = prior_dependence.LEAST_EFFECTIVE_DRAWS, COLLAPSED
+    COLLAPSED_OF_USUAL = COLLAPSED_OF_USUAL
     LOWEST_RHO, HIGHEST_RHO = mohns_rho.LOWEST_RHO, mohns_rho.HIGHEST_RHO
 
     @property

@@ -73,16 +73,16 @@ def _catches(words: Words, catches: CatchBasis) -> Iterator[str]:
 def _survival(words: Words, survival: SeaSurvival) -> Iterator[str]:
     s, advice = words.speaker, words.advice
     yield s.say(
-        "Survival through the first summer at sea was last seen at {percent}, which is its mean "
-        "for "
-        "the smolts of {years}. Its long-term level is {usual}.",
+        "Current survival through the first summer at sea is {percent}, which is the mean for the "
+        "smolts of {years}. Its long-term level is {usual}.",
         percent=s.fine_percent(survival.last_seen),
         years=s.years(survival.smolt_years),
         usual=s.fine_percent(survival.long_term),
     )
     if chances := survival.chances_if_it_stays:
         yield s.say(
-            "If it stays where it was last seen, the chance of meeting the limit unfished is "
+            "If survival stays at its current level, the chance of meeting the limit without "
+            "fishing is "
             "{first} in {first_year} and {last} in {last_year}.",
             first=s.chance(chances[0]),
             first_year=advice.next.year,

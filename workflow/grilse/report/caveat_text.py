@@ -82,8 +82,8 @@ def _not_replacing(words: Words, caveat: Caveat) -> Paragraph:
     s = words.speaker
     sentences = [
         s.say(
-            "If conditions stay as they are, the chance that it would dwindle even without fishing "
-            "is {chance}.",
+            "If conditions stay as they are, the chance that it would keep shrinking even without "
+            "fishing is {chance}.",
             chance=s.chance(caveat.value),
         )
     ]
@@ -91,7 +91,7 @@ def _not_replacing(words: Words, caveat: Caveat) -> Paragraph:
         least, most = map(s.chance, caveat.compared_with)
         sentences.append(
             s.say(
-                "Other assumptions about the river (the priors) give {least} to {most}.",
+                "That chance is uncertain: other assumptions (the priors) give {least} to {most}.",
                 least=least,
                 most=most,
             )
@@ -194,7 +194,7 @@ def in_full(words: Words, caveat: Caveat) -> Paragraph:
             return Paragraph(
                 say("Survival at sea is low."),
                 say(
-                    "It was last seen at {percent} of its long-term level.",
+                    "Its current level is {percent} of its long-term level.",
                     percent=s.percent(value),
                 ),
             )

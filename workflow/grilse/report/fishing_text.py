@@ -118,6 +118,10 @@ class Fishing:
     def selection(self) -> str:
         """The direction of all selection, with its two main doubts."""
         evolution, sentences = self._evolution, list(self._selection())
+        if not wording.direction(
+            evolution.own("inherited_change", evolution.years), "up", "down", ""
+        ):
+            return " ".join(sentences)
         if evolution.near_tipping:
             sentences += [
                 "That direction is not secure, because an error of about "
@@ -126,7 +130,7 @@ class Fishing:
             ]
         if not evolution.holds_with_other_males("inherited_change"):
             sentences += [
-                "It also depends on the breeding success of older males, which is assumed."
+                "That direction depends on the breeding success of older males, which is assumed."
             ]
         return " ".join(sentences)
 

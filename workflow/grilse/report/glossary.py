@@ -14,6 +14,8 @@ _FIRST_CHAPTER = "\n# Summary "
 _PROSE = re.compile(r"(- )?(\w|\*\*|@)")
 # Escapes, equations, code, bold text, citations and cross-references are left as they are.
 _MARKUP = re.compile(r"(\\.|\$[^$]*\$|`[^`]*`|\*\*.*?\*\*|\[[^\]]*\](?:\([^)]*\))?|@[\w-]+)")
+# Typst would read a link that touches other text, as in `spawners.csv`, as code.
+_WHOLE_WORDS = r"(?<![^\s“(])(?:{})(?=[,.:?”)]*(?:\s|$))"
 _OPENING = (
     "# Glossary\n\nLook up here any term of the manual, the page of advice or the report. Each "
     "report ends with these same\ndefinitions, and links a term to its definition the first time "
@@ -44,7 +46,7 @@ def _linked(chapter: str, terms: Sequence[Term]) -> tuple[str, set[Term]]:
     """The chapter with a link at the first use of each term, and the terms that it uses."""
     longest_first = sorted(terms, key=lambda term: -len(term.found_as))
     choices = "|".join(f"({term.found_as})" for term in longest_first)
-    any_term, used = re.compile(rf"(?<![\w-])(?:{choices})(?![\w-])", re.IGNORECASE), set()
+    any_term, used = re.compile(_WHOLE_WORDS.format(choices), re.IGNORECASE), set()
 
     def link(match: re.Match[str]) -> str:
         if (term := longest_first[(match.lastindex or 0) - 1]) in used:

@@ -17,7 +17,7 @@ from grilse.report.results import Results
 from grilse.report.rule_descriptions import described
 
 _UNDER = {
-    Survival.LONG_TERM: "If survival went back to its long-term level",
+    Survival.LONG_TERM: "If survival in the river and at sea went back to its long-term level",
     Survival.HALVED: "If survival fell to half of its current level",
 }
 
@@ -62,6 +62,8 @@ class HarvestChapter:
         assert current
         if not choice.safe:
             return "no rule would be safe" + ("" if current.safe else " either")
+        if not current.safe and len(choice.safe) == len(self.result.rules) > 1:
+            return "every rule would be safe"
         lost = tuple(rule for rule in current.safe if rule not in choice.safe)
         gained = tuple(rule for rule in choice.safe if rule not in current.safe)
         changes = [f"{self._listed(lost)} would no longer be safe"] if lost else []

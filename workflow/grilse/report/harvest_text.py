@@ -23,14 +23,15 @@ class HarvestText:
         s, share = self.speaker, self.speaker.percent(self.result.probability)
         if not self.result.sparing:
             return s.say(
-                "A rule is called safe if, over {years} years at the current survival, it meets "
-                "the limit in at least {percent} of the years.",
+                "A rule is called safe if it meets the limit in at least {percent} of the next "
+                "{years} years, at current survival.",
                 years=YEARS,
                 percent=share,
             )
         return s.say(
-            "A rule is called safe if, over {years} years at the current survival, it meets the "
-            "limit in at least {percent} of the years and keeps at least half of the older fish.",
+            "A rule is called safe if it meets the limit in at least {percent} of the next {years} "
+            "years, at current survival. It must also leave at least half as many older fish as "
+            "no fishing would.",
             years=YEARS,
             percent=share,
         )
@@ -71,8 +72,8 @@ class HarvestText:
         if years is None:
             return s.say(
                 "If survival stayed at its current level, the stock would not rebuild within "
-                "{years} years, even with no fishing: it would have no lasting {chance} chance of "
-                "meeting its limit.",
+                "{years} years, even with no fishing. To rebuild is to reach and keep a {chance} "
+                "chance of meeting the limit.",
                 years=YEARS,
                 chance=chance,
             )
@@ -80,9 +81,9 @@ class HarvestText:
             return ""
         return s.say_of(
             "If survival stayed at its current level and there were no fishing, the stock would "
-            "need {count} year to have a lasting {chance} chance of meeting its limit.",
+            "need {count} year to reach and keep a {chance} chance of meeting its limit.",
             "If survival stayed at its current level and there were no fishing, the stock would "
-            "need {count} years to have a lasting {chance} chance of meeting its limit.",
+            "need {count} years to reach and keep a {chance} chance of meeting its limit.",
             years,
             chance=chance,
         )

@@ -3,7 +3,15 @@
 from collections.abc import Iterator
 from typing import assert_never
 
-from grilse.assessment.stock_advice import Case, Change, Constraint, Record, Status, Trend
+from grilse.assessment.stock_advice import (
+    Case,
+    Change,
+    Constraint,
+    LimitUsed,
+    Record,
+    Status,
+    Trend,
+)
 from grilse.report.advice_words import Words
 from grilse.report.layout import Paragraph
 
@@ -245,28 +253,33 @@ def last_status(words: Words, record: Record) -> str:
     s, last = words.speaker, record.recent[-1]
     values = {"year": last.year, "chance": s.chance(last.chance)}
     return {
-        Status.MET: s.say("The limit was met in {year}, with a chance of {chance}.", **values),
+        Status.MET: s.say(
+            "The limit was met in {year}. The chance that enough eggs were laid is {chance}.",
+            **values,
+        ),
         Status.UNSURE: s.say(
-            "It is unsure whether the limit was met in {year}: the chance is {chance}.", **values
+            "It is unsure whether the limit was met in {year}. The chance that enough eggs "
+            "were laid is {chance}.",
+            **values,
         ),
         Status.NOT_MET: s.say(
-            "The limit was not met in {year}: the chance that it was is {chance}.", **values
+            "The limit was not met in {year}. The chance that enough eggs were laid is {chance}.",
+            **values,
         ),
     }[last.status]
 
 
-def _record(words: Words, record: Record) -> Iterator[str]:
+def _record(words: Words, record: Record, limit: LimitUsed) -> Iterator[str]:
     s, state, last = words.speaker, words.advice.state, record.recent[-1]
     yield s.say(
-        "In {year} the spawners laid about {eggs}. Allowing for their uncertainty, the mean "
-        "attainment of the limit was {percent}.",
+        "In {year} the spawners laid about {eggs}, which is {percent} of the limit.",
         year=last.year,
         eggs=words.eggs(state.last_eggs),
-        percent=s.percent(last.attainment),
+        percent=s.percent(state.last_eggs / limit.eggs),
     )
     yield last_status(words, record)
     yield s.say(
-        "The mean of that chance for {years} is {chance}, so the river’s grade is {grade}.",
+        "Over {years}, that chance averages {chance}, so the river’s grade is {grade}.",
         years=s.years(year.year for year in record.recent),
         chance=s.chance(record.mean_chance),
         grade=words.grade(record.grade),
@@ -288,4 +301,4 @@ def status_paragraph(words: Words) -> Paragraph:
         of_limit = s.say(
             "The conservation limit is {eggs}.", eggs=words.eggs(limit.eggs, is_exact=True)
         )
-    return Paragraph.of(s.say("Status."), [of_limit, *_record(words, state.record)])
+    return Paragraph.of(s.say("Status."), [of_limit, *_record(words, state.record, limit)])

@@ -43,8 +43,11 @@ class StockText:
 
     @property
     def limit_met(self) -> str:
-        record = self.advice.state.record
-        return last_status(self._words, record) if record and self.advice.limit else ""
+        record, limit = self.advice.state.record, self.advice.limit
+        if not (record and limit):
+            return ""
+        doubt = " That limit is only an estimate." if limit.is_estimated else ""
+        return last_status(self._words, record) + doubt
 
     @property
     def cause(self) -> str:

@@ -20,16 +20,14 @@ def introduction(overview: Overview) -> str:
             years=years,
         )
     return s.say(
-        "Is a fall one river’s, or everyone’s? Each river’s yearly estimates are split into a "
-        "trend "
-        "that the rivers of its region share, and a part of its own. Both may wander, so a "
-        "likeness "
-        "over a few years is weak evidence. A trend is called shared if the chance of that is over "
-        "{shared}, and a river is said to follow it if that chance is over {follows}. A river is "
-        "falling on its own if its own part was over a fifth lower in its last five years than "
-        "over "
-        "all its years, and the whole 90% interval shows a fall. A river needs {years} years in "
-        "common with others of its region.",
+        "Is a fall one river’s, or everyone’s? Each river’s yearly estimates are split into "
+        "a trend that the rivers of its region share, and the river’s own variation. Both "
+        "may drift, so agreement over a few years is weak evidence. A trend is called shared "
+        "if the chance of that is over {shared}, and a river is said to follow it if that "
+        "chance is over {follows}. A river is falling on its own if its own variation was "
+        "over a fifth lower in its last five years than over all its years, and the whole "
+        "90% interval shows a fall. A river needs {years} years in common with others of its "
+        "region.",
         shared=s.percent(shared_trends.SHARED),
         follows=s.percent(shared_trends.FOLLOWS),
         years=years,
@@ -172,14 +170,15 @@ class SharedTrend:
         columns += [
             Column(say("Last year"), [f"{row['last_year']:.0f}" for row in rivers]),
             Column(
-                say("Own part"), [percent_with_interval(o, row, "own_change_") for row in rivers]
+                say("Own variation"),
+                [percent_with_interval(o, row, "own_change_") for row in rivers],
             ),
             Column(
                 say("On its own"), [changes[row["own_change_verdict"]] for row in rivers], "text"
             ),
         ]
         caption = say(
-            "Each river’s own part in its last five years, as a percentage of its usual level. "
-            "Brackets hold 90% intervals."
+            "Each river’s own variation in its last five years, as a percentage of its usual "
+            "level. Brackets hold 90% intervals."
         )
         return o.table(f"trend-{self.quantity}", caption, columns)
