@@ -22,6 +22,8 @@ Breeding value:
   means: The part of a fish's liability that is due to its genes, and that it hands on to its offspring.
 Catch rate:
   means: The percentage of the run that anglers catch, including the fish that they release.
+Ceiling:
+  means: The largest share of any one sea age or size class that the advice allows to be killed.
 Conservation limit:
   means: The number of eggs that the spawners should lay each year. An agency usually sets it at the number that gives the maximum sustainable yield.
 Convergence:
@@ -64,7 +66,7 @@ Midparent:
   means: The average of the mothers' and the fathers' values of a trait.
 Mohn's rho:
   found_as: Mohn['’]s rho
-  means: The average amount by which the estimate for the latest year was later revised, as a share of the revised estimate. It is positive if the first estimates were too high.
+  means: The mean of (first estimate − revised estimate) ÷ revised estimate, over the last few years. It is positive if the first estimates were too high.
 MSY:
   found_as: MSY|maximum sustainable yield
   means: The maximum sustainable yield, which is the largest average catch that can be taken year after year.
@@ -104,6 +106,12 @@ Spawners:
   means: The adults that survive the fishery and breed.
 Stage:
   means: One of the groups of fish that are counted separately. They are the smolts, each sea age or size class of adults, and repeat spawners.
+Survival at sea:
+  means: The share of the smolts that survive their first summer at sea. Survival after that summer is assumed, and is not estimated.
+Tally:
+  means: The number of fish that have been counted or caught so far in a season that is not yet over.
+Thesis:
+  means: Favreau (2022), the study of the River Scorff on which the model of the life cycle is based.
 Threshold fit:
   found_as: threshold (?:fit|model)
   means: The fit of the life cycle in which each fish matures early if its liability is above a threshold. It gives the report's answers on sea age, growth, inheritance and selective fishing.

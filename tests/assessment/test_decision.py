@@ -109,7 +109,8 @@ def test_the_page_the_overview_and_the_table_agree_and_read_cleanly(stock, langu
     if stock.limit:
         assert cells["rate"] == speaker.percent(row["exploitation"])
         assert cells["quota"] == speaker.whole(row["quota"])
-        assert cells["limit"] in page.record.split("\n")[3].split("|")[-2]
+        _, _, statuses, *_ = re.findall(r"(?m)^\|.*", page.record)
+        assert cells["limit"] in statuses.split("|")[-2]
     if row["case"] == "catch":
         assert cells["rate"] in box.lead and speaker.whole(row["catch"]) in box.text
         assert row["quota"] == sum(row[f"quota_{stage.lower()}"] for stage in stock.runs)

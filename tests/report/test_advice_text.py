@@ -70,9 +70,9 @@ def fixed(fish, percent, attainment):
         ),
         (
             {"msy_rate": 0.3, "is_dwindling": True},
-            "No catch is advised for 2025. The river has no agreed limit, and the stock is "
-            "probably "
-            "failing to replace itself.",
+            "No catch is advised for 2025. There is more than an even chance that the stock "
+            "cannot replace itself. The river has no agreed limit, and an estimated limit is no "
+            "safe guide for such a stock.",
         ),
         (
             {"limit": 3e6, "caught": 0.4},
@@ -135,7 +135,8 @@ def test_years_without_data_are_named_and_never_count():
         "The conservation limit is 1,000,000 eggs (690 kg of females). In 2024 the spawners laid "
         "about 2,000,000 eggs (1,380 kg of females), which is 200% of the limit. The limit was met "
         "in 2024. The chance that enough eggs were laid is over 99%. "
-        "Over 2022–2024, that chance averages over 99%, so the river’s grade is good."
+        "In 2022–2024, the yearly chance of meeting the limit averaged over 99%, so the river’s "
+        "grade is good."
     )
 
 

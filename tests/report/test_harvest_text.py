@@ -26,7 +26,8 @@ from stocks import Stock, overview_of
 CATCHES = {"no_fishing": 0, "advised": 127, "advised_1sw_only": 185, "*mine*": 228}
 DEFINITION = (
     "A rule is called safe if it meets the limit in at least 75% of the next 30 years, at current "
-    "survival. It must also leave at least half as many older fish as no fishing would. "
+    "survival in the river and at sea. It must also keep the run of older fish at half or more of "
+    "its unfished size. "
 )
 
 
@@ -60,7 +61,7 @@ def chapter_of(result):
     return HarvestChapter(Results(checked_config({}), Path(), {}, {}, False), result)
 
 
-SPARE = " For the same catch, sparing the older fish leaves the most eggs."
+SPARE = " For the same catch, sparing the older fish leaves more eggs than sparing the 1SW fish."
 CASES = {
     "The safe rule with the most catch is “As advised, 1SW only”, with 185 fish a year, against "
     "127 for fishing as advised, which is also safe." + SPARE: result_of(
@@ -82,11 +83,21 @@ CASES = {
 
 
 @pytest.mark.parametrize("text", CASES)
-def test_the_pages_three_sentences(text):
+def test_the_pages_sentences(text):
     assert HarvestText(CASES[text], Speaker.of("en")).paragraph.text == DEFINITION + text
     for language in set(LANGUAGES) - {"en"}:
         translated = HarvestText(CASES[text], Speaker.of(language)).paragraph.text
         assert " the " not in translated and "{" not in translated
+
+
+def test_the_page_says_so_if_a_rule_is_safe_only_under_long_term_conditions():
+    def text(**choices):
+        choices = dict.fromkeys(Survival, choice_of()) | choices
+        return HarvestText(result_of(choices=choices), Speaker.of("en")).paragraph.text
+
+    hope, safe = "At least one rule would be safe if survival", choice_of("advised")
+    assert hope in text(long_term=safe)
+    assert hope not in text() and hope not in text(long_term=safe, current=safe)
 
 
 def test_without_a_limit_no_rule_is_called_safe():
@@ -113,7 +124,9 @@ def test_the_chapter_says_whether_the_answer_holds_with_fitter_old_males():
         return chapter_of(result_of("advised", sensitivities=(case,))).sensitivities[0]
 
     opening = "If an older male has 3 times as many offspring as a 1SW male, "
-    assert sentence(choice_of("advised"), "older") == opening + "the answers are the same."
+    assert sentence(choice_of("advised"), "older") == opening + (
+        "the answers on safe rules and on which fish to spare do not change."
+    )
     assert sentence(choice_of("*mine*"), "1SW") == opening + (
         "“As advised” would no longer be safe, and “*mine*” would become safe, and “*mine*” would "
         "give the most catch, and the 1SW fish would be the ones to spare."

@@ -7,6 +7,7 @@ import pytest
 
 from grilse.assessment.stock_advice import Caveat, CaveatKind
 from grilse.config.loading import checked_config
+from grilse.language.speaker import Speaker
 from grilse.report import markdown, wording
 from grilse.report.assessment_text import Advice
 from grilse.report.results import Results
@@ -26,6 +27,7 @@ def stock_with(*last_runs, **stock):
     ("stock", "headline"),
     [
         (stock_with(300, 100), "The stock has collapsed."),
+        (stock_with(200, 200, log_sd=0.25), "The stock has probably collapsed."),
         (stock_with(300, 100, caveats=ASSUMED), "Returns have fallen sharply."),
         (stock_with(*[5000] * 5, 1000, 1000), "Returns have fallen sharply."),
         (stock_with(400, 400), "Returns have fallen sharply."),
@@ -43,6 +45,26 @@ def test_the_advice_is_never_repeated_without_its_reservations():
         assert text.startswith("Take at most 30% of the returns in 2025.")
         assert "The size of the run is an assumption." in text and "is provisional." in text
         assert "below" not in text
+
+
+def test_the_conclusion_gives_the_reason_when_a_met_limit_allows_no_catch():
+    doubt = (Caveat(kind=CaveatKind.NOT_REPLACING, value=0.56),)
+    withheld = stock_with(caveats=doubt, msy_rate=0.3, is_dwindling=True)
+    assert "may not replace itself" in withheld.advised
+    assert "56%" in withheld.advised_with_reasons.text
+    assert "replace itself" not in stock_with(caveats=doubt).advised
+
+
+@pytest.mark.parametrize(
+    ("chance", "shown"), [(0.0875, "8%"), (0.749, "74%"), (0.009, "under 1%"), (0.995, "over 99%")]
+)
+def test_the_report_and_the_page_show_a_chance_alike(chance, shown):
+    assert markdown.chance(chance) == Speaker.of("en").chance(chance) == shown
+
+
+def test_an_estimate_is_rounded_only_once():
+    shown = map(Speaker.of("en").rounded, (41.48, 78.52, 999.4, 1234.5))
+    assert list(shown) == ["41", "79", "999", "1,230"]
 
 
 def chapter_with(**tables):

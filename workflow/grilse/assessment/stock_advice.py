@@ -135,6 +135,7 @@ class Change(Value):
 class StockState(Value):
     years: tuple[int, ...]  # Those with data
     last_returns: float
+    last_returns_q95: float
     last_count: float | None  # The run that the last year's count gives
     last_eggs: float
     sharp_change: Change | None
@@ -303,10 +304,12 @@ class StockAdvice(Value):
         """Whether any more fish may be killed."""
         return self.next.case is Case.CATCH and self.fish_remaining != 0
 
-    @property
-    def has_collapsed(self) -> bool:
-        """One bad year is not enough. Nor is the end of a boom, or a fall in catches alone."""
-        last, usual = self.state.last_returns, self.state.long_term_change
+    def is_collapse(self, last: float) -> bool:
+        """Whether a last run of this size means a collapse.
+
+        One bad year is not enough. Nor is the end of a boom, or a fall in catches alone.
+        """
+        usual = self.state.long_term_change
         has_fallen_far = any(
             change.trend is Trend.FALLEN
             and len(change.years) > 1

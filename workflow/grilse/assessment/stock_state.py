@@ -106,6 +106,7 @@ def stock_state(
     return StockState(
         years=stock.years.tolist(),
         last_returns=np.median(stock.returns[-1]),
+        last_returns_q95=np.quantile(stock.returns[-1], 0.95),
         last_count=last_count,
         last_eggs=np.median(stock.eggs[-1]),
         sharp_change=_sharp_change(stock),

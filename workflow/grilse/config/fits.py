@@ -62,7 +62,7 @@ class Genetics(Section):
     )
     most_breeders: float = key(
         500,
-        "The most effective breeders that a river can have. This allows for strays and "
+        "The ceiling on the effective number of breeders. This allows for strays and "
         "unknown selection.",
         ge=10,
     )
@@ -145,14 +145,16 @@ class Sampler(Section):
     chains: int = key(4, "Chains in a fit.", ge=2)
     tune: int = key(200, "Warm-up draws in a chain.", ge=50)
     draws: int = key(
-        750, "The least number of draws in a chain. A chain goes on until the fit converges.", ge=50
+        750,
+        "The least number of draws in a chain. It takes more if the fit has not converged.",
+        ge=50,
     )
     target_accept: float = key(0.85, "Acceptance rate that the first attempt aims at.", gt=0, lt=1)
     attempts: int = key(
         4,
         "How often a fit may start, if its chains diverge or disagree. It also limits a "
-        "chain's length: to `draws` for 1 attempt, and to 4, 16 or 32 times that for 2, 3 or "
-        "more.",
+        "chain's length. One attempt allows `draws`, two allow 4 times that, three allow 16 "
+        "times, and more allow 32 times.",
         ge=1,
         le=6,
     )
@@ -215,7 +217,7 @@ class Fit(Section):
         None, "Residuals that persist between years: `maturation`, `survival`, `recruitment`."
     )
     shifting: list[Shifting] | None = key(
-        None, "Processes whose mean follows a random walk, with heavy-tailed years around it."
+        None, "Processes whose mean follows a random walk, with heavy-tailed yearly deviations."
     )
     as_thesis: bool | None = key(None, "This fit's own `as_thesis`. Null: the analysis's.")
     all_years: bool | None = key(
@@ -225,8 +227,8 @@ class Fit(Section):
         None,
         "The fit that this one is a sensitivity run of. It has that fit's `covariates`, "
         "`persistent`, `shifting`, `as_thesis` and `all_years`, unless it gives its own: `[]` "
-        "or `false` switches one off. A run of a threshold fit also starts from its `priors`, "
-        "`rates` and `genetics`.",
+        "or `false` switches one off. A sensitivity run of a threshold fit also inherits that "
+        "fit's `priors`, `rates` and `genetics`.",
     )
 
 

@@ -138,8 +138,8 @@ class Priors(Section):
     )
     earlier_releases: Beta = key(
         Beta(a=1, b=1),
-        "The share released five years before the first record of releases, relative to the "
-        "share in that record.",
+        "The share of the catch that was released five years before the records of releases "
+        "begin, as a fraction of the first recorded share.",
     )
     survival_mean: Normal = key(Normal(mean=0, sd=3.1623), "Mean logit post-smolt survival, ν.")
     survival_sd: Uniform = key(_SD, "Standard deviation of logit post-smolt survival.")

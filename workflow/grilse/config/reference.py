@@ -24,9 +24,9 @@ You can edit that file, or put a river's settings in a file of its own, which th
 ./run --cores 2 --configfile config/scorff.yaml --config conservation_limit=null
 ```
 
-A key that you leave out has its default, even if a later release changes that default. A wrong key
-or value stops the run before any job. In the table, "Null:" says what happens if a key is set to
-`null`.
+A key that you leave out takes the default of the installed release, so it may change when you
+upgrade. A wrong key or value stops the run before any job. In the table, "Null:" says what happens
+if a key is set to `null`.
 
 If an early release started your analysis, its `config.yaml` has every key. It still works, with
 that release's defaults. To use the new defaults, delete the keys that you did not change.

@@ -281,6 +281,6 @@ class Validation(Section):
     detection: float = key(
         0.1, "An estimate of h² counts as high when its 5% quantile is above this.", gt=0, lt=1
     )
-    peels: int = key(5, "Most years that a retrospective fit drops.", ge=1)
+    peels: int = key(5, "The largest number of final years that a retrospective fit drops.", ge=1)
     replicates_per_job: int = key(10, "Simulated rivers in one job.", ge=1)
     draws: int = key(300, "Kept draws in each of a refit's two chains.", ge=50)

@@ -100,7 +100,8 @@ class Config(Section):
     last_smolt_year: int | None = key(None, "Last smolt year to fit. Null: from the data.")
     abundance_from: Literal["table", "trap"] = key(
         "table",
-        "The source to use for a year that is in both the abundance `table` and the `trap` model.",
+        "Either `table` or `trap`. It chooses between the abundance table and the trap model, for "
+        "a year that is in both.",
     )
     conservation_limit: float | None = key(
         None, "The river's limit, in eggs. Null: the advice estimates one.", gt=0

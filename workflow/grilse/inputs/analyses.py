@@ -28,7 +28,7 @@ ANALYSES = {
     "back_calculation": (
         "Back-calculation of lengths",
         f"fish and scale_marks, with lengths and scale radii of {MIN_GROUP} smolts and "
-        f"{MIN_GROUP} adults of a river age",
+        f"{MIN_GROUP} adults of the same river age",
     ),
     "growth": (
         "The effect of growth on maturation",
@@ -53,11 +53,11 @@ ANALYSES = {
     "sex_ratio_trends": ("Sex-ratio trends", f"sexing, for {MIN_TREND_YEARS} years of a stage"),
     "lengths": (
         "Eggs per female from lengths",
-        f"fish, with {egg_counts.MIN_RECORDS} lengths of an adult stage",
+        f"fish, with {egg_counts.MIN_RECORDS} lengths of adults of one sea age",
     ),
     "length_trends": (
         "Length and fecundity trends",
-        f"fish, with lengths for {MIN_TREND_YEARS} years of an adult stage",
+        f"fish, with lengths for {MIN_TREND_YEARS} years from adults of one sea age",
     ),
     "fecundity": (
         "The river’s own fecundity curve",

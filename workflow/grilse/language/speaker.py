@@ -53,7 +53,7 @@ class Speaker:
 
     def rounded(self, value: float) -> str:
         """An estimate of fish or eggs, to three figures at most."""
-        return self.whole(float(f"{value:.3g}"))
+        return self.whole(value if abs(value) < 1000 else float(f"{value:.3g}"))
 
     def _percent(self, share: float, places: int = 0) -> str:
         pattern = self.locale.percent_formats[None]

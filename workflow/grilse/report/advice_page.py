@@ -151,7 +151,10 @@ class AdvicePage:
         if words.advice.limit:
             chances = [s.chance(year.chance_unfished) for year in years]
             columns += [Column(s.say("Limit met, if unfished"), chances)]
-        caption = s.say("Forecast returns, with 90% intervals. Only the first year has advice.")
+        caption = s.say(
+            "Forecast returns, with 90% intervals. They allow survival to change. Only the first "
+            "year has advice."
+        )
         return self._table("forecast", caption, columns)
 
     @property
@@ -193,12 +196,14 @@ class AdvicePage:
         for year, cells in zip(years, zip(*rows.values(), strict=True), strict=True):
             columns.append(Column(str(year.year), cells))
         caption = s.say(
-            "The limit is called met, or not met, if the chance of that is {sure} or more. Of all "
-            "the years with data, {met} met it, {not_met} did not and {unsure} are unsure. "
-            "Attainment is the mean of the eggs divided by the limit, over the uncertainty "
-            "in both. "
+            "A limit is called met if the chance is at least {sure}, and not met if it is at most "
+            "{unlikely}. Of all the years with data, {met} met it, {not_met} did not and {unsure} "
+            "are unsure. "
+            "Attainment is the eggs as a percentage of the limit. It is a mean, so uncertainty "
+            "can raise it above the figure on the first side. "
             "The one-year method, which agencies use, takes each year’s data on their own.",
             sure=s.percent(SURE),
+            unlikely=s.percent(1 - SURE),
             **{status.value: record.years.get(status, 0) for status in Status},
         )
         return self._table("record", caption, columns)

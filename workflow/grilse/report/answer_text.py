@@ -26,13 +26,14 @@ def course_of_sea_age(sea_age: SeaAge) -> Iterator[str]:
     if not sea_age.periods:
         line = wording.change_in_points(wording.named(sea_age.of("both"), "change"))
         yield (
-            f"Along a straight line through the smolt years {sea_age.years}, the 1SW share {line}."
+            f"Along a straight line through the smolt years {sea_age.years}, the 1SW share {line}.f"
         )
         return
     before, after = sea_age.periods
     yield (
-        f"From the smolts of {before['first_year']} to those of {before['last_year']}, the 1SW "
-        f"share {wording.change_in_points(before)}."
+        "The series is described better by a line with one bend than by a straight line. Along "
+        f"the bent line, from the smolts of {before['first_year']} to those of "
+        f"{before['last_year']}, the 1SW share {wording.change_in_points(before)}."
     )
     yield f"From then to the smolts of {after['last_year']}, it {wording.change_in_points(after)}."
 
@@ -48,7 +49,8 @@ def sea_age_answer(sea_age: SeaAge) -> Iterator[str]:
     yield lasting_trend(sea_age)
     both = sea_age.of("both")
     yield (
-        "The test for a trend allows for several high or low years in a row. It puts the change "
+        "The test for a trend allows for autocorrelation, the tendency of high or low years to "
+        "come in runs. It puts the change "
         f"over {sea_age.years} between {markdown.points(both['trend_q05'])} and "
         f"{markdown.points(both['trend_q95'])} points, and that interval "
         f"{'excludes' if both['verdict'] in ('rose', 'fell') else 'includes'} zero."
@@ -57,8 +59,10 @@ def sea_age_answer(sea_age: SeaAge) -> Iterator[str]:
 
 def share_explained(growth: Growth) -> str:
     part, cause = growth.part, "size" if growth.verdict["basis"] == "sizes" else "growth"
-    span = f"{part['first_year']}–{part['last_year']}"
-    change = f"the {'fall' if growth.whole['median'] < 0 else 'rise'} in the 1SW share over {span}"
+    span = f"{part['first_year']}–{part['last_year']}f"
+    change = (
+        f"the net {'fall' if growth.whole['median'] < 0 else 'rise'} in the 1SW share over {span}"
+    )
     match growth.accounts_for:
         case "more":
             return f"The change in {cause} is more than enough to explain {change}."

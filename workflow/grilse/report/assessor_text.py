@@ -12,7 +12,7 @@ def _catch_rates(words: Words, catches: CatchBasis) -> Iterator[str]:
     if catches.fitted_rate is None:
         return
     yield s.say(
-        "The fit estimates that anglers caught {percent} of the run in {years}.",
+        "The fit estimates that anglers caught an average of {percent} of the run in {years}.",
         percent=s.percent(catches.fitted_rate),
         years=s.years(catches.fished_years),
     )
@@ -123,7 +123,8 @@ def river_and_sea(words: Words) -> Iterator[str]:
     if basis.last_smolt_count:
         year, count, usual = basis.last_smolt_count
         yield s.say(
-            "The last count of smolts, in {year}, was {smolts}, against a usual count of {usual}.",
+            "The last count of smolts, in {year}, was {smolts}, and all the counts average "
+            "{usual}.",
             year=year,
             smolts=s.whole(count),
             usual=s.rounded(usual),
@@ -142,7 +143,8 @@ def _fishery(words: Words) -> Iterator[str]:
     if len(advice.stages) > 1:
         if basis.selectivity_from == "recent":
             yield s.say(
-                "The groups of fish keep the relative rates at which they were killed in {years}.",
+                "The advice assumes that fishing falls on the groups of fish as unevenly as it "
+                "did in {years}.",
                 years=s.years(basis.selectivity_years),
             )
         elif basis.selectivity_from == "config":
@@ -166,20 +168,21 @@ def _uncertainty(words: Words) -> Iterator[str]:
     s, limit, basis = words.speaker, words.advice.limit, words.advice.basis
     if limit and limit.lower < limit.upper:
         yield s.say(
-            "Every chance allows for the uncertainty of the limit, from {lower} to {upper} eggs.",
+            "All probabilities allow for the uncertainty of the limit, from {lower} to {upper} "
+            "eggs.",
             lower=s.rounded(limit.lower),
             upper=s.rounded(limit.upper),
         )
     if limit and limit.fecundity_sd:
         yield s.say(
-            "Every chance allows for an error of {percent} in the eggs per female.",
+            "All probabilities allow for an error of {percent} in the eggs per female.",
             percent=s.percent(limit.fecundity_sd),
         )
     if basis.eggs_assumed:
         yield s.say("The eggs per female are assumed.")
     if basis.sexes_assumed:
         yield s.say("The shares of females are assumed.")
-    yield s.say("Typical levels are geometric means.")
+    yield s.say("Typical levels are geometric means, and probabilities are rounded down.")
 
 
 def basis_paragraphs(words: Words) -> Iterator[Paragraph]:

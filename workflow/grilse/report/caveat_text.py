@@ -59,21 +59,18 @@ def _disagreements(words: Words) -> list[str]:
         ),
     }
     sentences = []
-    for (reason, met_by), of_reason in sorted(years.items()):
-        if met_by == "one_year":
-            sentences += [
+    for reason in sorted({reason for reason, _ in years}):
+        for met_by in sorted(met_by for of_reason, met_by in years if of_reason == reason):
+            when = s.years(years[reason, met_by])
+            sentences.append(
                 s.say(
-                    "That method makes it likely that the limit was met in {years}.",
-                    years=s.years(of_reason),
+                    "That method gives a higher chance of meeting the limit in {years}.", years=when
                 )
-            ]
-        else:
-            sentences += [
-                s.say(
-                    "That method makes it likely that the limit was missed in {years}.",
-                    years=s.years(of_reason),
+                if met_by == "one_year"
+                else s.say(
+                    "That method gives a lower chance of meeting the limit in {years}.", years=when
                 )
-            ]
+            )
         sentences.append(reasons[reason])
     return sentences
 
@@ -154,7 +151,7 @@ def in_full(words: Words, caveat: Caveat) -> Paragraph:
             )
         case CaveatKind.LIMIT_FROM_PRIORS:
             return Paragraph(
-                say("That estimate rests mostly on assumptions."),
+                say("The estimated limit rests mostly on assumptions."),
                 say("This river’s data say little of how many young fish it can hold."),
             )
         case CaveatKind.NO_RECENT_DATA:

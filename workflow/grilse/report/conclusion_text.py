@@ -23,7 +23,7 @@ def _sea_age(sea_age: SeaAge) -> Iterator[str]:
             for period in sea_age.periods
         )
         turn = sea_age.periods[0]["last_year"]
-        yield f"The 1SW share {before} until the smolts of {turn}, and then {after}."
+        yield f"Broadly, the 1SW share {before} until about the smolts of {turn}, and then {after}."
     else:
         line = wording.named(sea_age.of("both"), "change")
         way = wording.direction(line, "rose", "fell", "showed no clear change")
@@ -54,6 +54,7 @@ def _management(results: Results) -> Iterator[str]:
     if results.harvest:
         rules = HarvestText(results.harvest, Speaker.of("en"))
         yield rules.answer(results.harvest.choice) if results.harvest.choice else ""
+        yield rules.long_term_answer()
         yield rules.rebuilding()
         yield rules.sparing()
 

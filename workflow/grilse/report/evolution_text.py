@@ -74,9 +74,11 @@ class Evolution:
         return 1 / _CLOSE < self.basis["break_even_ratio"] / self.basis["fecundity_ratio"] < _CLOSE
 
     @property
-    def error_that_reverses(self) -> float:
-        """The relative error in a 1SW female's eggs that would reverse the direction."""
-        return abs(self.basis["break_even_ratio"] / self.basis["fecundity_ratio"] - 1)
+    def eggs_that_reverse(self) -> str:
+        """The change in a 1SW female's eggs that would reverse the direction of selection."""
+        change = self.basis["break_even_ratio"] / self.basis["fecundity_ratio"] - 1
+        way = "more" if change > 0 else "fewer"
+        return f"about {markdown.percent(abs(change))} {way} eggs than this analysis gives them"
 
     @property
     def genotyped(self) -> dict[str, Any]:
@@ -311,10 +313,10 @@ class Evolution:
         )
         for quantity, subject in subjects.items():
             other, own = self._with_other_males(quantity), self.own(quantity, self.years)
-            verdict = "holds" if self.holds_with_other_males(quantity) else "does not hold"
+            verdict = "does not depend" if self.holds_with_other_males(quantity) else "depends"
             sentences += [
                 f"{subject} is then {markdown.estimate(other, 'points')} percentage points, "
-                f"instead of {markdown.estimate(own, 'points')}. So the conclusion on its "
-                f"direction {verdict}."
+                f"instead of {markdown.estimate(own, 'points')}. So the direction of that change "
+                f"{verdict} on this assumption."
             ]
         return " ".join(sentences)

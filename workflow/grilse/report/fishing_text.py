@@ -66,7 +66,8 @@ class Fishing:
         evolution = self._evolution
         soon, later = (evolution.own("fishing_effect", span) for span in (SHORT, evolution.years))
         yield (
-            f"{self._if_h2}, it would change the 1SW share by {markdown.points(soon['median'])} "
+            f"{self._if_h2}, that fishing would change the 1SW share by "
+            f"{markdown.points(soon['median'])} "
             f"percentage points in {SHORT} years and by {markdown.estimate(later, 'points')} in "
             f"{evolution.years} years, compared with no fishing."
         )
@@ -109,6 +110,10 @@ class Fishing:
         natural, both = evolution.unfished(years), evolution.own("inherited_change", years)
         yield f"Without any fishing, natural selection favours {self._favoured(natural)}."
         if evolution.is_fished:
+            fishing = self._favoured(evolution.own("fishing_effect", years))
+            sea_ages = {"1SW fish", f"{self._older} fish"}
+            if {fishing, self._favoured(natural)} == sea_ages:
+                yield "The river’s average fishing pulls the other way."
             yield (
                 "Natural selection and the river’s average fishing together favour "
                 f"{self._favoured(both)}."
@@ -121,17 +126,17 @@ class Fishing:
         if not wording.direction(
             evolution.own("inherited_change", evolution.years), "up", "down", ""
         ):
-            return " ".join(sentences)
+            return " f".join(sentences)
         if evolution.near_tipping:
             sentences += [
-                "That direction is not secure, because an error of about "
-                f"{percent(evolution.error_that_reverses)} in the eggs of a 1SW female would "
-                "reverse it."
+                "That direction is not secure. It would reverse if 1SW females laid "
+                f"{evolution.eggs_that_reverse}."
             ]
         if not evolution.holds_with_other_males("inherited_change"):
             sentences += [
                 "That direction depends on the breeding success of older males, which is assumed."
             ]
+        sentences += ["The survival of the fish that wait also matters, and it is assumed."]
         return " ".join(sentences)
 
     @property
@@ -142,8 +147,8 @@ class Fishing:
         )
         sentences = [
             *self._selection(),
-            f"{self._if_h2}, the 1SW share would have {moved} after {years} years, through "
-            "evolution alone.",
+            f"{self._if_h2}, then after {years} years{' of that fishing' * evolution.is_fished} "
+            f"the 1SW share would have {moved}, through evolution alone.",
         ]
         if evolution.hardly_moves:
             sentences += ["No scenario moves the share by even one point, so this matters little."]
@@ -168,7 +173,10 @@ class Fishing:
             f"{self._older} fish."
         ]
         if evolution.near_tipping:
-            sentences += ["An error of that size is plausible, so the direction is not secure."]
+            sentences += [
+                "The true figure could well be on either side of that threshold, so the direction "
+                "is not secure."
+            ]
         return " ".join(sentences)
 
     @property
@@ -181,10 +189,12 @@ class Fishing:
         if own["disagree"] != "in direction":
             return ""
         theirs = "1SW" if own["thesis_way"] == "earlier" else self._older
+        selection = "natural selection" + " and fishing together" * bool(self._evolution.is_fished)
         return (
-            f"The thesis’s model gives the opposite answer, and has selection favouring {theirs} "
-            "fish. The main difference is how the two models weigh the sexes, which can gain from "
-            "different sea ages. The thesis’s model gives both sexes the same weight. The "
+            f"The thesis’s model gives the opposite answer. It has {selection} favouring {theirs} "
+            "fish. Selection can favour one sea age in females and the other in males, and the "
+            "two models weigh the sexes differently. The thesis’s model gives both sexes the "
+            "same weight. The "
             "threshold model gives little weight to a sex in which nearly all the fish have one "
             "sea age, because there is then little variation to select on. This report follows the "
             "threshold model."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import expm1
 
 from grilse.harvest.harvest_result import YEARS, Choice, HarvestResult, Sensitivity, Survival
 from grilse.harvest.judging import MATERIAL_POINTS, MATERIAL_SHARE
@@ -95,11 +96,15 @@ class HarvestChapter:
         match years[Survival.LONG_TERM]:
             case None:
                 either = " either" if years[Survival.CURRENT] is None else ""
-                yield f"{condition}, it would not rebuild within {YEARS} years{either}."
+                yield f"{condition}, the stock would not rebuild within {YEARS} years{either}."
+                yield (
+                    "That test starts from the stock’s present numbers, so it can be less hopeful "
+                    "than the river’s past."
+                )
             case 0:
-                yield f"{condition}, it would have that chance at once."
+                yield f"{condition}, the stock would have that chance at once."
             case needed:
-                yield f"{condition}, it would need {needed} year{'s' * (needed > 1)}."
+                yield f"{condition}, the stock would need {needed} year{'s' * (needed > 1)}."
         yield "These times depend on a survival that nobody can foresee, so they are not forecasts."
 
     def _sparing(self) -> Iterator[str]:
@@ -116,8 +121,9 @@ class HarvestChapter:
             f"year and the second {rounded(pair.eggs.older_fished)}."
         )
         yield (
-            f"The yearly run of {self.older} is then {rounded(pair.older_fish.older_spared)} "
-            f"under the first, and {rounded(pair.older_fish.older_fished)} under the second."
+            f"An average year then has a run of {rounded(pair.older_fish.older_spared)} "
+            f"{self.older} with the first fishery, and {rounded(pair.older_fish.older_fished)} "
+            "with the second."
         )
         shares = {"eggs": pair.eggs, self.older: pair.older_fish}
         parts = [
@@ -146,7 +152,8 @@ class HarvestChapter:
             return Paragraph(
                 "Evolution changes little here.",
                 "At current survival, evolution changes the catch and the number of "
-                f"{self.older} by at most {percent(MATERIAL_SHARE)} under every rule. It changes "
+                f"{self.older} by at most {percent(MATERIAL_SHARE)}, or else by less than one "
+                "fish a year, under every rule. It changes "
                 "the share of years that meet the limit by at most "
                 f"{100 * MATERIAL_POINTS:.0f} percentage points. {basis}",
             )
@@ -175,11 +182,13 @@ class HarvestChapter:
         opening = {
             "h2": f"If the heritability is {case.value:g}",
             "male_success": f"If an older male has {wording.male_success(case.value)}",
-            "forecast_bias": f"If the forecasts run {case.value:g} too high on the log scale, as "
-            "they have on other rivers",
+            "forecast_bias": (
+                f"If the forecasts are about {percent(expm1(case.value))} too high, as they have "
+                "been on other rivers"
+            ),
         }[case.assumption]
         if self.result.holds(case):
-            return f"{opening}, the answers are the same."
+            return f"{opening}, the answers on safe rules and on which fish to spare do not change."
         changes = [self._against_current(case.choice)] if case.choice else []
         if self.result.sparing and case.spare not in (None, self.result.sparing.spare):
             spared = {"older": self.older, "1SW": self._young}.get(str(case.spare))
@@ -223,11 +232,11 @@ class HarvestChapter:
         return (
             f"Each draw of the {'threshold fit' if self.result.evolution else 'assessment'} is "
             f"taken as the true river, and is run forward for {YEARS} years under each rule. The "
-            "manager never sees the true run. Each year’s forecast has the error of this river’s "
-            f"own forecast, which is {self.result.forecast_sd:.2f} on the log scale. The part of "
-            "that error that comes from misjudging the size of the stock lasts for the whole "
-            "simulation, and the rest has a "
-            f"correlation of {CORRELATION:g} from one year to the next. The catch misses its "
+            "manager never sees the true run. Each simulated forecast is as uncertain as this "
+            "river’s forecast for next year, with a standard deviation of "
+            f"{self.result.forecast_sd:.2f} on the log scale. Its error has two parts. An error "
+            "in the size of the stock lasts for the whole simulation. The rest changes every "
+            f"year, with an autocorrelation of {CORRELATION:g}. The catch misses its "
             f"target by about {percent(CATCH_SD)}, and released fish die at the usual rate. Every "
             "rule has the same sequence of good and bad years. The river is not assessed "
             "again along the way, "

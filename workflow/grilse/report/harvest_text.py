@@ -1,4 +1,4 @@
-"""The test of the harvest rules in three sentences, for the page of advice and the summary."""
+"""The test of the harvest rules in a few sentences, for the page of advice and the summary."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,14 +24,14 @@ class HarvestText:
         if not self.result.sparing:
             return s.say(
                 "A rule is called safe if it meets the limit in at least {percent} of the next "
-                "{years} years, at current survival.",
+                "{years} years, at current survival in the river and at sea.",
                 years=YEARS,
                 percent=share,
             )
         return s.say(
             "A rule is called safe if it meets the limit in at least {percent} of the next {years} "
-            "years, at current survival. It must also leave at least half as many older fish as "
-            "no fishing would.",
+            "years, at current survival in the river and at sea. It must also keep the run of "
+            "older fish at half or more of its unfished size.",
             years=YEARS,
             percent=share,
         )
@@ -65,6 +65,16 @@ class HarvestText:
             **values,
         )
 
+    def long_term_answer(self) -> str:
+        """It is empty unless the lack of a safe rule is due to the present conditions alone."""
+        current, usual = self.result.choice, self.result.choices.get(Survival.LONG_TERM)
+        if not (current and usual and usual.safe) or current.safe:
+            return ""
+        return self.speaker.say(
+            "At least one rule would be safe if survival in the river and at sea went back to its "
+            "long-term level."
+        )
+
     def rebuilding(self) -> str:
         """It is empty for a stock that needs none."""
         s, years = self.speaker, self.result.years_to_rebuild.get(Survival.CURRENT, 0)
@@ -92,13 +102,25 @@ class HarvestText:
         say, by_size = self.speaker.say, self.result.size_classes
         match self.result.sparing and self.result.sparing.spare:
             case "older" if by_size:
-                return say("For the same catch, sparing the larger fish leaves the most eggs.")
+                return say(
+                    "For the same catch, sparing the larger fish leaves more eggs than sparing "
+                    "the small ones."
+                )
             case "older":
-                return say("For the same catch, sparing the older fish leaves the most eggs.")
+                return say(
+                    "For the same catch, sparing the older fish leaves more eggs than sparing the "
+                    "1SW fish."
+                )
             case "1SW" if by_size:
-                return say("For the same catch, sparing the small fish leaves the most eggs.")
+                return say(
+                    "For the same catch, sparing the small fish leaves more eggs than sparing the "
+                    "larger ones."
+                )
             case "1SW":
-                return say("For the same catch, sparing the 1SW fish leaves the most eggs.")
+                return say(
+                    "For the same catch, sparing the 1SW fish leaves more eggs than sparing the "
+                    "older fish."
+                )
             case "unclear":
                 return say("For the same catch, it is unclear which fish are best spared.")
         return ""
@@ -107,6 +129,7 @@ class HarvestText:
         if choice := self.result.choice:
             yield self.definition()
             yield self.answer(choice)
+            yield self.long_term_answer()
         else:
             yield self.speaker.say("Without a conservation limit, no rule can be called safe.")
         yield self.rebuilding() or self.sparing()

@@ -79,8 +79,8 @@ class Inheritance:
         subject = "the heritability" + " due to all the other genes" * evolution.has_gene
         if evolution.basis["h2_from_prior"]:
             yield (
-                f"The data say almost nothing about {subject}, which could be anywhere from "
-                f"{number(h2['q05'])} to {number(h2['q95'])}."
+                f"The data say almost nothing about {subject}, whose 90% interval in the "
+                f"threshold fit runs from {number(h2['q05'])} to {number(h2['q95'])}."
             )
             return
         yield f"In this river, {subject} is {estimate(h2)}."
@@ -110,8 +110,9 @@ class Inheritance:
         sentences = [
             f"Counts of fish had {'little' if abs(response) < sea_age.by_chance else 'some'} power "
             f"to show {'the effect of the other genes' if evolution.has_gene else 'inheritance'}.",
-            f"Even with a heritability as high as {sea_age.HIGH_H2}, the selection of these years "
-            f"would have moved the 1SW share by about {markdown.points_apart(response)} percentage "
+            f"Even with a heritability as high as {sea_age.HIGH_H2}, the selection of "
+            f"{sea_age.years} would have moved the 1SW share by about "
+            f"{markdown.points_apart(response)} percentage "
             "points.",
             "The natural variation between years can hide a trend of up to about "
             f"{markdown.points_apart(sea_age.by_chance)} points.",

@@ -114,8 +114,9 @@ def _reasons(words: Words) -> Iterator[str]:
             )
         case Case.NOT_REPLACING:
             yield s.say(
-                "The river has no agreed limit, and the stock is probably failing to replace "
-                "itself."
+                "There is more than an even chance that the stock cannot replace itself. The "
+                "river has no agreed limit, and an estimated limit is no safe guide for such a "
+                "stock."
             )
         case Case.BELOW_LIMIT if advice.remaining:
             yield s.say(
@@ -225,13 +226,15 @@ def _returns(words: Words) -> Iterator[str]:
             Trend.RISEN: s.say("Returns have lately been well above their long-term level."),
         }[usual.trend]
         yield _levels(words, usual, span)
-    if state.last_count is not None:
-        yield s.say(
-            "The count of {year} gives a run of {run}.", year=last, run=s.whole(state.last_count)
-        )
-    elif len((sharp or usual).years) > 1:
+    if len((sharp or usual).years) > 1:
         yield s.say(
             "The estimate for {year} is {run}.", year=last, run=s.rounded(state.last_returns)
+        )
+    if state.last_count is not None:
+        yield s.say(
+            "The count alone puts the run of {year} at {run}.",
+            year=last,
+            run=s.whole(state.last_count),
         )
     if gaps := set(range(state.years[0], last)) - set(state.years):
         yield s.say(
@@ -279,7 +282,8 @@ def _record(words: Words, record: Record, limit: LimitUsed) -> Iterator[str]:
     )
     yield last_status(words, record)
     yield s.say(
-        "Over {years}, that chance averages {chance}, so the river’s grade is {grade}.",
+        "In {years}, the yearly chance of meeting the limit averaged {chance}, so the river’s "
+        "grade is {grade}.",
         years=s.years(year.year for year in record.recent),
         chance=s.chance(record.mean_chance),
         grade=words.grade(record.grade),

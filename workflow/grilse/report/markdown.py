@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from grilse.language.speaker import Speaker
 from grilse.tables.labels import ESTIMATES, label
 
 _SPECIAL = re.compile(
@@ -88,10 +89,8 @@ def year(value: float) -> str:
 
 
 def chance(value: float) -> str:
-    """A probability from draws, which cannot show certainty."""
-    if pd.isna(value):
-        return _MISSING
-    return "over 99%" if value > 0.99 else "under 1%" if value < 0.01 else percent(value)
+    """A probability from draws, which cannot show certainty. It is rounded down, as on the page."""
+    return _MISSING if pd.isna(value) else Speaker.of("en").chance(value)
 
 
 def fish(stage: str) -> str:

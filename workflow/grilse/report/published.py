@@ -12,7 +12,7 @@ _REVISED = "The public abundances are a later revision"
 _VARIANCE = "Variances from about 25 noisy years move with any revision of the data"
 _GROWTH = "The public scale measurements are not the thesis’s series"
 _FECUNDITY = "The public fecundities are constants; the thesis’s fell over time"
-_YEAR_CLASSES = "Here, strong and weak year classes vary the spawners, which informs h²"
+_YEAR_CLASSES = "Here, strong and weak year classes change the spawners’ sea ages, which informs h²"
 _START = "It follows from the fitted h² and the last years’ maturation"
 
 type Figure = tuple[str, float, float | None, float, str]  # What, theirs, ours, tolerance, reason

@@ -19,7 +19,7 @@ def _kills(rule: HarvestRule) -> str:
         case "msy":
             return "It kills the share that gives the maximum sustainable yield in the long term."
         case share:
-            return f"It kills {percent(share)} of the run." if share else "It kills no fish."
+            return f"It kills {percent(share)} of the run." if share else "No fish are kept."
 
 
 def _selects(rule: HarvestRule) -> str:
@@ -42,13 +42,17 @@ def _ceiling(rule: HarvestRule, of_advice: float) -> str:
     )
 
 
+def _releases(rule: HarvestRule) -> str:
+    if not rule.release:
+        return ""
+    released = "every fish" if rule.rate == 0 else "the fish that the rule protects"
+    return (
+        f"Anglers catch the same share of the run as in recent years, and release {released}. "
+        "Some of the released fish die."
+    )
+
+
 def described(rule: HarvestRule, highest_rate: float) -> str:
     """`highest_rate` is that of the advice."""
-    releases = (
-        "Anglers catch the same share of the run as in recent years, and release the fish "
-        "that they may not kill."
-        if rule.release
-        else ""
-    )
-    sentences = _kills(rule), _selects(rule), _ceiling(rule, highest_rate), releases
+    sentences = _kills(rule), _selects(rule), _ceiling(rule, highest_rate), _releases(rule)
     return " ".join(filter(None, sentences))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from grilse.assessment.stock_advice import CaveatKind, StockAdvice
+from grilse.assessment.stock_advice import Case, CaveatKind, StockAdvice
 from grilse.language.speaker import Speaker
 from grilse.report.advice_words import Words
 from grilse.report.assessor_text import river_and_sea
@@ -23,6 +23,7 @@ _OF_THE_ADVICE = (
     CaveatKind.LIMIT_IMPLAUSIBLE,
     CaveatKind.RUN_ASSUMED,
     CaveatKind.LIMIT_ESTIMATED,
+    CaveatKind.LIMIT_FROM_PRIORS,
     CaveatKind.NO_RECENT_DATA,
 )
 
@@ -37,8 +38,10 @@ class StockText:
 
     @property
     def headline(self) -> str:
-        if self.advice.has_collapsed:
+        if self.advice.is_collapse(self.advice.state.last_returns_q95):
             return "The stock has collapsed."
+        if self.advice.is_collapse(self.advice.state.last_returns):
+            return "The stock has probably collapsed."
         return returns_paragraph(self._words).lead
 
     @property
@@ -66,7 +69,10 @@ class StockText:
         return Paragraph.of(self.headline, filter(None, sentences))
 
     def _reservations(self) -> Iterator[Paragraph]:
-        caveats = (c for c in self.advice.caveats if c.kind in _OF_THE_ADVICE)
+        kinds = set(_OF_THE_ADVICE)
+        if self.advice.next.case is Case.NOT_REPLACING:
+            kinds.add(CaveatKind.NOT_REPLACING)
+        caveats = (caveat for caveat in self.advice.caveats if caveat.kind in kinds)
         return (in_full(self._words, caveat) for caveat in caveats)
 
     @property
@@ -80,6 +86,10 @@ class StockText:
         reservations = (f"{caveat.lead} {caveat.text}" for caveat in self._reservations())
         where = "The first page gives the advice in full."
         return Paragraph.marked_up("Advice.", advice_in_brief(self._words), *reservations, where)
+
+    @property
+    def returns(self) -> str:
+        return returns_paragraph(self._words).text
 
     @property
     def against_limit(self) -> str:

@@ -35,8 +35,7 @@ def _survival(r: Results) -> Iterator[str]:
 def _sea_age(r: Results) -> Iterator[str]:
     means = SeaAge(r).of
     yield Markdown(
-        "In the river of the thesis, about 68% of females and 93% of males matured as 1SW "
-        "[@favreau2022]."
+        "The thesis found that about 68% of females and 93% of males matured as 1SW [@favreau2022]."
     )
     yield (
         f"This report finds {percent(means('female')['median'])} and "
