@@ -111,7 +111,7 @@ Survival at sea:
 Tally:
   means: The number of fish that have been counted or caught so far in a season that is not yet over.
 Thesis:
-  means: Favreau (2022), the study of the River Scorff on which the model of the life cycle is based.
+  means: Favreau (2022), the study of one French river on which the model of the life cycle is based.
 Threshold fit:
   found_as: threshold (?:fit|model)
   means: The fit of the life cycle in which each fish matures early if its liability is above a threshold. It gives the report's answers on sea age, growth, inheritance and selective fishing.
