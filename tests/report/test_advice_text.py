@@ -70,7 +70,8 @@ def fixed(fish, percent, attainment):
         ),
         (
             {"msy_rate": 0.3, "is_dwindling": True},
-            "No catch is advised for 2025. There is more than an even chance that the stock "
+            "No catch is advised for 2025. At current survival, there is more than an even chance "
+            "that the stock "
             "cannot replace itself. The river has no agreed limit, and an estimated limit is no "
             "safe guide for such a stock.",
         ),

@@ -73,12 +73,12 @@ CASES = {
     "The safe rule with the most catch is “*mine*”, with 228 fish a year, and fishing as advised "
     "in every year is not safe." + SPARE: result_of("*mine*"),
     "Of the rules that were tested, only those that kill no fish are safe. If survival stayed at "
-    "its current level and there were no fishing, the stock would need 6 years to reach and "
-    "keep a 75% chance of meeting its limit.": result_of("no_fishing", rebuilding=6),
+    "its current level and there were no fishing, the stock would need 6 years to get back to "
+    "a 75% chance of meeting its limit.": result_of("no_fishing", rebuilding=6),
     "No rule that was tested is safe, and the best meets the limit in 50% of the years. "
     "If survival stayed at its current level, the "
-    "stock would not rebuild within 30 years, even with no fishing. To rebuild is to reach and "
-    "keep a 75% chance of meeting the limit.": result_of(rebuilding=None),
+    "stock would not rebuild within 30 years, even with no fishing. To rebuild is to have a "
+    "75% chance of meeting the limit for five years in a row.": result_of(rebuilding=None),
 }
 
 

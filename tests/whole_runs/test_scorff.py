@@ -48,7 +48,7 @@ def test_the_first_page_says_that_the_stock_has_fallen_and_why(analysis):
     for words in (
         "No catch is advised for 2025",
         "Returns have fallen sharply",
-        "The count of 2024 gives a run of 76",
+        "The count of 2024, taken alone, gives a run of 76",
         "The limit was not met in 2024",
         "Survival at sea is the main reason",
         "The last count of smolts, in 2024",

@@ -62,8 +62,8 @@ class Genetics(Section):
     )
     most_breeders: float = key(
         500,
-        "The ceiling on the effective number of breeders. This allows for strays and "
-        "unknown selection.",
+        "The ceiling on the effective number of breeders. It keeps some drift in a large river, "
+        "to stand for strays and for unknown selection.",
         ge=10,
     )
 
@@ -128,7 +128,11 @@ class Fallback(Section):
     )
     exploitation: float = key(0, "Exploitation rate where no catch is ever given.", ge=0, lt=1)
     post_smolt_survival: float = key(
-        0.1, "Without smolt counts, this sets the scale of the parr and their priors.", gt=0, lt=1
+        0.1,
+        "The survival at sea that is assumed if there are no smolt counts. The estimated numbers "
+        "of parr, and their priors, depend on it.",
+        gt=0,
+        lt=1,
     )
 
     @field_validator("smolt_ages")
@@ -153,8 +157,8 @@ class Sampler(Section):
     attempts: int = key(
         4,
         "How often a fit may start, if its chains diverge or disagree. It also limits a "
-        "chain's length. One attempt allows `draws`, two allow 4 times that, three allow 16 "
-        "times, and more allow 32 times.",
+        "chain's length. If this is set to 1, 2, 3 or more, a chain may take up to 1, 4, 16 or 32 "
+        "times `draws`.",
         ge=1,
         le=6,
     )

@@ -129,17 +129,18 @@ class Priors(Section):
     )
     return_year_sd: LogNormal = key(
         LogNormal(log_mean=-1.5, log_sd=0.15),
-        "The standard deviation of the year effect that the log runs of all size classes "
-        "share, on a river known from catches.",
+        "On a river known from catches, all size classes have a common year effect on the log of "
+        "the run. This is its standard deviation.",
     )
     shared_count_error: HalfNormal = key(
         HalfNormal(sd=2),
-        "The error that a year's spawner counts share, as a multiple of their stated errors.",
+        "An error that is common to all of a year's counts of spawners, as a multiple of their "
+        "stated errors.",
     )
     earlier_releases: Beta = key(
         Beta(a=1, b=1),
-        "The share of the catch that was released five years before the records of releases "
-        "begin, as a fraction of the first recorded share.",
+        "How common releasing was, five years before its records begin. 0 means that no fish were "
+        "released, and 1 means the same share as in the first recorded year.",
     )
     survival_mean: Normal = key(Normal(mean=0, sd=3.1623), "Mean logit post-smolt survival, ν.")
     survival_sd: Uniform = key(_SD, "Standard deviation of logit post-smolt survival.")

@@ -269,7 +269,10 @@ class Evolution(Section):
 
 class Validation(Section):
     replicates: int = key(
-        40, "Simulated rivers without inheritance in each environment, and with a gene.", ge=1
+        40,
+        "The number of simulated rivers in each case without inheritance, and in the case with a "
+        "gene.",
+        ge=1,
     )
     power_replicates: int = key(10, "Simulated rivers in each of the other cases.", ge=1)
     power_h2: list[Annotated[float, Field(gt=0, lt=1)]] = key(

@@ -23,7 +23,7 @@ ANALYSES = {
     "traps": ("Abundance from trap counts", "trap, with recaptures"),
     "scales": (
         "Growth from the marks on scales",
-        "fish and scale_marks, with an adult’s usable scale",
+        "fish and scale_marks, with a readable scale from an adult",
     ),
     "back_calculation": (
         "Back-calculation of lengths",
@@ -61,7 +61,8 @@ ANALYSES = {
     ),
     "fecundity": (
         "The river’s own fecundity curve",
-        f"lengths in fish, and {egg_counts.MIN_RECORDS} egg counts of the region in fecundity",
+        f"fish with lengths, and fecundity with {egg_counts.MIN_RECORDS} egg counts from the "
+        "region",
     ),
     "juveniles": ("Juvenile trade-offs", "juveniles"),
 }

@@ -152,7 +152,8 @@ class AdvicePage:
             chances = [s.chance(year.chance_unfished) for year in years]
             columns += [Column(s.say("Limit met, if unfished"), chances)]
         caption = s.say(
-            "Forecast returns, with 90% intervals. They allow survival to change. Only the first "
+            "Forecast returns, with 90% intervals. The forecasts allow for changes in survival. "
+            "Only the first "
             "year has advice."
         )
         return self._table("forecast", caption, columns)
@@ -175,6 +176,8 @@ class AdvicePage:
         caption = s.say(
             "Catch options for {year}. They are not advice.", year=self.words.advice.next.year
         )
+        if self.words.advice.releases:
+            caption += " " + s.say("Each also allows for catch and release, and its deaths.")
         if self.words.advice.update:
             caption += " " + s.say("Each is for the whole season, as if it were yet to begin.")
         return self._table("catch-options", caption, columns)
@@ -199,11 +202,15 @@ class AdvicePage:
             "A limit is called met if the chance is at least {sure}, and not met if it is at most "
             "{unlikely}. Of all the years with data, {met} met it, {not_met} did not and {unsure} "
             "are unsure. "
-            "Attainment is the eggs as a percentage of the limit. It is a mean, so uncertainty "
-            "can raise it above the figure on the first side. "
+            "Attainment is the eggs as a percentage of the limit. It is a mean, so it can be "
+            "higher than the median on the first page. "
             "The one-year method, which agencies use, takes each year’s data on their own.",
             sure=s.percent(SURE),
             unlikely=s.percent(1 - SURE),
             **{status.value: record.years.get(status, 0) for status in Status},
         )
+        if self.words.advice.caveat(CaveatKind.LIMIT_ESTIMATED):
+            caption += " " + s.say(
+                "The uncertainty of an estimated limit can inflate the attainment greatly."
+            )
         return self._table("record", caption, columns)

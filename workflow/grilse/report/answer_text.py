@@ -26,7 +26,7 @@ def course_of_sea_age(sea_age: SeaAge) -> Iterator[str]:
     if not sea_age.periods:
         line = wording.change_in_points(wording.named(sea_age.of("both"), "change"))
         yield (
-            f"Along a straight line through the smolt years {sea_age.years}, the 1SW share {line}.f"
+            f"Along a straight line through the smolt years {sea_age.years}, the 1SW share {line}."
         )
         return
     before, after = sea_age.periods
@@ -59,7 +59,7 @@ def sea_age_answer(sea_age: SeaAge) -> Iterator[str]:
 
 def share_explained(growth: Growth) -> str:
     part, cause = growth.part, "size" if growth.verdict["basis"] == "sizes" else "growth"
-    span = f"{part['first_year']}–{part['last_year']}f"
+    span = f"{part['first_year']}–{part['last_year']}"
     change = (
         f"the net {'fall' if growth.whole['median'] < 0 else 'rise'} in the 1SW share over {span}"
     )

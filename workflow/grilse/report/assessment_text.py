@@ -87,8 +87,8 @@ class Advice:
             ]
         elif refits["converged"].any():
             sentences += [
-                "No refit under other priors changed the eggs at MSY by as much as a factor "
-                f"of {self.SWAYED}."
+                "As a separate check, the assessment was refitted under other priors. That "
+                f"changed the eggs at MSY by less than a factor of {self.SWAYED}."
             ]
         else:
             sentences += ["There is no converged refit under other priors to compare it with."]

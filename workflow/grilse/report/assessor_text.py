@@ -143,8 +143,8 @@ def _fishery(words: Words) -> Iterator[str]:
     if len(advice.stages) > 1:
         if basis.selectivity_from == "recent":
             yield s.say(
-                "The advice assumes that fishing falls on the groups of fish as unevenly as it "
-                "did in {years}.",
+                "The advice assumes that the exploitation rates of the groups of fish keep the "
+                "same ratios as in {years}.",
                 years=s.years(basis.selectivity_years),
             )
         elif basis.selectivity_from == "config":

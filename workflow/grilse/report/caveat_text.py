@@ -146,7 +146,8 @@ def in_full(words: Words, caveat: Caveat) -> Paragraph:
                 say("This advice is provisional."),
                 say(
                     "No limit has been agreed, so it uses an estimate of the eggs that give the "
-                    "maximum sustainable yield."
+                    "maximum sustainable yield. That estimate supposes that the stock can replace "
+                    "itself in the long term."
                 ),
             )
         case CaveatKind.LIMIT_FROM_PRIORS:

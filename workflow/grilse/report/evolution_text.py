@@ -313,10 +313,10 @@ class Evolution:
         )
         for quantity, subject in subjects.items():
             other, own = self._with_other_males(quantity), self.own(quantity, self.years)
-            verdict = "does not depend" if self.holds_with_other_males(quantity) else "depends"
+            verdict = "the same" if self.holds_with_other_males(quantity) else "different"
             sentences += [
                 f"{subject} is then {markdown.estimate(other, 'points')} percentage points, "
-                f"instead of {markdown.estimate(own, 'points')}. So the direction of that change "
-                f"{verdict} on this assumption."
+                f"instead of {markdown.estimate(own, 'points')}. So the conclusion on which sea "
+                f"age is favoured is {verdict}."
             ]
         return " ".join(sentences)

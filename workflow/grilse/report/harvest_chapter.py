@@ -98,8 +98,8 @@ class HarvestChapter:
                 either = " either" if years[Survival.CURRENT] is None else ""
                 yield f"{condition}, the stock would not rebuild within {YEARS} years{either}."
                 yield (
-                    "That test starts from the stock’s present numbers, so it can be less hopeful "
-                    "than the river’s past."
+                    "The simulation starts from today’s stock, so it can meet the limit less "
+                    "often than the river did in the past."
                 )
             case 0:
                 yield f"{condition}, the stock would have that chance at once."
@@ -151,9 +151,9 @@ class HarvestChapter:
         if not evolution.matters:
             return Paragraph(
                 "Evolution changes little here.",
-                "At current survival, evolution changes the catch and the number of "
-                f"{self.older} by at most {percent(MATERIAL_SHARE)}, or else by less than one "
-                "fish a year, under every rule. It changes "
+                "At current survival, evolution has little effect on any rule’s catch or number "
+                f"of {self.older}. Wherever the effect is over {percent(MATERIAL_SHARE)}, it is "
+                "less than one fish a year. Evolution changes "
                 "the share of years that meet the limit by at most "
                 f"{100 * MATERIAL_POINTS:.0f} percentage points. {basis}",
             )

@@ -108,7 +108,8 @@ class HarvestTables:
         if self.result.choice:
             caption += (
                 " “Limit met” is the share of the years that meet the conservation limit. The "
-                "stock has rebuilt once its chance of meeting the limit stays at "
-                f"{percent(self.result.probability)} or more."
+                "stock has rebuilt once its chance of meeting the limit is at least "
+                f"{percent(self.result.probability)} for five years in a row. A time of 0 means "
+                "that this is so from the start, though the stock may still decline later."
             )
         return self._table("harvest-survival", caption, columns)

@@ -82,8 +82,8 @@ class HarvestText:
         if years is None:
             return s.say(
                 "If survival stayed at its current level, the stock would not rebuild within "
-                "{years} years, even with no fishing. To rebuild is to reach and keep a {chance} "
-                "chance of meeting the limit.",
+                "{years} years, even with no fishing. To rebuild is to have a {chance} chance of "
+                "meeting the limit for five years in a row.",
                 years=YEARS,
                 chance=chance,
             )
@@ -91,9 +91,9 @@ class HarvestText:
             return ""
         return s.say_of(
             "If survival stayed at its current level and there were no fishing, the stock would "
-            "need {count} year to reach and keep a {chance} chance of meeting its limit.",
+            "need {count} year to get back to a {chance} chance of meeting its limit.",
             "If survival stayed at its current level and there were no fishing, the stock would "
-            "need {count} years to reach and keep a {chance} chance of meeting its limit.",
+            "need {count} years to get back to a {chance} chance of meeting its limit.",
             years,
             chance=chance,
         )

@@ -114,8 +114,9 @@ def _reasons(words: Words) -> Iterator[str]:
             )
         case Case.NOT_REPLACING:
             yield s.say(
-                "There is more than an even chance that the stock cannot replace itself. The "
-                "river has no agreed limit, and an estimated limit is no safe guide for such a "
+                "At current survival, there is more than an even chance that the stock cannot "
+                "replace itself. The river has no agreed limit, and an estimated limit is no safe "
+                "guide for such a "
                 "stock."
             )
         case Case.BELOW_LIMIT if advice.remaining:
@@ -228,11 +229,13 @@ def _returns(words: Words) -> Iterator[str]:
         yield _levels(words, usual, span)
     if len((sharp or usual).years) > 1:
         yield s.say(
-            "The estimate for {year} is {run}.", year=last, run=s.rounded(state.last_returns)
+            "The model puts the run of {year} at {run}.",
+            year=last,
+            run=s.rounded(state.last_returns),
         )
     if state.last_count is not None:
         yield s.say(
-            "The count alone puts the run of {year} at {run}.",
+            "The count of {year}, taken alone, gives a run of {run}.",
             year=last,
             run=s.whole(state.last_count),
         )

@@ -253,14 +253,14 @@ class Overview:
         if not self.standing.advice:
             return ""
         rebuilding = self.speaker.say(
-            "The years to rebuild are those that would pass before the stock had a lasting chance "
-            "of meeting its limit, as high as the advice requires. They suppose no fishing, and "
+            "The years to rebuild are those that would pass before the stock had the required "
+            "chance of meeting its limit for five years in a row. They suppose no fishing, and "
             "survival at its current level, so they are not a forecast."
         )
         key = self.speaker.say(
-            "A limit is called met, or not met, if the chance of that is {sure} or more. "
-            "Attainment "
-            "is the eggs over the limit, and the grade follows the mean chance of recent years. "
+            "A limit is called met if that is at least {sure} likely, and not met if missing it "
+            "is at least {sure} likely. Attainment is the eggs as a percentage of the limit, and "
+            "the grade follows the mean chance of recent years. "
             "Brackets hold 90% intervals. “Kill at most” is a share of the returning adults, and "
             "the "
             "fixed catch is a number of fish that is set before the season. Each river’s page "

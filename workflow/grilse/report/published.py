@@ -12,7 +12,10 @@ _REVISED = "The public abundances are a later revision"
 _VARIANCE = "Variances from about 25 noisy years move with any revision of the data"
 _GROWTH = "The public scale measurements are not the thesis’s series"
 _FECUNDITY = "The public fecundities are constants; the thesis’s fell over time"
-_YEAR_CLASSES = "Here, strong and weak year classes change the spawners’ sea ages, which informs h²"
+_YEAR_CLASSES = (
+    "The thesis says only “near the prior”, so the prior’s median is shown. Here, strong and weak "
+    "year classes change the spawners’ sea ages, which informs h²"
+)
 _START = "It follows from the fitted h² and the last years’ maturation"
 
 type Figure = tuple[str, float, float | None, float, str]  # What, theirs, ours, tolerance, reason
@@ -55,8 +58,8 @@ def _inheritance(r: Results) -> Iterator[Figure]:
             0,
             "The thesis says “close to 0”; a median under a prior on 0–1 stays above it",
         ),
-        ("breeder", "Breeder’s h², Beta(3, 9); thesis: near the prior", 0.24, _YEAR_CLASSES),
-        ("breeder_uniform", "Breeder’s h², uniform; thesis: near the prior", 0.5, _YEAR_CLASSES),
+        ("breeder", "Breeder’s h², with a Beta(3, 9) prior", 0.24, _YEAR_CLASSES),
+        ("breeder_uniform", "Breeder’s h², with a uniform prior", 0.5, _YEAR_CLASSES),
     ):
         yield what, theirs, r.parameter(fit, "h2").get("median"), 0.03, reason
     for fit, shares, reason in (
