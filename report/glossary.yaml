@@ -30,7 +30,7 @@ Convergence:
   found_as: converge[ds]?|convergence
   means: A fit has converged when its independent chains of draws agree, and there are enough draws for precise estimates. The numbers from a fit that has not converged may be wrong.
 Current survival:
-  means: The geometric mean of survival at sea for the last three smolt years whose adults have returned. A projection at current survival also keeps recruitment in the river at its current level. On a river without smolt counts, current survival stands for survival over the whole life, from egg to adult.
+  means: The geometric mean of survival at sea for the last three smolt years whose first adults have returned. A projection at current survival also keeps recruitment in the river at its current level. On a river without smolt counts, current survival stands for survival over the whole life, from egg to adult.
 CV:
   means: The coefficient of variation, which is the standard deviation divided by the mean.
 Draw:
@@ -100,7 +100,7 @@ Selection differential:
 Smolt:
   means: A young salmon that is leaving the river for the sea.
 Smolt year:
-  means: The year in which a fish left the river for the sea. The smolts of one year first return as adults one, two or three years later.
+  means: The year in which a fish left the river for the sea. The smolts of one year first return as adults after one or more winters at sea.
 Spawners:
   found_as: spawners
   means: The adults that survive the fishery and breed.

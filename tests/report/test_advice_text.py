@@ -70,9 +70,10 @@ def fixed(fish, percent, attainment):
         ),
         (
             {"msy_rate": 0.3, "is_dwindling": True},
-            "No catch is advised for 2025. At current survival, there is more than an even chance "
+            "No catch is advised for 2025. At current survival in the river and at sea, there is "
+            "more than an even chance "
             "that the stock "
-            "cannot replace itself. The river has no agreed limit, and an estimated limit is no "
+            "cannot replace itself. No agreed limit was given, and an estimated limit is no "
             "safe guide for such a stock.",
         ),
         (

@@ -26,8 +26,8 @@ from stocks import Stock, overview_of
 CATCHES = {"no_fishing": 0, "advised": 127, "advised_1sw_only": 185, "*mine*": 228}
 DEFINITION = (
     "A rule is called safe if it meets the limit in at least 75% of the next 30 years, at current "
-    "survival in the river and at sea. It must also keep the run of older fish at half or more of "
-    "its unfished size. "
+    "survival in the river and at sea. It must also leave at least half as many of the older, "
+    "larger fish as there would be without fishing. "
 )
 
 

@@ -39,6 +39,10 @@ def test_a_collapse_is_a_deep_fall_of_a_known_run_for_more_than_a_year(stock, he
     assert stock.state.lead == headline
 
 
+def test_a_steady_stock_is_described_without_any_cause():
+    assert stock_with().state.text.endswith("The chance that enough eggs were laid is over 99%.")
+
+
 def test_the_advice_is_never_repeated_without_its_reservations():
     stock = stock_with(caveats=ASSUMED, msy_rate=0.3)
     for text in (stock.advised, stock.advised_with_reasons.text):

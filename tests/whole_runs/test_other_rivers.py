@@ -51,5 +51,5 @@ def test_to_a_report(other_rivers, tmp_path, river, fits):
     is_repeated = "As assumed" in prose and "| No fishing |" in prose
     assert not is_repeated and not leftovers_in(analysis.results / "report/report")
     assert len(PdfReader(analysis.results / "advice/advice.pdf").pages) == 2
-    assert "No limit has been agreed" in prose or "Nor can one be estimated" in prose
+    assert "No agreed limit was given" in prose or "Nor can one be estimated" in prose
     assert not re.search(r"\b(nan|None|inf)\b", prose)

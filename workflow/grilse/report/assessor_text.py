@@ -143,8 +143,7 @@ def _fishery(words: Words) -> Iterator[str]:
     if len(advice.stages) > 1:
         if basis.selectivity_from == "recent":
             yield s.say(
-                "The advice assumes that the exploitation rates of the groups of fish keep the "
-                "same ratios as in {years}.",
+                "The advice assumes that the fishery has the same selectivity as in {years}.",
                 years=s.years(basis.selectivity_years),
             )
         elif basis.selectivity_from == "config":
@@ -168,14 +167,15 @@ def _uncertainty(words: Words) -> Iterator[str]:
     s, limit, basis = words.speaker, words.advice.limit, words.advice.basis
     if limit and limit.lower < limit.upper:
         yield s.say(
-            "All probabilities allow for the uncertainty of the limit, from {lower} to {upper} "
+            "The chances of meeting the limit allow for its uncertainty, from {lower} to {upper} "
             "eggs.",
             lower=s.rounded(limit.lower),
             upper=s.rounded(limit.upper),
         )
     if limit and limit.fecundity_sd:
         yield s.say(
-            "All probabilities allow for an error of {percent} in the eggs per female.",
+            "The chances of meeting the limit allow for an error of {percent} in the eggs per "
+            "female.",
             percent=s.percent(limit.fecundity_sd),
         )
     if basis.eggs_assumed:

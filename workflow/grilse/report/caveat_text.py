@@ -88,7 +88,8 @@ def _not_replacing(words: Words, caveat: Caveat) -> Paragraph:
         least, most = map(s.chance, caveat.compared_with)
         sentences.append(
             s.say(
-                "That chance is uncertain: other assumptions (the priors) give {least} to {most}.",
+                "That chance is uncertain: the other assumptions (priors) that could be tested "
+                "give {least} to {most}.",
                 least=least,
                 most=most,
             )
@@ -145,9 +146,9 @@ def in_full(words: Words, caveat: Caveat) -> Paragraph:
             return Paragraph(
                 say("This advice is provisional."),
                 say(
-                    "No limit has been agreed, so it uses an estimate of the eggs that give the "
-                    "maximum sustainable yield. That estimate supposes that the stock can replace "
-                    "itself in the long term."
+                    "No agreed limit was given, so the stock is compared with an estimate of the "
+                    "eggs that give the maximum sustainable yield. That estimate supposes that "
+                    "the stock can replace itself in the long term."
                 ),
             )
         case CaveatKind.LIMIT_FROM_PRIORS:

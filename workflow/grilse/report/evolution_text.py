@@ -312,11 +312,12 @@ class Evolution:
             else {}
         )
         for quantity, subject in subjects.items():
+            cause = "fishing alone" if quantity == "fishing_effect" else "selection as a whole"
             other, own = self._with_other_males(quantity), self.own(quantity, self.years)
             verdict = "the same" if self.holds_with_other_males(quantity) else "different"
             sentences += [
                 f"{subject} is then {markdown.estimate(other, 'points')} percentage points, "
-                f"instead of {markdown.estimate(own, 'points')}. So the conclusion on which sea "
-                f"age is favoured is {verdict}."
+                f"instead of {markdown.estimate(own, 'points')}. So the conclusion about {cause} "
+                f"is {verdict}."
             ]
         return " ".join(sentences)

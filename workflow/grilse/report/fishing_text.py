@@ -76,7 +76,7 @@ class Fishing:
         evolution = self._evolution
         if strongest := evolution.strongest():
             yield (
-                "The fishery with the largest effect among those tried takes "
+                "Of the simulated fisheries, the one with the largest effect takes "
                 f"{percent(strongest['h_1sw'])} of the 1SW fish and {percent(strongest['h_2sw'])} "
                 f"of the {self._older} fish."
             )
@@ -121,22 +121,22 @@ class Fishing:
 
     @property
     def selection(self) -> str:
-        """The direction of all selection, with its two main doubts."""
+        """The direction of all selection, with its main doubts."""
         evolution, sentences = self._evolution, list(self._selection())
-        if not wording.direction(
-            evolution.own("inherited_change", evolution.years), "up", "down", ""
-        ):
-            return " f".join(sentences)
-        if evolution.near_tipping:
+        change = evolution.own("inherited_change", evolution.years)
+        if evolution.near_tipping and wording.direction(change, "up", "down", ""):
             sentences += [
-                "That direction is not secure. It would reverse if 1SW females laid "
+                "That direction is not secure. It would be expected to reverse if 1SW females laid "
                 f"{evolution.eggs_that_reverse}."
             ]
         if not evolution.holds_with_other_males("inherited_change"):
             sentences += [
-                "That direction depends on the breeding success of older males, which is assumed."
+                "That answer depends on the breeding success of older males, which is assumed."
             ]
-        sentences += ["The survival of the fish that wait also matters, and it is assumed."]
+        sentences += [
+            "Selection also depends on survival through the second year at sea, which is assumed "
+            "and not estimated."
+        ]
         return " ".join(sentences)
 
     @property
@@ -150,6 +150,9 @@ class Fishing:
             f"{self._if_h2}, then after {years} years{' of that fishing' * evolution.is_fished} "
             f"the 1SW share would have {moved}, through evolution alone.",
         ]
+        if evolution.is_fished:
+            alone = wording.change_in_points(evolution.unfished(years), "risen", "fallen")
+            sentences += [f"Without fishing, it would have {alone}."]
         if evolution.hardly_moves:
             sentences += ["No scenario moves the share by even one point, so this matters little."]
         return " ".join(sentences)

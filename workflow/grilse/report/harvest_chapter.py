@@ -98,8 +98,8 @@ class HarvestChapter:
                 either = " either" if years[Survival.CURRENT] is None else ""
                 yield f"{condition}, the stock would not rebuild within {YEARS} years{either}."
                 yield (
-                    "The simulation starts from today’s stock, so it can meet the limit less "
-                    "often than the river did in the past."
+                    "The simulation starts from today’s stock. So even at long-term survival, the "
+                    "limit may be met less often than it was in the past."
                 )
             case 0:
                 yield f"{condition}, the stock would have that chance at once."
@@ -146,7 +146,7 @@ class HarvestChapter:
         basis = "The fish evolve at the heritability that was fitted."
         if evolution.supposed_h2:
             basis = "The data say little of the heritability, so the simulation supposes "
-            several = f"values of {values}, each in an equal share of its runs."
+            several = f"values of {values}, each in an equal share of the draws."
             basis += several if evolution.supposed_h2[1:] else f"a value of {values}."
         if not evolution.matters:
             return Paragraph(
@@ -234,8 +234,8 @@ class HarvestChapter:
             f"taken as the true river, and is run forward for {YEARS} years under each rule. The "
             "manager never sees the true run. Each simulated forecast is as uncertain as this "
             "river’s forecast for next year, with a standard deviation of "
-            f"{self.result.forecast_sd:.2f} on the log scale. Its error has two parts. An error "
-            "in the size of the stock lasts for the whole simulation. The rest changes every "
+            f"{self.result.forecast_sd:.2f} on the log scale. Its error has two parts. One part "
+            "is a constant bias in the estimated size of the stock. The other changes every "
             f"year, with an autocorrelation of {CORRELATION:g}. The catch misses its "
             f"target by about {percent(CATCH_SD)}, and released fish die at the usual rate. Every "
             "rule has the same sequence of good and bad years. The river is not assessed "

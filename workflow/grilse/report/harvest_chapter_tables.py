@@ -84,7 +84,8 @@ class HarvestTables:
             f"Each rule over {YEARS} years from {self.result.first_year}, if survival stays at its "
             "current level. Numbers of fish are medians, with a 90% interval for the catch, and "
             "percentages are means. The coefficient of variation "
-            "(CV) is how much the catch varies between years."
+            "(CV) is how much the catch varies between years. A year is closed if no fish may be "
+            "kept."
         )
         if self.result.sparing:
             caption += (

@@ -30,8 +30,8 @@ class HarvestText:
             )
         return s.say(
             "A rule is called safe if it meets the limit in at least {percent} of the next {years} "
-            "years, at current survival in the river and at sea. It must also keep the run of "
-            "older fish at half or more of its unfished size.",
+            "years, at current survival in the river and at sea. It must also leave at least half "
+            "as many of the older, larger fish as there would be without fishing.",
             years=YEARS,
             percent=share,
         )

@@ -139,7 +139,7 @@ class Inheritance:
                 "selection of those years, and is not measured.",
                 "So even an interval that excludes zero is no evidence of inheritance.",
             ]
-        return " ".join([*sentences, r.resting("Its direction rests")])
+        return " ".join([*sentences, r.resting("The direction of the inherited change rests")])
 
     @property
     def prior_and_posterior(self) -> str:

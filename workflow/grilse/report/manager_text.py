@@ -114,8 +114,9 @@ def _reasons(words: Words) -> Iterator[str]:
             )
         case Case.NOT_REPLACING:
             yield s.say(
-                "At current survival, there is more than an even chance that the stock cannot "
-                "replace itself. The river has no agreed limit, and an estimated limit is no safe "
+                "At current survival in the river and at sea, there is more than an even chance "
+                "that the stock cannot replace itself. No agreed limit was given, and an "
+                "estimated limit is no safe "
                 "guide for such a "
                 "stock."
             )

@@ -77,7 +77,7 @@ def measure(value: float) -> str:
 
 def rounded(value: float) -> str:
     """A number of fish or eggs, to three figures at most."""
-    return number(float(f"{value:.3g}"), int(0 < value < 9.95))
+    return number(value if abs(value) < 1000 else float(f"{value:.3g}"), int(0 < value < 9.95))
 
 
 def rate(value: float) -> str:

@@ -56,7 +56,7 @@ def _inheritance(r: Results) -> Iterator[Figure]:
             "growth_heritability",
             "h² with growth",
             0,
-            "The thesis says “close to 0”; a median under a prior on 0–1 stays above it",
+            "The thesis says “close to 0”. As h² cannot be negative, its median is always above 0",
         ),
         ("breeder", "Breeder’s h², with a Beta(3, 9) prior", 0.24, _YEAR_CLASSES),
         ("breeder_uniform", "Breeder’s h², with a uniform prior", 0.5, _YEAR_CLASSES),

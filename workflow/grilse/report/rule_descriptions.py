@@ -17,7 +17,9 @@ def _kills(rule: HarvestRule) -> str:
         case "recent":
             return "It kills the share of the run that was killed in recent years."
         case "msy":
-            return "It kills the share that gives the maximum sustainable yield in the long term."
+            return (
+                "It kills the share that gives the maximum sustainable yield at long-term survival."
+            )
         case share:
             return f"It kills {percent(share)} of the run." if share else "No fish are kept."
 

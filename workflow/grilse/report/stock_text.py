@@ -58,7 +58,7 @@ class StockText:
         if not (survival and self.advice.caveat(CaveatKind.LOW_SURVIVAL)):
             return ""
         return (
-            f"Only {s.fine_percent(survival.last_seen)} of the smolts of "
+            f"Only an estimated {s.fine_percent(survival.last_seen)} of the smolts of "
             f"{s.years(survival.smolt_years)} survived their first summer at sea, against a "
             f"long-term level of {s.fine_percent(survival.long_term)}."
         )
