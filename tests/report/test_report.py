@@ -123,7 +123,7 @@ def test_missing_tables_and_an_unconverged_fit_are_owned_up_to(bare):
         "No 1SW fish were sexed",
         "exploitation is fixed at 0%",
         "No catches were given, so exploitation is assumed",
-        "- The effect of growth on maturation: scales or growth",
+        "- The effect of growth on maturation. It needs: scales or growth",
         "There is no verdict on growth, because the fit that gives it, `threshold`, was taken out",
     ):
         assert words in prose

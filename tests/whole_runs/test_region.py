@@ -143,7 +143,7 @@ def test_a_river_alone_with_its_own_folder_has_the_same_tables(region):
     limit = own.pop("rivers")["conservation_limit"].item()
     tables = {name: rows.drop(columns="river") for name, rows in own.items() if len(rows)}
     alone = Analysis(region.folder / "alone", tables, conservation_limit=limit)
-    alone.run("results/river/tables/advice.csv")
+    alone.run("advice")
     among = hashes((region.results / f"rivers/{folder_of(ODD)}/tables").glob("*.csv"))
     assert len(alone.tables()) > 20 and alone.tables().items() <= among.items()
 

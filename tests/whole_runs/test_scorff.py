@@ -60,11 +60,11 @@ def test_the_first_page_says_that_the_stock_has_fallen_and_why(analysis):
 
 def test_its_counts_leave_inheritance_open_and_the_two_projections_disagree(analysis):
     assert table(analysis, "verdicts").loc[0, "verdict"] == "open"
-    assert "average fishing favours 1SW fish. If h² is 0.25, it would" in analysis.prose()
+    assert "average fishing favours 1SW fish. If h² is 0.25, that fishing" in analysis.prose()
     assert (
         "The thesis’s model gives the opposite answer" in analysis.prose().split("# Which har")[0]
     )
-    assert "would reverse the direction of natural selection and fishing" in analysis.prose()
+    assert "natural selection and fishing together would reverse if" in analysis.prose()
     assert re.search(
         r"\| As fished: 1SW 6.6%, 2SW 14.3% \|.*\| earlier \|.*\| later \| in direction",
         analysis.prose(),
@@ -84,7 +84,7 @@ def test_the_summary_opens_with_the_collapse_and_describes_the_turn_in_sea_age(a
 def test_the_median_of_a_heritability_that_repeats_its_prior_is_never_printed(analysis):
     h2 = table(analysis, "parameters").query("fit == 'threshold' and parameter == 'h2'").iloc[0]
     ends = f"{h2['q05']:.2f} to {h2['q95']:.2f}"
-    assert f"anywhere from {ends}" in analysis.prose() and f"({ends})" not in analysis.prose()
+    assert f"runs from {ends}" in analysis.prose() and f"({ends})" not in analysis.prose()
 
 
 def test_both_first_pages_include_the_refit_in_the_range_of_priors(analysis):
@@ -92,7 +92,7 @@ def test_both_first_pages_include_the_refit_in_the_range_of_priors(analysis):
     refit = chances.loc["refit", "probability_not_replacing"]
     assert refit > chances.loc["reweighted", "probability_not_replacing"].max()
     for page in (analysis.prose(), (analysis.results / "advice/advice.qmd").read_text()):
-        assert re.search(rf"\(the priors\) give \d+% to {int(100 * refit + 1e-9)}%", page)
+        assert re.search(rf"could be tested give \d+% to {int(100 * refit + 1e-9)}%", page)
 
 
 def test_the_table_of_runs_has_every_year(analysis):
@@ -138,7 +138,8 @@ def test_its_single_fish_give_what_separate_analyses_of_them_found(analysis):
         assert effects.loc[name, "q05"] < value < effects.loc[name, "q95"], name
     assert table(analysis, "verdicts").set_index("question")["verdict"]["growth"] == "clear"
     assert (
-        "more than enough to explain the fall in the 1SW share over 1996–2019" in analysis.prose()
+        "more than enough to explain the net fall in the 1SW share over 1996–2019"
+        in analysis.prose()
     )
     assert "At nearly every size that was measured, most males mature as 1SW" in analysis.prose()
     assert re.search(r"If the adults were read 0\.07\d mm too large", analysis.prose())

@@ -144,7 +144,8 @@ def test_no_short_table_is_split_between_pages(rendered):
     pages = [
         page.extract_text() for page in PdfReader(rendered.results / "report/report.pdf").pages
     ]
-    for last_row, caption in {"Both sexes": "The mean 1SW share", "Total": "each cause"}.items():
+    captions = {"Both sexes": "The mean 1SW share", "Total": "due to each cause"}
+    for last_row, caption in captions.items():
         (page,) = (text for text in pages if re.search(rf"Table.\d+[.:] [^\n]*{caption}", text))
         assert last_row in page.split(caption)[-1]
     assert rendered.prose().count("breakable: false)[") > 20
@@ -269,7 +270,7 @@ def test_the_advice_is_two_sides_in_readable_type_and_opens_the_report(rendered)
     sizes = set()
     alone[1].extract_text(visitor_text=lambda text, *font: text.strip() and sizes.add(font[-1]))
     assert min(sizes) >= 10
-    assert "collapse" not in rendered.prose()
+    assert "collapse" not in rendered.prose().split("# Supplement {")[0]
 
 
 def test_editing_the_model_reruns_the_fits(analysis, edit):

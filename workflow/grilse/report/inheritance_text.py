@@ -79,7 +79,7 @@ class Inheritance:
         subject = "the heritability" + " due to all the other genes" * evolution.has_gene
         if evolution.basis["h2_from_prior"]:
             yield (
-                f"The data say almost nothing about {subject}, whose 90% interval in the "
+                f"The data say almost nothing about {subject}. Its 90% interval in the "
                 f"threshold fit runs from {number(h2['q05'])} to {number(h2['q95'])}."
             )
             return
