@@ -97,6 +97,7 @@ def test_the_scorffs_tables_match_the_thesiss_description(scorff):
     years = scorff["abundance"].groupby("stage")["year"].agg(list)
     assert years["1SW"] == years["2SW"] == list(range(1994, 2025))
     assert years["smolt"] == [year for year in range(1995, 2025) if year != 2020]
+    assert scorff["smolt_age"]["year"].tolist() == years["smolt"]
     assert scorff["catches"]["catch"].count() == 62
 
 
