@@ -270,7 +270,8 @@ def test_the_advice_is_two_sides_in_readable_type_and_opens_the_report(rendered)
     sizes = set()
     alone[1].extract_text(visitor_text=lambda text, *font: text.strip() and sizes.add(font[-1]))
     assert min(sizes) >= 10
-    assert "collapse" not in rendered.prose().split("# Supplement {")[0]
+    (definition,) = (line for line in rendered.prose().splitlines() if "collapse" in line)
+    assert definition.startswith("**Words for the state of the stock.**")
 
 
 def test_editing_the_model_reruns_the_fits(analysis, edit):

@@ -134,8 +134,7 @@ class Change(Value):
 
 class StockState(Value):
     years: tuple[int, ...]  # Those with data
-    last_returns: float
-    last_returns_q95: float
+    last_returns: Estimate
     last_count: float | None  # The run that the last year's count gives
     last_eggs: float
     sharp_change: Change | None

@@ -11,6 +11,7 @@ from grilse.assessment.status import change
 from grilse.assessment.stock_advice import (
     SURE,
     Change,
+    Estimate,
     Record,
     Status,
     StockState,
@@ -105,8 +106,7 @@ def stock_state(
 ) -> StockState:
     return StockState(
         years=stock.years.tolist(),
-        last_returns=np.median(stock.returns[-1]),
-        last_returns_q95=np.quantile(stock.returns[-1], 0.95),
+        last_returns=Estimate.of(stock.returns[-1]),
         last_count=last_count,
         last_eggs=np.median(stock.eggs[-1]),
         sharp_change=_sharp_change(stock),

@@ -104,7 +104,7 @@ def _past_forecast(then: _Run, advice: StockAdvice) -> PastForecast | None:
         before = {level: update[f"before_{level}"].iloc[0] for level in Estimate.model_fields}
         forecast, updated = Estimate(**before), forecast
     count = advice.state.last_count
-    came = advice.state.last_returns if count is None else count
+    came = advice.state.last_returns.median if count is None else count
     return PastForecast(
         year=year, forecast=forecast, updated=updated, came=came, is_count=count is not None
     )

@@ -16,6 +16,11 @@ def _filled(message: str, values: dict[str, object]) -> str:
     return PLACEHOLDER.sub(lambda name: str(values[name[1]]), message)
 
 
+def to_three_figures(value: float) -> float:
+    """A value below 1,000 is left as it is, so that printing it does not round it twice."""
+    return value if abs(value) < 1000 else float(f"{value:.3g}")
+
+
 def _for_any_font(text: str) -> str:
     return text.replace("\u202f", "\u00a0")  # Not every font has the narrow space.
 
@@ -53,7 +58,7 @@ class Speaker:
 
     def rounded(self, value: float) -> str:
         """An estimate of fish or eggs, to three figures at most."""
-        return self.whole(value if abs(value) < 1000 else float(f"{value:.3g}"))
+        return self.whole(to_three_figures(value))
 
     def _percent(self, share: float, places: int = 0) -> str:
         pattern = self.locale.percent_formats[None]

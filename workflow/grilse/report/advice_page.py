@@ -153,8 +153,7 @@ class AdvicePage:
             columns += [Column(s.say("Limit met, if unfished"), chances)]
         caption = s.say(
             "Forecast returns, with 90% intervals. The forecasts allow for changes in survival. "
-            "Only the first "
-            "year has advice."
+            "Only the first year has advice."
         )
         return self._table("forecast", caption, columns)
 

@@ -40,9 +40,10 @@ def in_a_few_words(words: Words, caveat: Caveat) -> str:
 
 
 def _disagreements(words: Words) -> list[str]:
-    s, years = words.speaker, dict[tuple[str, str], list[int]]()
+    s, years = words.speaker, dict[str, dict[str, list[int]]]()
     for disagreement in words.advice.basis.disagreements:
-        years.setdefault((disagreement.reason, disagreement.met_by), []).append(disagreement.year)
+        of_reason = years.setdefault(disagreement.reason, {})
+        of_reason.setdefault(disagreement.met_by, []).append(disagreement.year)
     reasons = {
         "count": s.say(
             "It takes the count as it stands, while the fit also weighs the other years."
@@ -59,16 +60,19 @@ def _disagreements(words: Words) -> list[str]:
         ),
     }
     sentences = []
-    for reason in sorted({reason for reason, _ in years}):
-        for met_by in sorted(met_by for of_reason, met_by in years if of_reason == reason):
-            when = s.years(years[reason, met_by])
+    for reason, of_reason in sorted(years.items()):
+        if lower := of_reason.get("life_cycle"):
             sentences.append(
                 s.say(
-                    "That method gives a higher chance of meeting the limit in {years}.", years=when
+                    "That method gives a lower chance of meeting the limit in {years}.",
+                    years=s.years(lower),
                 )
-                if met_by == "one_year"
-                else s.say(
-                    "That method gives a lower chance of meeting the limit in {years}.", years=when
+            )
+        if higher := of_reason.get("one_year"):
+            sentences.append(
+                s.say(
+                    "That method gives a higher chance of meeting the limit in {years}.",
+                    years=s.years(higher),
                 )
             )
         sentences.append(reasons[reason])

@@ -162,6 +162,10 @@ class Evolution:
         rates = self.own("maturation", SHORT)
         return rates["h_1sw"] + rates["h_2sw"] >= 0.001
 
+    @property
+    def all_selection(self) -> str:
+        return "natural selection and fishing together" if self.is_fished else "natural selection"
+
     def _scenarios(self) -> pd.DataFrame:
         return distinct_scenarios(self.rows("maturation", SHORT))[["scenario", "label"]]
 

@@ -160,7 +160,7 @@ class Fishing:
     @property
     def break_even(self) -> str:
         evolution, basis = self._evolution, self._evolution.basis
-        selection = "natural selection" + " and fishing together" * bool(evolution.is_fished)
+        selection = evolution.all_selection
         sentences = [
             f"In this analysis, a 1SW female lays {percent(basis['fecundity_ratio'])} as many eggs "
             "as a 2SW female."
@@ -192,7 +192,7 @@ class Fishing:
         if own["disagree"] != "in direction":
             return ""
         theirs = "1SW" if own["thesis_way"] == "earlier" else self._older
-        selection = "natural selection" + " and fishing together" * bool(self._evolution.is_fished)
+        selection = self._evolution.all_selection
         return (
             f"The thesis’s model gives the opposite answer. It has {selection} favouring {theirs} "
             "fish. Selection can favour one sea age in females and the other in males, and the "

@@ -116,9 +116,7 @@ def _reasons(words: Words) -> Iterator[str]:
             yield s.say(
                 "At current survival in the river and at sea, there is more than an even chance "
                 "that the stock cannot replace itself. No agreed limit was given, and an "
-                "estimated limit is no safe "
-                "guide for such a "
-                "stock."
+                "estimated limit is no safe guide for such a stock."
             )
         case Case.BELOW_LIMIT if advice.remaining:
             yield s.say(
@@ -232,7 +230,7 @@ def _returns(words: Words) -> Iterator[str]:
         yield s.say(
             "The model puts the run of {year} at {run}.",
             year=last,
-            run=s.rounded(state.last_returns),
+            run=s.rounded(state.last_returns.median),
         )
     if state.last_count is not None:
         yield s.say(

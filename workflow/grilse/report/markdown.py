@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from grilse.language.speaker import Speaker
+from grilse.language.speaker import Speaker, to_three_figures
 from grilse.tables.labels import ESTIMATES, label
 
 _SPECIAL = re.compile(
@@ -77,7 +77,7 @@ def measure(value: float) -> str:
 
 def rounded(value: float) -> str:
     """A number of fish or eggs, to three figures at most."""
-    return number(value if abs(value) < 1000 else float(f"{value:.3g}"), int(0 < value < 9.95))
+    return number(to_three_figures(value), int(0 < value < 9.95))
 
 
 def rate(value: float) -> str:

@@ -38,9 +38,9 @@ class StockText:
 
     @property
     def headline(self) -> str:
-        if self.advice.is_collapse(self.advice.state.last_returns_q95):
+        if self.advice.is_collapse(self.advice.state.last_returns.q95):
             return "The stock has collapsed."
-        if self.advice.is_collapse(self.advice.state.last_returns):
+        if self.advice.is_collapse(self.advice.state.last_returns.median):
             return "The stock has probably collapsed."
         return returns_paragraph(self._words).lead
 
@@ -65,7 +65,7 @@ class StockText:
 
     @property
     def state(self) -> Paragraph:
-        sentences = returns_paragraph(self._words).text, self.limit_met, self.cause
+        sentences = self.returns, self.limit_met, self.cause
         return Paragraph.of(self.headline, filter(None, sentences))
 
     def _reservations(self) -> Iterator[Paragraph]:
